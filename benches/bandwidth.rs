@@ -32,13 +32,14 @@ fn main() {
     let (a, b, margin) = Model::new(items, Sparsity::Density(4.0), 0.8).instance().unwrap().edges().unwrap();
     let comparisons = Comparisons::from_indices(items, (0..a.len()).map(|k| (a[k], b[k], margin[k]))).unwrap();
     let matrix = Built::new(&comparisons).lay_out();
+    let mut multiply = matrix.product();
     let (x, mut y) = (vec![1.0; items], vec![0.0; items]);
     let (values, indices) =
         (skewrank::stages::array(matrix.entries(), 1), skewrank::stages::array(matrix.entries(), 1));
 
     let (mut products, mut streams) = (Vec::new(), Vec::new());
     for _ in 0..RUNS {
-        products.push(seconds(|| matrix.multiply(black_box(&x), &mut y)));
+        products.push(seconds(|| multiply(black_box(&x), &mut y)));
         streams.push(seconds(|| _ = black_box(stream(black_box(&values), &indices))));
     }
     let [product, stream] =

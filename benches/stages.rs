@@ -15,13 +15,14 @@ fn stages(criterion: &mut Criterion) {
     let parse = || read_bytes("instance", text.as_bytes(), &ReadOptions::default()).unwrap();
     let comparisons = parse();
     let laid_out = Built::new(&comparisons).lay_out();
+    let mut multiply = laid_out.product();
     let (x, mut y) = (vec![1.0; comparisons.items()], vec![0.0; comparisons.items()]);
 
     let mut group = criterion.benchmark_group(format!("n={items}"));
     group.sample_size(10).throughput(Throughput::Elements(comparisons.len() as u64));
     group.bench_function("parse", |bench| bench.iter(parse));
     group.bench_function("build", |bench| bench.iter(|| Built::new(&comparisons)));
-    group.bench_function("product", |bench| bench.iter(|| laid_out.multiply(&x, &mut y)));
+    group.bench_function("product", |bench| bench.iter(|| multiply(&x, &mut y)));
     group.bench_function("solve", |bench| {
         let solve = |built: Built| built.lay_out().solve(&Default::default()).unwrap();
         bench.iter_batched(|| Built::new(&comparisons), solve, BatchSize::PerIteration);

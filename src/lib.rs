@@ -25,6 +25,7 @@
 //! | `mpi` | `skewrank rank --distributed` | no |
 
 mod comparisons;
+mod cpu;
 mod eigenpair;
 mod error;
 mod matrix;

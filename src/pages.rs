@@ -3,8 +3,8 @@
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A zeroed array. Its pages cost nothing until they are touched, so threads can fault them in parallel.
-pub(crate) fn zeroed<T: bytemuck::Zeroable + Clone>(len: usize) -> Vec<T> {
-    let array = vec![T::zeroed(); len];
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
+    let array = bytemuck::zeroed_vec(len);
     if size_of_val(array.as_slice()) >= HUGE_PAGE {
         advise_huge(&array);
     }

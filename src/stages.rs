@@ -1,6 +1,6 @@
 //! The stages of a run, one at a time, for this crate's benchmarks. Not part of the stable interface.
 
-use crate::matrix::{Graph, Matrix, Solo};
+use crate::matrix::{Graph, Matrix, Product, Solo, Values};
 use crate::{Comparisons, Options, methods};
 
 /// H in CSR form.
@@ -15,21 +15,22 @@ impl Built {
         Self(Matrix::new(&comparisons.rows))
     }
 
-    /// Reorders the entries into tiles, if the matrix is large.
+    /// Reorders the entries into tiles, and adds up each item's totals.
     pub fn lay_out(self) -> LaidOut {
-        LaidOut(self.0.into())
+        LaidOut(Graph::new(self.0, &Solo))
     }
 }
 
 impl LaidOut {
-    /// The number of stored entries.
+    /// The non-zeros of H, of which half are stored.
     pub fn entries(&self) -> usize {
-        self.0.margin.len()
+        2 * self.0.margin.len()
     }
 
-    /// `y = H x`.
-    pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
-        self.0.pattern.multiply(Some(&self.0.margin), x, y);
+    /// A function of `x` and `y` that sets `y = H x`.
+    pub fn product(&self) -> impl FnMut(&[f64], &mut [f64]) {
+        let mut h = Product::new(&self.0.pattern, Values::Antisymmetric(&self.0.margin), &Solo);
+        move |x, y| h.apply(|item| x[item], y, |_, sum| sum)
     }
 
     /// The top eigenvalue of iH.

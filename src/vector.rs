@@ -57,11 +57,14 @@ pub(crate) fn from_fn(len: usize, entry: impl Fn(usize) -> f64 + Sync) -> Vec<f6
 }
 
 /// Replaces entry `i` with `entry(i, old)`.
-pub(crate) fn map_in_place(vector: &mut [f64], entry: impl Fn(usize, f64) -> f64 + Sync) {
-    update([vector], |range, [block]| {
-        block.iter_mut().zip(range).for_each(|(value, i)| *value = entry(i, *value));
-        []
-    });
+pub(crate) fn map_in_place<T: Copy + Send>(vector: &mut [T], entry: impl Fn(usize, T) -> T + Sync) {
+    let map = |(number, block): (usize, &mut [T])| {
+        block.iter_mut().enumerate().for_each(|(i, value)| *value = entry(number * BLOCK + i, *value));
+    };
+    if vector.len() < PARALLEL_FROM {
+        return map((0, vector));
+    }
+    vector.par_chunks_mut(BLOCK).enumerate().for_each(map);
 }
 
 /// The largest absolute value, or 0 if there is none.

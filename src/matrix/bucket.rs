@@ -2,26 +2,6 @@
 
 use super::short_sort::{SHORT_ROW, count_smaller, move_to};
 
-/// Sums over the comparisons of one item.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Totals {
-    /// The row sum of abs(H), which is D.
-    pub absolute: f64,
-    /// The sum of w.
-    pub weight: f64,
-    /// The sum of w y.
-    pub net: f64,
-    /// The sum of w y^2 over the row's entries.
-    pub squares: f64,
-    /// The sum of w (y - pair mean)^2, which merging hides from `squares`.
-    pub scatter: f64,
-    /// The number of comparisons, whatever their weights.
-    pub count: f64,
-}
-
-// SAFETY: every field is an `f64`, for which all-zero bytes are 0.0.
-unsafe impl bytemuck::Zeroable for Totals {}
-
 /// The entries of some neighbouring rows, in file order.
 pub(super) struct Bucket<'a> {
     /// The row within the bucket, above `column_bits` bits of column. Sorting leaves the column alone.
@@ -30,7 +10,6 @@ pub(super) struct Bucket<'a> {
     pub weight: Option<&'a mut [f64]>,
     pub side: Option<&'a mut [f64]>,
     pub lengths: &'a mut [usize],
-    pub totals: &'a mut [Totals],
     pub column_bits: u32,
 }
 
@@ -39,6 +18,8 @@ pub(super) struct Sorted {
     pub len: usize,
     /// Without weights: an entry's place, once for each further comparison merged into it.
     pub repeats: Vec<u32>,
+    /// The sum of w (y - pair mean)^2.
+    pub scatter: f64,
 }
 
 #[derive(Default)]
@@ -54,14 +35,13 @@ impl Bucket<'_> {
     pub fn sort(mut self, merge: bool, scratch: &mut Scratch) -> Sorted {
         let bits = self.column_bits;
         let rows = self.lengths.len();
-        // Files sorted by pair are common, and need no more than this first pass.
-        self.sort_by_digit(rows, |key| (key >> bits) as usize, scratch);
-        let mut start = 0;
-        for ((length, totals), &end) in self.lengths.iter_mut().zip(self.totals.iter_mut()).zip(&scratch.cursors) {
-            *length = end - std::mem::replace(&mut start, end);
-            totals.count = *length as f64;
-        }
         let mut distinct = self.all_neighbours(|a, b| a < b);
+        // Files sorted by pair are common, and need one pass or none.
+        if !distinct {
+            self.sort_by_digit(rows, |key| (key >> bits) as usize, scratch);
+            distinct = self.all_neighbours(|a, b| a < b);
+        }
+        self.measure_rows();
         if !distinct && !self.all_neighbours(|a, b| a <= b) {
             if bits + SHORT_ROW.ilog2() < i32::BITS && self.lengths.iter().all(|&length| length <= SHORT_ROW) {
                 self.sort_short_rows();
@@ -78,8 +58,16 @@ impl Bucket<'_> {
         if merge && !distinct {
             return self.merge();
         }
-        self.add_up_rows();
-        Sorted { len: self.keys.len(), repeats: Vec::new() }
+        Sorted { len: self.keys.len(), repeats: Vec::new(), scatter: 0.0 }
+    }
+
+    /// The keys must be in order of row.
+    fn measure_rows(&mut self) {
+        self.keys.iter().zip(1..).for_each(|(key, end)| self.lengths[(key >> self.column_bits) as usize] = end);
+        let mut start = 0;
+        for length in self.lengths.iter_mut().filter(|end| **end > 0) {
+            (*length, start) = (*length - start, *length);
+        }
     }
 
     fn all_neighbours(&self, holds: impl Fn(u32, u32) -> bool) -> bool {
@@ -87,7 +75,7 @@ impl Bucket<'_> {
         self.keys.iter().zip(self.keys.iter().skip(1)).fold(true, |all, (&a, &b)| all & holds(a, b))
     }
 
-    /// A stable counting sort. It leaves the end of each digit's run in `scratch.cursors`.
+    /// A stable counting sort.
     fn sort_by_digit(&mut self, digits: usize, digit: impl Fn(u32) -> usize, scratch: &mut Scratch) {
         let Scratch { keys, values, cursors } = scratch;
         keys.clear();
@@ -134,32 +122,17 @@ impl Bucket<'_> {
         }
     }
 
-    fn add_up_rows(&mut self) {
-        let mut start = 0;
-        for (&length, totals) in self.lengths.iter().zip(self.totals.iter_mut()) {
-            let margins = self.margin[start..start + length].iter();
-            let mut sums = *totals;
-            match &self.weight {
-                Some(weight) => margins.zip(&weight[start..]).for_each(|(&y, &w)| sums.add(y, w)),
-                None => margins.for_each(|&y| sums.add(y, 1.0)),
-            }
-            *totals = sums;
-            start += length;
-        }
-    }
-
     fn merge(mut self) -> Sorted {
         let (mut from, mut to) = (0, 0);
-        let mut repeats = Vec::new();
-        for (length, totals) in self.lengths.iter_mut().zip(self.totals.iter_mut()) {
+        let (mut repeats, mut scatter) = (Vec::new(), 0.0);
+        for length in self.lengths.iter_mut() {
             let (row_start, row_end) = (to, from + *length);
             while from < row_end {
                 let column = self.keys[from];
                 let run = from..from + self.keys[from..row_end].iter().take_while(|&&key| key == column).count();
                 let weight_of = |k: usize| self.weight.as_ref().map_or(1.0, |weight| weight[k]);
-                let (weight, mean, scatter) = pool(run.clone().map(|k| (self.margin[k], weight_of(k))));
-                totals.add(mean, weight);
-                totals.scatter += scatter;
+                let (weight, mean, own_scatter) = pool(run.clone().map(|k| (self.margin[k], weight_of(k))));
+                scatter += own_scatter;
                 (self.keys[to], self.margin[to]) = (column, mean);
                 match &mut self.weight {
                     Some(weights) => weights[to] = weight,
@@ -169,7 +142,7 @@ impl Bucket<'_> {
             }
             *length = to - row_start;
         }
-        Sorted { len: to, repeats }
+        Sorted { len: to, repeats, scatter }
     }
 }
 
@@ -184,13 +157,4 @@ fn pool(run: impl ExactSizeIterator<Item = (f64, f64)> + Clone) -> (f64, f64, f6
     // 0.1 + 0.2 - 0.3 is a draw in any row order, not a win by a rounding error.
     let mean = if f64::abs(net) <= 4.0 * f64::EPSILON * gross { 0.0 } else { net / weight };
     (weight, mean, run.map(|(y, w)| w * (y - mean) * (y - mean)).sum())
-}
-
-impl Totals {
-    pub fn add(&mut self, margin: f64, weight: f64) {
-        self.absolute += margin.abs();
-        self.weight += weight;
-        self.net += weight * margin;
-        self.squares += weight * margin * margin;
-    }
 }

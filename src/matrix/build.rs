@@ -1,16 +1,18 @@
-//! From comparisons to CSR arrays, by radix partition.
+//! From comparisons to the CSR arrays of a lower triangle, by radix partition.
 //!
-//! Each comparison gives two entries. They are dealt straight into the final arrays, grouped in
-//! buckets of neighbouring rows; a bucket then fits in cache, where it is sorted and merged in place.
-//! Every step is stable, so repeats add up in file order at any thread count, and H is exactly antisymmetric.
+//! Each comparison gives one entry, in the row of its higher item. Entries are dealt straight into the final arrays,
+//! grouped in buckets of neighbouring rows; a bucket then fits in cache, where it is sorted and merged in place.
+//! Every step is stable, so repeats add up in file order at any thread count.
 
+use std::iter::Zip;
 use std::ops::Range;
+use std::slice::IterMut;
 
 use rayon::prelude::*;
 
-use super::bucket::{Bucket, Scratch, Sorted, Totals};
-use super::kernel::prefetch;
+use super::bucket::{Bucket, Scratch, Sorted};
 use crate::comparisons::Rows;
+use crate::cpu::{prefetch, with_wide_vectors};
 use crate::pages;
 use crate::vector::take_front;
 
@@ -19,6 +21,9 @@ const BUCKET_ENTRIES: usize = 1 << 15;
 
 /// The fewest comparisons worth a thread.
 const PART_ROWS: usize = 1 << 14;
+
+/// The comparisons that are dealt together if they share a bucket.
+const RUN: usize = 256;
 
 /// What becomes of comparisons of the same pair.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,35 +38,37 @@ pub(crate) enum Repeats {
 
 /// CSR arrays. Columns ascend within a row, strictly so if repeats were merged.
 pub(crate) struct Entries {
-    pub first_row: usize,
-    pub items: usize,
     pub starts: Vec<usize>,
     pub columns: Vec<u32>,
     pub margin: Vec<f64>,
     pub weight: Option<Vec<f64>>,
     /// 1 where the row's item was at home, -1 where the column's was, and 0 on neutral ground.
     pub side: Option<Vec<f64>>,
-    pub totals: Vec<Totals>,
+    /// The sum of w (y - pair mean)^2, which merging hides.
+    pub scatter: f64,
 }
 
 impl Entries {
-    pub fn new(rows: &Rows, owned: Range<usize>, repeats: Repeats) -> Self {
-        let plan = Partition::new(rows, owned.clone());
-        let key =
-            |row: u32, column: u32| (plan.place(row) as u32 & ((1 << plan.shift) - 1)) << plan.column_bits | column;
+    pub fn new(rows: &Rows, repeats: Repeats) -> Self {
+        let plan = Partition::new(rows);
+        let key = |a: u32, b: u32| (a.max(b) & ((1 << plan.shift) - 1)) << plan.column_bits | a.min(b);
+        // Flips the sign bit, since a branch on the order of the two items could not be predicted.
+        let as_higher_sees = |value: f64, a: u32, b: u32| f64::from_bits(value.to_bits() ^ u64::from(a < b) << 63);
+        let margins = &rows.margin[..];
+        let (columns, margin) = plan.deal(|k, a, b| (key(a, b), as_higher_sees(margins[k], a, b)));
+        let side = |k, a, b| ((), as_higher_sees(rows.side_of(k), a, b));
         let mut entries = Self {
-            first_row: owned.start,
-            items: rows.items,
-            starts: pages::zeroed(owned.len() + 1),
-            columns: plan.deal(|_, a, b| (key(a, b), key(b, a))),
-            margin: plan.deal(|k, _, _| (rows.margin[k], -rows.margin[k])),
-            weight: rows.weight.as_ref().map(|weight| plan.deal(|k, _, _| (weight[k], weight[k]))),
-            side: (repeats == Repeats::KeepWithSides).then(|| plan.deal(|k, _, _| (rows.side_of(k), -rows.side_of(k)))),
-            totals: pages::zeroed(owned.len()),
+            starts: pages::zeroed(rows.items + 1),
+            columns,
+            margin,
+            weight: rows.weight.as_ref().map(|weight| plan.deal(|k, _, _| ((), weight[k])).1),
+            side: (repeats == Repeats::KeepWithSides).then(|| plan.deal(side).1),
+            scatter: 0.0,
         };
         let sorted = entries.sort_buckets(&plan, repeats == Repeats::Merge);
+        entries.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
         entries.close_gaps(&plan.sizes, sorted);
-        for row in 0..owned.len() {
+        for row in 0..rows.items {
             entries.starts[row + 1] += entries.starts[row];
         }
         entries
@@ -71,14 +78,12 @@ impl Entries {
     fn sort_buckets(&mut self, plan: &Partition, merge: bool) -> Vec<Sorted> {
         let (mut keys, mut margin) = (&mut self.columns[..], &mut self.margin[..]);
         let (mut weight, mut side) = (self.weight.as_deref_mut(), self.side.as_deref_mut());
-        let per_row = self.starts[1..].chunks_mut(1 << plan.shift).zip(self.totals.chunks_mut(1 << plan.shift));
-        let buckets = per_row.zip(&plan.sizes).map(|((lengths, totals), &size)| Bucket {
+        let buckets = self.starts[1..].chunks_mut(1 << plan.shift).zip(&plan.sizes).map(|(lengths, &size)| Bucket {
             keys: take_front(&mut keys, size),
             margin: take_front(&mut margin, size),
             weight: weight.as_mut().map(|rest| take_front(rest, size)),
             side: side.as_mut().map(|rest| take_front(rest, size)),
             lengths,
-            totals,
             column_bits: plan.column_bits,
         });
         let sort = |scratch: &mut Scratch, bucket: Bucket| bucket.sort(merge, scratch);
@@ -128,7 +133,6 @@ impl Entries {
 /// How many entries each thread's part of the comparisons sends to each bucket.
 struct Partition<'a> {
     rows: &'a Rows,
-    owned: Range<usize>,
     /// A bucket has `1 << shift` rows. An entry's key is its row in the bucket, then its column.
     shift: u32,
     column_bits: u32,
@@ -137,75 +141,78 @@ struct Partition<'a> {
 }
 
 impl<'a> Partition<'a> {
-    fn new(rows: &'a Rows, owned: Range<usize>) -> Self {
+    fn new(rows: &'a Rows) -> Self {
         let column_bits = rows.items.next_power_of_two().ilog2().clamp(1, 31);
         assert!(rows.items <= 1 << column_bits, "the reader limits the number of items");
-        let rows_per_bucket = BUCKET_ENTRIES * owned.len() / (2 * rows.len()).max(1);
+        // The last rows of a triangle are twice as long as the mean.
+        let rows_per_bucket = BUCKET_ENTRIES * rows.items / (2 * rows.len()).max(1);
         let shift = rows_per_bucket.max(1).ilog2().min(32 - column_bits);
-        let buckets = owned.len().div_ceil(1 << shift);
-        let mut plan = Self { rows, owned, shift, column_bits, parts: Vec::new(), sizes: Vec::new() };
+        let buckets = rows.items.div_ceil(1 << shift);
 
         let parts = (rows.len() / PART_ROWS).clamp(1, 2 * rayon::current_num_threads());
         let count = |part: usize| {
             let range = part * rows.len() / parts..(part + 1) * rows.len() / parts;
-            // Two tables: a sorted column would make each count wait for the one before.
-            let mut counts = vec![[0usize; 2]; buckets];
-            for (&a, &b) in rows.first[range.clone()].iter().zip(&rows.second[range.clone()]) {
-                for (end, item) in [a, b].into_iter().enumerate() {
-                    if let Some(bucket) = plan.bucket(item) {
-                        counts[bucket][end] += 1;
+            let mut counts = vec![0; buckets];
+            for (first, second) in rows.first[range.clone()].chunks(RUN).zip(rows.second[range.clone()].chunks(RUN)) {
+                match common_bucket(first, second, shift) {
+                    Some(bucket) => counts[bucket] += first.len(),
+                    None => first.iter().zip(second).for_each(|(a, b)| counts[*a.max(b) as usize >> shift] += 1),
+                }
+            }
+            (range, counts)
+        };
+        let parts = if parts == 1 { vec![count(0)] } else { (0..parts).into_par_iter().map(count).collect() };
+        let sizes = (0..buckets).map(|bucket| parts.iter().map(|(_, counts)| counts[bucket]).sum()).collect();
+        Self { rows, shift, column_bits, parts, sizes }
+    }
+
+    /// Two arrays in bucket order. `entry(k, a, b)` gives their elements for comparison `k`, of items `a` and `b`.
+    fn deal<K>(&self, entry: impl Fn(usize, u32, u32) -> (K, f64) + Sync) -> (Vec<K>, Vec<f64>)
+    where
+        K: bytemuck::Zeroable + Copy + Send,
+    {
+        let (mut keys, mut values) = (pages::zeroed(self.rows.len()), pages::zeroed(self.rows.len()));
+        let (mut keys_left, mut values_left) = (&mut keys[..], &mut values[..]);
+        let mut rooms: Vec<_> = self.parts.iter().map(|_| Vec::with_capacity(self.sizes.len())).collect();
+        for bucket in 0..self.sizes.len() {
+            for (rooms, (_, counts)) in rooms.iter_mut().zip(&self.parts) {
+                let len = counts[bucket];
+                rooms.push(take_front(&mut keys_left, len).iter_mut().zip(take_front(&mut values_left, len)));
+            }
+        }
+        let fill = |(part, mut rooms): (usize, Vec<Zip<IterMut<K>, IterMut<f64>>>)| {
+            let (range, shift) = (self.parts[part].0.clone(), self.shift);
+            let runs = self.rows.first[range.clone()].chunks(RUN).zip(self.rows.second[range.clone()].chunks(RUN));
+            for (start, (first, second)) in range.step_by(RUN).zip(runs) {
+                let pairs = (start..).zip(first.iter().zip(second));
+                if let Some(bucket) = common_bucket(first, second, shift) {
+                    pairs.zip(&mut rooms[bucket]).for_each(|((k, (&a, &b)), to)| (*to.0, *to.1) = entry(k, a, b));
+                    continue;
+                }
+                for (k, (&a, &b)) in pairs {
+                    if let Some((key, value)) = rooms[a.max(b) as usize >> shift].next() {
+                        // The processor cannot follow this many streams by itself.
+                        prefetch(std::ptr::from_ref(key).wrapping_byte_add(64));
+                        prefetch(std::ptr::from_ref(value).wrapping_byte_add(64));
+                        (*key, *value) = entry(k, a, b);
                     }
                 }
             }
-            (range, counts.iter().map(|[a, b]| a + b).collect())
         };
-        plan.parts = if parts == 1 { vec![count(0)] } else { (0..parts).into_par_iter().map(count).collect() };
-        plan.sizes = (0..buckets).map(|bucket| plan.parts.iter().map(|(_, counts)| counts[bucket]).sum()).collect();
-        plan
-    }
-
-    fn place(&self, item: u32) -> usize {
-        (item as usize).wrapping_sub(self.owned.start)
-    }
-
-    fn bucket(&self, item: u32) -> Option<usize> {
-        (self.place(item) < self.owned.end - self.owned.start).then(|| self.place(item) >> self.shift)
-    }
-
-    /// One array in bucket order. `values(k, a, b)` gives comparison `k`'s entries in rows `a` and `b`.
-    fn deal<T>(&self, values: impl Fn(usize, u32, u32) -> (T, T) + Sync) -> Vec<T>
-    where
-        T: bytemuck::Zeroable + Copy + Send,
-    {
-        let mut array = pages::zeroed(self.sizes.iter().sum());
-        let mut rest = &mut array[..];
-        let mut cursors: Vec<_> = self.parts.iter().map(|_| Vec::with_capacity(self.sizes.len())).collect();
-        for bucket in 0..self.sizes.len() {
-            for (cursors, (_, counts)) in cursors.iter_mut().zip(&self.parts) {
-                cursors.push(take_front(&mut rest, counts[bucket]).iter_mut());
-            }
-        }
-        let fill = |(part, mut cursors): (usize, Vec<std::slice::IterMut<T>>)| {
-            let range = self.parts[part].0.clone();
-            let pairs = self.rows.first[range.clone()].iter().zip(&self.rows.second[range.clone()]);
-            let mut put = |item, value| {
-                if let Some(slot) = self.bucket(item).and_then(|bucket| cursors[bucket].next()) {
-                    // The processor cannot follow this many streams by itself.
-                    prefetch(std::ptr::from_ref(slot).wrapping_byte_add(64));
-                    *slot = value;
-                }
-            };
-            for (k, (&a, &b)) in range.zip(pairs) {
-                let (forward, backward) = values(k, a, b);
-                put(a, forward);
-                put(b, backward);
-            }
-        };
-        if cursors.len() == 1 {
-            cursors.into_iter().enumerate().for_each(fill);
+        if rooms.len() == 1 {
+            rooms.into_iter().enumerate().for_each(fill);
         } else {
-            cursors.into_par_iter().enumerate().for_each(fill);
+            rooms.into_par_iter().enumerate().for_each(fill);
         }
-        array
+        (keys, values)
     }
+}
+
+/// The bucket of all these comparisons, if they share one, as neighbours in a sorted file do.
+#[inline(always)]
+fn common_bucket(first: &[u32], second: &[u32], shift: u32) -> Option<usize> {
+    let row = first[0].max(second[0]);
+    let differs = |bits: u32, (a, b): (&u32, &u32)| bits | (a.max(b) ^ row);
+    let is_common = |len: usize| with_wide_vectors(|| first[..len].iter().zip(second).fold(0, differs)) >> shift == 0;
+    (is_common(first.len().min(4)) && is_common(first.len())).then_some(row as usize >> shift)
 }

@@ -1,8 +1,10 @@
-//! A matrix laid out for repeated products.
+//! A matrix laid out for repeated products, with each item's sums.
 
-use super::{Entries, Matrix, Pattern, Team, Totals};
+use super::{Ends, Entries, Pattern, Team, Tile};
+use crate::cpu::with_wide_vectors;
+use crate::pages;
 
-/// The entries of H, or of single comparisons, in the order of `pattern`.
+/// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
 pub(crate) struct Graph {
     pub pattern: Pattern,
     pub margin: Vec<f64>,
@@ -10,29 +12,48 @@ pub(crate) struct Graph {
     pub weight: Option<Vec<f64>>,
     /// 1 where the row's item was at home, -1 where the column's was, and 0 on neutral ground.
     pub side: Option<Vec<f64>>,
+    /// For the items that this process owns.
     pub totals: Vec<Totals>,
+    /// The sum of w (y - pair mean)^2 over this process's pairs, which merging hides from the totals.
+    pub scatter: f64,
 }
 
-impl From<Entries> for Graph {
-    fn from(entries: Entries) -> Self {
-        let Entries { first_row, items, starts, columns, mut margin, mut weight, mut side, totals } = entries;
+/// Sums over the entries of one item.
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Totals {
+    /// The row sum of abs(H), which is D.
+    pub absolute: f64,
+    /// The sum of w.
+    pub weight: f64,
+    /// The sum of w y.
+    pub net: f64,
+    /// The sum of w y^2.
+    pub squares: f64,
+}
+
+/// A [`Graph`] that still lacks its totals.
+pub(crate) struct Tiled(Graph);
+
+impl Tiled {
+    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, scatter }: Entries) -> Self {
         let values =
             [Some(&mut margin), weight.as_mut(), side.as_mut()].into_iter().flatten().map(|array| &mut array[..]);
-        let pattern = Pattern::new(first_row, items, starts, columns, values.collect());
-        Self { pattern, margin, weight, side, totals }
+        let pattern = Pattern::new(&starts, columns, values.collect());
+        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), scatter })
     }
-}
 
-impl From<Matrix> for Graph {
-    fn from(Matrix { h, weight, totals, first_row }: Matrix) -> Self {
-        let items = h.cols();
-        let (starts, columns, margin) = h.into_raw_storage();
-        Entries { first_row, items, starts, columns, margin, weight, side: None, totals }.into()
+    pub fn add_up(self, team: &dyn Team) -> Graph {
+        Graph { totals: self.0.totals_with(&self.0.margin, team), ..self.0 }
     }
 }
 
 impl Graph {
-    /// The number of rows that this process holds.
+    pub fn new(entries: impl Into<Entries>, team: &dyn Team) -> Self {
+        Tiled::new(entries.into()).add_up(team)
+    }
+
+    /// The number of items that this process owns.
     pub fn len(&self) -> usize {
         self.totals.len()
     }
@@ -41,15 +62,49 @@ impl Graph {
         self.weight.as_ref().map_or(1.0, |weight| weight[entry])
     }
 
+    /// The totals that these margins, one an entry, would give.
+    pub fn totals_with(&self, margin: &[f64], team: &dyn Team) -> Vec<Totals> {
+        #[inline(always)]
+        fn add(tile: &Tile, ends: Ends<[f64; 4]>, margin: &[f64], weights: impl Iterator<Item = f64>) {
+            for ((place, y), w) in tile.places().zip(&margin[tile.entries.clone()]).zip(weights) {
+                ends.add(place, [y.abs(), w, w * y, w * y * y], [1.0, 1.0, -1.0, 1.0]);
+            }
+        }
+        let mut totals = pages::zeroed(self.pattern.items());
+        self.pattern.sweep(&mut totals, |tile, ends| {
+            with_wide_vectors(
+                #[inline(always)]
+                || match &self.weight {
+                    Some(weight) => add(tile, ends, margin, weight[tile.entries.clone()].iter().copied()),
+                    None => add(tile, ends, margin, tile.entries.clone().map(|_| 1.0)),
+                },
+            );
+        });
+        bytemuck::cast_vec(team.own_sums(totals))
+    }
+
+    /// The sum of w (x_a - x_b)^2.
+    pub fn squared_gaps(&self, team: &dyn Team, x: &[f64]) -> f64 {
+        let x = &*team.gather(x);
+        let parts = self.pattern.map_tiles(|tile| {
+            let weight = self.weight.as_ref().map(|weight| &weight[tile.entries.clone()]);
+            super::kernel::squared_gaps(tile, weight, x)
+        });
+        team.total([parts.iter().sum()])[0]
+    }
+
     /// Counts upsets. The graph must hold one entry a pair.
     pub fn upsets(&self, team: &dyn Team, scores: &[f64]) -> Upsets {
-        let scores = team.gather(scores);
-        let counts = self.pattern.fold_pairs(|counts: &mut [u32; 2], a, b, entry| {
-            let (won, lost) = (self.margin[entry] > 0.0, self.margin[entry] < 0.0);
-            counts[0] += u32::from(won | lost);
-            counts[1] += u32::from(won & (scores[a] <= scores[b]) | lost & (scores[b] <= scores[a]));
+        let scores = &*team.gather(scores);
+        let counts = self.pattern.map_tiles(|tile| {
+            let (high, low) = (&scores[tile.rows.clone()], &scores[tile.columns.clone()]);
+            let pairs = tile.places().zip(&self.margin[tile.entries.clone()]);
+            pairs.fold([0, 0], |[decided, upset], ((row, column), &margin)| {
+                let (won, lost, a, b) = (margin > 0.0, margin < 0.0, high[row], low[column]);
+                [decided + u64::from(won | lost), upset + u64::from(won & (a <= b) | lost & (b <= a))]
+            })
         });
-        let [decided, upset] = team.sum_over(counts.len(), |i| counts[i].map(f64::from));
+        let [decided, upset] = team.sum_over(counts.len(), |tile| counts[tile].map(|count| count as f64));
         Upsets { decided, upset }
     }
 }

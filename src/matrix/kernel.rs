@@ -1,250 +1,201 @@
-//! The inner loops of the product, with vector instructions picked at run time.
+//! The inner loop of the product: each stored entry is used for its row and for its column.
 //!
-//! Each has a safe, portable twin that adds in the same order, without fused multiply-adds,
-//! so every processor gives the same bits.
+//! All variants add in the same order, without fused multiply-adds, so every processor gives the same bits.
 
-/// The most rows or columns that a tile's 16-bit indices can address.
-pub(super) const TILE_SPAN: usize = 1 << 16;
+use super::pattern::{BAND_BITS, Tile, split_index};
+use super::sweep::Ends;
+use crate::cpu::{prefetch, prefetch_once, with_wide_vectors};
 
-const LANES: usize = 8;
+/// An item's entries of x and of y. Side by side, they cost one cache line.
+pub(super) type State = [f64; 2];
 
-/// Asks for the cache line at `address`, which need not be valid.
+/// The values in a pattern, and what their mirror image above the diagonal is.
+#[derive(Clone, Copy)]
+pub(crate) enum Values<'a> {
+    Antisymmetric(&'a [f64]),
+    Symmetric(&'a [f64]),
+    Ones,
+}
+
+/// The indices in one cache line.
+const LINE: usize = 16;
+
+/// How many entries ahead the matrix is requested.
+const MATRIX_AHEAD: usize = 256;
+
+/// How many lines of indices ahead a column's state is requested, where the level 1 cache cannot hold a band's.
+const STATES_AHEAD: usize = 2;
+
+/// From this many entries a row, waiting for the row's sum to go through memory costs more than a branch.
+const LONG_RUN: usize = 12;
+
+/// `y += A x`, where A is one tile and its mirror image.
+pub(super) fn multiply_tile(tile: &Tile, values: Values, ends: Ends<State>) {
+    assert!(ends.rows.len() == tile.rows.len() && ends.columns.len() == tile.columns.len());
+    with_wide_vectors(
+        #[inline(always)]
+        || match values {
+            Values::Antisymmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), -1.0, &ends),
+            Values::Symmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), 1.0, &ends),
+            Values::Ones => multiply(tile, None, 1.0, &ends),
+        },
+    );
+}
+
 #[inline(always)]
-pub(super) fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults and changes no memory.
+fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+    let runs = tile.rows.len() * tile.columns.len().div_ceil(1 << tile.band_bits);
+    // SAFETY: the tiler checked every column, and stored rows and columns relative to their groups.
+    // `ends` has a state for each item of those groups.
     unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0)
+        match (tile.index.len() >= LONG_RUN * runs, tile.band_bits > BAND_BITS) {
+            (true, _) => by_runs(tile.index, values, sign, ends),
+            (false, true) => by_entries::<true>(tile.index, values, sign, ends),
+            (false, false) => by_entries::<false>(tile.index, values, sign, ends),
+        }
+    }
+}
+
+/// The safe twin of the other two.
+#[inline(always)]
+fn plain(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+    for (k, (row, column)) in index.iter().copied().map(split_index).enumerate() {
+        let (value, [row, column]) = (values.map_or(1.0, |values| values[k]), [&ends.rows[row], &ends.columns[column]]);
+        row.update(|[x, y]| [x, y + value * column.get()[0]]);
+        column.update(|[x, y]| [x, y + sign * (value * row.get()[0])]);
+    }
+}
+
+/// Calls `work` on each whole line of entries, and returns where the rest starts.
+#[inline(always)]
+fn for_lines(index: &[u32], values: Option<&[f64]>, mut work: impl FnMut(usize, &[u32; LINE], &[f64; LINE])) -> usize {
+    let (lines, values) = (index.as_chunks::<LINE>().0, values.map(|values| values.as_chunks::<LINE>().0));
+    for (number, line) in lines.iter().enumerate() {
+        prefetch_once(line.as_ptr().wrapping_add(MATRIX_AHEAD));
+        let values = values.map_or(&[1.0; LINE], |values| {
+            prefetch_once(values[number].as_ptr().wrapping_add(MATRIX_AHEAD));
+            prefetch_once(values[number].as_ptr().wrapping_add(MATRIX_AHEAD + LINE / 2));
+            &values[number]
+        });
+        work(number, line, values);
+    }
+    lines.len() * LINE
+}
+
+/// # Safety
+/// Each index must hold a row below `ends.rows.len()` and a column below `ends.columns.len()`.
+#[inline(always)]
+unsafe fn by_entries<const FAR: bool>(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+    let lines = index.as_chunks::<LINE>().0;
+    let done = for_lines(
+        index,
+        values,
+        #[inline(always)]
+        |number, line, values| {
+            if FAR && let Some(later) = lines.get(number + STATES_AHEAD) {
+                later.iter().for_each(|&index| prefetch(ends.columns.as_ptr().wrapping_add(split_index(index).1)));
+            }
+            // Two entries share one load of their indices.
+            for (&pair, values) in line.as_chunks::<2>().0.iter().zip(values.as_chunks::<2>().0) {
+                let pair = u64::from(pair[0]) | u64::from(pair[1]) << 32;
+                for (index, &value) in [pair as u32, (pair >> 32) as u32].into_iter().zip(values) {
+                    let (row, column) = split_index(index);
+                    // SAFETY: the caller vouches for the indices, and cells may be written through their pointers.
+                    unsafe {
+                        let row = ends.rows.get_unchecked(row).as_ptr();
+                        let column = ends.columns.get_unchecked(column).as_ptr();
+                        let (for_row, for_column) = (value * (*column)[0], value * (*row)[0]);
+                        (*row)[1] += for_row;
+                        (*column)[1] += sign * for_column;
+                    }
+                }
+            }
+        },
+    );
+    plain(&index[done..], values.map(|values| &values[done..]), sign, ends);
+}
+
+/// Keeps the current row's state in registers. No column is its own row, so nothing else changes it meanwhile.
+///
+/// # Safety
+/// As for [`by_entries`].
+#[inline(always)]
+unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+    let Some((mut current, _)) = index.first().copied().map(split_index) else { return };
+    let [mut x, mut y] = ends.rows[current].get();
+    let done = for_lines(
+        index,
+        values,
+        #[inline(always)]
+        |_, line, values| {
+            for ((row, column), value) in line.iter().copied().map(split_index).zip(values) {
+                if row != current {
+                    ends.rows[current].set([x, y]);
+                    (current, [x, y]) = (row, ends.rows[row].get());
+                }
+                // SAFETY: the caller vouches for the column, and cells may be written through their pointers.
+                unsafe {
+                    let column = ends.columns.get_unchecked(column).as_ptr();
+                    y += value * (*column)[0];
+                    (*column)[1] += sign * (value * x);
+                }
+            }
+        },
+    );
+    ends.rows[current].set([x, y]);
+    plain(&index[done..], values.map(|values| &values[done..]), sign, ends);
+}
+
+/// The sum of w (x_a - x_b)^2 over one tile. Absent weights are ones.
+pub(super) fn squared_gaps(tile: &Tile, weight: Option<&[f64]>, x: &[f64]) -> f64 {
+    let (high, low) = (&x[tile.rows.clone()], &x[tile.columns.clone()]);
+    let gap = |index: u32| {
+        let (row, column) = split_index(index);
+        high[row] - low[column]
     };
-    let _ = address;
-}
-
-/// Runs plain Rust, which must be inlined, with the wider vectors that the processor may have.
-#[inline(always)]
-pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        // SAFETY: the processor has AVX2.
-        return unsafe { x86::with_avx2(work) };
-    }
-    work()
-}
-
-/// `y = A x` for CSR rows. Absent `values` are ones.
-///
-/// # Safety
-/// Every column in the rows must be below `x.len()`.
-pub(super) unsafe fn multiply_rows(
-    starts: &[usize],
-    columns: &[u32],
-    values: Option<&[f64]>,
-    x: &[f64],
-    y: &mut [f64],
-) {
-    #[cfg(target_arch = "x86_64")]
-    if x.len() <= i32::MAX as usize {
-        if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl") {
-            // SAFETY: the processor has these features, and the caller vouches for the columns.
-            return unsafe { x86::rows_avx512(starts, columns, values, x, y) };
-        }
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2.
-            return unsafe { x86::rows_avx2(starts, columns, values, x, y) };
-        }
-    }
-    rows_portable(starts, columns, values, x, y);
-}
-
-/// `y += A x` for one tile. `x` starts at the tile's first column, and the next tile's at `width`.
-///
-/// # Safety
-/// Each index must hold a row below `y.len()` in its high half and a column below `x.len()` in its low half.
-pub(super) unsafe fn multiply_tile(index: &[u32], values: Option<&[f64]>, x: &[f64], width: usize, y: &mut [f64]) {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        // SAFETY: the processor has AVX2, and the caller vouches for the indices.
-        return unsafe { x86::tile_avx2(index, values, x, width, y) };
-    }
-    let _ = width;
-    tile_portable(index, values, x, y);
-}
-
-#[inline(always)]
-fn rows_portable(starts: &[usize], columns: &[u32], values: Option<&[f64]>, x: &[f64], y: &mut [f64]) {
-    for (bounds, y) in starts.windows(2).zip(y) {
-        let mut lanes = [0.0; LANES];
-        let (groups, rest) = columns[bounds[0]..bounds[1]].as_chunks::<LANES>();
-        let mut add = |at: usize, group: &[u32]| {
-            let values = values.map_or(&[1.0; LANES][..], |values| &values[at..at + group.len()]);
-            for ((lane, &column), value) in lanes.iter_mut().zip(group).zip(values) {
-                *lane += value * x[column as usize];
-            }
-        };
-        groups.iter().enumerate().for_each(|(k, group)| add(bounds[0] + k * LANES, group));
-        add(bounds[1] - rest.len(), rest);
-        *y = add_lanes(lanes);
-    }
-}
-
-#[inline(always)]
-fn add_lanes([a, b, c, d, e, f, g, h]: [f64; LANES]) -> f64 {
-    ((a + e) + (c + g)) + ((b + f) + (d + h))
-}
-
-fn tile_portable(index: &[u32], values: Option<&[f64]>, x: &[f64], y: &mut [f64]) {
-    for (k, &index) in index.iter().enumerate() {
-        y[index as usize >> 16] += values.map_or(1.0, |values| values[k]) * x[index as usize % TILE_SPAN];
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    use super::{LANES, TILE_SPAN};
-
-    /// How many entries ahead the matrix is requested.
-    const AHEAD: usize = 256;
-
-    /// The indices in one cache line.
-    const GROUP: usize = 16;
-
-    /// The matrix is read once a product, so it should not push the vectors out of cache.
-    #[inline]
-    #[target_feature(enable = "sse")]
-    fn stream<T>(address: *const T) {
-        _mm_prefetch(address.wrapping_add(AHEAD).cast(), _MM_HINT_NTA);
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn rows_avx2(starts: &[usize], columns: &[u32], values: Option<&[f64]>, x: &[f64], y: &mut [f64]) {
-        super::rows_portable(starts, columns, values, x, y);
-    }
-
-    /// # Safety
-    /// Every column in the rows must be below `x.len()`, which must fit an `i32`.
-    #[target_feature(enable = "avx512f,avx512vl")]
-    pub unsafe fn rows_avx512(starts: &[usize], columns: &[u32], values: Option<&[f64]>, x: &[f64], y: &mut [f64]) {
-        for (bounds, y) in starts.windows(2).zip(y) {
-            let columns = &columns[bounds[0]..bounds[1]];
-            let values = values.map(|values| &values[bounds[0]..bounds[1]]);
-            let mut lanes = _mm512_setzero_pd();
-            for at in (0..columns.len()).step_by(LANES) {
-                let live = (0xffu32 >> LANES.saturating_sub(columns.len() - at)) as u8;
-                // SAFETY: the mask keeps the loads inside the row, and the caller vouches for the columns.
-                let terms = unsafe {
-                    let columns = _mm256_maskz_loadu_epi32(live, columns.as_ptr().add(at).cast());
-                    let x = _mm512_mask_i32gather_pd(_mm512_setzero_pd(), live, columns, x.as_ptr(), 8);
-                    values.map_or(x, |values| _mm512_mul_pd(x, _mm512_maskz_loadu_pd(live, values.as_ptr().add(at))))
-                };
-                lanes = _mm512_add_pd(lanes, terms);
-            }
-            let four = _mm256_add_pd(_mm512_castpd512_pd256(lanes), _mm512_extractf64x4_pd(lanes, 1));
-            let two = _mm_add_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd(four, 1));
-            *y = _mm_cvtsd_f64(_mm_add_sd(two, _mm_unpackhi_pd(two, two)));
-        }
-    }
-
-    /// # Safety
-    /// As for [`super::multiply_tile`].
-    #[target_feature(enable = "avx2")]
-    pub unsafe fn tile_avx2(index: &[u32], values: Option<&[f64]>, x: &[f64], width: usize, y: &mut [f64]) {
-        let (groups, rest) = index.as_chunks::<GROUP>();
-        let fetch = |k: usize, group: &[u32; GROUP]| {
-            stream(group.as_ptr());
-            if k * LANES < width {
-                _mm_prefetch(x.as_ptr().wrapping_add(width + k * LANES).cast(), _MM_HINT_T1);
-            }
-        };
-        if let Some(values) = values {
-            for (k, (group, values)) in groups.iter().zip(values[..index.len()].as_chunks::<GROUP>().0).enumerate() {
-                fetch(k, group);
-                stream(values.as_ptr());
-                stream(values[LANES..].as_ptr());
-                // SAFETY: the caller vouches for the indices.
-                unsafe { add_group(group, values, x, y) };
-            }
-        } else {
-            for (k, group) in groups.iter().enumerate() {
-                fetch(k, group);
-                // SAFETY: the caller vouches for the indices.
-                unsafe { add_group(group, &[1.0; GROUP], x, y) };
-            }
-        }
-        super::tile_portable(rest, values.map(|values| &values[index.len() - rest.len()..]), x, y);
-    }
-
-    /// Two entries share one load of their indices and one multiplication.
-    ///
-    /// # Safety
-    /// As for [`super::multiply_tile`].
-    #[inline(always)]
-    unsafe fn add_group(index: &[u32; GROUP], values: &[f64; GROUP], x: &[f64], y: &mut [f64]) {
-        for (&pair, &values) in index.as_chunks::<2>().0.iter().zip(values.as_chunks::<2>().0) {
-            let pair = bytemuck::cast::<_, u64>(pair) as usize;
-            // SAFETY: the caller vouches for the rows and columns, and every x86-64 processor has SSE2.
-            unsafe {
-                let low = _mm_load_sd(x.as_ptr().add(pair % TILE_SPAN));
-                let terms =
-                    _mm_mul_pd(_mm_loadh_pd(low, x.as_ptr().add((pair >> 32) % TILE_SPAN)), bytemuck::cast(values));
-                *y.get_unchecked_mut((pair >> 16) % TILE_SPAN) += _mm_cvtsd_f64(terms);
-                *y.get_unchecked_mut(pair >> 48) += _mm_cvtsd_f64(_mm_unpackhi_pd(terms, terms));
-            }
-        }
-    }
+    let mut lanes = [0.0; 4];
+    let done = for_lines(tile.index, weight, |_, line, weight| {
+        (0..LINE).for_each(|k| lanes[k % 4] += weight[k] * gap(line[k]).powi(2));
+    });
+    let rest = (done..tile.index.len()).map(|k| weight.map_or(1.0, |weight| weight[k]) * gap(tile.index[k]).powi(2));
+    lanes.into_iter().chain(rest).sum()
 }
 
 #[cfg(test)]
 mod tests {
+    use std::cell::Cell;
+
     use super::*;
     use crate::noise::Noise;
 
-    const ITEMS: usize = 50;
+    type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Ends<State>);
 
-    fn random(stream: u64, len: usize) -> Vec<f64> {
-        (0..len).map(|k| Noise::new(stream).bell(k as u64)).collect()
-    }
-
-    fn ids(stream: u64, len: usize) -> Vec<u32> {
-        (0..len).map(|k| (Noise::new(stream).bits(k as u64) % ITEMS as u64) as u32).collect()
-    }
+    const ITEMS: u32 = 50;
 
     #[test]
-    fn row_kernels_give_the_bits_of_their_twin_for_every_row_length() {
-        let starts: Vec<usize> = (0..=40).map(|row: usize| row * row.saturating_sub(1) / 2).collect();
-        let (columns, values, x) = (ids(1, starts[40]), random(2, starts[40]), random(3, ITEMS));
-        for values in [Some(&values[..]), None] {
-            let (mut expected, mut actual) = ([1.0; 40], [2.0; 40]);
-            rows_portable(&starts, &columns, values, &x, &mut expected);
-            // SAFETY: ids are below `ITEMS`.
-            unsafe { multiply_rows(&starts, &columns, values, &x, &mut actual) };
-            assert_eq!(actual, expected);
-            #[cfg(target_arch = "x86_64")]
-            if is_x86_feature_detected!("avx2") {
-                actual.fill(3.0);
-                // SAFETY: the processor has AVX2.
-                unsafe { x86::rows_avx2(&starts, &columns, values, &x, &mut actual) };
-                assert_eq!(actual, expected);
-            }
-        }
-    }
-
-    #[test]
-    fn the_tile_kernel_gives_the_bits_of_its_twin_for_every_length() {
-        for len in (0..40).chain([1000]) {
-            let index: Vec<u32> = ids(4, len).iter().zip(ids(5, len)).map(|(row, column)| row << 16 | column).collect();
-            let (values, x) = (random(6, len), random(7, ITEMS));
-            for values in [Some(&values[..]), None] {
-                let (mut expected, mut actual) = ([1.0; ITEMS], [1.0; ITEMS]);
-                tile_portable(&index, values, &x, &mut expected);
-                // SAFETY: ids are below `ITEMS`.
-                unsafe { multiply_tile(&index, values, &x, ITEMS, &mut actual) };
-                assert_eq!(actual, expected);
+    fn each_kernel_gives_the_bits_of_its_twin_for_every_length() {
+        let noise = Noise::new(1);
+        for len in (0..70).chain([1000]) {
+            let pair = |k: u64| {
+                let row = 1 + noise.bits(k / 5) as u32 % (ITEMS - 1);
+                row << 16 | (noise.fork(1).bits(k) as u32 % row)
+            };
+            let (index, values): (Vec<_>, Vec<_>) = (0..len).map(|k| (pair(k), noise.fork(2).bell(k))).unzip();
+            for (values, sign) in [(Some(&values[..]), -1.0), (Some(&values[..]), 1.0), (None, 1.0)] {
+                // Off the diagonal, the columns' states follow the rows'.
+                for first_column in [0, ITEMS as usize] {
+                    let run = |kernel: Kernel| {
+                        let states: Vec<_> =
+                            (0..2 * ITEMS).map(|i| Cell::new([noise.fork(3).bell(i.into()), 1.0])).collect();
+                        let ends = Ends { rows: &states, columns: &states[first_column..] };
+                        // SAFETY: rows and columns are below `ITEMS`.
+                        unsafe { kernel(&index, values, sign, &ends) };
+                        states
+                    };
+                    for kernel in [by_entries::<false> as Kernel, by_entries::<true>, by_runs] {
+                        assert_eq!(run(kernel), run(plain));
+                    }
+                }
             }
         }
     }

@@ -5,8 +5,11 @@ mod build;
 mod components;
 mod graph;
 mod kernel;
+mod opponents;
 mod pattern;
+mod product;
 mod short_sort;
+mod sweep;
 mod team;
 #[cfg(test)]
 mod tests;
@@ -15,14 +18,16 @@ mod tiler;
 use sprs::{CompressedStorage, CsMatI};
 
 use crate::comparisons::Rows;
-pub(crate) use bucket::Totals;
 pub(crate) use build::{Entries, Repeats};
 #[cfg(feature = "mpi")]
 pub(crate) use components::Forest;
 pub(crate) use components::{Components, select};
-pub(crate) use graph::{Graph, Upsets};
-pub(crate) use kernel::with_wide_vectors;
-pub(crate) use pattern::{BATCH, Batch, Pattern};
+pub(crate) use graph::{Graph, Tiled, Totals, Upsets};
+pub(crate) use kernel::Values;
+pub(crate) use opponents::Opponents;
+pub(crate) use pattern::{Pattern, Tile};
+pub(crate) use product::Product;
+pub(crate) use sweep::Ends;
 pub(crate) use team::{Solo, Team};
 
 /// A CSR matrix with 32-bit column indices.
@@ -30,40 +35,34 @@ pub type SparseMatrix = CsMatI<f64, u32, usize>;
 
 /// H, whose entry (a, b) is the weighted mean margin of a over b. A drawn pair is a stored zero.
 pub(crate) struct Matrix {
-    pub h: SparseMatrix,
+    /// The entries below the diagonal. Those above are their negatives.
+    pub lower: SparseMatrix,
     /// The summed weight behind each entry; absent if all are 1.
     pub weight: Option<Vec<f64>>,
-    pub totals: Vec<Totals>,
-    /// The item that row 0 belongs to; not 0 where processes share the rows.
-    pub first_row: usize,
+    scatter: f64,
 }
 
 impl Matrix {
     pub fn new(rows: &Rows) -> Self {
-        Self::of_items(rows, 0..rows.items)
-    }
-
-    /// The rows of H that belong to the items `owned`.
-    pub fn of_items(rows: &Rows, owned: std::ops::Range<usize>) -> Self {
-        let Entries { first_row, items, starts, columns, margin, weight, totals, .. } =
-            Entries::new(rows, owned, Repeats::Merge);
+        let Entries { starts, columns, margin, weight, scatter, .. } = Entries::new(rows, Repeats::Merge);
+        let shape = (rows.items, rows.items);
         // SAFETY: `Entries` sorts each row and merges its repeats, and ids are below `items`.
         // The tests pass the same arrays through the checked constructor, which is serial.
-        let h =
-            unsafe { CsMatI::new_unchecked(CompressedStorage::CSR, (totals.len(), items), starts, columns, margin) };
-        Self { h, weight, totals, first_row }
+        let lower = unsafe { CsMatI::new_unchecked(CompressedStorage::CSR, shape, starts, columns, margin) };
+        Self { lower, weight, scatter }
     }
+}
 
-    /// The opponents of `item` with its mean margin over each.
-    pub fn row(&self, item: usize) -> impl Iterator<Item = (usize, f64)> {
-        let range = self.h.indptr().outer_inds_sz(item);
-        self.h.indices()[range.clone()].iter().map(|&other| other as usize).zip(self.h.data()[range].iter().copied())
+impl From<Matrix> for Entries {
+    fn from(Matrix { lower, weight, scatter }: Matrix) -> Self {
+        let (starts, columns, margin) = lower.into_raw_storage();
+        Self { starts, columns, margin, weight, side: None, scatter }
     }
 }
 
 /// Among pairs with a non-zero mean margin, the share whose scores do not put the winner ahead.
 pub(crate) fn upset_rate(rows: &Rows, scores: &[f64]) -> Option<f64> {
-    Graph::from(Matrix::new(rows)).upsets(&Solo, scores).rate()
+    Graph::new(Matrix::new(rows), &Solo).upsets(&Solo, scores).rate()
 }
 
 impl Rows {

@@ -1,12 +1,19 @@
-//! What processes that share the rows of a matrix must do together.
+//! What processes that share a matrix must do together.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::vector;
 
-/// The processes among which a matrix's rows are divided, each holding one consecutive range.
+/// The processes that share a matrix. Each owns a range of the items, and each pair lies with an owner of its items.
 /// Every process must make the same calls in the same order, and all get the same answer.
 pub(crate) trait Team {
+    /// Whether there is no other process.
+    fn is_solo(&self) -> bool;
+    /// Which of all `items` are this process's. Its vectors have an entry for each of these.
+    fn owned(&self, items: usize) -> Range<usize>;
+    /// Adds the other processes' `sums` to those of the owned items. There are `width` for every item.
+    fn add_at_owners(&self, sums: &mut [f64], width: usize);
     /// Replaces each value with its sum over all processes.
     fn sum(&self, values: &mut [f64]);
     /// The largest `value` of any process.
@@ -16,6 +23,15 @@ pub(crate) trait Team {
 }
 
 impl dyn Team + '_ {
+    /// From this process's sums for every item, the complete sums of its own. A sum is one or more `f64`s.
+    pub fn own_sums<S: bytemuck::Pod>(&self, mut sums: Vec<S>) -> Vec<S> {
+        if self.is_solo() {
+            return sums;
+        }
+        self.add_at_owners(bytemuck::cast_slice_mut(&mut sums), size_of::<S>() / size_of::<f64>());
+        sums[self.owned(sums.len())].to_vec()
+    }
+
     pub fn total<const SUMS: usize>(&self, mut values: [f64; SUMS]) -> [f64; SUMS] {
         self.sum(&mut values);
         values
@@ -41,10 +57,20 @@ impl dyn Team + '_ {
     }
 }
 
-/// One process that holds every row.
+/// One process that holds everything.
 pub(crate) struct Solo;
 
 impl Team for Solo {
+    fn is_solo(&self) -> bool {
+        true
+    }
+
+    fn owned(&self, items: usize) -> Range<usize> {
+        0..items
+    }
+
+    fn add_at_owners(&self, _: &mut [f64], _: usize) {}
+
     fn sum(&self, _: &mut [f64]) {}
 
     fn max(&self, value: f64) -> f64 {

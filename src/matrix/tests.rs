@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::pattern::Cuts;
 use super::*;
 use crate::noise::Noise;
 
@@ -33,58 +34,101 @@ fn pairs(rows: &Rows) -> BTreeMap<(usize, usize), (f64, f64)> {
 
 const SHAPES: [(usize, usize); 6] = [(2, 1), (2, 40), (7, 30), (60, 50_000), (3000, 50_000), (200_000, 40_000)];
 
+/// The same comparisons by their higher item, and then by their lower one.
+fn sorted(rows: &Rows) -> Rows {
+    let mut order: Vec<usize> = (0..rows.len()).collect();
+    order.sort_by_key(|&k| (rows.first[k].max(rows.second[k]), rows.first[k].min(rows.second[k])));
+    select(rows, &order, rows.items, |item| item)
+}
+
 #[test]
 fn h_holds_the_weighted_mean_margin_of_each_pair() {
     for (seed, (items, len)) in (0..).zip(SHAPES) {
-        for (weighted, owned) in [(false, 0..items), (true, 0..items), (false, items / 3..items / 2)] {
-            let rows = random_rows(seed, items, len, weighted);
-            let matrix = Matrix::of_items(&rows, owned.clone());
-            let (starts, columns, values) = matrix.h.clone().into_raw_storage();
-            let h = SparseMatrix::try_new((owned.len(), items), starts, columns, values).expect("valid CSR arrays");
+        let (plain, weighted) = (random_rows(seed, items, len, false), random_rows(seed, items, len, true));
+        for rows in [sorted(&plain), sorted(&weighted), plain, weighted] {
+            let matrix = Matrix::new(&rows);
+            let (starts, columns, values) = matrix.lower.clone().into_raw_storage();
+            let lower = SparseMatrix::try_new((items, items), starts, columns, values).expect("valid CSR arrays");
             let weight = |k: usize| matrix.weight.as_ref().map_or(1.0, |weight| weight[k]);
-            let actual =
-                h.iter().enumerate().map(|(k, (&y, (a, b)))| ((a as usize + owned.start, b as usize), weight(k), y));
-            let expected = pairs(&rows).into_iter().filter(|((a, _), _)| owned.contains(a));
-            assert!(actual.eq(expected.map(|(pair, (w, net))| (pair, w, net / w))), "{items} items, {len} rows");
+            let actual = lower.iter().enumerate().map(|(k, (&y, (a, b)))| ((a as usize, b as usize), weight(k), y));
+            let expected = || pairs(&rows).into_iter().map(|(pair, (w, net))| (pair, w, net / w));
+            assert!(actual.eq(expected().filter(|((a, b), ..)| a > b)), "{items} items, {len} rows");
+
+            let opponents = Opponents::new(&Graph::new(matrix, &Solo));
+            let whole_rows = (0..items).flat_map(|a| opponents.of(a).map(move |(b, y)| ((a, b), y)));
+            assert!(whole_rows.eq(expected().map(|(pair, _, y)| (pair, y))), "{items} items, {len} rows");
         }
     }
 }
 
 #[test]
 fn totals_cover_every_comparison_merged_or_not() {
-    let rows = random_rows(9, 40, 3000, true);
-    let squares: f64 = (0..rows.len()).map(|k| rows.weight_of(k) * rows.margin[k].powi(2)).sum();
+    let rows = random_rows(9, 400, 60_000, true);
+    let (mut expected, mut squares) = (vec![[0.0; 2]; 400], 0.0);
+    pairs(&rows).into_iter().for_each(|((a, _), (w, net))| expected[a] = [expected[a][0] + w, expected[a][1] + net]);
+    (0..rows.len()).for_each(|k| squares += rows.weight_of(k) * rows.margin[k].powi(2));
     for repeats in [Repeats::Merge, Repeats::Keep] {
-        let totals = Entries::new(&rows, 0..40, repeats).totals;
-        assert_eq!(totals.iter().map(|row| row.count).sum::<f64>(), 6000.0);
-        assert!((totals.iter().map(|row| row.squares + row.scatter).sum::<f64>() / squares - 2.0).abs() < 1e-12);
+        let Graph { totals, scatter, .. } = Graph::new(Entries::new(&rows, repeats), &Solo);
+        assert!(
+            totals.iter().zip(&expected).all(|(sums, &[w, net])| sums.weight == w && (sums.net - net).abs() < 1e-9)
+        );
+        assert!(((totals.iter().map(|sums| sums.squares).sum::<f64>() / 2.0 + scatter) / squares - 1.0).abs() < 1e-12);
+    }
+}
+
+fn cut(rows: &Rows, group_bits: u32, band_bits: u32) -> (Pattern, Vec<f64>) {
+    let Entries { starts, columns, mut margin, .. } = Entries::new(rows, Repeats::Keep);
+    (Pattern::with_cuts(&starts, columns, vec![&mut margin], Cuts { group_bits, band_bits }), margin)
+}
+
+fn multiply(pattern: &Pattern, values: Values, x: &[f64]) -> Vec<f64> {
+    let mut y = vec![f64::NAN; x.len()];
+    Product::new(pattern, values, &Solo).apply(|item| x[item], &mut y, |_, sum| sum);
+    y
+}
+
+#[test]
+fn every_cut_multiplies_like_a_plain_loop() {
+    for (seed, (items, len)) in (0..).zip(SHAPES.into_iter().chain([(5000, 300_000)])) {
+        let rows = random_rows(seed, items, len, false);
+        let x: Vec<f64> = (0..items).map(|i| (i % 13) as f64 - 6.0).collect();
+        let [mut antisymmetric, mut symmetric, mut ones] = [(); 3].map(|()| vec![0.0; items]);
+        for ((a, b), (count, net)) in pairs(&rows) {
+            antisymmetric[a] += net * x[b];
+            symmetric[a] += if a > b { net } else { -net } * x[b];
+            ones[a] += count * x[b];
+        }
+        let small = items.ilog2().saturating_sub(4);
+        for (group_bits, band_bits) in [(small, small), (small + 2, small), (16, 16), (16, 10)] {
+            let (pattern, margin) = cut(&rows, group_bits, band_bits);
+            assert_eq!(multiply(&pattern, Values::Antisymmetric(&margin), &x), antisymmetric);
+            assert_eq!(multiply(&pattern, Values::Symmetric(&margin), &x), symmetric);
+            assert_eq!(multiply(&pattern, Values::Ones, &x), ones);
+
+            let mut numbers = vec![f64::NAN; len];
+            pattern.sweep_into(&mut vec![(); items], &mut numbers, |tile, _, numbers| {
+                let entries = tile.batches(7).flat_map(|batch| batch.pairs()).map(|(_, _, entry)| entry as f64);
+                numbers.iter_mut().zip(entries).for_each(|(number, entry)| *number = entry);
+            });
+            assert!(numbers.into_iter().eq((0..len).map(|entry| entry as f64)));
+        }
     }
 }
 
 #[test]
-fn every_layout_multiplies_like_a_plain_loop() {
-    for (seed, (items, len)) in (0..).zip(SHAPES) {
-        let rows = random_rows(seed, items, len, false);
-        let x: Vec<f64> = (0..items).map(|i| (i % 13) as f64 - 6.0).collect();
-        let mut expected = vec![0.0; items];
-        pairs(&rows).iter().for_each(|(&(a, b), (_, net))| expected[a] += net * x[b]);
-        for tile_bits in [None, Some(4), Some(16)] {
-            let Entries { starts, columns, mut margin, .. } = Entries::new(&rows, 0..items, Repeats::Keep);
-            let pattern = Pattern::with_layout(0, items, starts, columns, vec![&mut margin], tile_bits);
-            let mut y = vec![f64::NAN; items];
-            pattern.multiply(Some(&margin), &x, &mut y);
-            assert_eq!(y, expected);
-            assert_eq!(pattern.fold(|sum: &mut f64, _, column, entry| *sum += margin[entry] * x[column]), expected);
-            y.fill(0.0);
-            pattern.fold_batches(&mut y, &mut vec![(); margin.len()], |batch, y, _| {
-                for (k, entry) in batch.entries.clone().enumerate() {
-                    y[batch.rows[k] as usize] += margin[entry] * x[batch.columns[k] as usize];
-                }
-            });
-            assert_eq!(y, expected);
-            assert_eq!(pattern.fold_pairs(|met: &mut usize, _, _, _| *met += 1).iter().sum::<usize>(), len);
-        }
-    }
+fn a_product_that_rounds_has_the_same_bits_at_any_thread_count() {
+    let rows = random_rows(1, 20_000, 400_000, false);
+    let x: Vec<f64> = (0..20_000).map(|i| Noise::new(2).uniform(i)).collect();
+    let [one, two, seven] = [1, 2, 7].map(|threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let graph = Graph::new(Matrix::new(&rows), &Solo);
+            assert!(graph.pattern.groups() >= 8, "there must be work to share");
+            (multiply(&graph.pattern, Values::Antisymmetric(&graph.margin), &x), graph.squared_gaps(&Solo, &x))
+        })
+    });
+    assert!(one == two && one == seven);
+    let gaps: f64 = pairs(&rows).iter().map(|(&(a, b), (count, _))| count * (x[a] - x[b]).powi(2) / 2.0).sum();
+    assert!((one.1 / gaps - 1.0).abs() < 1e-12);
 }
 
 #[test]

@@ -1,51 +1,62 @@
-//! Reordering a strip of CSR rows into tiles, each of which reads one cache-sized piece of the vector.
+//! Reordering a strip of CSR rows into tiles, in place.
 
-use super::kernel::{TILE_SPAN, prefetch};
-use super::pattern::all_below;
+use super::pattern::Cuts;
+use crate::cpu::{prefetch, with_wide_vectors};
 use crate::pages;
 
-/// An index and the two halves of a value. Dealt together, they keep one cache line a tile open, not two.
+/// An index and the two halves of a value. Dealt together, they keep one cache line a band open, not two.
 type Entry = [u32; 3];
 
-/// Holds a strip's entries on their way.
-#[derive(Default)]
 pub(super) struct Tiler {
+    cuts: Cuts,
+    /// A strip's entries on their way.
     dealt: Vec<Entry>,
 }
 
 impl Tiler {
-    /// Reorders `index` and `values`, whose rows start at `starts`, and returns the end of each tile.
+    pub fn new(cuts: Cuts) -> Self {
+        Self { cuts, dealt: Vec::new() }
+    }
+
+    /// Reorders `index` and `values`, which hold the rows from `first_row` to the last of `starts`,
+    /// and notes where each tile ends.
     pub fn make_tiles(
         &mut self,
         starts: &[usize],
+        first_row: usize,
         index: &mut [u32],
         values: Vec<&mut [f64]>,
-        items: usize,
-        column_bits: u32,
-    ) -> Vec<usize> {
-        let (len, arrays) = (index.len(), values.len());
+        tile_ends: &mut [usize],
+    ) {
+        let (Cuts { group_bits, band_bits }, columns) = (self.cuts, starts.len() - 1);
+        let (starts, len, arrays) = (&starts[first_row..], index.len(), values.len());
         assert!(arrays > 0, "the index is dealt along with the values");
-        assert!(all_below(index, items) && starts.len() - 1 <= TILE_SPAN, "the kernels rely on indices being in range");
+        assert!(all_below(index, columns), "the kernel relies on columns being in range");
+        let rows = || (0u32..).zip(starts.windows(2).map(|bounds| bounds[0] - starts[0]..bounds[1] - starts[0]));
+        let pack = |row: u32, column: u32| row << 16 | column & ((1 << group_bits) - 1);
+        let mut firsts = count(index, band_bits, tile_ends.len() << (group_bits - band_bits));
+        let mut start = 0;
+        for (bands, end) in firsts.chunks_mut(1 << (group_bits - band_bits)).zip(tile_ends) {
+            bands.iter_mut().for_each(|first| (*first, start) = (start, start + *first));
+            *end = starts[0] + start;
+        }
+        if firsts.len() == 1 {
+            return rows().for_each(|(row, range)| index[range].iter_mut().for_each(|at| *at = pack(row, *at)));
+        }
+
         if self.dealt.len() < len {
             self.dealt = pages::zeroed(len + len / 8);
         }
         let dealt = &mut self.dealt[..len];
-        let mut firsts = count(index, column_bits, items.div_ceil(1 << column_bits));
-        let mut start = 0;
-        firsts.iter_mut().for_each(|first| (*first, start) = (start, start + *first));
-
-        let mut ends = Vec::new();
         for (number, values) in (1..).zip(values) {
-            ends.clone_from(&firsts);
-            let cursors = &mut ends[..];
-            for (row, bounds) in starts.windows(2).enumerate() {
-                let range = bounds[0] - starts[0]..bounds[1] - starts[0];
+            let cursors = &mut firsts.clone()[..];
+            for (row, range) in rows() {
                 for (&column, &value) in index[range.clone()].iter().zip(&values[range]) {
-                    let cursor = &mut cursors[column as usize >> column_bits];
+                    let cursor = &mut cursors[column as usize >> band_bits];
                     let at = std::mem::replace(cursor, *cursor + 1);
                     prefetch(dealt.as_ptr().wrapping_add(at + 12));
                     let [low, high]: [u32; 2] = bytemuck::cast(value);
-                    dealt[at] = [(row as u32) << 16 | column & ((1 << column_bits) - 1), low, high];
+                    dealt[at] = [pack(row, column), low, high];
                 }
             }
             let value_of = |&[_, low, high]: &Entry| bytemuck::cast([low, high]);
@@ -57,18 +68,22 @@ impl Tiler {
                 (*index, *value) = (entry[0], value_of(entry));
             }
         }
-        ends
     }
 }
 
-/// The entries in each tile. Neighbours often share one, so they count in separate tables and need not wait.
-fn count(columns: &[u32], column_bits: u32, tiles: usize) -> Vec<usize> {
-    let mut counts = vec![[0; 8]; tiles];
+/// The entries in each band. Neighbours often share one, so they count in separate tables and need not wait.
+fn count(columns: &[u32], band_bits: u32, bands: usize) -> Vec<usize> {
+    let mut counts = vec![[0; 8]; bands];
     let (groups, rest) = columns.as_chunks::<8>();
     let mut add = |group: &[u32]| {
-        group.iter().enumerate().for_each(|(table, &column)| counts[column as usize >> column_bits][table] += 1);
+        group.iter().enumerate().for_each(|(table, &column)| counts[column as usize >> band_bits][table] += 1);
     };
     groups.iter().for_each(|group| add(group));
     add(rest);
     counts.iter().map(|tables| tables.iter().sum()).collect()
+}
+
+fn all_below(columns: &[u32], limit: usize) -> bool {
+    let largest = with_wide_vectors(|| columns.iter().fold(0, |most, &column| column.max(most)));
+    columns.is_empty() || (largest as usize) < limit
 }

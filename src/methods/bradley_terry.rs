@@ -3,7 +3,7 @@
 use super::newton::Newton;
 use super::pull::{Pull, decay};
 use super::{Fit, Job, Method};
-use crate::matrix::{Graph, Matrix};
+use crate::matrix::{Graph, Opponents};
 use crate::solver::Convergence;
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 200;
 
 pub(super) fn fit(job: &Job, graph: &Graph, comparisons: &[f64]) -> Result<Fit> {
     if job.options.prior == Some(0.0) {
-        require_finite_answer(job)?;
+        require_finite_answer(job, graph)?;
     }
     let tol = job.options.tol;
     let mut newton = Newton::new(job, graph);
@@ -70,14 +70,14 @@ fn estimate_prior(newton: &Newton, prior: f64) -> f64 {
 }
 
 /// Without a prior, scores are finite only if every group of items drops a point to the rest.
-fn require_finite_answer(job: &Job) -> Result<()> {
-    let (matrix, items) = (Matrix::new(job.rows), job.rows.items);
+fn require_finite_answer(job: &Job, graph: &Graph) -> Result<()> {
+    let (opponents, items) = (Opponents::new(graph), job.rows.items);
     // Everyone that `from` has taken points from, or lost points to, directly or through others.
     let reach = |from: usize, sign: f64, seen: &mut [bool]| {
         let mut stack = vec![from];
         seen[from] = true;
         while let Some(item) = stack.pop() {
-            let linked = matrix.row(item).filter(|&(_, margin)| sign * margin > -1.0).map(|(other, _)| other);
+            let linked = opponents.of(item).filter(|&(_, margin)| sign * margin > -1.0).map(|(other, _)| other);
             stack.extend(linked.filter(|&other| !std::mem::replace(&mut seen[other], true)));
         }
     };

@@ -1,6 +1,5 @@
 //! Ranking one connected component: choosing the method, and what every method needs around it.
 
-use std::ops::Range;
 use std::time::Instant;
 
 use super::prepare::{self, Prepared};
@@ -8,7 +7,7 @@ use super::report::MIN_SPECTRAL_ITEMS;
 use super::{Fit, MIN_ALIGNMENT, Method, Options, Reason};
 use super::{bradley_terry, fewest_upsets, least_squares, outlier_check, robust, spectral};
 use crate::comparisons::{Outcome, Rows};
-use crate::matrix::{Entries, Graph, Matrix, Repeats, Team};
+use crate::matrix::{Entries, Graph, Matrix, Opponents, Repeats, Team, Tiled};
 use crate::solver::{Convergence, Limits};
 use crate::{Error, Result, Solver, vector};
 
@@ -26,10 +25,8 @@ pub(crate) enum Home {
 /// One component, and how to rank it.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
-    /// At least every comparison of the items `owned`.
+    /// This process's comparisons.
     pub rows: &'a Rows,
-    /// The items that this process scores.
-    pub owned: Range<usize>,
     pub team: &'a dyn Team,
     pub outcome: Outcome,
     pub options: &'a Options,
@@ -73,17 +70,17 @@ impl Job<'_> {
         }
         let trusts_margins = !matches!(method, Method::Robust | Method::BradleyTerry | Method::FewestUpsets);
         if self.is_largest && self.outcome == Outcome::Margins && trusts_margins {
-            fit.findings.outlier_share = outlier_check::notable_share(&job, &graph, &fit);
+            fit.findings.outlier_share = outlier_check::notable_share(&job, &fit);
         }
         // Upsets are counted against H itself, which some methods' graphs are not.
-        let graph = (repeats == Repeats::Merge && !signs_only && !reweighted).then_some(graph);
+        let mut h = (repeats == Repeats::Merge && !signs_only && !reweighted).then_some(graph);
+        let build_h = || Graph::new(Matrix::new(self.rows), self.team);
         if method == Method::FewestUpsets {
-            fit = fewest_upsets::improve(self, &Matrix::new(self.rows), fit)?;
+            fit = fewest_upsets::improve(self, &Opponents::new(h.get_or_insert_with(build_h)), fit)?;
         }
         if self.options.upsets {
             let started = Instant::now();
-            let graph = graph.unwrap_or_else(|| Matrix::of_items(self.rows, self.owned.clone()).into());
-            fit.upsets = Some(graph.upsets(self.team, &fit.scores));
+            fit.upsets = Some(h.get_or_insert_with(build_h).upsets(self.team, &fit.scores));
             fit.upsets_seconds = started.elapsed().as_secs_f64();
         }
         if unit != 1.0 {
@@ -107,16 +104,16 @@ impl Job<'_> {
         }
     }
 
-    /// The graph, and the time until its CSR arrays stood. Any further layout counts as solving.
+    /// The graph, and the time that its CSR arrays and its totals took. Making tiles counts as solving.
     fn build(&self, repeats: Repeats, started: Instant) -> (Graph, f64) {
-        if repeats == Repeats::Merge {
-            let matrix = Matrix::of_items(self.rows, self.owned.clone());
-            let seconds = started.elapsed().as_secs_f64();
-            return (matrix.into(), seconds);
-        }
-        let entries = Entries::new(self.rows, self.owned.clone(), repeats);
-        let seconds = started.elapsed().as_secs_f64();
-        (entries.into(), seconds)
+        let entries = match repeats {
+            Repeats::Merge => Matrix::new(self.rows).into(),
+            _ => Entries::new(self.rows, repeats),
+        };
+        let tiling = Instant::now();
+        let tiled = Tiled::new(entries);
+        let tiling = tiling.elapsed();
+        (tiled.add_up(self.team), (started.elapsed() - tiling).as_secs_f64())
     }
 
     /// The normalized method if it passes its check, and least squares if not.

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use super::{Fit, Job, Method};
 use crate::Result;
-use crate::matrix::Matrix;
+use crate::matrix::Opponents;
 use crate::noise::Noise;
 use crate::solver::Convergence;
 
@@ -15,11 +15,11 @@ use crate::solver::Convergence;
 const PATIENCE: usize = 8;
 
 /// Reorders the Bradley-Terry fit `start`. A score is the number of items placed below.
-pub(super) fn improve(job: &Job, matrix: &Matrix, start: Fit) -> Result<Fit> {
+pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
     let items = job.rows.items;
     let mut by_strength: Vec<usize> = (0..items).collect();
     by_strength.sort_by(|&a, &b| start.scores[b].total_cmp(&start.scores[a]));
-    let mut search = Search { matrix, place: vec![0.0; items], opponents: Vec::new() };
+    let mut search = Search { met, place: vec![0.0; items], opponents: Vec::new() };
     search.seat(&by_strength);
 
     // Moves that cost nothing carry the search across plateaus.
@@ -38,7 +38,7 @@ pub(super) fn improve(job: &Job, matrix: &Matrix, start: Fit) -> Result<Fit> {
         job.options.progress.report("reordering", None)?;
         for &item in &by_strength {
             if std::mem::take(&mut unsettled[item]) && search.relocate(item, None) > 0 {
-                matrix.row(item).for_each(|(other, _)| unsettled[other] = true);
+                met.of(item).for_each(|(other, _)| unsettled[other] = true);
             }
         }
         search.respace();
@@ -50,7 +50,7 @@ pub(super) fn improve(job: &Job, matrix: &Matrix, start: Fit) -> Result<Fit> {
 }
 
 struct Search<'a> {
-    matrix: &'a Matrix,
+    met: &'a Opponents,
     /// Lower is better.
     place: Vec<f64>,
     /// An item's opponents: their places, and 1 where it won or -1 where it lost.
@@ -70,7 +70,7 @@ impl Search<'_> {
     }
 
     fn beaten_by(&self, item: usize) -> impl Iterator<Item = usize> {
-        self.matrix.row(item).filter(|&(_, margin)| margin > 0.0).map(|(other, _)| other)
+        self.met.of(item).filter(|&(_, margin)| margin > 0.0).map(|(other, _)| other)
     }
 
     fn upsets(&self) -> i64 {
@@ -81,9 +81,9 @@ impl Search<'_> {
     /// Moves `item` to a best gap between its opponents, and returns the upsets saved.
     /// With `draws` it takes a random one of the best; without, it moves only for a gain.
     fn relocate(&mut self, item: usize, draws: Option<Noise>) -> i64 {
-        let Self { matrix, place, opponents } = self;
+        let Self { met, place, opponents } = self;
         opponents.clear();
-        let decided = matrix.row(item).filter(|&(_, margin)| margin != 0.0);
+        let decided = met.of(item).filter(|&(_, margin)| margin != 0.0);
         opponents.extend(decided.map(|(other, margin)| (place[other], if margin > 0.0 { 1 } else { -1 })));
         opponents.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
 

@@ -73,7 +73,7 @@ pub(crate) fn fit_named(
 
     let fit_part = |number: usize, options: &Options, home: Home| {
         let (rows, name) = (&*parts[number], &|item: usize| name(members[number][item]));
-        Job { rows, owned: 0..rows.items, team: &Solo, outcome, options, home, name, is_largest: number == 0 }.run()
+        Job { rows, team: &Solo, outcome, options, home, name, is_largest: number == 0 }.run()
     };
     let largest = fit_part(0, options, if options.home { Home::Fitted } else { Home::Absent })?;
     // Small components cannot tell a home edge from strength, so they take the largest one's.

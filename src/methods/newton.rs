@@ -3,10 +3,10 @@
 //! Each minimizes a sum over comparisons of a loss in the gap x_a - x_b + home edge, plus prior * sum x^2.
 //! Around any scores, that is a Laplacian system whose weights are the losses' curvatures.
 
-use super::pull::{Pull, add_pulls};
+use super::pull::{Loss, Pull};
 use super::{Fit, Home, Job, Method, intervals};
 use crate::comparisons::Rows;
-use crate::matrix::{Batch, Graph, Matrix, Solo};
+use crate::matrix::{Graph, Matrix, Solo};
 use crate::noise::Noise;
 use crate::solver::{Convergence, Laplacian, Limits};
 use crate::{Result, pages, vector};
@@ -59,33 +59,25 @@ impl<'a> Newton<'a> {
 
     /// Evaluates `pull(gap, margin, weight)` for every comparison at the current scores.
     pub fn linearize(&mut self, pull: impl Fn(f64, f64, f64) -> Pull + Sync) {
-        let (graph, home) = (self.graph, self.home);
-        let scores = &*self.job.team.gather(&self.scores);
-        let (margin, weight, side) = (&graph.margin[..], graph.weight.as_deref(), graph.side.as_deref());
-        let pull_at = |a: usize, b: usize, entry: usize| {
-            let gap = scores[a] - scores[b] + side.map_or(0.0, |side| home * side[entry]);
-            pull(gap, margin[entry], weight.map_or(1.0, |weight| weight[entry]))
-        };
-        self.pulls.fill(Pull::default());
-        let add = |batch: &Batch, sums: &mut [Pull]| add_pulls(graph, scores, home, &pull, batch, sums);
+        let (graph, team, items) = (self.graph, self.job.team, self.job.rows.items);
+        let loss = Loss { graph, scores: &team.gather(&self.scores), home: self.home, pull };
+        self.pulls.clear();
+        self.pulls.resize(items, Pull::default());
+        let sums = bytemuck::cast_slice_mut(&mut self.pulls);
         match &mut self.curvature {
-            Some(curvature) => graph.pattern.fold_batches(&mut self.pulls, curvature, |batch, sums, curvature| {
-                curvature.copy_from_slice(&add(batch, sums)[..curvature.len()]);
-            }),
-            None => graph.pattern.fold_batches(&mut self.pulls, &mut vec![(); margin.len()], |batch, sums, _| {
-                add(batch, sums);
-            }),
+            Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_pulls(tile, sums, noted)),
+            None => graph.pattern.sweep(sums, |tile, sums| loss.add_pulls(tile, sums, &mut [])),
         }
-        if let (Home::Fitted, Some(side)) = (self.job.home, side) {
-            self.home_pulls = graph.pattern.fold(|sums: &mut [f64; 3], a, b, entry| {
-                let (Pull { curvature, force, .. }, side) = (pull_at(a, b, entry), side[entry]);
-                *sums = [sums[0] + curvature * side, sums[1] + curvature * side * side, sums[2] + force * side];
-            });
+        self.pulls = team.own_sums(std::mem::take(&mut self.pulls));
+        if let (Home::Fitted, Some(side)) = (self.job.home, &graph.side) {
+            let mut sums = pages::zeroed(items);
+            graph.pattern.sweep(&mut sums, |tile, sums| loss.add_home_pulls(tile, sums, side));
+            self.home_pulls = team.own_sums(sums);
         }
         self.products += 1;
     }
 
-    /// The sum over all comparisons, each of which is in two rows.
+    /// The sum over all comparisons, each of which is in two items' pulls.
     pub fn total(&self, part: impl Fn(&Pull) -> f64 + Sync) -> f64 {
         let pulls = &self.pulls;
         self.job.team.sum_over(pulls.len(), |i| [part(&pulls[i])])[0] / 2.0
@@ -123,9 +115,10 @@ impl<'a> Newton<'a> {
     pub fn step(&mut self, descent: &Direction, prior: f64, tol: f64) -> Result<Direction> {
         let (job, pulls) = (self.job, &self.pulls);
         let weight = self.curvature.as_deref().or(self.graph.weight.as_deref());
-        let mut system = Laplacian::new(&self.graph.pattern, weight, |i| pulls[i].curvature, prior);
+        let degree = vector::from_fn(pulls.len(), |i| pulls[i].curvature);
+        let mut system = Laplacian::new(&self.graph.pattern, weight, degree, prior);
         if self.needs_factor {
-            system.factor();
+            system.factor(job.team);
         }
         let mut products = self.products;
         let mut solve = |rhs: Vec<f64>, tol: f64| {
@@ -179,21 +172,25 @@ impl<'a> Newton<'a> {
         let weight = self.curvature.as_deref().or(self.graph.weight.as_deref());
         // Repeats are merged first, so that a replicate costs as much as the pairs, not the rows.
         let mut pairs = Rows { items: self.graph.len(), weight: Some(Vec::new()), ..Rows::default() };
-        self.graph.pattern.for_each(|a, b, entry| {
+        self.graph.pattern.pairs().for_each(|(a, b, entry)| {
             let curvature = weight.map_or(1.0, |weight| weight[entry]);
-            if a < b && curvature > 0.0 {
+            if curvature > 0.0 {
                 pairs.first.push(a as u32);
                 pairs.second.push(b as u32);
                 pairs.margin.push(0.0);
                 pairs.weight.get_or_insert_default().push(curvature);
             }
         });
-        let graph = Graph::from(Matrix::new(&pairs));
+        let graph = Graph::new(Matrix::new(&pairs), &Solo);
         drop(pairs);
-        let mut system = Laplacian::new(&graph.pattern, graph.weight.as_deref(), |i| graph.totals[i].weight, prior);
+        let degree = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
+        let mut system = Laplacian::new(&graph.pattern, graph.weight.as_deref(), degree, prior);
         let shake = |draws: Noise| {
-            let mut forces = graph.pattern.fold(|sum: &mut f64, a, b, entry| {
-                *sum += graph.weight_of(entry).sqrt() * draws.antisymmetric(a, b);
+            let mut forces = pages::zeroed(graph.len());
+            graph.pattern.sweep(bytemuck::cast_slice_mut(&mut forces), |tile, sums| {
+                for (place, (a, b, entry)) in tile.places().zip(tile.pairs()) {
+                    sums.add(place, [graph.weight_of(entry).sqrt() * draws.antisymmetric(a, b)], [-1.0]);
+                }
             });
             let centres = draws.fork(0);
             vector::map_in_place(&mut forces, |i, force| {

@@ -2,7 +2,6 @@
 
 use super::mixture::{Mixture, gaussian_log_density};
 use super::{Fit, Job};
-use crate::matrix::Graph;
 use crate::noise::Noise;
 use crate::vector;
 
@@ -10,17 +9,17 @@ const SAMPLE: f64 = 2000.0;
 const ROUNDS: usize = 25;
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(job: &Job, graph: &Graph, fit: &Fit) -> Option<f64> {
+pub(super) fn notable_share(job: &Job, fit: &Fit) -> Option<f64> {
     let (rows, team) = (job.rows, job.team);
-    let [count] = team.sum_over(graph.len(), |i| [graph.totals[i].count / 2.0]);
+    let [count] = team.total([rows.len() as f64]);
     if count < 200.0 || count < 2.0 * rows.items as f64 {
         return None;
     }
     let scores = team.gather(&fit.scores);
-    // One row from each stretch. A comparison that two processes hold belongs to its first item's owner.
+    // One row from each stretch.
     let stride = (count / SAMPLE).ceil() as usize;
     let sampled = (0..rows.len() / stride).map(|k| k * stride + Noise::new(0).bits(k as u64) as usize % stride);
-    let sampled: Vec<usize> = sampled.filter(|&row| job.owned.contains(&(rows.first[row] as usize))).collect();
+    let sampled: Vec<usize> = sampled.collect();
     let margins: Vec<f64> = sampled.iter().map(|&row| rows.margin[row]).collect();
     let gaps: Vec<f64> = sampled.iter().map(|&row| rows.expected(&scores, fit.home_edge.unwrap_or(0.0), row)).collect();
 

@@ -1,9 +1,14 @@
 //! Evaluating a loss at every comparison, in a form that vectorizes.
 
-use crate::matrix::{BATCH, Batch, Graph, with_wide_vectors};
+use crate::cpu::with_wide_vectors;
+use crate::matrix::{Ends, Graph, Tile};
+
+/// The entries whose losses are evaluated together.
+const BATCH: usize = 128;
 
 /// One comparison's loss near the current gap.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(super) struct Pull {
     pub curvature: f64,
     /// Minus the slope.
@@ -11,46 +16,61 @@ pub(super) struct Pull {
     pub misfit: f64,
 }
 
-// SAFETY: every field is an `f64`, for which all-zero bytes are 0.0.
-unsafe impl bytemuck::Zeroable for Pull {}
+/// A loss at given scores and home edge. `pull(gap, margin, weight)` must be the same from either item's side,
+/// but for the sign of the force.
+pub(super) struct Loss<'a, F> {
+    pub graph: &'a Graph,
+    pub scores: &'a [f64],
+    pub home: f64,
+    pub pull: F,
+}
 
-/// Adds `pull(gap, margin, weight)` of each entry to its row's sum, and returns the curvatures.
-pub(super) fn add_pulls(
-    graph: &Graph,
-    scores: &[f64],
-    home: f64,
-    pull: &impl Fn(f64, f64, f64) -> Pull,
-    batch: &Batch,
-    sums: &mut [Pull],
-) -> [f64; BATCH] {
-    let len = batch.entries.len().min(BATCH);
-    let (own, margin) = (&scores[batch.first_item..], &graph.margin[batch.entries.clone()][..len]);
-    let weight = &graph.weight.as_ref().map_or(&[1.0; BATCH][..], |weight| &weight[batch.entries.clone()])[..len];
-    let [mut gap, mut curvature, mut force, mut misfit] = [[0.0; BATCH]; 4];
-    for (k, gap) in gap[..len].iter_mut().enumerate() {
-        *gap = own[batch.rows[k] as usize] - scores[batch.columns[k] as usize];
-    }
-    if let Some(side) = &graph.side {
-        crate::vector::add_scaled(&mut gap, home, &side[batch.entries.clone()]);
-    }
-    with_wide_vectors(
-        #[inline(always)]
-        || {
-            for k in 0..len.min(margin.len()).min(weight.len()).min(BATCH) {
-                Pull { curvature: curvature[k], force: force[k], misfit: misfit[k] } =
-                    pull(gap[k], margin[k], weight[k]);
+impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
+    /// Adds each entry's pull to both its items, and notes its curvature if `curvatures` is not empty.
+    pub fn add_pulls(&self, tile: &Tile, sums: Ends<[f64; 3]>, curvatures: &mut [f64]) {
+        let mut curvatures = curvatures.chunks_mut(BATCH);
+        for batch in tile.batches(BATCH) {
+            let [curvature, force, misfit] = self.evaluate(&batch);
+            for (k, place) in (0..BATCH).zip(batch.places()) {
+                sums.add(place, [curvature[k], force[k], misfit[k]], [1.0, -1.0, 1.0]);
             }
-        },
-    );
-    for (k, &row) in batch.rows[..len].iter().enumerate() {
-        let sum = &mut sums[row as usize];
-        *sum = Pull {
-            curvature: sum.curvature + curvature[k],
-            force: sum.force + force[k],
-            misfit: sum.misfit + misfit[k],
-        };
+            curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&curvature[..noted.len()]));
+        }
     }
-    curvature
+
+    /// Adds up curvature * side, curvature * side^2 and force * side.
+    pub fn add_home_pulls(&self, tile: &Tile, sums: Ends<[f64; 3]>, side: &[f64]) {
+        for batch in tile.batches(BATCH) {
+            let [curvature, force, _] = self.evaluate(&batch);
+            for (k, (place, side)) in batch.places().zip(&side[batch.entries.clone()]).enumerate() {
+                sums.add(place, [curvature[k] * side, curvature[k] * side * side, force[k] * side], [-1.0, 1.0, 1.0]);
+            }
+        }
+    }
+
+    /// The curvatures, forces and misfits of one batch.
+    #[inline(always)]
+    fn evaluate(&self, batch: &Tile) -> [[f64; BATCH]; 3] {
+        let (graph, entries) = (self.graph, batch.entries.clone());
+        let (high, low) = (&self.scores[batch.rows.clone()], &self.scores[batch.columns.clone()]);
+        let [mut gap, mut curvature, mut force, mut misfit] = [[0.0; BATCH]; 4];
+        gap.iter_mut().zip(batch.places()).for_each(|(gap, (row, column))| *gap = high[row] - low[column]);
+        if let Some(side) = &graph.side {
+            crate::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
+        }
+        let weight = graph.weight.as_ref().map_or(&[1.0; BATCH][..], |weight| &weight[entries.clone()]);
+        let margin = &graph.margin[entries];
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                for k in 0..margin.len().min(weight.len()).min(BATCH) {
+                    Pull { curvature: curvature[k], force: force[k], misfit: misfit[k] } =
+                        (self.pull)(gap[k], margin[k], weight[k]);
+                }
+            },
+        );
+        [curvature, force, misfit]
+    }
 }
 
 /// exp(-x) for x >= 0, without the call and the branches that would keep a loop from vectorizing.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::mixture::Mixture;
 use super::newton::Newton;
+use crate::matrix::Tile;
 
 /// The most places tried for one item.
 const CANDIDATES: usize = 48;
@@ -19,12 +20,16 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     }
     // Each comparison of a lost item, as the score that it implies and its weight.
     let mut implied: Vec<Vec<(f64, f64)>> = vec![Vec::new(); graph.len()];
-    graph.pattern.fold_into(&mut implied, &mut vec![(); graph.margin.len()], |implied, a, b, entry| {
-        if lost[a] {
-            let edge = graph.side.as_ref().map_or(0.0, |side| home * side[entry]);
-            implied.push((scores[b] + graph.margin[entry] - edge, graph.weight_of(entry)));
+    let of_tile = |tile: &Tile| {
+        let mut found = Vec::new();
+        for (a, b, entry) in tile.pairs().filter(|&(a, b, _)| lost[a] | lost[b]) {
+            let gap = graph.margin[entry] - graph.side.as_ref().map_or(0.0, |side| home * side[entry]);
+            let ends = [(a, scores[b] + gap), (b, scores[a] - gap)].into_iter().filter(|&(item, _)| lost[item]);
+            found.extend(ends.map(|(item, score)| (item, (score, graph.weight_of(entry)))));
         }
-    });
+        found
+    };
+    graph.pattern.map_tiles(of_tile).into_iter().flatten().for_each(|(item, hint)| implied[item].push(hint));
     let variance = scores.iter().map(|score| score * score).sum::<f64>() / scores.len() as f64;
     let better_place = |(item, implied): (usize, &mut Vec<(f64, f64)>)| {
         implied.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -19,14 +19,13 @@ pub(super) struct Sample {
 
 impl Sample {
     pub fn new(job: &Job, graph: &Graph) -> Self {
-        // Every comparison is in two rows.
-        let [count, weight, squares, scatter] = job.team.sum_over(graph.len(), |i| {
-            let row = &graph.totals[i];
-            [row.count, row.weight, row.squares + row.scatter, row.scatter].map(|sum| sum / 2.0)
-        });
+        // Every comparison is in two items' totals.
+        let [weight, squares] =
+            job.team.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
+        let [count, scatter] = job.team.total([job.rows.len() as f64, graph.scatter]);
         let heaviest = job.team.max(job.rows.weight.as_deref().map_or(1.0, vector::largest));
         let spent = (job.rows.items - 1) as f64 / count.max(weight);
-        Self { weight, squares, scatter, size: weight / heaviest.min(1.0), spent }
+        Self { weight, squares: squares + scatter, scatter, size: weight / heaviest.min(1.0), spent }
     }
 
     /// The noise variance at weight 1, from the weighted squared residuals of the `good` share of the comparisons.

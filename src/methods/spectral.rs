@@ -19,16 +19,9 @@ const SYMMETRIC_UP_TO: usize = 100;
 /// H with the sums that the methods need. A bootstrap replicate swaps in other margins.
 #[derive(Clone, Copy)]
 struct Margins<'a> {
-    pattern: &'a Pattern,
+    graph: &'a Graph,
     values: &'a [f64],
-    weight: Option<&'a [f64]>,
     totals: &'a [Totals],
-}
-
-impl<'a> From<&'a Graph> for Margins<'a> {
-    fn from(graph: &'a Graph) -> Self {
-        Self { pattern: &graph.pattern, values: &graph.margin, weight: graph.weight.as_deref(), totals: &graph.totals }
-    }
 }
 
 pub(super) fn fit(job: &Job, graph: &Graph, method: Method, comparisons: &[f64]) -> Result<Fit> {
@@ -36,7 +29,8 @@ pub(super) fn fit(job: &Job, graph: &Graph, method: Method, comparisons: &[f64])
 }
 
 pub(super) fn attempt(job: &Job, graph: &Graph, method: Method, limits: Limits) -> Result<Fit> {
-    let (mut fit, explained) = solve(graph.into(), job.team, method, job.options, limits)?;
+    let h = Margins { graph, values: &graph.margin, totals: &graph.totals };
+    let (mut fit, explained) = solve(h, job.team, method, job.options, limits)?;
     let sample = Sample::new(job, graph);
     let variance = sample.variance(sample.squares - explained, 1.0);
     fit.findings.noise_unknown = variance.is_none();
@@ -49,14 +43,13 @@ pub(super) fn with_intervals(job: &Job, graph: &Graph, mut fit: Fit, comparisons
     let Some(noise) = fit.report.noise.filter(|_| job.options.intervals) else { return Ok(fit) };
     let (scores, method, options) = (&fit.scores, fit.report.method, job.options);
     let deviation = |draws: Noise, limits: Limits| {
-        let (mut totals, mut values) = (pages::zeroed(graph.len()), pages::zeroed(graph.margin.len()));
-        graph.pattern.fold_into(&mut totals, &mut values, |totals: &mut Totals, a, b, entry| {
-            let weight = graph.weight_of(entry);
-            let margin = scores[a] - scores[b] + noise * draws.antisymmetric(a, b) / weight.sqrt();
-            totals.add(margin, weight);
-            margin
+        let mut values = pages::zeroed(graph.margin.len());
+        graph.pattern.sweep_into(&mut vec![(); graph.len()], &mut values, |tile, _, values| {
+            for ((a, b, entry), value) in tile.pairs().zip(values) {
+                *value = scores[a] - scores[b] + noise * draws.antisymmetric(a, b) / graph.weight_of(entry).sqrt();
+            }
         });
-        let redrawn = Margins { values: &values, totals: &totals, ..graph.into() };
+        let redrawn = Margins { graph, values: &values, totals: &graph.totals_with(&values, &Solo) };
         let (replicate, _) = solve(redrawn, &Solo, method, options, limits)?;
         Ok(vector::from_fn(scores.len(), |i| replicate.scores[i] - scores[i]))
     };
@@ -66,7 +59,7 @@ pub(super) fn with_intervals(job: &Job, graph: &Graph, mut fit: Fit, comparisons
 
 /// The fit, and the part of the sum of w y^2 that its scores explain.
 fn solve(h: Margins, team: &dyn Team, method: Method, options: &Options, limits: Limits) -> Result<(Fit, f64)> {
-    let (len, items) = (h.totals.len(), h.pattern.items());
+    let (len, items) = (h.totals.len(), h.graph.pattern.items());
     let no_answer = |eigenvalue: f64, convergence: Convergence| {
         let mut fit = Fit::new(method, items, vec![0.0; len], convergence);
         (fit.report.eigenvalue, fit.report.alignment) = (Some(eigenvalue), Some(0.0));
@@ -79,7 +72,7 @@ fn solve(h: Margins, team: &dyn Team, method: Method, options: &Options, limits:
     let scale =
         (method == Method::Normalized).then(|| vector::from_fn(len, |i| inverse_or_zero(h.totals[i].absolute.sqrt())));
     let RealPair { value, u, v, convergence } =
-        eigenpair(h.pattern, h.values, scale.as_deref(), team, options, limits)?;
+        eigenpair(&h.graph.pattern, h.values, scale.as_deref(), team, options, limits)?;
 
     let psi = |i: usize| Complex64::new(u[i], v[i]) * scale.as_ref().map_or(1.0, |scale| scale[i]);
     let [re, im, size] = team.sum_over(len, |i| [psi(i).re, psi(i).im, psi(i).norm_sqr().sqrt()]);
@@ -92,7 +85,7 @@ fn solve(h: Margins, team: &dyn Team, method: Method, options: &Options, limits:
     let d_psi = |i: usize| psi(i) * turn * if scale.is_some() { h.totals[i].absolute } else { 1.0 };
     let [flat, length] = team.sum_over(len, |i| [-d_psi(i).im, d_psi(i).im.powi(2)]);
     let raw = vector::from_fn(len, |i| d_psi(i).re);
-    let (scores, explained) = in_margin_units(h, team, &raw, [u, v]);
+    let (scores, explained) = in_margin_units(h, team, &raw, u);
 
     let mut fit = Fit::new(method, items, scores, convergence);
     fit.report.eigenvalue = Some(value);
@@ -110,7 +103,7 @@ pub(crate) fn eigenpair(
     options: &Options,
     limits: Limits,
 ) -> Result<RealPair> {
-    let (owned, noise) = (pattern.owned(), Noise::new(options.seed));
+    let (owned, noise) = (team.owned(pattern.items()), Noise::new(options.seed));
     let start = |perturbation: f64| {
         let jitter = |i: usize| 1.0 + perturbation * noise.bell((owned.start + i) as u64);
         vector::from_fn(owned.len(), |i| scale.map_or(1.0, |scale| scale[i]) * jitter(i))
@@ -132,17 +125,10 @@ pub(crate) fn eigenpair(
 }
 
 /// Centres x and multiplies it by abs(sum w y (x_a - x_b)) / sum w (x_a - x_b)^2.
-fn in_margin_units(
-    h: Margins,
-    team: &dyn Team,
-    raw: &[f64],
-    [mut x, mut neighbours]: [Vec<f64>; 2],
-) -> (Vec<f64>, f64) {
+fn in_margin_units(h: Margins, team: &dyn Team, raw: &[f64], mut x: Vec<f64>) -> (Vec<f64>, f64) {
     x.copy_from_slice(raw);
     team.centre(&mut x);
-    h.pattern.multiply(h.weight, &team.gather(&x), &mut neighbours);
-    let [agreement, gaps] =
-        team.sum_over(x.len(), |i| [x[i] * h.totals[i].net, x[i] * (h.totals[i].weight * x[i] - neighbours[i])]);
+    let ([agreement], gaps) = (team.sum_over(x.len(), |i| [x[i] * h.totals[i].net]), h.graph.squared_gaps(team, &x));
     let factor = agreement.abs() * inverse_or_zero(gaps);
     vector::map_in_place(&mut x, |_, x| factor * x);
     (x, factor * (2.0 * agreement - agreement.abs()))

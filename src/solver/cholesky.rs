@@ -3,7 +3,7 @@
 //! Eliminating an item would join all its neighbours in a clique. A random tree with the same
 //! expectation stands in for it, so the graph never grows. On chains and trees the factor is exact.
 
-use crate::matrix::Pattern;
+use crate::matrix::{Pattern, Team};
 use crate::noise::Noise;
 use crate::vector::inverse_or_zero;
 
@@ -20,17 +20,24 @@ struct Pivot {
 }
 
 impl Factor {
-    /// Factors the block of rows that this process holds; links that leave it stay on the diagonal.
-    pub fn new(pattern: &Pattern, weight: Option<&[f64]>, prior: f64) -> Self {
-        let owned = pattern.owned();
+    /// Factors the block of the items that this process owns; links that leave it stay on the diagonal.
+    pub fn new(pattern: &Pattern, weight: Option<&[f64]>, prior: f64, team: &dyn Team) -> Self {
+        let owned = team.owned(pattern.items());
         let len = owned.len();
         let mut links: Vec<Vec<(u32, f64)>> = vec![Vec::new(); len];
-        let mut ground = vec![prior; len];
-        pattern.for_each(|row, column, entry| match weight.map_or(1.0, |weight| weight[entry]) {
-            weight if !owned.contains(&column) => ground[row - owned.start] += weight,
-            weight if weight > 0.0 => links[row - owned.start].push(((column - owned.start) as u32, weight)),
-            _ => {}
+        let mut leaving = vec![0.0; pattern.items()];
+        pattern.pairs().for_each(|(a, b, entry)| {
+            let weight = weight.map_or(1.0, |weight| weight[entry]);
+            for (item, other) in [(a, b), (b, a)] {
+                if !(owned.contains(&a) && owned.contains(&b)) {
+                    leaving[item] += weight;
+                } else if weight > 0.0 {
+                    links[item - owned.start].push(((other - owned.start) as u32, weight));
+                }
+            }
         });
+        let mut ground = team.own_sums(leaving);
+        ground.iter_mut().for_each(|ground| *ground += prior);
         let mut degree: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue = Queue::default();
         (0..len).rev().for_each(|item| queue.push(degree[item], item));

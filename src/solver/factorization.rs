@@ -24,6 +24,7 @@ pub(super) struct Factorization<'a> {
     pub(super) coupling: Vec<Vec<f64>>,
     /// The length that the next vector had before it was normalized.
     beta: f64,
+    beta_before: f64,
     norm_estimate: f64,
     /// A random blend of the basis. One dot product with it measures a new vector's loss of
     /// orthogonality, so the whole basis is read only when that loss matters.
@@ -51,6 +52,7 @@ impl<'a> Factorization<'a> {
             len: 0,
             coupling: vec![vec![0.0; capacity / 2 + 1]; capacity / 2],
             beta: 0.0,
+            beta_before: 0.0,
             norm_estimate: 0.0,
             sketch: start,
             allowed_overlap: (tol / 30.0).min(1e-9),
@@ -97,50 +99,53 @@ impl<'a> Factorization<'a> {
             []
         });
         self.coupling[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { beta } else { -beta };
-        (self.len, self.beta) = (j + 1, beta);
+        (self.len, self.beta_before, self.beta) = (j + 1, if j == 0 { beta } else { self.beta }, beta);
         Step { invariant, shrank: beta < 1e-3 * self.norm_estimate }
     }
 
     /// Largest first.
     pub fn ritz_pairs(&self) -> Vec<Triplet> {
-        singular_triplets(
-            self.coupling[..self.len / 2].iter().map(|row| row[..self.len.div_ceil(2)].to_vec()).collect(),
-        )
+        self.ritz_pairs_of(self.len)
+    }
+
+    fn ritz_pairs_of(&self, vectors: usize) -> Vec<Triplet> {
+        singular_triplets(self.coupling[..vectors / 2].iter().map(|row| row[..vectors.div_ceil(2)].to_vec()).collect())
     }
 
     /// The relative residual of a Ritz pair, if the basis is orthonormal.
     pub fn residual(&self, pair: &Triplet) -> f64 {
-        let last = if self.len.is_multiple_of(2) { &pair.left } else { &pair.right };
-        self.beta * last[last.len() - 1].abs() / (2f64.sqrt() * pair.value)
+        self.beta * last_share(pair) / (2f64.sqrt() * pair.value)
     }
 
-    /// A Ritz pair after one step of power iteration, which needs no product: S times one of its vectors is the
-    /// other plus a share of the next vector. Also its residual, if the coming beta is like the last.
-    pub fn polish(&self, pair: &Triplet) -> (Triplet, f64) {
-        let Triplet { value, mut left, mut right } = pair.clone();
-        match self.len % 2 {
-            0 => right.push(-self.beta * left[left.len() - 1] / value),
-            _ => left.push(self.beta * right[right.len() - 1] / value),
-        }
-        (Triplet { value, left, right }, self.residual(pair) * 2f64.sqrt() * self.beta / value)
+    /// The top Ritz pair with the next vector too, which needs no product since the diagonal is zero.
+    /// Also its residual after the step of power iteration that the check adds, if the coming two betas are like the last.
+    pub fn look_ahead(&self) -> Option<(Triplet, f64)> {
+        let pair = self.ritz_pairs_of(self.len + 1).into_iter().next()?;
+        let spread = self.beta_before.hypot(self.beta) / 2f64.sqrt();
+        let forecast = last_share(&pair) * (self.beta_before / pair.value) * (spread / pair.value);
+        Some((pair, forecast))
     }
 
-    /// The value and the two vectors of a Ritz pair. After a single product there is none,
-    /// and the two vectors so far are the best guess.
+    /// The value and the two vectors of a Ritz pair, the more accurate one first.
+    /// After a single product there is no pair, and the two vectors so far are the best guess.
     pub fn expand(&self, team: &dyn Team, pair: Option<&Triplet>) -> (f64, Vec<f64>, Vec<f64>) {
         let guess = Triplet { value: self.beta, left: vec![1.0], right: vec![1.0] };
         let pair = pair.unwrap_or(&guess);
-        let combine = |parity: usize, shares: &[f64]| {
+        let combine = |parity: usize, shares: &[f64], sign: f64| {
             let mut sum = pages::zeroed(self.sketch.len());
             vector::update([&mut sum], |range, [sum]| {
                 let vectors = self.basis[parity..].iter().step_by(2);
-                vectors.zip(shares).for_each(|(q, &share)| add_scaled(sum, share, &q[range.clone()]));
+                vectors.zip(shares).for_each(|(q, &share)| add_scaled(sum, sign * share, &q[range.clone()]));
                 []
             });
             normalize(team, &mut sum);
             sum
         };
-        (pair.value, combine(0, &pair.right), combine(1, &pair.left))
+        match ends_odd(pair) {
+            // (v, -u) is the same pair, turned by a quarter.
+            true => (pair.value, combine(1, &pair.left, 1.0), combine(0, &pair.right, -1.0)),
+            false => (pair.value, combine(0, &pair.right, 1.0), combine(1, &pair.left, 1.0)),
+        }
     }
 
     /// Thick restart: the basis, of even length, becomes the vectors of `kept` and then the next vector.
@@ -170,6 +175,17 @@ impl<'a> Factorization<'a> {
         }
         self.len = new_len;
     }
+}
+
+/// Whether the last basis vector that a Ritz pair draws on is an odd one.
+fn ends_odd(pair: &Triplet) -> bool {
+    pair.left.len() == pair.right.len()
+}
+
+/// The size of that vector's share in the pair.
+fn last_share(pair: &Triplet) -> f64 {
+    let shares = if ends_odd(pair) { &pair.left } else { &pair.right };
+    shares[shares.len() - 1].abs()
 }
 
 /// Vector `j`'s share in the sketch: irregular, so that overlaps do not cancel, and never small.

@@ -35,10 +35,10 @@ pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limi
         let residual = ritz.first().map_or(1.0, |top| lanczos.residual(top));
         limits.report(residual)?;
         let done = last || is_done(residual, limits);
-        let polished = ritz.first().filter(|_| !done && operator.order() >= LARGE).map(|top| lanczos.polish(top));
-        let polished = polished.filter(|&(_, forecast)| is_done(CAUTION * forecast, limits));
-        if done || polished.is_some() {
-            let top = polished.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
+        let ahead = if done || operator.order() < LARGE { None } else { lanczos.look_ahead() };
+        let ahead = ahead.filter(|&(_, forecast)| is_done(CAUTION * forecast, limits));
+        if done || ahead.is_some() {
+            let top = ahead.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
             let (value, u, v) = lanczos.expand(operator.team(), top);
             return Ok(RealPair { value, u, v, convergence: Convergence { converged: false, residual, products } });
         }

@@ -2,7 +2,7 @@
 
 use super::cholesky::Factor;
 use super::{Convergence, Limits, Operator, conjugate_gradients};
-use crate::matrix::{Pattern, Team};
+use crate::matrix::{Pattern, Product, Team, Values};
 use crate::{Result, vector};
 
 pub(crate) struct Laplacian<'a> {
@@ -16,14 +16,10 @@ pub(crate) struct Laplacian<'a> {
 }
 
 impl<'a> Laplacian<'a> {
-    pub fn new(
-        pattern: &'a Pattern,
-        weight: Option<&'a [f64]>,
-        degree: impl Fn(usize) -> f64 + Sync,
-        prior: f64,
-    ) -> Self {
-        let diagonal = vector::from_fn(pattern.owned().len(), |i| degree(i) + prior);
-        Self { pattern, weight, diagonal, prior, factor: None }
+    /// `degree` is each owned item's summed weight.
+    pub fn new(pattern: &'a Pattern, weight: Option<&'a [f64]>, mut degree: Vec<f64>, prior: f64) -> Self {
+        vector::map_in_place(&mut degree, |_, degree| degree + prior);
+        Self { pattern, weight, diagonal: degree, prior, factor: None }
     }
 
     /// Whether the diagonal proved too weak a preconditioner.
@@ -31,8 +27,8 @@ impl<'a> Laplacian<'a> {
         self.factor.is_some()
     }
 
-    pub fn factor(&mut self) {
-        self.factor = Some(Factor::new(self.pattern, self.weight, self.prior));
+    pub fn factor(&mut self, team: &dyn Team) {
+        self.factor = Some(Factor::new(self.pattern, self.weight, self.prior, team));
     }
 
     /// Solves for the centred `rhs`. The diagonal preconditions well-mixed graphs at no cost;
@@ -43,7 +39,7 @@ impl<'a> Laplacian<'a> {
         if first.converged || self.is_factored() || first.products >= limits.max_products {
             return Ok((x, first));
         }
-        self.factor();
+        self.factor(team);
         let limits = Limits { max_products: limits.max_products - first.products, ..limits };
         let (better, second) = self.iterate(team, &rhs, limits, false)?;
         let (x, best) = if second.residual <= first.residual { (better, second) } else { (x, first) };
@@ -67,26 +63,33 @@ impl<'a> Laplacian<'a> {
             Some(factor) => factor.solve(r, z),
             None => vector::map_in_place(z, |i, _| r[i] * vector::inverse_or_zero(self.diagonal[i])),
         };
-        conjugate_gradients::solve(&mut Shared(self, team), &precondition, rhs, limits, impatient)
+        let links = Product::new(self.pattern, self.weight.map_or(Values::Ones, Values::Symmetric), team);
+        conjugate_gradients::solve(
+            &mut System { links, diagonal: &self.diagonal },
+            &precondition,
+            rhs,
+            limits,
+            impatient,
+        )
     }
 }
 
-struct Shared<'a>(&'a Laplacian<'a>, &'a dyn Team);
+struct System<'a> {
+    links: Product<'a>,
+    diagonal: &'a [f64],
+}
 
-impl Operator for Shared<'_> {
+impl Operator for System<'_> {
     fn order(&self) -> usize {
-        self.0.pattern.items()
+        self.links.pattern.items()
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let Self(laplacian, team) = self;
-        laplacian.pattern.multiply_then(laplacian.weight, &team.gather(x), y, |rows, y| {
-            let own = laplacian.diagonal[rows.clone()].iter().zip(&x[rows]);
-            y.iter_mut().zip(own).for_each(|(neighbours, (diagonal, x))| *neighbours = diagonal * x - *neighbours);
-        });
+        let (whole, diagonal) = (&*self.links.team.gather(x), self.diagonal);
+        self.links.apply(|item| whole[item], y, |i, neighbours| diagonal[i] * x[i] - neighbours);
     }
 
     fn team(&self) -> &dyn Team {
-        self.1
+        self.links.team
     }
 }

@@ -13,7 +13,9 @@ mod small_svd;
 #[cfg(test)]
 mod tests;
 
-use crate::matrix::{Pattern, Team};
+use std::borrow::Cow;
+
+use crate::matrix::{Pattern, Product, Team, Values};
 use crate::{Progress, Result, pages, vector};
 pub(crate) use laplacian::Laplacian;
 
@@ -61,7 +63,7 @@ impl Limits<'_> {
     }
 }
 
-/// A square matrix as a solver sees it. Vectors hold this process's rows.
+/// A square matrix as a solver sees it. Vectors hold this process's items.
 pub(crate) trait Operator {
     /// The order of the whole matrix.
     fn order(&self) -> usize;
@@ -73,34 +75,31 @@ pub(crate) trait Operator {
 
 /// The antisymmetric matrix `diag(scale) H diag(scale)`.
 pub(crate) struct Scaled<'a> {
-    pattern: &'a Pattern,
-    values: &'a [f64],
-    scale: Option<&'a [f64]>,
-    team: &'a dyn Team,
-    scaled_input: Vec<f64>,
+    h: Product<'a>,
+    /// For every item.
+    scale: Option<Cow<'a, [f64]>>,
 }
 
 impl<'a> Scaled<'a> {
     pub fn new(pattern: &'a Pattern, values: &'a [f64], scale: Option<&'a [f64]>, team: &'a dyn Team) -> Self {
-        Self { pattern, values, scale, team, scaled_input: pages::zeroed(scale.map_or(0, <[f64]>::len)) }
+        Self { h: Product::new(pattern, Values::Antisymmetric(values), team), scale: scale.map(|own| team.gather(own)) }
     }
 }
 
 impl Operator for Scaled<'_> {
     fn order(&self) -> usize {
-        self.pattern.items()
+        self.h.pattern.items()
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let Some(scale) = self.scale else { return self.pattern.multiply(Some(self.values), &self.team.gather(x), y) };
-        vector::map_in_place(&mut self.scaled_input, |i, _| scale[i] * x[i]);
-        self.pattern.multiply_then(Some(self.values), &self.team.gather(&self.scaled_input), y, |rows, y| {
-            y.iter_mut().zip(&scale[rows]).for_each(|(y, scale)| *y *= scale);
-        });
+        let x = &*self.h.team.gather(x);
+        let Some(scale) = self.scale.as_deref() else { return self.h.apply(|item| x[item], y, |_, sum| sum) };
+        let own_scale = &scale[self.h.team.owned(scale.len())];
+        self.h.apply(|item| scale[item] * x[item], y, |i, sum| own_scale[i] * sum);
     }
 
     fn team(&self) -> &dyn Team {
-        self.team
+        self.h.team
     }
 }
 
@@ -136,7 +135,7 @@ pub(crate) fn top_pair(
             pair.convergence = Convergence { converged: false, products, ..pair.convergence };
             return Ok(pair);
         }
-        let residual = true_residual(operator, &pair);
+        let residual = complete_and_check(operator, &mut pair);
         products += CHECK_PRODUCTS;
         pair.convergence = Convergence { converged: residual <= limits.tol, residual, products };
         // Rounding can make the running estimate optimistic. Starting afresh helps, until it stops helping.
@@ -148,14 +147,15 @@ pub(crate) fn top_pair(
     }
 }
 
-/// norm(iS phi - value phi) / value, from fresh products.
-fn true_residual(operator: &mut dyn Operator, RealPair { value, u, v, .. }: &RealPair) -> f64 {
-    let mut image = pages::zeroed(u.len());
-    let mut squared_miss = |from: &[f64], factor: f64, to: &[f64]| {
-        operator.apply(from, &mut image);
-        operator.team().sum_over(to.len(), |i| [(image[i] - factor * to[i]).powi(2)])[0]
-    };
-    ((squared_miss(u, *value, v) + squared_miss(v, -value, u)) / 2.0).sqrt() / value
+/// Makes `v` afresh from S u = value v, which gains a step of power iteration, and then tests S v = -value u.
+/// Returns norm(iS phi - value phi) / value.
+fn complete_and_check(operator: &mut dyn Operator, RealPair { value, u, v, .. }: &mut RealPair) -> f64 {
+    operator.apply(u, v);
+    *value = normalize(operator.team(), v);
+    let (mut image, value) = (pages::zeroed(u.len()), *value);
+    operator.apply(v, &mut image);
+    let [miss] = operator.team().sum_over(u.len(), |i| [(image[i] + value * u[i]).powi(2)]);
+    (miss / 2.0).sqrt() / value
 }
 
 /// Scales `vector` to length 1, unless it is zero, and returns the length that it had.

@@ -16,7 +16,7 @@ fn graph(items: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> 
         rows.second.push(b as u32);
         rows.margin.push(margin);
     }
-    Matrix::new(&rows).into()
+    Graph::new(Matrix::new(&rows), &Solo)
 }
 
 fn path(items: usize) -> Graph {
@@ -104,6 +104,30 @@ fn the_lanczos_identity_holds_before_and_after_a_restart() {
 }
 
 #[test]
+fn the_reported_residual_is_that_of_the_returned_pair() {
+    // Large enough for Lanczos to stop on a forecast.
+    let (items, noise) = (6000, Noise::new(3));
+    let edge = |k: usize| {
+        let (a, step) = (k % items, 1 + noise.bits(k as u64) as usize % (items - 1));
+        let b = (a + step) % items;
+        (a, b, (a as f64 - b as f64) / items as f64 + 0.3 * noise.fork(1).bell(k as u64))
+    };
+    let graph = graph(items, (0..10 * items).map(edge));
+    for (solver, tol) in [Solver::Lanczos, Solver::Power].into_iter().flat_map(|s| [(s, 1e-4), (s, 1e-7), (s, 1e-10)]) {
+        let RealPair { value, u, v, convergence } = solve(&graph, solver, tol, 5000);
+        let mut miss: Vec<_> = (0..items).map(|i| [-value * v[i], value * u[i]]).collect();
+        for (a, b, entry) in graph.pattern.pairs() {
+            for (to, from, y) in [(a, b, graph.margin[entry]), (b, a, -graph.margin[entry])] {
+                miss[to] = [miss[to][0] + y * u[from], miss[to][1] + y * v[from]];
+            }
+        }
+        let residual = (dot(miss.as_flattened(), miss.as_flattened()) / 2.0).sqrt() / value;
+        assert!(convergence.converged && residual <= tol, "{solver:?}: {convergence:?}");
+        assert!((residual / convergence.residual - 1.0).abs() < 1e-4, "{solver:?}: {residual}, {convergence:?}");
+    }
+}
+
+#[test]
 fn a_budget_or_an_unreachable_tolerance_is_not_called_success() {
     for solver in [Solver::Lanczos, Solver::Power] {
         for budget in 1..12 {
@@ -122,9 +146,13 @@ fn a_long_thin_laplacian_takes_few_products() {
     let mut truth = random(items);
     (&Solo as &dyn Team).centre(&mut truth);
     for prior in [0.0, 1e-6] {
-        let mut rhs = band.pattern.fold(|sum: &mut f64, a, b, _| *sum += truth[a] - truth[b]);
+        let mut rhs = vec![0.0; items];
+        for (a, b, _) in band.pattern.pairs() {
+            (rhs[a], rhs[b]) = (rhs[a] + (truth[a] - truth[b]), rhs[b] + (truth[b] - truth[a]));
+        }
         add_scaled(&mut rhs, prior, &truth);
-        let mut laplacian = Laplacian::new(&band.pattern, None, |i| band.totals[i].weight, prior);
+        let mut laplacian =
+            Laplacian::new(&band.pattern, None, band.totals.iter().map(|sums| sums.weight).collect(), prior);
         let limits = Limits { tol: 1e-13, max_products: 300, progress: &Progress::default() };
         let (x, record) = laplacian.solve(&Solo, rhs, limits).unwrap();
         assert!(record.converged && laplacian.is_factored(), "{record:?}");

@@ -1,10 +1,9 @@
-//! Sends each comparison to the owners of its two items, in bounded batches.
-//!
-//! Both owners get a pair's repeats in the same order, so their entries of H cancel exactly.
+//! Sends each comparison to the owner of one of its items, in bounded batches.
 
 use super::placement::Placement;
 use super::world::World;
 use crate::comparisons::Rows;
+use crate::noise::Noise;
 use crate::pages;
 
 /// The comparisons that all processes together send in one round, which bounds what any one receives.
@@ -13,7 +12,7 @@ const ROUND_ROWS: usize = 1 << 19;
 /// Among many processes, smaller batches would be mostly waiting.
 const SMALLEST_BATCH: usize = 1 << 14;
 
-/// By component, the comparisons of this process's items, under the component's own ids.
+/// By component, the comparisons that this process keeps, under the component's own ids.
 pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -> Vec<Rows> {
     let Placement { components, owner, room, .. } = placement;
     let weighted = share.weight.is_some();
@@ -39,16 +38,9 @@ pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -
         outgoing.iter_mut().for_each(Vec::clear);
         for row in kept..share.len() {
             let (a, b) = (share.first[row], share.second[row]);
-            let mut post = |process: u32| {
-                let message = &mut outgoing[process as usize];
-                message.extend([u64::from(a) << 32 | u64::from(b), share.margin[row].to_bits()]);
-                message.extend(share.weight.as_ref().map(|weight| weight[row].to_bits()));
-            };
-            let (one, other) = (owner[a as usize], owner[b as usize]);
-            post(one);
-            if other != one {
-                post(other);
-            }
+            let message = &mut outgoing[owner[keeper(a, b) as usize] as usize];
+            message.extend([u64::from(a) << 32 | u64::from(b), share.margin[row].to_bits()]);
+            message.extend(share.weight.as_ref().map(|weight| weight[row].to_bits()));
         }
         shorten(&mut share, kept);
 
@@ -66,6 +58,12 @@ pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -
         }
     }
     held
+}
+
+/// The item whose owner keeps a pair and all its repeats. A hash gives each owner half of its items' pairs.
+fn keeper(a: u32, b: u32) -> u32 {
+    let (low, high) = (a.min(b), a.max(b));
+    [low, high][Noise::new(0).bits(u64::from(low) << 32 | u64::from(high)) as usize % 2]
 }
 
 /// An empty array that will not move as it grows. The room that stays unused costs no memory.

@@ -1,7 +1,7 @@
 //! `skewrank rank --distributed`: one ranking from many MPI processes, none of which holds all the comparisons.
 //!
 //! Each process reads a share (`share`), and the names get common ids (`naming`). Once every item has an owner
-//! (`placement`), the comparisons travel to the owners of their items (`deal`). The usual methods then run on a
+//! (`placement`), each comparison travels to the owner of one of its items (`deal`). The usual methods then run on a
 //! `Team` of processes (`solve`, `team`), and process 0 writes the result. Only `world` calls MPI.
 
 #[cfg(feature = "mpi")]

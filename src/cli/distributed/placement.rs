@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use super::world::World;
 use crate::comparisons::Rows;
@@ -19,7 +18,7 @@ pub(super) struct Placement {
     pub components: Components,
     /// By component.
     pub seats: Vec<Seat>,
-    /// By item, the process that holds its row of the matrix.
+    /// By item, the process that holds its entry of each vector.
     pub owner: Vec<u32>,
     /// By component, no fewer than the comparisons that this process gets.
     pub room: Vec<usize>,
@@ -61,16 +60,6 @@ impl Placement {
         };
         let owner = items().map(place).collect();
         Self { components, seats, owner, room }
-    }
-}
-
-impl Seat {
-    /// Which of the component's `items` belong to `process`.
-    pub fn owned(&self, process: usize, items: usize) -> Range<usize> {
-        match self {
-            Self::Divided { lengths } => lengths[..process].iter().sum()..lengths[..=process].iter().sum(),
-            Self::Whole(owner) => 0..if *owner == process { items } else { 0 },
-        }
     }
 }
 

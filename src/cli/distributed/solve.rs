@@ -22,8 +22,8 @@ pub(super) fn fit(
 ) -> Result<Option<Fitted>> {
     let me = world.me;
     let run = |component: usize, rows: Rows, team: &dyn Team| {
-        let (owned, name) = (seats[component].owned(me, rows.items), &|item| format!("item {item}"));
-        Job { rows: &rows, owned, team, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run()
+        let name = &|item| format!("item {item}");
+        Job { rows: &rows, team, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run()
     };
     let (mut divided, mut own_whole) = (Vec::new(), Vec::new());
     for (component, rows) in held.into_iter().enumerate() {

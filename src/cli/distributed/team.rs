@@ -1,24 +1,45 @@
 //! MPI processes as the team that the solvers work in.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::world::World;
 use crate::matrix::Team;
 use crate::vector::add_scaled;
 
-/// All processes, of which number `p` holds the next `lengths[p]` rows of one component.
+/// All processes, of which number `p` owns the next `lengths[p]` items of one component.
 pub(super) struct Processes<'a> {
     pub world: &'a World,
     pub lengths: &'a [usize],
 }
 
 impl Processes<'_> {
+    fn items_of(&self, process: usize) -> Range<usize> {
+        self.lengths[..process].iter().sum()..self.lengths[..=process].iter().sum()
+    }
+
     fn of_everyone(&self, values: &[f64]) -> Vec<f64> {
         self.world.assemble(values, &vec![values.len(); self.world.size])
     }
 }
 
 impl Team for Processes<'_> {
+    fn is_solo(&self) -> bool {
+        self.world.size == 1
+    }
+
+    fn owned(&self, _: usize) -> Range<usize> {
+        self.items_of(self.world.me)
+    }
+
+    fn add_at_owners(&self, sums: &mut [f64], width: usize) {
+        let (me, part) = (self.world.me, |process| self.items_of(process));
+        let part = |process: usize| width * part(process).start..width * part(process).end;
+        let outgoing = |process: usize| if process == me { &[] } else { &sums[part(process)] };
+        let incoming = self.world.exchange::<f64>(&(0..self.world.size).map(outgoing).collect::<Vec<_>>());
+        incoming.iter().for_each(|theirs| add_scaled(&mut sums[part(me)], 1.0, theirs));
+    }
+
     /// MPI's own sum may round differently on each process, and they would then disagree on when to stop.
     fn sum(&self, values: &mut [f64]) {
         let terms = self.of_everyone(values);

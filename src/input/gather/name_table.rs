@@ -7,6 +7,8 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
+use crate::cpu::prefetch;
+
 /// The longest name that a slot holds by itself.
 pub(super) const INLINE: usize = 24;
 const FIRST_SLOTS: usize = 1 << 7;
@@ -166,14 +168,5 @@ impl NameTable {
         };
         let [p, q, r, s] = self.seeds;
         fold(fold(a ^ p, c ^ q) ^ length as u64 ^ s, b ^ r)
-    }
-}
-
-#[inline(always)]
-fn prefetch(_address: *const u64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint that cannot fault at any address, and every x86-64 processor has SSE.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
 }
