@@ -22,16 +22,23 @@ pub(crate) fn prefetch_once<T>(address: *const T) {
     let _ = address;
 }
 
+/// Whether the processor has AVX2, and the bit instructions that came with it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn has_wide_vectors() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2")
+}
+
 /// Runs plain Rust, which must be inlined, with the wider vectors that the processor may have.
 #[inline(always)]
 pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
+    if has_wide_vectors() {
+        #[target_feature(enable = "avx2,bmi1,bmi2")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the processor has AVX2.
+        // SAFETY: the processor has these features.
         return unsafe { with_avx2(work) };
     }
     work()

@@ -33,8 +33,7 @@ pub fn top_eigenpair<I: SpIndex, P: SpIndex>(
     }
     let unit = methods::unit_near(largest);
     vector::map_in_place(&mut rows.margin, |_, value| value / unit);
-    let graph = Graph::new(Matrix::new(&rows), &Solo);
-    drop(rows);
+    let graph = Graph::new(Matrix::new(rows), &Solo);
     let pair = methods::eigenpair(&graph.pattern, &graph.margin, None, &Solo, options, options.limits())?;
     let vector = pair.u.iter().zip(&pair.v).map(|(&u, &v)| Complex64::new(u, v) / 2f64.sqrt()).collect();
     Ok(Eigenpair { value: pair.value * unit, vector, convergence: pair.convergence })

@@ -1,5 +1,6 @@
 //! Large arrays on huge pages, which cut page faults and address translations.
 
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A zeroed array. Its pages cost nothing until they are touched, so threads can fault them in parallel.
@@ -11,9 +12,20 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
     array
 }
 
+/// Runs `work` while another thread makes the pages of `array`, whose contents are lost.
+/// Left to its first use, one huge page would hold up all threads.
+pub(crate) fn touch_during<T>(array: &mut [f64], work: impl FnOnce() -> T) -> T {
+    if size_of_val(array) < HUGE_PAGE / 4 {
+        return work();
+    }
+    rayon::in_place_scope(|scope| {
+        scope.spawn(|_| array.iter_mut().step_by(PAGE / size_of::<f64>()).for_each(|first| *first = 0.0));
+        work()
+    })
+}
+
 #[cfg(target_os = "linux")]
 fn advise_huge<T>(array: &[T]) {
-    const PAGE: usize = 4096;
     let start = array.as_ptr() as usize / PAGE * PAGE;
     let end = array.as_ptr_range().end as usize;
     // SAFETY: this advice changes no contents, and every page in the range holds part of `array`.

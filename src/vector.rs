@@ -69,7 +69,12 @@ pub(crate) fn map_in_place<T: Copy + Send>(vector: &mut [T], entry: impl Fn(usiz
 
 /// The largest absolute value, or 0 if there is none.
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    let of_block = |block: &[f64]| block.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let larger = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    let of_block = |block: &[f64]| {
+        let (groups, rest) = block.as_chunks::<LANES>();
+        let lanes = groups.iter().fold([0.0; LANES], |most, group| std::array::from_fn(|k| larger(most[k], &group[k])));
+        lanes.iter().chain(rest).fold(0.0, larger)
+    };
     if values.len() < PARALLEL_FROM {
         return of_block(values);
     }

@@ -30,7 +30,7 @@ impl Csr<'_> {
 #[pyfunction]
 pub fn read_matrix(matrix: Csr<'_>, keywords: Keywords<'_>) -> PyResult<Comparisons> {
     let view = matrix.view()?;
-    work::run(&keywords, |_| skewrank::Comparisons::from_matrix(view).map(Comparisons))
+    work::run(&keywords, |_| skewrank::Comparisons::from_matrix(view).map(Comparisons::new))
 }
 
 #[derive(IntoPyObject)]

@@ -16,11 +16,12 @@ use crate::work;
 pub struct Ranking(skewrank::Ranking);
 
 #[pyfunction]
-pub fn rank(comparisons: &Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {
+pub fn rank(comparisons: &mut Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {
     let mut options = keywords.fit_options()?;
+    let comparisons = comparisons.take()?;
     work::run(&keywords, |progress| {
         options.progress = progress;
-        skewrank::rank(&comparisons.0, &options).map(Ranking)
+        comparisons.into_ranking(&options).map(Ranking)
     })
 }
 
@@ -106,9 +107,10 @@ impl Ranking {
 #[pyfunction]
 pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyDict>> {
     let (mut options, methods, folds) = (keywords.fit_options()?, keywords.methods()?, keywords.required("folds")?);
+    let comparisons = comparisons.get()?;
     let scores = work::run(&keywords, |progress| {
         options.progress = progress;
-        skewrank::compare(&comparisons.0, &methods, folds, &options)
+        skewrank::compare(comparisons, &methods, folds, &options)
     })?;
     let table = Table::new(keywords.py(), &scores);
     let estimates = |name: &str, estimate: fn(&MethodScore) -> Option<Estimate>| {

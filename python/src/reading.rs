@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use numpy::PyReadonlyArray1;
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use skewrank::input::{self, Column, column_error};
 
@@ -12,13 +13,32 @@ use crate::keywords::Keywords;
 use crate::work;
 
 /// Checked comparisons, ready to be ranked.
-#[pyclass(frozen, module = "skewrank._native")]
-pub struct Comparisons(pub skewrank::Comparisons);
+#[pyclass(module = "skewrank._native")]
+pub struct Comparisons(Option<skewrank::Comparisons>);
+
+impl Comparisons {
+    pub fn new(comparisons: skewrank::Comparisons) -> Self {
+        Self(Some(comparisons))
+    }
+
+    pub fn get(&self) -> PyResult<&skewrank::Comparisons> {
+        self.0.as_ref().ok_or_else(used_up)
+    }
+
+    /// Hands the comparisons over, so that their memory can be reused.
+    pub fn take(&mut self) -> PyResult<skewrank::Comparisons> {
+        self.0.take().ok_or_else(used_up)
+    }
+}
+
+fn used_up() -> PyErr {
+    PyValueError::new_err("these comparisons were used up by rank")
+}
 
 #[pymethods]
 impl Comparisons {
-    fn notices(&self) -> Vec<String> {
-        self.0.notices().iter().map(ToString::to_string).collect()
+    fn notices(&self) -> PyResult<Vec<String>> {
+        Ok(self.get()?.notices().iter().map(ToString::to_string).collect())
     }
 }
 
@@ -27,7 +47,7 @@ pub fn read_files(paths: Vec<PathBuf>, keywords: Keywords<'_>) -> PyResult<Compa
     let mut options = keywords.read_options()?;
     work::run(&keywords, |progress| {
         options.progress = progress;
-        input::read(&paths, &options).map(Comparisons)
+        input::read(&paths, &options).map(Comparisons::new)
     })
 }
 
@@ -79,7 +99,7 @@ pub fn read_columns<'py>(
         wanted.map_or(comparisons.map(Ok), |position| Ok(Err(position)))
     })?;
     match read {
-        Ok(comparisons) => Comparisons(comparisons).into_bound_py_any(keywords.py()),
+        Ok(comparisons) => Comparisons::new(comparisons).into_bound_py_any(keywords.py()),
         Err(position) => position.into_bound_py_any(keywords.py()),
     }
 }

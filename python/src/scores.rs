@@ -46,7 +46,8 @@ impl Scores {
     }
 
     fn against_comparisons<'py>(&self, games: &Comparisons, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let found = work::run(&keywords, |_| self.0.against_comparisons(&games.0))?;
+        let games = games.get()?;
+        let found = work::run(&keywords, |_| self.0.against_comparisons(games))?;
         let measures = PyDict::new(keywords.py());
         measures.set_item("comparisons", found.comparisons)?;
         measures.set_item("upsets", found.rate)?;

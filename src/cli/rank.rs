@@ -1,6 +1,5 @@
 //! `skewrank rank`.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -12,7 +11,7 @@ use crate::input::{self, ReadOptions};
 use crate::output::file::{check_outputs, write_to};
 use crate::output::ranking as tables;
 use crate::plot::{Leader, leaders_svg};
-use crate::{Comparisons, Error, Method, Options, Progress, Ranking, Result, Scale, Units};
+use crate::{Error, Method, Options, Progress, Ranking, Result, Scale, Units};
 
 /// A screen gets this many rows unless --top says otherwise.
 const SCREEN_ROWS: usize = 100;
@@ -73,9 +72,9 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let bar = Bar::new(quiet);
     let (reading, options) = args.options(bar.progress())?;
     let started = Instant::now();
-    let Comparisons { names, rows, source } = input::read(&args.fit.files, &reading)?;
+    let comparisons = input::read(&args.fit.files, &reading)?;
     let read_seconds = started.elapsed().as_secs_f64();
-    let ranking = Ranking::new(names, Cow::Owned(rows), source, &options)?;
+    let ranking = comparisons.into_ranking(&options)?;
     drop(bar);
     args.deliver(&ranking, read_seconds, quiet)
 }

@@ -1,5 +1,7 @@
 //! Comparisons between numbered items, one column per field.
 
+use std::borrow::Cow;
+
 /// Row `k` says that `first[k]` beat `second[k]` by `margin[k]`.
 ///
 /// The two ids differ and are below `items`, margins are finite, and weights are finite and positive.
@@ -16,6 +18,18 @@ pub(crate) struct Rows {
     pub neutral: Option<Vec<bool>>,
     /// Days since 1970-01-01.
     pub day: Option<Vec<f64>>,
+}
+
+impl From<Rows> for Cow<'_, Rows> {
+    fn from(rows: Rows) -> Self {
+        Cow::Owned(rows)
+    }
+}
+
+impl<'a> From<&'a Rows> for Cow<'a, Rows> {
+    fn from(rows: &'a Rows) -> Self {
+        Cow::Borrowed(rows)
+    }
 }
 
 impl Rows {

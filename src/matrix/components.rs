@@ -114,7 +114,11 @@ impl Forest {
     }
 
     /// Whether the two were in different trees.
+    #[inline]
     fn join(&self, mut a: u32, mut b: u32) -> bool {
+        if self.parent[a as usize].load(Relaxed) == self.parent[b as usize].load(Relaxed) {
+            return false;
+        }
         loop {
             (a, b) = (self.root(a), self.root(b));
             let (low, high) = (a.min(b), a.max(b));

@@ -1,6 +1,6 @@
 //! A matrix laid out for repeated products, with each item's sums.
 
-use super::{Ends, Entries, Pattern, Team, Tile};
+use super::{Census, Ends, Entries, Pattern, Team, Tile};
 use crate::cpu::with_wide_vectors;
 use crate::pages;
 
@@ -14,8 +14,7 @@ pub(crate) struct Graph {
     pub side: Option<Vec<f64>>,
     /// For the items that this process owns.
     pub totals: Vec<Totals>,
-    /// The sum of w (y - pair mean)^2 over this process's pairs, which merging hides from the totals.
-    pub scatter: f64,
+    pub census: Census,
 }
 
 /// Sums over the entries of one item.
@@ -36,11 +35,11 @@ pub(crate) struct Totals {
 pub(crate) struct Tiled(Graph);
 
 impl Tiled {
-    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, scatter }: Entries) -> Self {
+    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, census }: Entries) -> Self {
         let values =
             [Some(&mut margin), weight.as_mut(), side.as_mut()].into_iter().flatten().map(|array| &mut array[..]);
         let pattern = Pattern::new(&starts, columns, values.collect());
-        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), scatter })
+        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), census })
     }
 
     pub fn add_up(self, team: &dyn Team) -> Graph {
@@ -51,6 +50,11 @@ impl Tiled {
 impl Graph {
     pub fn new(entries: impl Into<Entries>, team: &dyn Team) -> Self {
         Tiled::new(entries.into()).add_up(team)
+    }
+
+    /// The number of items in all processes.
+    pub fn items(&self) -> usize {
+        self.pattern.items()
     }
 
     /// The number of items that this process owns.

@@ -2,6 +2,8 @@
 //!
 //! All variants add in the same order, without fused multiply-adds, so every processor gives the same bits.
 
+use std::cell::Cell;
+
 use super::pattern::{BAND_BITS, Tile, split_index};
 use super::sweep::Ends;
 use crate::cpu::{prefetch, prefetch_once, with_wide_vectors};
@@ -66,6 +68,12 @@ fn plain(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
     }
 }
 
+/// The state that the low half of an index stands for.
+#[inline(always)]
+fn address(states: &[Cell<State>], index: u32) -> *mut State {
+    states.as_ptr().cast::<f64>().wrapping_add(index as u16 as usize).cast_mut().cast()
+}
+
 /// Calls `work` on each whole line of entries, and returns where the rest starts.
 #[inline(always)]
 fn for_lines(index: &[u32], values: Option<&[f64]>, mut work: impl FnMut(usize, &[u32; LINE], &[f64; LINE])) -> usize {
@@ -83,7 +91,7 @@ fn for_lines(index: &[u32], values: Option<&[f64]>, mut work: impl FnMut(usize, 
 }
 
 /// # Safety
-/// Each index must hold a row below `ends.rows.len()` and a column below `ends.columns.len()`.
+/// Each index must be made by `join_index`, of a row below `ends.rows.len()` and a column below `ends.columns.len()`.
 #[inline(always)]
 unsafe fn by_entries<const FAR: bool>(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
     let lines = index.as_chunks::<LINE>().0;
@@ -93,17 +101,15 @@ unsafe fn by_entries<const FAR: bool>(index: &[u32], values: Option<&[f64]>, sig
         #[inline(always)]
         |number, line, values| {
             if FAR && let Some(later) = lines.get(number + STATES_AHEAD) {
-                later.iter().for_each(|&index| prefetch(ends.columns.as_ptr().wrapping_add(split_index(index).1)));
+                later.iter().for_each(|&index| prefetch(address(ends.columns, index)));
             }
             // Two entries share one load of their indices.
             for (&pair, values) in line.as_chunks::<2>().0.iter().zip(values.as_chunks::<2>().0) {
                 let pair = u64::from(pair[0]) | u64::from(pair[1]) << 32;
                 for (index, &value) in [pair as u32, (pair >> 32) as u32].into_iter().zip(values) {
-                    let (row, column) = split_index(index);
                     // SAFETY: the caller vouches for the indices, and cells may be written through their pointers.
                     unsafe {
-                        let row = ends.rows.get_unchecked(row).as_ptr();
-                        let column = ends.columns.get_unchecked(column).as_ptr();
+                        let (row, column) = (address(ends.rows, index >> 16), address(ends.columns, index));
                         let (for_row, for_column) = (value * (*column)[0], value * (*row)[0]);
                         (*row)[1] += for_row;
                         (*column)[1] += sign * for_column;
@@ -121,28 +127,29 @@ unsafe fn by_entries<const FAR: bool>(index: &[u32], values: Option<&[f64]>, sig
 /// As for [`by_entries`].
 #[inline(always)]
 unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
-    let Some((mut current, _)) = index.first().copied().map(split_index) else { return };
-    let [mut x, mut y] = ends.rows[current].get();
+    let Some(&(mut current)) = index.first() else { return };
+    let row = |index: u32| &ends.rows[split_index(index).0];
+    let [mut x, mut y] = row(current).get();
     let done = for_lines(
         index,
         values,
         #[inline(always)]
         |_, line, values| {
-            for ((row, column), value) in line.iter().copied().map(split_index).zip(values) {
-                if row != current {
-                    ends.rows[current].set([x, y]);
-                    (current, [x, y]) = (row, ends.rows[row].get());
+            for (&index, value) in line.iter().zip(values) {
+                if index ^ current > 0xffff {
+                    row(current).set([x, y]);
+                    (current, [x, y]) = (index, row(index).get());
                 }
                 // SAFETY: the caller vouches for the column, and cells may be written through their pointers.
                 unsafe {
-                    let column = ends.columns.get_unchecked(column).as_ptr();
+                    let column = address(ends.columns, index);
                     y += value * (*column)[0];
                     (*column)[1] += sign * (value * x);
                 }
             }
         },
     );
-    ends.rows[current].set([x, y]);
+    row(current).set([x, y]);
     plain(&index[done..], values.map(|values| &values[done..]), sign, ends);
 }
 
@@ -163,9 +170,8 @@ pub(super) fn squared_gaps(tile: &Tile, weight: Option<&[f64]>, x: &[f64]) -> f6
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-
     use super::*;
+    use crate::matrix::pattern::join_index;
     use crate::noise::Noise;
 
     type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Ends<State>);
@@ -178,7 +184,7 @@ mod tests {
         for len in (0..70).chain([1000]) {
             let pair = |k: u64| {
                 let row = 1 + noise.bits(k / 5) as u32 % (ITEMS - 1);
-                row << 16 | (noise.fork(1).bits(k) as u32 % row)
+                join_index(row, noise.fork(1).bits(k) as u32 % row)
             };
             let (index, values): (Vec<_>, Vec<_>) = (0..len).map(|k| (pair(k), noise.fork(2).bell(k))).unzip();
             for (values, sign) in [(Some(&values[..]), -1.0), (Some(&values[..]), 1.0), (None, 1.0)] {

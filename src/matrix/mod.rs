@@ -6,6 +6,7 @@ mod components;
 mod graph;
 mod kernel;
 mod opponents;
+mod partition;
 mod pattern;
 mod product;
 mod short_sort;
@@ -15,10 +16,12 @@ mod team;
 mod tests;
 mod tiler;
 
+use std::borrow::Cow;
+
 use sprs::{CompressedStorage, CsMatI};
 
 use crate::comparisons::Rows;
-pub(crate) use build::{Entries, Repeats};
+pub(crate) use build::{Census, Entries, Repeats};
 #[cfg(feature = "mpi")]
 pub(crate) use components::Forest;
 pub(crate) use components::{Components, select};
@@ -39,24 +42,24 @@ pub(crate) struct Matrix {
     pub lower: SparseMatrix,
     /// The summed weight behind each entry; absent if all are 1.
     pub weight: Option<Vec<f64>>,
-    scatter: f64,
+    census: Census,
 }
 
 impl Matrix {
-    pub fn new(rows: &Rows) -> Self {
-        let Entries { starts, columns, margin, weight, scatter, .. } = Entries::new(rows, Repeats::Merge);
-        let shape = (rows.items, rows.items);
+    pub fn new<'a>(rows: impl Into<Cow<'a, Rows>>) -> Self {
+        let Entries { starts, columns, margin, weight, census, .. } = Entries::new(rows, Repeats::Merge);
+        let shape = (starts.len() - 1, starts.len() - 1);
         // SAFETY: `Entries` sorts each row and merges its repeats, and ids are below `items`.
         // The tests pass the same arrays through the checked constructor, which is serial.
         let lower = unsafe { CsMatI::new_unchecked(CompressedStorage::CSR, shape, starts, columns, margin) };
-        Self { lower, weight, scatter }
+        Self { lower, weight, census }
     }
 }
 
 impl From<Matrix> for Entries {
-    fn from(Matrix { lower, weight, scatter }: Matrix) -> Self {
+    fn from(Matrix { lower, weight, census }: Matrix) -> Self {
         let (starts, columns, margin) = lower.into_raw_storage();
-        Self { starts, columns, margin, weight, side: None, scatter }
+        Self { starts, columns, margin, weight, side: None, census }
     }
 }
 

@@ -17,8 +17,8 @@ const GROUPS: usize = 24;
 /// The fewest entries worth a tile.
 const TILE_ENTRIES: usize = 1 << 12;
 
-/// An index has 16 bits for a row and 16 for a column.
-const MOST_GROUP_BITS: u32 = 16;
+/// Twice a row or a column must fit in 16 bits.
+const MOST_GROUP_BITS: u32 = 15;
 
 /// The columns whose part of a vector fits in a level 1 cache.
 pub(super) const BAND_BITS: u32 = 12;
@@ -48,7 +48,7 @@ impl Cuts {
 pub(crate) struct Pattern {
     items: usize,
     cuts: Cuts,
-    /// The row within its group, above 16 bits of column within its group.
+    /// See [`join_index`].
     index: Vec<u32>,
     /// Where each tile starts, strip by strip, and where the last one ends.
     tile_starts: Vec<usize>,
@@ -179,9 +179,15 @@ impl<'a> Tile<'a> {
     }
 }
 
+/// A row and a column within their groups, in 16 bits each. Doubled, they address pairs of numbers without a shift.
+#[inline(always)]
+pub(super) fn join_index(row: u32, column: u32) -> u32 {
+    (row << 16 | column) << 1
+}
+
 #[inline(always)]
 pub(super) fn split_index(index: u32) -> (usize, usize) {
-    (index as usize >> 16, index as usize & 0xffff)
+    (index as usize >> 17, (index as usize & 0xffff) >> 1)
 }
 
 fn tile_number(row: usize, column: usize) -> usize {

@@ -49,6 +49,8 @@ fn h_holds_the_weighted_mean_margin_of_each_pair() {
             let matrix = Matrix::new(&rows);
             let (starts, columns, values) = matrix.lower.clone().into_raw_storage();
             let lower = SparseMatrix::try_new((items, items), starts, columns, values).expect("valid CSR arrays");
+            let from_owned = Matrix::new(rows.clone());
+            assert!(from_owned.lower == lower && from_owned.weight == matrix.weight);
             let weight = |k: usize| matrix.weight.as_ref().map_or(1.0, |weight| weight[k]);
             let actual = lower.iter().enumerate().map(|(k, (&y, (a, b)))| ((a as usize, b as usize), weight(k), y));
             let expected = || pairs(&rows).into_iter().map(|(pair, (w, net))| (pair, w, net / w));
@@ -68,7 +70,7 @@ fn totals_cover_every_comparison_merged_or_not() {
     pairs(&rows).into_iter().for_each(|((a, _), (w, net))| expected[a] = [expected[a][0] + w, expected[a][1] + net]);
     (0..rows.len()).for_each(|k| squares += rows.weight_of(k) * rows.margin[k].powi(2));
     for repeats in [Repeats::Merge, Repeats::Keep] {
-        let Graph { totals, scatter, .. } = Graph::new(Entries::new(&rows, repeats), &Solo);
+        let Graph { totals, census: Census { scatter, .. }, .. } = Graph::new(Entries::new(&rows, repeats), &Solo);
         assert!(
             totals.iter().zip(&expected).all(|(sums, &[w, net])| sums.weight == w && (sums.net - net).abs() < 1e-9)
         );
@@ -99,7 +101,7 @@ fn every_cut_multiplies_like_a_plain_loop() {
             ones[a] += count * x[b];
         }
         let small = items.ilog2().saturating_sub(4);
-        for (group_bits, band_bits) in [(small, small), (small + 2, small), (16, 16), (16, 10)] {
+        for (group_bits, band_bits) in [(small, small), (15.min(small + 2), small), (15, 15), (15, 10)] {
             let (pattern, margin) = cut(&rows, group_bits, band_bits);
             assert_eq!(multiply(&pattern, Values::Antisymmetric(&margin), &x), antisymmetric);
             assert_eq!(multiply(&pattern, Values::Symmetric(&margin), &x), symmetric);

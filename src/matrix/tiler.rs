@@ -1,6 +1,6 @@
 //! Reordering a strip of CSR rows into tiles, in place.
 
-use super::pattern::Cuts;
+use super::pattern::{Cuts, join_index};
 use crate::cpu::{prefetch, with_wide_vectors};
 use crate::pages;
 
@@ -33,7 +33,7 @@ impl Tiler {
         assert!(arrays > 0, "the index is dealt along with the values");
         assert!(all_below(index, columns), "the kernel relies on columns being in range");
         let rows = || (0u32..).zip(starts.windows(2).map(|bounds| bounds[0] - starts[0]..bounds[1] - starts[0]));
-        let pack = |row: u32, column: u32| row << 16 | column & ((1 << group_bits) - 1);
+        let pack = |row: u32, column: u32| join_index(row, column & ((1 << group_bits) - 1));
         let mut firsts = count(index, band_bits, tile_ends.len() << (group_bits - band_bits));
         let mut start = 0;
         for (bands, end) in firsts.chunks_mut(1 << (group_bits - band_bits)).zip(tile_ends) {

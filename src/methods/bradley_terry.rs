@@ -71,7 +71,7 @@ fn estimate_prior(newton: &Newton, prior: f64) -> f64 {
 
 /// Without a prior, scores are finite only if every group of items drops a point to the rest.
 fn require_finite_answer(job: &Job, graph: &Graph) -> Result<()> {
-    let (opponents, items) = (Opponents::new(graph), job.rows.items);
+    let (opponents, items) = (Opponents::new(graph), graph.items());
     // Everyone that `from` has taken points from, or lost points to, directly or through others.
     let reach = |from: usize, sign: f64, seen: &mut [bool]| {
         let mut stack = vec![from];

@@ -1,5 +1,6 @@
 //! Ranking one connected component: choosing the method, and what every method needs around it.
 
+use std::borrow::Cow;
 use std::time::Instant;
 
 use super::prepare::{self, Prepared};
@@ -22,11 +23,9 @@ pub(crate) enum Home {
     Known(f64),
 }
 
-/// One component, and how to rank it.
+/// How to rank one component.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
-    /// This process's comparisons.
-    pub rows: &'a Rows,
     pub team: &'a dyn Team,
     pub outcome: Outcome,
     pub options: &'a Options,
@@ -37,51 +36,64 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
-    pub fn run(&self) -> Result<Fit> {
-        let (method, reason) = self.first_choice();
-        if self.rows.items == 1 {
+    /// Ranks the component from this process's comparisons. If they are owned, their memory is reused or freed early.
+    pub fn run(&self, mut given: Cow<Rows>) -> Result<Fit> {
+        let (method, reason) = self.first_choice(given.items);
+        if given.items == 1 {
             let alone = Fit::new(method, 1, vec![0.0], Convergence::EXACT);
             return Ok(Fit { comparisons: vec![0.0], ..alone });
         }
         let started = Instant::now();
-        let Prepared { rows, unit, reweighted, signs_only } = prepare::for_method(self, method)?;
+        let Prepared { mut changed, unit, reweighted, signs_only } = prepare::for_method(self, &given, method)?;
         let home = if let Home::Known(edge) = self.home { Home::Known(edge / unit) } else { self.home };
-        let job = Job { rows: &rows, home, ..self.clone() };
+        let job = Job { home, ..self.clone() };
         let repeats = match method {
             _ if home != Home::Absent => Repeats::KeepWithSides,
             Method::Robust => Repeats::Keep,
             _ => Repeats::Merge,
         };
-        let (graph, build_seconds) = job.build(repeats, started);
-        let comparisons = match reweighted {
-            true => prepare::comparisons_per_item(self.rows),
-            false => vector::from_fn(graph.len(), |i| graph.totals[i].weight),
+        let trusts_margins = !matches!(method, Method::Robust | Method::BradleyTerry | Method::FewestUpsets);
+        let sample = (self.is_largest && self.outcome == Outcome::Margins && trusts_margins)
+            .then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), self.team));
+        let unweighted = reweighted.then(|| prepare::comparisons_per_item(&given));
+
+        // Upsets are counted against H itself, which some methods' graphs are not.
+        let is_h = repeats == Repeats::Merge && !signs_only && !reweighted;
+        let needs_h = self.options.upsets || method == Method::FewestUpsets;
+        let rows = if method == Method::Robust || (needs_h && !is_h) {
+            Cow::Borrowed(changed.as_ref().unwrap_or(&given))
+        } else {
+            let given = std::mem::take(&mut given);
+            changed.take().map_or(given, Cow::Owned)
         };
+        let (graph, build_seconds) = job.build(rows, repeats, started);
+        let comparisons = unweighted.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
 
         let mut fit = match method {
             Method::Normalized if reason == Reason::Aligned => job.try_spectral(&graph, &comparisons)?,
             Method::Normalized | Method::Unnormalized => spectral::fit(&job, &graph, method, &comparisons)?,
-            Method::Robust => robust::fit(&job, &graph, &comparisons)?,
+            Method::Robust => robust::fit(&job, changed.as_ref().unwrap_or(&given), &graph, &comparisons)?,
             Method::BradleyTerry | Method::FewestUpsets => bradley_terry::fit(&job, &graph, &comparisons)?,
             Method::LeastSquares | Method::Auto => least_squares::fit(&job, &graph, &comparisons)?,
         };
         if fit.report.reason == Reason::Requested {
             fit.report.reason = reason;
         }
-        let trusts_margins = !matches!(method, Method::Robust | Method::BradleyTerry | Method::FewestUpsets);
-        if self.is_largest && self.outcome == Outcome::Margins && trusts_margins {
-            fit.findings.outlier_share = outlier_check::notable_share(&job, &fit);
-        }
-        // Upsets are counted against H itself, which some methods' graphs are not.
-        let mut h = (repeats == Repeats::Merge && !signs_only && !reweighted).then_some(graph);
-        let build_h = || Graph::new(Matrix::new(self.rows), self.team);
-        if method == Method::FewestUpsets {
-            fit = fewest_upsets::improve(self, &Opponents::new(h.get_or_insert_with(build_h)), fit)?;
-        }
-        if self.options.upsets {
+        fit.findings.outlier_share =
+            sample.flatten().and_then(|rows| outlier_check::notable_share(&rows, self.team, &fit));
+        if needs_h {
             let started = Instant::now();
-            fit.upsets = Some(h.get_or_insert_with(build_h).upsets(self.team, &fit.scores));
-            fit.upsets_seconds = started.elapsed().as_secs_f64();
+            let h = is_h.then_some(graph).unwrap_or_else(|| Graph::new(Matrix::new(given), self.team));
+            let mut seconds = started.elapsed();
+            if method == Method::FewestUpsets {
+                fit = fewest_upsets::improve(self, &Opponents::new(&h), fit)?;
+            }
+            if self.options.upsets {
+                let started = Instant::now();
+                fit.upsets = Some(h.upsets(self.team, &fit.scores));
+                seconds += started.elapsed();
+                fit.upsets_seconds = seconds.as_secs_f64();
+            }
         }
         if unit != 1.0 {
             fit.rescale(unit);
@@ -94,21 +106,21 @@ impl Job<'_> {
         Ok(Fit { comparisons, build_seconds, ..fit })
     }
 
-    fn first_choice(&self) -> (Method, Reason) {
+    fn first_choice(&self, items: usize) -> (Method, Reason) {
         match (self.options.method, self.options.beyond_spectral()) {
             (Method::Auto, _) if self.outcome == Outcome::Wins => (Method::BradleyTerry, Reason::Wins),
             (Method::Auto, Some(flag)) => (Method::LeastSquares, Reason::Flag(flag)),
-            (Method::Auto, None) if self.rows.items < MIN_SPECTRAL_ITEMS => (Method::LeastSquares, Reason::FewItems),
+            (Method::Auto, None) if items < MIN_SPECTRAL_ITEMS => (Method::LeastSquares, Reason::FewItems),
             (Method::Auto, None) => (Method::Normalized, Reason::Aligned),
             (method, _) => (method, Reason::Requested),
         }
     }
 
     /// The graph, and the time that its CSR arrays and its totals took. Making tiles counts as solving.
-    fn build(&self, repeats: Repeats, started: Instant) -> (Graph, f64) {
+    fn build(&self, rows: Cow<Rows>, repeats: Repeats, started: Instant) -> (Graph, f64) {
         let entries = match repeats {
-            Repeats::Merge => Matrix::new(self.rows).into(),
-            _ => Entries::new(self.rows, repeats),
+            Repeats::Merge => Matrix::new(rows).into(),
+            _ => Entries::new(rows, repeats),
         };
         let tiling = Instant::now();
         let tiled = Tiled::new(entries);

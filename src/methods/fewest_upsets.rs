@@ -16,7 +16,7 @@ const PATIENCE: usize = 8;
 
 /// Reorders the Bradley-Terry fit `start`. A score is the number of items placed below.
 pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
-    let items = job.rows.items;
+    let items = start.scores.len();
     let mut by_strength: Vec<usize> = (0..items).collect();
     by_strength.sort_by(|&a, &b| start.scores[b].total_cmp(&start.scores[a]));
     let mut search = Search { met, place: vec![0.0; items], opponents: Vec::new() };

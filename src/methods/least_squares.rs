@@ -83,7 +83,7 @@ fn minimize(newton: &mut Newton, prior: f64) -> Result<Convergence> {
 pub(super) fn estimate_prior(newton: &Newton, variance: f64, fitted_with: f64) -> f64 {
     let (scores, pulls, team) = (&newton.scores, &newton.pulls, newton.job.team);
     // Past ten times an item's usual weight, a prior only shrinks all scores together, until they drown in the tolerance.
-    let strongest = 20.0 * newton.total(|pull| pull.curvature) / newton.job.rows.items as f64;
+    let strongest = 20.0 * newton.total(|pull| pull.curvature) / newton.graph.items() as f64;
     let mut prior = fitted_with;
     for _ in 0..50 {
         let [seen, spread] = team.sum_over(scores.len(), |i| {

@@ -68,18 +68,19 @@ pub(crate) fn fit_named(
     options.progress.report("building", None)?;
     let components = Components::new(&rows);
     let members = components.members();
-    let (parts, origins) = split(rows, &components, options.outliers);
+    let (mut parts, origins) = split(rows, &components, options.outliers);
     let split_seconds = started.elapsed().as_secs_f64();
 
-    let fit_part = |number: usize, options: &Options, home: Home| {
-        let (rows, name) = (&*parts[number], &|item: usize| name(members[number][item]));
-        Job { rows, team: &Solo, outcome, options, home, name, is_largest: number == 0 }.run()
+    let fit_part = |(number, rows): (usize, Cow<Rows>), options: &Options, home: Home| {
+        let name = &|item: usize| name(members[number][item]);
+        Job { team: &Solo, outcome, options, home, name, is_largest: number == 0 }.run(rows)
     };
-    let largest = fit_part(0, options, if options.home { Home::Fitted } else { Home::Absent })?;
+    let largest = (0, std::mem::take(&mut parts[0]));
+    let largest = fit_part(largest, options, if options.home { Home::Fitted } else { Home::Absent })?;
     // Small components cannot tell a home edge from strength, so they take the largest one's.
     let home = largest.home_edge.map_or(Home::Absent, Home::Known);
     let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
-    let others: Vec<_> = (1..parts.len()).into_par_iter().map(|number| fit_part(number, &inner, home)).collect();
+    let others: Vec<_> = parts.into_par_iter().enumerate().skip(1).map(|part| fit_part(part, &inner, home)).collect();
     let mut fits = std::iter::once(Ok(largest)).chain(others).collect::<Result<Vec<Fit>>>()?;
     for (fit, origins) in fits.iter_mut().zip(&origins) {
         fit.suspects.iter_mut().for_each(|suspect| suspect.row = origins[suspect.row]);

@@ -59,7 +59,7 @@ impl<'a> Newton<'a> {
 
     /// Evaluates `pull(gap, margin, weight)` for every comparison at the current scores.
     pub fn linearize(&mut self, pull: impl Fn(f64, f64, f64) -> Pull + Sync) {
-        let (graph, team, items) = (self.graph, self.job.team, self.job.rows.items);
+        let (graph, team, items) = (self.graph, self.job.team, self.graph.items());
         let loss = Loss { graph, scores: &team.gather(&self.scores), home: self.home, pull };
         self.pulls.clear();
         self.pulls.resize(items, Pull::default());
@@ -160,7 +160,7 @@ impl<'a> Newton<'a> {
     ) -> Result<Fit> {
         let spreads = self.job.options.intervals.then(|| self.spreads(prior, variance, comparisons)).transpose()?;
         let mut fit =
-            Fit::new(method, self.job.rows.items, self.scores, Convergence { products: self.products, ..record });
+            Fit::new(method, self.graph.items(), self.scores, Convergence { products: self.products, ..record });
         fit.report.prior = Some(prior);
         fit.findings.home_unknown = self.home_unknown;
         Ok(Fit { spreads, home_edge: (self.job.home != Home::Absent).then_some(self.home), ..fit })
@@ -181,8 +181,7 @@ impl<'a> Newton<'a> {
                 pairs.weight.get_or_insert_default().push(curvature);
             }
         });
-        let graph = Graph::new(Matrix::new(&pairs), &Solo);
-        drop(pairs);
+        let graph = Graph::new(Matrix::new(pairs), &Solo);
         let degree = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
         let mut system = Laplacian::new(&graph.pattern, graph.weight.as_deref(), degree, prior);
         let shake = |draws: Noise| {

@@ -1,29 +1,33 @@
 //! Whether a fit's residuals look like outliers, judged on a sample of the comparisons.
 
+use super::Fit;
 use super::mixture::{Mixture, gaussian_log_density};
-use super::{Fit, Job};
+use crate::comparisons::Rows;
+use crate::matrix::{Team, select};
 use crate::noise::Noise;
 use crate::vector;
 
 const SAMPLE: f64 = 2000.0;
 const ROUNDS: usize = 25;
 
-/// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(job: &Job, fit: &Fit) -> Option<f64> {
-    let (rows, team) = (job.rows, job.team);
+/// The comparisons to judge by: one from each stretch of the rows, if there are enough.
+pub(super) fn sample(rows: &Rows, team: &dyn Team) -> Option<Rows> {
     let [count] = team.total([rows.len() as f64]);
     if count < 200.0 || count < 2.0 * rows.items as f64 {
         return None;
     }
-    let scores = team.gather(&fit.scores);
-    // One row from each stretch.
     let stride = (count / SAMPLE).ceil() as usize;
     let sampled = (0..rows.len() / stride).map(|k| k * stride + Noise::new(0).bits(k as u64) as usize % stride);
-    let sampled: Vec<usize> = sampled.collect();
-    let margins: Vec<f64> = sampled.iter().map(|&row| rows.margin[row]).collect();
-    let gaps: Vec<f64> = sampled.iter().map(|&row| rows.expected(&scores, fit.home_edge.unwrap_or(0.0), row)).collect();
+    Some(select(rows, &sampled.collect::<Vec<_>>(), rows.items, |item| item))
+}
 
-    let largest = team.max(vector::largest(&margins));
+/// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
+pub(super) fn notable_share(sample: &Rows, team: &dyn Team, fit: &Fit) -> Option<f64> {
+    let (scores, margins) = (team.gather(&fit.scores), &sample.margin);
+    let gaps: Vec<f64> =
+        (0..sample.len()).map(|row| sample.expected(&scores, fit.home_edge.unwrap_or(0.0), row)).collect();
+
+    let largest = team.max(vector::largest(margins));
     let [size, along, spread] = team.sum_over(gaps.len(), |k| [1.0, margins[k] * gaps[k], gaps[k] * gaps[k]]);
     let plain_slope = along * vector::inverse_or_zero(spread);
     let [squares] = team.sum_over(gaps.len(), |k| [(margins[k] - plain_slope * gaps[k]).powi(2)]);

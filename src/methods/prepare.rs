@@ -12,24 +12,25 @@ const SAFE_RANGE: f64 = 1e30;
 /// Old comparisons keep a trace of weight, so that they still link their items.
 const FAINTEST_DECAY: f64 = 1e-12;
 
-pub(super) struct Prepared<'a> {
-    pub rows: Cow<'a, Rows>,
+pub(super) struct Prepared {
+    /// Absent if the rows will do as they are.
+    pub changed: Option<Rows>,
     /// What the margins were divided by.
     pub unit: f64,
     pub reweighted: bool,
     pub signs_only: bool,
 }
 
-pub(super) fn for_method<'a>(job: &Job<'a>, method: Method) -> Result<Prepared<'a>> {
-    let mut rows = Cow::Borrowed(job.rows);
+pub(super) fn for_method(job: &Job, given: &Rows, method: Method) -> Result<Prepared> {
+    let mut rows = Cow::Borrowed(given);
     let is_safe = |size: f64| size == 0.0 || (1.0 / SAFE_RANGE..=SAFE_RANGE).contains(&size);
-    let heaviest = job.team.max(job.rows.weight.as_deref().map_or(1.0, vector::largest));
+    let heaviest = job.team.max(given.weight.as_deref().map_or(1.0, vector::largest));
     if !is_safe(heaviest) {
         return Err(Error::data(format!("a weight of {heaviest:e} is outside the range 1e-30 to 1e30"))
             .with_help("a weight is how many times a row counts; rescale the column"));
     }
 
-    let margins = &job.rows.margin;
+    let margins = &given.margin;
     let largest = job.team.max(vector::largest(margins));
     let are_signs =
         || largest <= 1.0 && vector::sum(margins.len(), |k| [margins[k].abs() - margins[k].powi(2)]) == [0.0];
@@ -44,14 +45,14 @@ pub(super) fn for_method<'a>(job: &Job<'a>, method: Method) -> Result<Prepared<'
         vector::map_in_place(&mut rows.to_mut().margin, |_, margin| margin / unit);
     }
 
-    let ageing = job.options.half_life_days.zip(job.rows.day.as_ref());
+    let ageing = job.options.half_life_days.zip(given.day.as_ref());
     if let Some((half_life, day)) = ageing {
         let newest = day.iter().copied().fold(f64::MIN, f64::max);
-        let original = job.rows;
-        let decayed = |row| original.weight_of(row) * ((day[row] - newest) / half_life).exp2().max(FAINTEST_DECAY);
+        let decayed = |row| given.weight_of(row) * ((day[row] - newest) / half_life).exp2().max(FAINTEST_DECAY);
         rows.to_mut().weight = Some(vector::from_fn(day.len(), decayed));
     }
-    Ok(Prepared { rows, unit, reweighted: ageing.is_some(), signs_only })
+    let changed = if let Cow::Owned(rows) = rows { Some(rows) } else { None };
+    Ok(Prepared { changed, unit, reweighted: ageing.is_some(), signs_only })
 }
 
 /// A power of two, since dividing by one changes no digits.

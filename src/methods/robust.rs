@@ -11,6 +11,7 @@ use super::newton::Newton;
 use super::pull::Pull;
 use super::sample::Sample;
 use super::{Fit, Job, Method, Suspect, reseat};
+use crate::comparisons::Rows;
 use crate::matrix::Graph;
 use crate::solver::Convergence;
 use crate::{Result, vector};
@@ -23,7 +24,7 @@ const FREE_ROUNDS: usize = 150;
 /// With fewer comparisons than this beyond a spanning tree, none can be outvoted.
 const LEAST_SPARE: f64 = 3.0;
 
-pub(super) fn fit(job: &Job, graph: &Graph, comparisons: &[f64]) -> Result<Fit> {
+pub(super) fn fit(job: &Job, rows: &Rows, graph: &Graph, comparisons: &[f64]) -> Result<Fit> {
     let can_tell = Sample::new(job, graph).spare() >= LEAST_SPARE;
     // While outliers still pass for noise, an estimated prior would shrink the scores to nothing.
     let start = least_squares::solve(job, graph, job.options.prior.or(can_tell.then_some(0.0)))?;
@@ -31,7 +32,7 @@ pub(super) fn fit(job: &Job, graph: &Graph, comparisons: &[f64]) -> Result<Fit> 
         return without_outliers(start, comparisons);
     };
     let Solved { mut newton, sample, mut prior, .. } = start;
-    let (largest, grid) = (vector::largest(&job.rows.margin), resolution(&job.rows.margin));
+    let (largest, grid) = (vector::largest(&rows.margin), resolution(&rows.margin));
     // Whole-number margins often match exactly, which must not pass for an absence of noise.
     let least_noise = (0.5 * grid).max(1e-15 * largest);
     // On a coarse scale, such as -2 to 2, a range of only [-M, M] would explain every margin as an outlier.
@@ -56,7 +57,7 @@ pub(super) fn fit(job: &Job, graph: &Graph, comparisons: &[f64]) -> Result<Fit> 
             let good = newton.total(|pull| pull.curvature) / sample.weight;
             let misfit = newton.total(|pull| pull.misfit) - newton.dot(&descent, &step);
             let variance = sample.variance(misfit, good).unwrap_or(0.0);
-            let variance = variance.max(1e-12 * size * size / job.rows.items as f64);
+            let variance = variance.max(1e-12 * size * size / graph.items() as f64);
             mixture = mixture_of(good, variance);
             narrowed |= (mixture.good - last.good).abs() <= 1e-3 && (mixture.noise / last.noise - 1.0).abs() <= 0.01;
             if narrowed && job.options.prior.is_none() {
@@ -67,19 +68,19 @@ pub(super) fn fit(job: &Job, graph: &Graph, comparisons: &[f64]) -> Result<Fit> 
         converged = change <= tol
             && (mixture.good - last.good).abs() <= 1e-3
             && (mixture.noise / last.noise - 1.0).abs() <= 0.01
-            && (prior - last_prior).abs() <= 0.02 * prior + tol * sample.weight / job.rows.items as f64;
+            && (prior - last_prior).abs() <= 0.02 * prior + tol * sample.weight / graph.items() as f64;
         if converged || !newton.has_budget() {
             break;
         }
     }
 
     // Outliers that halve the variance need no test.
-    if converged && mixture.noise.powi(2) > 0.5 * variance && !outliers_are_evident(&newton, &sample, mixture) {
+    if converged && mixture.noise.powi(2) > 0.5 * variance && !outliers_are_evident(rows, &newton, &sample, mixture) {
         let mut plain = least_squares::solve(job, graph, job.options.prior)?;
         plain.newton.products += newton.products;
         return without_outliers(plain, comparisons);
     }
-    let suspects = suspects(&newton, mixture);
+    let suspects = suspects(rows, &newton, mixture);
     let record = Convergence { converged, residual: change, products: newton.products };
     let mut fit = newton.finish(Method::Robust, record, prior, mixture.noise.powi(2), comparisons)?;
     (fit.report.noise, fit.report.outlier_share) = (Some(mixture.noise), Some(1.0 - mixture.good));
@@ -94,8 +95,8 @@ fn without_outliers(plain: Solved, comparisons: &[f64]) -> Result<Fit> {
 
 /// Whether the mixture beats a single Gaussian by more than the Bayesian information criterion asks
 /// for two more fitted numbers: the share of outliers, and their range.
-fn outliers_are_evident(newton: &Newton, sample: &Sample, mixture: Mixture) -> bool {
-    let (rows, scores, home) = (newton.job.rows, &newton.scores, newton.home);
+fn outliers_are_evident(rows: &Rows, newton: &Newton, sample: &Sample, mixture: Mixture) -> bool {
+    let (scores, home) = (&newton.scores, newton.home);
     let [mixed, squares] = vector::sum(rows.len(), |row| {
         let miss = rows.margin[row] - rows.expected(scores, home, row);
         [mixture.log_density(miss), miss * miss].map(|term| term * rows.weight_of(row) / sample.weight)
@@ -135,11 +136,11 @@ fn resolution(margins: &[f64]) -> f64 {
 }
 
 /// The comparisons that are more likely outliers than not.
-fn suspects(newton: &Newton, mixture: Mixture) -> Vec<Suspect> {
+fn suspects(rows: &Rows, newton: &Newton, mixture: Mixture) -> Vec<Suspect> {
     if !newton.job.options.outliers {
         return Vec::new();
     }
-    let (rows, scores, home) = (newton.job.rows, &newton.scores, newton.home);
+    let (scores, home) = (&newton.scores, newton.home);
     let suspect = |row: usize| {
         let (margin, expected) = (rows.margin[row], rows.expected(scores, home, row));
         let probability = 1.0 - mixture.probability_good(margin - expected);

@@ -2,7 +2,6 @@
 
 use super::Job;
 use crate::matrix::Graph;
-use crate::vector;
 
 /// Sums over a component's comparisons.
 pub(super) struct Sample {
@@ -22,9 +21,9 @@ impl Sample {
         // Every comparison is in two items' totals.
         let [weight, squares] =
             job.team.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
-        let [count, scatter] = job.team.total([job.rows.len() as f64, graph.scatter]);
-        let heaviest = job.team.max(job.rows.weight.as_deref().map_or(1.0, vector::largest));
-        let spent = (job.rows.items - 1) as f64 / count.max(weight);
+        let [count, scatter] = job.team.total([graph.census.comparisons as f64, graph.census.scatter]);
+        let heaviest = job.team.max(graph.census.heaviest);
+        let spent = (graph.items() - 1) as f64 / count.max(weight);
         Self { weight, squares: squares + scatter, scatter, size: weight / heaviest.min(1.0), spent }
     }
 

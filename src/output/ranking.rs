@@ -3,6 +3,8 @@
 use super::table::{Cell, Table};
 use crate::Ranking;
 
+const ROWS_AHEAD: usize = 8;
+
 /// The first `top` items.
 pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool) -> Table<'_> {
     let mut columns = vec!["rank", "item", "score", "comparisons", "component"];
@@ -11,6 +13,7 @@ pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool) -> Table<'_>
     }
     let count = |count: usize| Cell::Count(count as u64);
     let row = Box::new(move |place, cells: &mut Vec<_>| {
+        ranking.prefetch(place + ROWS_AHEAD);
         let line = ranking.at(place);
         let whole = line.comparisons as u64;
         let comparisons =

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::methods::{self, Fitted};
-use crate::{Options, Result, Scale};
+use crate::{Options, Result, Scale, pages, vector};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
 pub use predict::Prediction;
 pub use report::{Report, Seconds, Units};
@@ -28,6 +28,13 @@ pub use warning::Warning;
 /// A solver that runs out of products is no error: see [`Report::converged`] and [`Report::warnings`].
 pub fn rank(comparisons: &Comparisons, options: &Options) -> Result<Ranking> {
     Ranking::new(comparisons.names.clone(), Cow::Borrowed(&comparisons.rows), comparisons.source.clone(), options)
+}
+
+impl Comparisons {
+    /// Like [`rank`], but faster and in less memory, since the comparisons make room for the matrix.
+    pub fn into_ranking(self, options: &Options) -> Result<Ranking> {
+        Ranking::new(self.names, Cow::Owned(self.rows), self.source, options)
+    }
 }
 
 /// Items in rank order, with the evidence for that order.
@@ -95,7 +102,7 @@ pub struct Outlier<'a> {
 }
 
 impl Ranking {
-    pub(crate) fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
+    fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
         let comparisons = rows.len();
         let fitted = methods::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
         Ok(Self::from_fitted(names, source, comparisons, fitted, options))
@@ -109,9 +116,11 @@ impl Ranking {
         options: &Options,
     ) -> Self {
         let started = Instant::now();
-        let by_score = sort(&fitted);
-        let is_shown = |&item: &u32| fitted.comparisons[item as usize] >= options.min_comparisons as f64;
-        let order = assign_ranks(&fitted, &by_score, is_shown, options.tol);
+        let (by_score, scores) = sort(&fitted);
+        let is_shown = |item: u32| {
+            options.min_comparisons == 0 || fitted.comparisons[item as usize] >= options.min_comparisons as f64
+        };
+        let order = assign_ranks(&fitted, &by_score, &scores, is_shown, options.tol);
         let warnings = warning::collect(&names, &source, &fitted, &by_score, options);
         let units = Units::of(fitted.reports[0].method, options.scale == Scale::Elo);
         let report = Report {
@@ -201,13 +210,24 @@ impl Ranking {
         RankedItem { rank: rank as usize, item: self.names.get(id), score, comparisons, component, interval }
     }
 
+    /// Asks early for what [`at`](Self::at) will read, which lies all over memory.
+    #[cfg(feature = "cli")]
+    pub(crate) fn prefetch(&self, place: usize) {
+        use crate::cpu::prefetch;
+        let Some(&(id, _)) = self.order.get(place) else { return };
+        prefetch(&self.fitted.scores[id as usize]);
+        prefetch(&self.fitted.comparisons[id as usize]);
+        prefetch(&self.fitted.component[id as usize]);
+        self.names.integers().inspect(|integers| prefetch(&integers[id as usize]));
+    }
+
     fn score_of(&self, item: usize) -> f64 {
         self.report.units.origin() + self.report.units.factor() * self.fitted.scores[item]
     }
 }
 
-/// Item ids by component, then by falling score, then by id.
-fn sort(fitted: &Fitted) -> Vec<u32> {
+/// Item ids by component, then by falling score, then by id; and their scores.
+fn sort(fitted: &Fitted) -> (Vec<u32>, Vec<f64>) {
     // Flipping bits makes an integer that sorts as the negated score does. Adding 0 turns -0 into 0.
     let falling = |score: f64| {
         let bits = (score + 0.0).to_bits();
@@ -216,24 +236,31 @@ fn sort(fitted: &Fitted) -> Vec<u32> {
     let key = |item: usize| {
         u128::from(fitted.component[item]) << 96 | u128::from(falling(fitted.scores[item])) << 32 | item as u128
     };
-    let mut keys: Vec<u128> = (0..fitted.scores.len()).map(key).collect();
+    let mut keys = pages::zeroed(fitted.scores.len());
+    vector::map_in_place(&mut keys, |item, _| key(item));
     keys.par_sort_unstable();
-    keys.into_iter().map(|key| key as u32).collect()
+    let scores = vector::from_fn(keys.len(), |place| fitted.scores[keys[place] as u32 as usize]);
+    (keys.into_iter().map(|key| key as u32).collect(), scores)
 }
 
-fn assign_ranks(fitted: &Fitted, by_score: &[u32], is_shown: impl Fn(&u32) -> bool, tol: f64) -> Vec<(u32, u32)> {
-    let (mut order, mut rest) = (Vec::with_capacity(by_score.len()), by_score);
-    let score = |item: u32| fitted.scores[item as usize];
+fn assign_ranks(
+    fitted: &Fitted,
+    by_score: &[u32],
+    scores: &[f64],
+    is_shown: impl Fn(u32) -> bool,
+    tol: f64,
+) -> Vec<(u32, u32)> {
+    let (mut order, mut members) = (Vec::with_capacity(by_score.len()), 0..0);
     for report in &fitted.reports {
-        let members = rest.split_off(..report.items).expect("components cover the items");
-        let margin = tol * score(members[0]).abs().max(score(members[members.len() - 1]).abs());
+        members = members.end..members.end + report.items;
+        let margin = tol * scores[members.start].abs().max(scores[members.end - 1].abs());
         // A tie is measured from its first member, so that it cannot creep along a run of close scores.
         let (mut rank, mut leader) = (0, f64::INFINITY);
-        for (place, item) in (1..).zip(members.iter().copied().filter(&is_shown)) {
-            if leader - score(item) > margin {
-                (rank, leader) = (place, score(item));
+        for (place, k) in (1..).zip(members.clone().filter(|&k| is_shown(by_score[k]))) {
+            if leader - scores[k] > margin {
+                (rank, leader) = (place, scores[k]);
             }
-            order.push((item, rank));
+            order.push((by_score[k], rank));
         }
     }
     order

@@ -32,6 +32,7 @@ pub(super) struct Factorization<'a> {
     allowed_overlap: f64,
     /// The recurrence passes the loss on from two vectors, so both must be cleaned.
     clean_next: bool,
+    is_restarted: bool,
 }
 
 pub(super) struct Step {
@@ -57,6 +58,7 @@ impl<'a> Factorization<'a> {
             sketch: start,
             allowed_overlap: (tol / 30.0).min(1e-9),
             clean_next: false,
+            is_restarted: false,
         }
     }
 
@@ -72,8 +74,10 @@ impl<'a> Factorization<'a> {
             _ => vec![(j - 1, -self.coupling[j / 2][j / 2])],
         };
         let (kept, later) = self.basis.split_at_mut(j + 1);
-        let (kept, next) = (&*kept, &mut *later[0]);
-        operator.apply(kept[j], next);
+        let (next, later) = later.split_first_mut().expect("a full basis is restarted");
+        let (kept, next) = (&*kept, &mut **next);
+        let coming = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
+        pages::touch_during(coming, || operator.apply(kept[j], next));
         let team = operator.team();
         let sketch = &self.sketch;
         let [squared, overlap] = team.total(vector::update([next], |range, [next]| {
@@ -134,6 +138,8 @@ impl<'a> Factorization<'a> {
         let combine = |parity: usize, shares: &[f64], sign: f64| {
             let mut sum = pages::zeroed(self.sketch.len());
             vector::update([&mut sum], |range, [sum]| {
+                // Reading a fresh page before writing it would cost two faults.
+                sum.fill(0.0);
                 let vectors = self.basis[parity..].iter().step_by(2);
                 vectors.zip(shares).for_each(|(q, &share)| add_scaled(sum, sign * share, &q[range.clone()]));
                 []
@@ -173,7 +179,7 @@ impl<'a> Factorization<'a> {
             self.coupling[k][k] = pair.value;
             self.coupling[k][kept.len()] = -self.beta * pair.left[pair.left.len() - 1];
         }
-        self.len = new_len;
+        (self.len, self.is_restarted) = (new_len, true);
     }
 }
 

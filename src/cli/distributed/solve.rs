@@ -1,5 +1,7 @@
 //! Ranks every component where it was placed, and brings the results to process 0.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::failure::agree;
@@ -23,7 +25,7 @@ pub(super) fn fit(
     let me = world.me;
     let run = |component: usize, rows: Rows, team: &dyn Team| {
         let name = &|item| format!("item {item}");
-        Job { rows: &rows, team, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run()
+        Job { team, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run(Cow::Owned(rows))
     };
     let (mut divided, mut own_whole) = (Vec::new(), Vec::new());
     for (component, rows) in held.into_iter().enumerate() {

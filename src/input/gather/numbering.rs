@@ -179,8 +179,7 @@ fn homes(threads: &[Met]) -> Vec<Vec<(u32, u32)>> {
 
 /// Adds the numbers that were their own keys to `integers`, sorts them, and returns [`Numbering::numbers`].
 fn merge_numbers(threads: &[Met], integers: &mut Vec<i64>) -> Vec<(u64, u32)> {
-    let used = |met: &Met| met.numbers.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
-    let mut numbers = vec![(0, 0); threads.iter().map(used).max().unwrap_or(0)];
+    let mut numbers = vec![(0, 0); threads.iter().map(|met| met.numbers.len()).max().unwrap_or(0)];
     for met in threads {
         numbers.iter_mut().zip(&met.numbers).for_each(|((present, _), word)| *present |= word);
     }

@@ -67,7 +67,7 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
     let first_stop = AtomicUsize::new(usize::MAX);
     let keys = capacity.saturating_mul(KEYS_A_ROW).clamp(KEY_RANGE.start, KEY_RANGE.end);
     let work = |thread: usize| {
-        let mut met = Met { numbers: vec![0; keys / 64], table: NameTable::new() };
+        let mut met = Met { numbers: Vec::new(), keys: keys as u32, table: NameTable::new() };
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         while let Some((k, (piece, room))) = next().filter(|(k, _)| *k < first_stop.load(Relaxed)) {
             options

@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::name_table::{INLINE, NameTable, Probe};
 use crate::Error;
 use crate::comparisons::Skip;
+#[cfg(target_arch = "x86_64")]
+use crate::cpu::with_wide_vectors;
 use crate::input::cells::{Decoded, Decoder, Fault, Row, Spelling, Values};
 
 /// Until all rows are in, an item is known by a key: a small whole number is its own key, and any other name has
@@ -17,9 +19,28 @@ const BATCH: usize = 32;
 
 /// The names that one thread has met.
 pub(super) struct Met {
-    /// One bit for each whole number that is its own key.
+    /// One bit for each whole number that is its own key, up to the largest so far.
     pub numbers: Vec<u64>,
+    /// The numbers below this are their own keys.
+    pub keys: u32,
     pub table: NameTable,
+}
+
+impl Met {
+    #[inline(always)]
+    fn note(&mut self, key: u32) {
+        let (word, bit) = (key as usize / 64, 1 << (key % 64));
+        // Most have been met, and a write would hold up the next read of the same word.
+        if self.numbers.get(word).is_none_or(|bits| bits & bit == 0) {
+            self.note_new(word, bit);
+        }
+    }
+
+    #[cold]
+    fn note_new(&mut self, word: usize, bit: u64) {
+        self.numbers.resize(self.numbers.len().max(word + 1), 0);
+        self.numbers[word] |= bit;
+    }
 }
 
 /// The part of each final column that a piece may fill. A column that is not wanted is empty.
@@ -96,13 +117,13 @@ impl<'a> Sink<'a> {
     /// Whether a whole number is small enough to be its own key.
     #[inline(always)]
     pub fn is_key(&self, number: u64) -> bool {
-        number / 64 < self.met.numbers.len() as u64
+        number < self.met.keys.into()
     }
 
     /// Sets one item of the next row to a number that [`is_key`](Self::is_key).
     #[inline(always)]
     pub fn put_key(&mut self, side: usize, key: u32) {
-        self.met.numbers[key as usize / 64] |= 1 << (key % 64);
+        self.met.note(key);
         self.room.items[side][self.tally.rows] = key;
     }
 
@@ -136,10 +157,7 @@ impl<'a> Sink<'a> {
     #[inline(always)]
     pub fn keep(&mut self, values: Values) {
         let row = self.tally.rows;
-        if self.lag != self.noted_lag {
-            self.noted_lag = self.lag;
-            self.tally.jumps.push((row, self.line()));
-        }
+        self.note_jump();
         self.room.margin[row] = values.margin;
         if let Some(weight) = self.room.weight.get_mut(row) {
             *weight = values.weight;
@@ -151,6 +169,51 @@ impl<'a> Sink<'a> {
             *day = values.day;
         }
         self.tally.rows += 1;
+    }
+
+    /// How many of these rows, from the first on, have two different numbers that are `allowed` and are keys.
+    #[cfg(target_arch = "x86_64")]
+    pub fn count_keyed(&self, [first, second]: [&[u32]; 2], allowed: std::ops::RangeInclusive<u64>) -> usize {
+        let (least, most) = (*allowed.start() as u32, u64::from(self.met.keys - 1).min(*allowed.end()) as u32);
+        let is_plain = |(&a, &b): (&u32, &u32)| (a != b) & (a.min(b) >= least) & (a.max(b) <= most);
+        let rows = || first.iter().zip(second);
+        match with_wide_vectors(|| rows().fold(true, |all, row| all & is_plain(row))) {
+            true => first.len(),
+            false => rows().take_while(|&row| is_plain(row)).count(),
+        }
+    }
+
+    /// Keeps rows that [`count_keyed`](Self::count_keyed) has passed, one a line. Absent weights are ones.
+    #[cfg(target_arch = "x86_64")]
+    pub fn keep_keyed(&mut self, items: [&[u32]; 2], margin: &[f64], weight: Option<&[f64]>) {
+        let rows = self.tally.rows..self.tally.rows + margin.len();
+        if rows.is_empty() {
+            return;
+        }
+        self.note_jump();
+        for (keys, column) in items.into_iter().zip(&mut self.room.items) {
+            column[rows.clone()].copy_from_slice(keys);
+            with_wide_vectors(
+                #[inline(always)]
+                || keys.iter().for_each(|&key| self.met.note(key)),
+            );
+        }
+        self.room.margin[rows.clone()].copy_from_slice(margin);
+        if let Some(column) = self.room.weight.get_mut(rows.clone()) {
+            match weight {
+                Some(weight) => column.copy_from_slice(weight),
+                None => column.fill(1.0),
+            }
+        }
+        self.tally.rows = rows.end;
+    }
+
+    #[inline(always)]
+    fn note_jump(&mut self) {
+        if self.lag != self.noted_lag {
+            self.noted_lag = self.lag;
+            self.tally.jumps.push((self.tally.rows, self.line()));
+        }
     }
 
     /// Decodes a row of any kind, and keeps or skips it.

@@ -4,16 +4,19 @@
 
 use std::ops::Range;
 
+use super::decimal::{HIGH_BITS, ONES, digits, with_fraction};
+#[cfg(target_arch = "x86_64")]
+use super::numbered::{Batch, LINES};
 use crate::input::cells::{Decoder, Values};
 use crate::input::gather::Sink;
 use crate::input::layout::{Layout, Reading};
 
 /// A line is read through a window of this size, which spares most bounds checks.
 const WINDOW: usize = 256 + 8;
-type Window = [u8; WINDOW];
+pub(super) type Window = [u8; WINDOW];
 
-const ONES: u64 = u64::MAX / 255;
-const HIGH_BITS: u64 = ONES * 0x80;
+/// The bytes that are read line by line before batches are tried again.
+const SINGLY: usize = 256;
 
 /// What follows the two names.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,11 +46,13 @@ impl Shape {
 }
 
 pub(super) struct Lane<'a> {
-    pub shape: Shape,
-    pub separator: u8,
-    pub decoder: Decoder<'a>,
+    shape: Shape,
+    separator: u8,
+    decoder: Decoder<'a>,
     /// If set, items must be numbers from 1 to this.
-    pub largest_index: Option<u64>,
+    largest_index: Option<u64>,
+    #[cfg(target_arch = "x86_64")]
+    batch: Option<Box<Batch>>,
 }
 
 /// The last line up to its first separator. Files are often grouped by their first name, which spares its lookup.
@@ -83,12 +88,23 @@ fn front(bytes: &[u8]) -> [u64; 4] {
     bytemuck::pod_read_unaligned(&bytes[..32])
 }
 
-impl Lane<'_> {
+impl<'a> Lane<'a> {
+    pub fn new(shape: Shape, separator: u8, decoder: Decoder<'a>, largest_index: Option<u64>) -> Self {
+        Self {
+            shape,
+            separator,
+            decoder,
+            largest_index,
+            #[cfg(target_arch = "x86_64")]
+            batch: Batch::new(),
+        }
+    }
+
     /// Takes lines from `at` on while they start before `end`, and returns the start of the first that it leaves.
-    pub fn run(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+    pub fn run(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
         loop {
             let before = at;
-            at = self.repeat(text, at, end, |line| self.numbered_line(line, sink));
+            at = self.numbered_lines(text, at, end, sink);
             if self.largest_index.is_none() {
                 let mut opening = Opening::NONE;
                 at = self.repeat(text, at, end, |line| self.named_line(line, &mut opening, sink));
@@ -96,6 +112,56 @@ impl Lane<'_> {
             if at == before {
                 return at;
             }
+        }
+    }
+
+    fn numbered_lines(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+        loop {
+            let before = at;
+            #[cfg(target_arch = "x86_64")]
+            if let Some(mut batch) = self.batch.take() {
+                at = self.batches(&mut batch, text, at, end, sink);
+                self.batch = Some(batch);
+            }
+            at = self.repeat(text, at, end.min(at + SINGLY), |line| self.numbered_line(line, sink));
+            if at == before {
+                return at;
+            }
+        }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(never)]
+    fn batches(&self, batch: &mut Batch, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+        // Batches start small, so that little is wasted where few lines in a row are plain.
+        let (mut wanted, mut weight) = (1, None);
+        loop {
+            let mut rows = batch.read(text, at..end, wanted, self.separator, self.shape == Shape::Margin);
+            let allowed = self.largest_index.map_or(0..=u64::MAX, |largest| 1..=largest);
+            rows = sink.count_keyed([&batch.items[0][..rows], &batch.items[1][..rows]], allowed);
+            let mut next = 0;
+            while let Some(line) = batch.unfinished(next).filter(|line| usize::from(line.row) < rows) {
+                let row = usize::from(line.row);
+                let (start, stop) = (batch.starts[row], batch.starts[row + 1]);
+                let read = text[start..].first_chunk().and_then(|window| self.rest(window, line.rest.into()));
+                match read.filter(|&(_, length)| start + length == stop) {
+                    Some((values, _)) => {
+                        batch.margin[row] = values.margin;
+                        if values.weight != 1.0 || weight.is_some() {
+                            weight.get_or_insert([1.0; LINES])[row] = values.weight;
+                        }
+                    }
+                    None => rows = row,
+                }
+                next += 1;
+            }
+            let items = [&batch.items[0][..rows], &batch.items[1][..rows]];
+            sink.keep_keyed(items, &batch.margin[..rows], weight.as_ref().map(|weight| &weight[..rows]));
+            at = batch.starts[rows];
+            if rows < wanted {
+                return at;
+            }
+            wanted = LINES.min(4 * wanted);
         }
     }
 
@@ -211,14 +277,18 @@ impl Lane<'_> {
         (*line.get(at)? == self.separator).then_some(())?;
         let is_negative = *line.get(at + 1)? == b'-';
         let start = at + 1 + usize::from(is_negative);
-        let (whole, length) = digits(word(line, start)?)?;
+        let (whole, length) = Some(digits(word(line, start)?)).filter(|&(_, length)| length > 0)?;
         let end = start + length;
         let next = *line.get(end)?;
         if next <= b'\r' || next == self.separator {
             let sign = -i64::from(is_negative);
             return Some((((whole as i64 ^ sign) - sign) as f64, end));
         }
-        let (size, used) = fast_float2::parse_partial::<f64, _>(&line[start..]).ok()?;
+        let quick = if next == b'.' { with_fraction(whole, length, &line[end + 1..]) } else { None };
+        let (size, used) = match quick {
+            Some((size, places)) => (size, length + 1 + places),
+            None => fast_float2::parse_partial::<f64, _>(&line[start..]).ok()?,
+        };
         let could_be_thousands = used == length + 4 && length <= 3 && next == b'.' && line[start] != b'0';
         let is_plain = size.is_finite() && (!could_be_thousands || self.point_is_decimal(&line[end + 1..start + used]));
         is_plain.then_some((f64::from_bits(size.to_bits() | u64::from(is_negative) << 63), start + used))
@@ -240,22 +310,10 @@ fn below(word: u64, limit: u8) -> u64 {
     word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS
 }
 
-/// The value and the count of the leading digits, if there are any.
-#[inline(always)]
-fn digits(word: u64) -> Option<(u64, usize)> {
-    let values = word ^ (ONES * u64::from(b'0'));
-    let length = ((values.wrapping_add(ONES * 0x76) | values) & HIGH_BITS).trailing_zeros() as usize / 8;
-    // Neighbours are joined into pairs, fours and the whole, by one multiplication each.
-    let singles = values.checked_shl(64 - 8 * length as u32)?;
-    let pairs = (singles.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-    Some((fours.wrapping_mul(1 + (10_000 << 32)) >> 32, length))
-}
-
 /// A whole number without leading zeros, and the place after it.
 #[inline(always)]
 fn id(line: &Window, at: usize) -> Option<(u64, usize)> {
     let word = word(line, at)?;
-    let (value, length) = digits(word)?;
-    (word as u8 != b'0' || length == 1).then_some((value, at + length))
+    let (value, length) = digits(word);
+    (length == 1 || length > 1 && word as u8 != b'0').then_some((value, at + length))
 }

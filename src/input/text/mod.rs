@@ -2,8 +2,11 @@
 
 #[cfg(any(test, fuzzing))]
 pub mod agreement;
+mod decimal;
 mod head;
 mod lane;
+#[cfg(target_arch = "x86_64")]
+mod numbered;
 mod records;
 mod sample;
 
@@ -204,16 +207,11 @@ impl Table for Text<'_> {
     fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
         let text = &*self.content;
         let decoder = Decoder { layout: &self.about.layout, options, doubts: &self.about.doubts, table: self };
-        let lane = self.shape.map(|shape| Lane {
-            shape,
-            separator: self.separator,
-            decoder,
-            largest_index: self.largest_index(),
-        });
+        let mut lane = self.shape.map(|shape| Lane::new(shape, self.separator, decoder, self.largest_index()));
         let mut records = Records::new(text, self.separator, piece.start);
         loop {
             let start =
-                lane.as_ref().map_or(records.position, |lane| lane.run(text, records.position, piece.end, sink));
+                lane.as_mut().map_or(records.position, |lane| lane.run(text, records.position, piece.end, sink));
             if start >= piece.end {
                 return Ok(());
             }
