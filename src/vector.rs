@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::cpu::with_wide_vectors;
 use crate::pages;
 
 /// Small enough that several loops over one block find it in cache, which is how steps are fused.
@@ -85,17 +86,37 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut lanes = [0.0; LANES];
-    for (a, b) in a_groups.iter().zip(b_groups) {
-        for lane in 0..LANES {
-            lanes[lane] += a[lane] * b[lane];
+    with_wide_vectors(|| {
+        for (a, b) in a_groups.iter().zip(b_groups) {
+            for lane in 0..LANES {
+                lanes[lane] += a[lane] * b[lane];
+            }
         }
-    }
+    });
     a_rest.iter().zip(b_rest).fold(lanes.iter().sum(), |sum, (a, b)| sum + a * b)
 }
 
 /// `y += factor * x` on one thread.
 pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+    with_wide_vectors(|| y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x));
+}
+
+/// Sets `sum` to the `terms`' vectors times their shares, added in order, on one thread.
+pub(crate) fn combine(sum: &mut [f64], terms: &[(f64, &[f64])]) {
+    /// Few enough to stay in registers while the vectors go by.
+    const AT_ONCE: usize = 32;
+    let (groups, rest) = sum.as_chunks_mut::<AT_ONCE>();
+    with_wide_vectors(|| {
+        for (number, group) in groups.iter_mut().enumerate() {
+            *group = terms.iter().fold([0.0; AT_ONCE], |sums, (share, vector)| {
+                let values = &vector.as_chunks::<AT_ONCE>().0[number];
+                std::array::from_fn(|k| sums[k] + share * values[k])
+            });
+        }
+    });
+    for (i, sum) in (groups.len() * AT_ONCE..).zip(rest) {
+        *sum = terms.iter().fold(0.0, |sum, (share, vector)| sum + share * vector[i]);
+    }
 }
 
 /// Cuts the first `len` elements off `rest`.

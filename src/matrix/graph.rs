@@ -1,7 +1,6 @@
 //! A matrix laid out for repeated products, with each item's sums.
 
-use super::{Census, Ends, Entries, Pattern, Team, Tile};
-use crate::cpu::with_wide_vectors;
+use super::{Census, Entries, Pattern, Team, Tile, kernel};
 use crate::pages;
 
 /// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
@@ -66,23 +65,16 @@ impl Graph {
         self.weight.as_ref().map_or(1.0, |weight| weight[entry])
     }
 
+    /// Absent if every weight is 1.
+    pub fn weights_in(&self, tile: &Tile) -> Option<&[f64]> {
+        self.weight.as_ref().map(|weight| &weight[tile.entries.clone()])
+    }
+
     /// The totals that these margins, one an entry, would give.
     pub fn totals_with(&self, margin: &[f64], team: &dyn Team) -> Vec<Totals> {
-        #[inline(always)]
-        fn add(tile: &Tile, ends: Ends<[f64; 4]>, margin: &[f64], weights: impl Iterator<Item = f64>) {
-            for ((place, y), w) in tile.places().zip(&margin[tile.entries.clone()]).zip(weights) {
-                ends.add(place, [y.abs(), w, w * y, w * y * y], [1.0, 1.0, -1.0, 1.0]);
-            }
-        }
-        let mut totals = pages::zeroed(self.pattern.items());
+        let mut totals = pages::zeroed(self.items());
         self.pattern.sweep(&mut totals, |tile, ends| {
-            with_wide_vectors(
-                #[inline(always)]
-                || match &self.weight {
-                    Some(weight) => add(tile, ends, margin, weight[tile.entries.clone()].iter().copied()),
-                    None => add(tile, ends, margin, tile.entries.clone().map(|_| 1.0)),
-                },
-            );
+            kernel::add_totals(tile, &margin[tile.entries.clone()], self.weights_in(tile), ends);
         });
         bytemuck::cast_vec(team.own_sums(totals))
     }
@@ -90,10 +82,7 @@ impl Graph {
     /// The sum of w (x_a - x_b)^2.
     pub fn squared_gaps(&self, team: &dyn Team, x: &[f64]) -> f64 {
         let x = &*team.gather(x);
-        let parts = self.pattern.map_tiles(|tile| {
-            let weight = self.weight.as_ref().map(|weight| &weight[tile.entries.clone()]);
-            super::kernel::squared_gaps(tile, weight, x)
-        });
+        let parts = self.pattern.map_tiles(|tile| kernel::squared_gaps(tile, self.weights_in(tile), x));
         team.total([parts.iter().sum()])[0]
     }
 

@@ -25,7 +25,7 @@ const LINE: usize = 16;
 /// How many entries ahead the matrix is requested.
 const MATRIX_AHEAD: usize = 256;
 
-/// How many lines of indices ahead a column's state is requested, where the level 1 cache cannot hold a band's.
+/// How many lines of indices ahead states are requested.
 const STATES_AHEAD: usize = 2;
 
 /// From this many entries a row, waiting for the row's sum to go through memory costs more than a branch.
@@ -47,13 +47,12 @@ pub(super) fn multiply_tile(tile: &Tile, values: Values, ends: Ends<State>) {
 #[inline(always)]
 fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
     let runs = tile.rows.len() * tile.columns.len().div_ceil(1 << tile.band_bits);
-    // SAFETY: the tiler checked every column, and stored rows and columns relative to their groups.
-    // `ends` has a state for each item of those groups.
+    // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
+    // `ends` has a state for each of its rows and columns.
     unsafe {
-        match (tile.index.len() >= LONG_RUN * runs, tile.band_bits > BAND_BITS) {
-            (true, _) => by_runs(tile.index, values, sign, ends),
-            (false, true) => by_entries::<true>(tile.index, values, sign, ends),
-            (false, false) => by_entries::<false>(tile.index, values, sign, ends),
+        match tile.index.len() >= LONG_RUN * runs {
+            true => by_runs(tile.index, values, sign, ends),
+            false => by_entries(tile.index, values, sign, ends, Ahead::of(tile, ends.rows, ends.columns)),
         }
     }
 }
@@ -74,12 +73,34 @@ fn address(states: &[Cell<State>], index: u32) -> *mut State {
     states.as_ptr().cast::<f64>().wrapping_add(index as u16 as usize).cast_mut().cast()
 }
 
+/// Where the states of a tile's rows and columns are, if the level 1 cache cannot hold those of a band.
+struct Ahead<S>(Option<[*const S; 2]>);
+
+impl<S> Ahead<S> {
+    const NONE: Self = Self(None);
+
+    fn of(tile: &Tile, rows: &[S], columns: &[S]) -> Self {
+        Self((tile.band_bits > BAND_BITS).then_some([rows.as_ptr(), columns.as_ptr()]))
+    }
+}
+
 /// Calls `work` on each whole line of entries, and returns where the rest starts.
 #[inline(always)]
-fn for_lines(index: &[u32], values: Option<&[f64]>, mut work: impl FnMut(usize, &[u32; LINE], &[f64; LINE])) -> usize {
+fn for_lines<S>(
+    index: &[u32],
+    values: Option<&[f64]>,
+    ahead: Ahead<S>,
+    mut work: impl FnMut(usize, &[u32; LINE], &[f64; LINE]),
+) -> usize {
     let (lines, values) = (index.as_chunks::<LINE>().0, values.map(|values| values.as_chunks::<LINE>().0));
     for (number, line) in lines.iter().enumerate() {
         prefetch_once(line.as_ptr().wrapping_add(MATRIX_AHEAD));
+        if let Some([rows, columns]) = ahead.0
+            && let Some(later) = lines.get(number + STATES_AHEAD)
+        {
+            later.iter().for_each(|&index| prefetch(columns.wrapping_add(split_index(index).1)));
+            later.iter().step_by(2).for_each(|&index| prefetch(rows.wrapping_add(split_index(index).0)));
+        }
         let values = values.map_or(&[1.0; LINE], |values| {
             prefetch_once(values[number].as_ptr().wrapping_add(MATRIX_AHEAD));
             prefetch_once(values[number].as_ptr().wrapping_add(MATRIX_AHEAD + LINE / 2));
@@ -93,19 +114,21 @@ fn for_lines(index: &[u32], values: Option<&[f64]>, mut work: impl FnMut(usize, 
 /// # Safety
 /// Each index must be made by `join_index`, of a row below `ends.rows.len()` and a column below `ends.columns.len()`.
 #[inline(always)]
-unsafe fn by_entries<const FAR: bool>(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+unsafe fn by_entries(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>, ahead: Ahead<Cell<State>>) {
     let lines = index.as_chunks::<LINE>().0;
+    // Two entries share one load of their indices. Made before the stores that precede its use, it need not wait.
+    let two = |line: &[u32; LINE], k: usize| u64::from(line[2 * k]) | u64::from(line[2 * k + 1]) << 32;
+    let mut coming = lines.first().map_or([0; 2], |line| [two(line, 0), two(line, 1)]);
     let done = for_lines(
         index,
         values,
+        ahead,
         #[inline(always)]
         |number, line, values| {
-            if FAR && let Some(later) = lines.get(number + STATES_AHEAD) {
-                later.iter().for_each(|&index| prefetch(address(ends.columns, index)));
-            }
-            // Two entries share one load of their indices.
-            for (&pair, values) in line.as_chunks::<2>().0.iter().zip(values.as_chunks::<2>().0) {
-                let pair = u64::from(pair[0]) | u64::from(pair[1]) << 32;
+            let next = lines.get(number + 1).unwrap_or(line);
+            for (k, values) in values.as_chunks::<2>().0.iter().enumerate() {
+                let pair = coming[0];
+                coming = [coming[1], if k + 2 < LINE / 2 { two(line, k + 2) } else { two(next, k + 2 - LINE / 2) }];
                 for (index, &value) in [pair as u32, (pair >> 32) as u32].into_iter().zip(values) {
                     // SAFETY: the caller vouches for the indices, and cells may be written through their pointers.
                     unsafe {
@@ -133,6 +156,7 @@ unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<
     let done = for_lines(
         index,
         values,
+        Ahead::<State>::NONE,
         #[inline(always)]
         |_, line, values| {
             for (&index, value) in line.iter().zip(values) {
@@ -156,16 +180,47 @@ unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<
 /// The sum of w (x_a - x_b)^2 over one tile. Absent weights are ones.
 pub(super) fn squared_gaps(tile: &Tile, weight: Option<&[f64]>, x: &[f64]) -> f64 {
     let (high, low) = (&x[tile.rows.clone()], &x[tile.columns.clone()]);
-    let gap = |index: u32| {
-        let (row, column) = split_index(index);
-        high[row] - low[column]
-    };
     let mut lanes = [0.0; 4];
-    let done = for_lines(tile.index, weight, |_, line, weight| {
-        (0..LINE).for_each(|k| lanes[k % 4] += weight[k] * gap(line[k]).powi(2));
-    });
-    let rest = (done..tile.index.len()).map(|k| weight.map_or(1.0, |weight| weight[k]) * gap(tile.index[k]).powi(2));
-    lanes.into_iter().chain(rest).sum()
+    let mut add = |k: usize, index: u32, weight: f64| {
+        let (row, column) = split_index(index);
+        // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
+        lanes[k % 4] += weight * unsafe { high.get_unchecked(row) - low.get_unchecked(column) }.powi(2);
+    };
+    let done = with_wide_vectors(
+        #[inline(always)]
+        || {
+            for_lines(tile.index, weight, Ahead::of(tile, high, low), |_, line, weight| {
+                (0..LINE).for_each(|k| add(k, line[k], weight[k]))
+            })
+        },
+    );
+    (done..tile.index.len()).for_each(|k| add(k, tile.index[k], weight.map_or(1.0, |weight| weight[k])));
+    lanes.iter().sum()
+}
+
+/// Adds each entry's abs(y), w, w y and w y^2 to both of its items. Absent weights are ones.
+pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, ends: Ends<[f64; 4]>) {
+    let add = |index: u32, y: f64, w: f64| {
+        ends.add(split_index(index), [y.abs(), w, w * y, w * y * y], [1.0, 1.0, -1.0, 1.0])
+    };
+    let done = with_wide_vectors(
+        #[inline(always)]
+        || {
+            for_lines(
+                tile.index,
+                Some(margin),
+                Ahead::of(tile, ends.rows, ends.columns),
+                #[inline(always)]
+                |number, line, margin| match weight {
+                    Some(weight) => {
+                        (0..LINE).zip(&weight[number * LINE..]).for_each(|(k, &w)| add(line[k], margin[k], w))
+                    }
+                    None => (0..LINE).for_each(|k| add(line[k], margin[k], 1.0)),
+                },
+            )
+        },
+    );
+    (done..tile.index.len()).for_each(|k| add(tile.index[k], margin[k], weight.map_or(1.0, |weight| weight[k])));
 }
 
 #[cfg(test)]
@@ -177,6 +232,11 @@ mod tests {
     type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Ends<State>);
 
     const ITEMS: u32 = 50;
+
+    unsafe fn by_entries_alone(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+        // SAFETY: the caller vouches for the indices.
+        unsafe { by_entries(index, values, sign, ends, Ahead::NONE) }
+    }
 
     #[test]
     fn each_kernel_gives_the_bits_of_its_twin_for_every_length() {
@@ -198,7 +258,7 @@ mod tests {
                         unsafe { kernel(&index, values, sign, &ends) };
                         states
                     };
-                    for kernel in [by_entries::<false> as Kernel, by_entries::<true>, by_runs] {
+                    for kernel in [by_entries_alone as Kernel, by_runs] {
                         assert_eq!(run(kernel), run(plain));
                     }
                 }

@@ -9,6 +9,7 @@ mod opponents;
 mod partition;
 mod pattern;
 mod product;
+mod schedule;
 mod short_sort;
 mod sweep;
 mod team;

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::schedule::{Schedule, lock};
 use super::tiler::Tiler;
 use crate::vector::take_front;
 
@@ -52,6 +53,7 @@ pub(crate) struct Pattern {
     index: Vec<u32>,
     /// Where each tile starts, strip by strip, and where the last one ends.
     tile_starts: Vec<usize>,
+    pub(super) schedule: Schedule,
 }
 
 /// The pairs between two groups of items. In each pair the row is the higher item.
@@ -87,7 +89,7 @@ impl Pattern {
         let queue = Mutex::new((0..groups).map(strip).collect::<Vec<_>>());
         let work = |_| {
             let mut tiler = Tiler::new(cuts);
-            while let Some((rows, index, values, ends)) = { queue.lock().map_or(None, |mut strips| strips.pop()) } {
+            while let Some((rows, index, values, ends)) = { lock(&queue).pop() } {
                 tiler.make_tiles(&starts[..=rows.end], rows.start, index, values, ends);
             }
         };
@@ -95,7 +97,8 @@ impl Pattern {
             0 | 1 => work(0),
             threads => (0..threads).into_par_iter().for_each(work),
         }
-        Self { items, cuts, index, tile_starts }
+        let schedule = Schedule::new(groups, |row, column| !entries_of(&tile_starts, row, column).is_empty());
+        Self { items, cuts, index, tile_starts, schedule }
     }
 
     /// The order of the matrix.
@@ -130,21 +133,15 @@ impl Pattern {
         self.items.div_ceil(1 << self.cuts.group_bits)
     }
 
-    /// The items of a group.
-    pub(super) fn span(&self, group: usize) -> Range<usize> {
-        span(group, self.cuts, self.items)
-    }
-
-    /// The entries of some neighbouring tiles in one strip.
-    pub(super) fn entries_in(&self, row: usize, columns: Range<usize>) -> Range<usize> {
-        self.tile_starts[tile_number(row, columns.start)]..self.tile_starts[tile_number(row, columns.end)]
+    pub(super) fn group_size(&self) -> usize {
+        1 << self.cuts.group_bits
     }
 
     pub(super) fn tile(&self, row: usize, column: usize) -> Tile<'_> {
-        let entries = self.entries_in(row, column..column + 1);
+        let entries = entries_of(&self.tile_starts, row, column);
         Tile {
-            rows: self.span(row),
-            columns: self.span(column),
+            rows: span(row, self.cuts, self.items),
+            columns: span(column, self.cuts, self.items),
             number: tile_number(row, column),
             index: &self.index[entries.clone()],
             entries,
@@ -188,6 +185,10 @@ pub(super) fn join_index(row: u32, column: u32) -> u32 {
 #[inline(always)]
 pub(super) fn split_index(index: u32) -> (usize, usize) {
     (index as usize >> 17, (index as usize & 0xffff) >> 1)
+}
+
+fn entries_of(tile_starts: &[usize], row: usize, column: usize) -> Range<usize> {
+    tile_starts[tile_number(row, column)]..tile_starts[tile_number(row, column) + 1]
 }
 
 fn tile_number(row: usize, column: usize) -> usize {

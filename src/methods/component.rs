@@ -81,19 +81,15 @@ impl Job<'_> {
         }
         fit.findings.outlier_share =
             sample.flatten().and_then(|rows| outlier_check::notable_share(&rows, self.team, &fit));
-        if needs_h {
+        let mut h = (needs_h && is_h).then_some(graph);
+        let build_h = || Graph::new(Matrix::new(&*given), self.team);
+        if method == Method::FewestUpsets {
+            fit = fewest_upsets::improve(self, &Opponents::new(h.get_or_insert_with(build_h)), fit)?;
+        }
+        if self.options.upsets {
             let started = Instant::now();
-            let h = is_h.then_some(graph).unwrap_or_else(|| Graph::new(Matrix::new(given), self.team));
-            let mut seconds = started.elapsed();
-            if method == Method::FewestUpsets {
-                fit = fewest_upsets::improve(self, &Opponents::new(&h), fit)?;
-            }
-            if self.options.upsets {
-                let started = Instant::now();
-                fit.upsets = Some(h.upsets(self.team, &fit.scores));
-                seconds += started.elapsed();
-                fit.upsets_seconds = seconds.as_secs_f64();
-            }
+            fit.upsets = Some(h.unwrap_or_else(build_h).upsets(self.team, &fit.scores));
+            fit.upsets_seconds = started.elapsed().as_secs_f64();
         }
         if unit != 1.0 {
             fit.rescale(unit);

@@ -58,7 +58,7 @@ impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
         if let Some(side) = &graph.side {
             crate::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
         }
-        let weight = graph.weight.as_ref().map_or(&[1.0; BATCH][..], |weight| &weight[entries.clone()]);
+        let weight = graph.weights_in(batch).unwrap_or(&[1.0; BATCH]);
         let margin = &graph.margin[entries];
         with_wide_vectors(
             #[inline(always)]

@@ -71,20 +71,24 @@ fn solve(h: Margins, team: &dyn Team, method: Method, options: &Options, limits:
     }
     let scale =
         (method == Method::Normalized).then(|| vector::from_fn(len, |i| inverse_or_zero(h.totals[i].absolute.sqrt())));
-    let RealPair { value, u, v, convergence } =
+    let RealPair { value, u, mut v, convergence } =
         eigenpair(&h.graph.pattern, h.values, scale.as_deref(), team, options, limits)?;
 
-    let psi = |i: usize| Complex64::new(u[i], v[i]) * scale.as_ref().map_or(1.0, |scale| scale[i]);
-    let [re, im, size] = team.sum_over(len, |i| [psi(i).re, psi(i).im, psi(i).norm_sqr().sqrt()]);
+    let psi = |i: usize, v: f64| Complex64::new(u[i], v) * scale.as_ref().map_or(1.0, |scale| scale[i]);
+    let [re, im, size] = team.sum_over(len, |i| {
+        let psi = psi(i, v[i]);
+        [psi.re, psi.im, psi.norm_sqr().sqrt()]
+    });
     let sum = Complex64::new(re, im);
     if sum.norm() <= size * (100.0 * convergence.residual).clamp(1e-12, 1e-6) {
         return no_answer(value, convergence);
     }
     // The phase that makes sum(Re psi) = 0 and sum(Im psi) <= 0. The root of 2 gives phi length 1.
     let turn = -Complex64::I * sum.conj() / (sum.norm() * 2f64.sqrt());
-    let d_psi = |i: usize| psi(i) * turn * if scale.is_some() { h.totals[i].absolute } else { 1.0 };
-    let [flat, length] = team.sum_over(len, |i| [-d_psi(i).im, d_psi(i).im.powi(2)]);
-    let raw = vector::from_fn(len, |i| d_psi(i).re);
+    let d_psi = |i: usize, v: f64| psi(i, v) * turn * if scale.is_some() { h.totals[i].absolute } else { 1.0 };
+    let [flat, length] = team.sum_over(len, |i| [-d_psi(i, v[i]).im, d_psi(i, v[i]).im.powi(2)]);
+    vector::map_in_place(&mut v, |i, v| d_psi(i, v).re);
+    let raw = v;
     let (scores, explained) = in_margin_units(h, team, &raw, u);
 
     let mut fit = Fit::new(method, items, scores, convergence);

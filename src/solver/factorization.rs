@@ -16,6 +16,9 @@ use crate::vector::{self, BLOCK, add_scaled, dot, take_front};
 /// A new vector this short, relative to the norm of S, is rounding error.
 const BREAKDOWN: f64 = 1e-14;
 
+/// The items that a restart rotates at a time: their part of the whole basis should fit in a level 2 cache.
+const ROTATED: usize = 1024;
+
 pub(super) struct Factorization<'a> {
     /// The first `len` have been multiplied, and the one after them is next.
     pub(super) basis: Vec<&'a mut [f64]>,
@@ -130,47 +133,47 @@ impl<'a> Factorization<'a> {
         Some((pair, forecast))
     }
 
-    /// The value and the two vectors of a Ritz pair, the more accurate one first.
+    /// The value and the two vectors of a Ritz pair, the more accurate one first. The second is 0 unless `both`.
     /// After a single product there is no pair, and the two vectors so far are the best guess.
-    pub fn expand(&self, team: &dyn Team, pair: Option<&Triplet>) -> (f64, Vec<f64>, Vec<f64>) {
+    pub fn expand(self, team: &dyn Team, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>) {
         let guess = Triplet { value: self.beta, left: vec![1.0], right: vec![1.0] };
         let pair = pair.unwrap_or(&guess);
-        let combine = |parity: usize, shares: &[f64], sign: f64| {
-            let mut sum = pages::zeroed(self.sketch.len());
-            vector::update([&mut sum], |range, [sum]| {
-                // Reading a fresh page before writing it would cost two faults.
-                sum.fill(0.0);
-                let vectors = self.basis[parity..].iter().step_by(2);
-                vectors.zip(shares).for_each(|(q, &share)| add_scaled(sum, sign * share, &q[range.clone()]));
+        let fill = |sum: &mut [f64], parity: usize, sign: f64| {
+            vector::update([sum], |range, [sum]| {
+                let terms = shares(pair, parity).map(|(j, share)| (sign * share, &self.basis[j][range.clone()]));
+                vector::combine(sum, &terms.collect::<Vec<_>>());
                 []
             });
-            normalize(team, &mut sum);
-            sum
+            normalize(team, sum);
         };
-        match ends_odd(pair) {
-            // (v, -u) is the same pair, turned by a quarter.
-            true => (pair.value, combine(1, &pair.left, 1.0), combine(0, &pair.right, -1.0)),
-            false => (pair.value, combine(0, &pair.right, 1.0), combine(1, &pair.left, 1.0)),
+        // (v, -u) is the same pair as (u, v), turned by a quarter.
+        let (first, sign) = if ends_odd(pair) { (1, -1.0) } else { (0, 1.0) };
+        let (mut v, mut u) = (pages::zeroed(self.sketch.len()), self.sketch);
+        fill(&mut u, first, 1.0);
+        if both {
+            fill(&mut v, 1 - first, sign);
         }
+        (pair.value, u, v)
     }
 
     /// Thick restart: the basis, of even length, becomes the vectors of `kept` and then the next vector.
     pub fn restart(&mut self, kept: &[Triplet]) {
         let (old_len, new_len) = (self.len, 2 * kept.len());
-        let mut blocks: Vec<_> = self.sketch.chunks_mut(BLOCK).map(|sketch| (sketch, Vec::new())).collect();
+        let mut blocks: Vec<_> = self.sketch.chunks_mut(ROTATED).map(|sketch| (sketch, Vec::new())).collect();
         for vector in &mut self.basis {
-            blocks.iter_mut().zip(vector.chunks_mut(BLOCK)).for_each(|((_, parts), part)| parts.push(part));
+            blocks.iter_mut().zip(vector.chunks_mut(ROTATED)).for_each(|((_, parts), part)| parts.push(part));
         }
-        blocks.into_par_iter().for_each(|(sketch, mut parts)| {
-            let mut rotated = vec![vec![0.0; sketch.len()]; new_len];
-            for (j, sum) in rotated.iter_mut().enumerate() {
-                let shares = if j % 2 == 0 { &kept[j / 2].right } else { &kept[j / 2].left };
-                parts[j % 2..].iter().step_by(2).zip(shares).for_each(|(q, &share)| add_scaled(sum, share, q));
+        let room = || vec![[0.0; ROTATED]; new_len + 1];
+        blocks.into_par_iter().for_each_init(room, |rotated, (sketch, mut parts)| {
+            let len = sketch.len();
+            for (j, sum) in rotated[..new_len].iter_mut().enumerate() {
+                let terms: Vec<_> = shares(&kept[j / 2], j % 2).map(|(old, share)| (share, &*parts[old])).collect();
+                vector::combine(&mut sum[..len], &terms);
             }
-            rotated.push(parts[old_len].to_vec());
+            rotated[new_len][..len].copy_from_slice(parts[old_len]);
             sketch.fill(0.0);
-            for (j, (part, new)) in parts.iter_mut().zip(&rotated).enumerate() {
-                part.copy_from_slice(new);
+            for (j, (part, new)) in parts.iter_mut().zip(rotated).enumerate() {
+                part.copy_from_slice(&new[..len]);
                 add_scaled(sketch, blend(j), new);
             }
         });
@@ -181,6 +184,11 @@ impl<'a> Factorization<'a> {
         }
         (self.len, self.is_restarted) = (new_len, true);
     }
+}
+
+/// The even or the odd basis vectors, each with its share in a Ritz pair.
+fn shares(pair: &Triplet, parity: usize) -> impl Iterator<Item = (usize, f64)> {
+    (parity..).step_by(2).zip(if parity == 0 { &pair.right } else { &pair.left }.iter().copied())
 }
 
 /// Whether the last basis vector that a Ritz pair draws on is an odd one.

@@ -16,8 +16,8 @@ const LARGE: usize = 5000;
 /// A forecast that proves too low costs a fresh start.
 const CAUTION: f64 = 1.05;
 
-/// The residual in the result is an estimate.
-pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limits) -> Result<RealPair> {
+/// The residual in the result is an estimate. Its `v` is left at 0 unless `both`.
+pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limits, both: bool) -> Result<RealPair> {
     let capacity = BASIS.min(operator.order().next_multiple_of(2));
     let mut storage = pages::zeroed((capacity + 1) * start.len());
     let mut lanczos = Factorization::new(operator.team(), start, &mut storage, capacity, limits.tol);
@@ -39,7 +39,7 @@ pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limi
         let ahead = ahead.filter(|&(_, forecast)| is_done(CAUTION * forecast, limits));
         if done || ahead.is_some() {
             let top = ahead.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
-            let (value, u, v) = lanczos.expand(operator.team(), top);
+            let (value, u, v) = lanczos.expand(operator.team(), top, both);
             return Ok(RealPair { value, u, v, convergence: Convergence { converged: false, residual, products } });
         }
         if full {

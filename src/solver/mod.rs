@@ -127,7 +127,7 @@ pub(crate) fn top_pair(
         let can_check = left >= 2 * CHECK_PRODUCTS;
         let round = Limits { max_products: if can_check { left - CHECK_PRODUCTS } else { left }, ..limits };
         let mut pair = match solver {
-            Solver::Lanczos => lanczos::iterate(operator, start, round)?,
+            Solver::Lanczos => lanczos::iterate(operator, start, round, !can_check)?,
             Solver::Power => power::iterate(operator, start, round)?,
         };
         products += pair.convergence.products;
