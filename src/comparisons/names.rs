@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use crate::cpu::prefetch;
+
 /// Distinct names; an item's id is its position.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Names(Store);
@@ -48,6 +50,17 @@ impl Names {
         match &self.0 {
             Store::Integers(integers) => Cow::Owned(integers[id].to_string()),
             Store::Texts { joined, bounds } => Cow::Borrowed(&joined[bounds[id]..bounds[id + 1]]),
+        }
+    }
+
+    /// Asks for what tells where the name `later` is, and for the name `sooner`, which has had that step.
+    pub fn prefetch(&self, later: u32, sooner: u32) {
+        match &self.0 {
+            Store::Integers(integers) => prefetch(&integers[later as usize]),
+            Store::Texts { joined, bounds } => {
+                prefetch(&bounds[later as usize]);
+                prefetch(joined.as_ptr().wrapping_add(bounds[sooner as usize]));
+            }
         }
     }
 

@@ -218,7 +218,7 @@ impl Ranking {
         prefetch(&self.fitted.scores[id as usize]);
         prefetch(&self.fitted.comparisons[id as usize]);
         prefetch(&self.fitted.component[id as usize]);
-        self.names.integers().inspect(|integers| prefetch(&integers[id as usize]));
+        self.names.prefetch(id, self.order[place.saturating_sub(4)].0);
     }
 
     fn score_of(&self, item: usize) -> f64 {

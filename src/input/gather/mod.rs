@@ -8,6 +8,8 @@ pub(crate) mod twins;
 
 use std::ops::Range;
 
+#[cfg(target_arch = "x86_64")]
+pub(super) use name_table::ShortName;
 use rayon::prelude::*;
 pub(super) use sink::Sink;
 

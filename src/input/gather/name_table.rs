@@ -18,39 +18,76 @@ const LARGE: usize = 1 << 19;
 /// Three words of the name, then its length over its number. An empty slot is zero.
 type Slot = [u64; 4];
 
+/// A name of up to [`INLINE`] bytes, followed by zeros.
+#[derive(Clone, Copy, Default, Eq)]
+pub(in crate::input) struct ShortName {
+    words: [u64; 3],
+    length: usize,
+}
+
+impl PartialEq for ShortName {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.is_in([other.words[0], other.words[1], other.words[2], (other.length as u64) << 32])
+    }
+}
+
+impl ShortName {
+    /// The name at `range`, unless it is long or may be a number. It takes no branch on the length.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn within(text: &[u8], range: std::ops::Range<usize>) -> Option<Self> {
+        static MASKS: [[u8; INLINE]; 2] = [[0xff; INLINE], [0; INLINE]];
+        let length = range.end - range.start;
+        let bytes = text[range.start..].first_chunk::<INLINE>().filter(|bytes| !bytes[0].is_ascii_digit())?;
+        let mask = &MASKS.as_flattened()[INLINE.checked_sub(length)?..][..INLINE];
+        let [words, mask]: [[u64; 3]; 2] = [bytemuck::pod_read_unaligned(bytes), bytemuck::pod_read_unaligned(mask)];
+        Some(Self { words: [words[0] & mask[0], words[1] & mask[1], words[2] & mask[2]], length })
+    }
+
+    /// The start of a name that is not empty, from reads that overlap.
+    #[inline(always)]
+    fn start_of(name: &[u8]) -> Self {
+        let length = name.len();
+        let word = |k: usize| {
+            let at = (8 * k).min(length - 8);
+            let piece = name[at..].first_chunk().map_or(0, |piece| u64::from_le_bytes(*piece));
+            piece.unbounded_shr(8 * (8 * k - at) as u32)
+        };
+        let half =
+            |at: usize| name[at..].first_chunk().map_or(0, |piece| u64::from(u32::from_le_bytes(*piece)) << (8 * at));
+        let byte = |at: usize| u64::from(name[at]) << (8 * at);
+        let words = match length {
+            8.. => [word(0), word(1), word(2)],
+            4.. => [half(0) | half(length - 4), 0, 0],
+            _ => [byte(0) | byte(length / 2) | byte(length - 1), 0, 0],
+        };
+        Self { words, length }
+    }
+
+    #[inline(always)]
+    fn is_in(&self, [a, b, c, tail]: Slot) -> bool {
+        (a ^ self.words[0]) | (b ^ self.words[1]) | (c ^ self.words[2]) | ((tail >> 32) ^ self.length as u64) == 0
+    }
+}
+
 /// A name, ready to be looked up.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Probe {
-    /// Overlapping pieces that cover a short name. A long one has its hash in the middle.
-    words: [u64; 3],
-    pub length: usize,
+    /// A long name has its hash in the last word.
+    name: ShortName,
     hash: u64,
 }
 
 impl Probe {
-    /// The name again, if it is no longer than [`INLINE`].
-    fn append_to(&self, bytes: &mut Vec<u8>) {
-        let (mut name, length) = ([0; INLINE], self.length);
-        let mut put =
-            |at: usize, word: u64, size: usize| name[at..at + size].copy_from_slice(&word.to_le_bytes()[..size]);
-        let (size, places) = pieces(length);
-        places.into_iter().zip(self.words).for_each(|(at, word)| put(at, word, size));
-        bytes.extend_from_slice(&name[..length]);
-    }
-}
-
-/// The size and the places of the three pieces of a name that is not empty.
-#[inline]
-fn pieces(length: usize) -> (usize, [usize; 3]) {
-    match length {
-        8.. => (8, [0, (length - 8) / 2, length - 8]),
-        4.. => (4, [0, 0, length - 4]),
-        _ => (1, [0, length / 2, length - 1]),
+    /// The bytes that a lookup must be given beside this: all of a long name, and none of a short one.
+    pub fn long_bytes(&self) -> usize {
+        if self.name.length > INLINE { self.name.length } else { 0 }
     }
 }
 
 pub(super) struct NameTable {
-    /// The slots, after `padding` words that keep each within one cache line.
+    /// The slots, after `padding` words that put each pair in one cache line.
     words: Vec<u64>,
     padding: usize,
     mask: usize,
@@ -79,37 +116,58 @@ impl NameTable {
         &self.bytes[self.bounds[number]..self.bounds[number + 1]]
     }
 
-    /// Prepares the lookup of a name that is not empty, and starts to fetch its slot.
+    /// Prepares the lookup of a name that is not empty.
     #[inline(always)]
     pub fn probe(&self, name: &[u8]) -> Probe {
-        let length = name.len();
-        let mut words = match pieces(length) {
-            (8, places) => places.map(|at| name[at..].first_chunk().map_or(0, |piece| u64::from_le_bytes(*piece))),
-            (4, places) => {
-                places.map(|at| name[at..].first_chunk().map_or(0, |piece| u32::from_le_bytes(*piece).into()))
-            }
-            (_, places) => places.map(|at| name[at].into()),
-        };
-        if length > INLINE {
-            words[1] = self.hasher.hash_one(name);
+        let mut start = ShortName::start_of(name);
+        if name.len() > INLINE {
+            start.words[2] = self.hasher.hash_one(name);
         }
-        let hash = self.hash(words, length);
-        prefetch(self.words.as_ptr().wrapping_add(self.padding + 4 * (hash as usize & self.mask)));
-        Probe { words, length, hash }
+        self.probe_short(start)
+    }
+
+    #[inline(always)]
+    pub fn probe_short(&self, name: ShortName) -> Probe {
+        Probe { name, hash: self.hash(name.words, name.length) }
+    }
+
+    /// Starts to fetch a name's slot.
+    #[inline(always)]
+    pub fn request(&self, probe: &Probe) {
+        self.fetch(self.home(probe.hash));
+    }
+
+    /// The first of the two slots in a name's cache line.
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        hash as usize & self.mask & !1
+    }
+
+    #[inline(always)]
+    fn fetch(&self, slot: usize) {
+        prefetch(self.words.as_ptr().wrapping_add(self.padding + 4 * slot));
+    }
+
+    /// Without a branch: the number of a short name in its own cache line, and whether it is there.
+    /// If not, the next line is requested.
+    #[inline(always)]
+    pub fn glance(&self, probe: &Probe) -> (u32, bool) {
+        let home = self.home(probe.hash);
+        let [one, other] = self.words[self.padding..].as_chunks::<4>().0.as_chunks::<2>().0[home / 2];
+        let (is_one, is_other) = (probe.name.is_in(one), probe.name.is_in(other));
+        let is_there = (is_one | is_other) & (probe.name.length <= INLINE);
+        self.fetch(home + 2 * usize::from(!is_there));
+        (std::hint::select_unpredictable(is_one, one[3], other[3]) as u32, is_there)
     }
 
     /// The name's number, or else the free slot for it. `long` is the name itself, needed only beyond [`INLINE`].
     #[inline(always)]
     pub fn find(&self, probe: &Probe, long: &[u8]) -> Result<u32, usize> {
         let slots = self.words[self.padding..].as_chunks::<4>().0;
-        let mut at = probe.hash as usize & self.mask;
+        let mut at = self.home(probe.hash);
         loop {
-            let [a, b, c, tail] = slots[at];
-            let differs = (a ^ probe.words[0])
-                | (b ^ probe.words[1])
-                | (c ^ probe.words[2])
-                | ((tail >> 32) ^ probe.length as u64);
-            if differs == 0 && (probe.length <= INLINE || self.name(tail as u32 as usize) == long) {
+            let slot @ [.., tail] = slots[at];
+            if probe.name.is_in(slot) && (probe.name.length <= INLINE || self.name(tail as u32 as usize) == long) {
                 return Ok(tail as u32);
             }
             if tail == 0 {
@@ -128,14 +186,10 @@ impl NameTable {
     #[cold]
     fn insert(&mut self, free: usize, probe: &Probe, long: &[u8]) -> u32 {
         let number = self.len() as u32;
-        if probe.length <= INLINE {
-            probe.append_to(&mut self.bytes)
-        } else {
-            self.bytes.extend_from_slice(long)
-        }
+        let ShortName { words: words @ [a, b, c], length } = probe.name;
+        self.bytes.extend_from_slice(words.map(u64::to_le_bytes).as_flattened().get(..length).unwrap_or(long));
         self.bounds.push(self.bytes.len());
-        let [a, b, c] = probe.words;
-        self.slots()[free] = [a, b, c, (probe.length as u64) << 32 | u64::from(number)];
+        self.slots()[free] = [a, b, c, (length as u64) << 32 | u64::from(number)];
         let slots = self.mask + 1;
         if self.len() * 8 > slots * 5 {
             self.resize(slots * if slots < LARGE { 4 } else { 2 });
@@ -148,11 +202,11 @@ impl NameTable {
     }
 
     fn resize(&mut self, slots: usize) {
-        let old = std::mem::replace(&mut self.words, crate::pages::zeroed(4 * slots + 3));
-        let old_padding = std::mem::replace(&mut self.padding, self.words.as_ptr().addr().wrapping_neg() % 32 / 8);
+        let old = std::mem::replace(&mut self.words, crate::pages::zeroed(4 * slots + 7));
+        let old_padding = std::mem::replace(&mut self.padding, self.words.as_ptr().addr().wrapping_neg() % 64 / 8);
         self.mask = slots - 1;
         for &slot @ [a, b, c, tail] in old[old_padding..].as_chunks::<4>().0.iter().filter(|slot| slot[3] != 0) {
-            let mut at = self.hash([a, b, c], (tail >> 32) as usize) as usize & self.mask;
+            let mut at = self.home(self.hash([a, b, c], (tail >> 32) as usize));
             while self.slots()[at][3] != 0 {
                 at = (at + 1) & self.mask;
             }

@@ -15,7 +15,7 @@ pub(super) const SPELLED: u32 = 1 << 31;
 /// Stands for the key in the row above, whose lookup may still be waiting.
 const AS_ABOVE: u32 = u32::MAX;
 /// Lookups that wait while their slots are fetched.
-const BATCH: usize = 32;
+const BATCH: usize = 128;
 
 /// The names that one thread has met.
 pub(super) struct Met {
@@ -107,7 +107,7 @@ impl<'a> Sink<'a> {
             tally,
             lag: 0,
             noted_lag: 0,
-            waiting: Default::default(),
+            waiting: [Default::default(); BATCH],
             waiting_count: 0,
             long_names: Vec::new(),
             any_repeated: false,
@@ -136,17 +136,29 @@ impl<'a> Sink<'a> {
                 return self.put_key(side, number);
             }
         }
-        if self.waiting_count == BATCH {
-            self.look_up();
-        }
         if name.len() > INLINE {
             self.long_names.extend_from_slice(name);
         }
-        self.waiting[self.waiting_count] = (self.met.table.probe(name), 2 * self.tally.rows + side);
+        self.wait(side, self.met.table.probe(name));
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn put_short_name(&mut self, side: usize, name: super::ShortName) {
+        self.wait(side, self.met.table.probe_short(name));
+    }
+
+    #[inline(always)]
+    fn wait(&mut self, side: usize, probe: Probe) {
+        self.waiting[self.waiting_count % BATCH] = (probe, 2 * self.tally.rows + side);
         self.waiting_count += 1;
+        if self.waiting_count == BATCH {
+            self.look_up();
+        }
     }
 
     /// Gives the next row the first item of the last one.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn repeat_first(&mut self) {
         self.room.items[0][self.tally.rows] = AS_ABOVE;
@@ -270,10 +282,19 @@ impl<'a> Sink<'a> {
 
     #[inline(never)]
     fn look_up(&mut self) {
+        // Requests in a row overlap their address translations, which would each hold up the reading of a line.
+        self.waiting[..self.waiting_count].iter().for_each(|(probe, _)| self.met.table.request(probe));
+        let (mut missed, mut misses) = ([0; BATCH], 0);
+        for (k, (probe, place)) in self.waiting[..self.waiting_count].iter().enumerate() {
+            let (number, is_found) = self.met.table.glance(probe);
+            self.room.items[place % 2][place / 2] = SPELLED | number;
+            missed[misses % BATCH] = k as u8;
+            misses += usize::from(!is_found);
+        }
         let mut long_names = &self.long_names[..];
-        for (probe, place) in &self.waiting[..self.waiting_count] {
+        for (probe, place) in missed[..misses].iter().map(|&k| &self.waiting[usize::from(k)]) {
             let long;
-            (long, long_names) = long_names.split_at(if probe.length > INLINE { probe.length } else { 0 });
+            (long, long_names) = long_names.split_at(probe.long_bytes());
             self.room.items[place % 2][place / 2] = SPELLED | self.met.table.number(probe, long);
         }
         self.waiting_count = 0;

@@ -2,14 +2,20 @@
 //!
 //! It works on eight bytes at a time, and takes a line only if the general reader would make exactly the same of it.
 
-use std::ops::Range;
-
 use super::decimal::{HIGH_BITS, ONES, digits, with_fraction};
 #[cfg(target_arch = "x86_64")]
-use super::numbered::{Batch, LINES};
+use super::{
+    named::{self, Cuts},
+    numbered::{AHEAD, Batch, LINES},
+};
 use crate::input::cells::{Decoder, Values};
 use crate::input::gather::Sink;
 use crate::input::layout::{Layout, Reading};
+#[cfg(target_arch = "x86_64")]
+use crate::{
+    cpu::{has_wide_vectors, prefetch},
+    input::gather::ShortName,
+};
 
 /// A line is read through a window of this size, which spares most bounds checks.
 const WINDOW: usize = 256 + 8;
@@ -55,39 +61,6 @@ pub(super) struct Lane<'a> {
     batch: Option<Box<Batch>>,
 }
 
-/// The last line up to its first separator. Files are often grouped by their first name, which spares its lookup.
-struct Opening {
-    words: [u64; 4],
-    mask: [u64; 4],
-    name: Range<usize>,
-    end: usize,
-}
-
-impl Opening {
-    /// No line starts so.
-    const NONE: Self = Self { words: [1; 4], mask: [0; 4], name: 0..0, end: 0 };
-
-    /// The first name has `length` bytes, and the separator is at `end`.
-    #[inline(always)]
-    fn of(line: &Window, length: usize, end: usize) -> Self {
-        const MASKS: [[u8; 32]; 2] = [[0xff; 32], [0; 32]];
-        let Some(from) = 31usize.checked_sub(end) else { return Self::NONE };
-        let (mask, words, quote) = (front(&MASKS.as_flattened()[from..]), front(line), (end - length) / 2);
-        Self { words: std::array::from_fn(|k| words[k] & mask[k]), mask, name: quote..quote + length, end }
-    }
-
-    #[inline(always)]
-    fn starts(&self, line: &Window) -> bool {
-        let words = front(line);
-        (0..4).fold(0, |differs, k| differs | (words[k] & self.mask[k]) ^ self.words[k]) == 0
-    }
-}
-
-#[inline(always)]
-fn front(bytes: &[u8]) -> [u64; 4] {
-    bytemuck::pod_read_unaligned(&bytes[..32])
-}
-
 impl<'a> Lane<'a> {
     pub fn new(shape: Shape, separator: u8, decoder: Decoder<'a>, largest_index: Option<u64>) -> Self {
         Self {
@@ -106,8 +79,7 @@ impl<'a> Lane<'a> {
             let before = at;
             at = self.numbered_lines(text, at, end, sink);
             if self.largest_index.is_none() {
-                let mut opening = Opening::NONE;
-                at = self.repeat(text, at, end, |line| self.named_line(line, &mut opening, sink));
+                at = self.named_lines(text, at, end, sink);
             }
             if at == before {
                 return at;
@@ -165,6 +137,59 @@ impl<'a> Lane<'a> {
         }
     }
 
+    fn named_lines(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+        loop {
+            let before = at;
+            #[cfg(target_arch = "x86_64")]
+            if has_wide_vectors() {
+                // SAFETY: the processor has these features.
+                at = unsafe { self.short_named_lines(text, at, end, sink) };
+            }
+            at = self.repeat(text, at, end.min(at + SINGLY), |line| self.named_line(line, sink));
+            if at == before {
+                return at;
+            }
+        }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi1,bmi2")]
+    fn short_named_lines(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+        let mut above = ShortName::default();
+        while at < end {
+            let Some(line): Option<&Window> = text[at..].first_chunk() else { break };
+            prefetch(line.as_ptr().wrapping_add(AHEAD));
+            let cuts = line.first_chunk().and_then(|front| named::cut(front, self.separator));
+            let Some(Cuts { names: [a, b], rest, length }) = cuts else { break };
+            let (first, second) = (&line[a.clone()], &line[b.clone()]);
+            let Some((values, _)) = self.rest(line, rest).filter(|read| read.1 == length) else { break };
+            if !self.are_plain(line, first, second) {
+                break;
+            }
+            match (ShortName::within(line, a), ShortName::within(line, b)) {
+                (Some(first), Some(second)) if first != second => {
+                    // Files are often grouped by their first name, which spares its lookup.
+                    if first == above {
+                        sink.repeat_first();
+                    } else {
+                        sink.put_short_name(0, first);
+                        above = first;
+                    }
+                    sink.put_short_name(1, second);
+                }
+                _ if first == second => break,
+                _ => {
+                    sink.put_name(0, first);
+                    sink.put_name(1, second);
+                    above = ShortName::default();
+                }
+            }
+            sink.keep(values);
+            at += length;
+        }
+        at
+    }
+
     #[inline(never)]
     fn repeat(&self, text: &[u8], mut at: usize, end: usize, mut take: impl FnMut(&Window) -> Option<usize>) -> usize {
         while at < end
@@ -192,28 +217,27 @@ impl<'a> Lane<'a> {
     }
 
     #[inline(always)]
-    fn named_line(&self, line: &Window, opening: &mut Opening, sink: &mut Sink) -> Option<usize> {
-        let is_repeat = opening.starts(line);
-        let (first, at) = if is_repeat { (&line[opening.name.clone()], opening.end) } else { self.name(line, 0)? };
-        (line[at] == self.separator && !matches!(line[0], b'#' | b'%' | b'`')).then_some(())?;
+    fn named_line(&self, line: &Window, sink: &mut Sink) -> Option<usize> {
+        let (first, at) = self.name(line, 0)?;
+        (line[at] == self.separator).then_some(())?;
         let (second, at) = self.name(line, at + 1)?;
         let (values, length) = self.rest(line, at)?;
-        let could_be_header = self.shape == Shape::Wins && first == self.decoder.layout.header[0].as_bytes();
-        let differ = first.last() != second.last() || first != second;
-        (differ && !could_be_header).then(|| {
-            if is_repeat {
-                sink.repeat_first();
-            } else {
-                sink.put_name(0, first);
-                *opening = Opening::of(line, first.len(), at);
-            }
+        (self.are_plain(line, first, second) && first != second).then(|| {
+            sink.put_name(0, first);
             sink.put_name(1, second);
             sink.keep(values);
             length
         })
     }
 
-    /// A name that needs no trimming or unescaping, and the place after it.
+    /// Whether the names need no trimming, and their line is neither a comment nor perhaps a second header.
+    #[inline(always)]
+    fn are_plain(&self, line: &Window, first: &[u8], second: &[u8]) -> bool {
+        let could_be_header = self.shape == Shape::Wins && first == self.decoder.layout.header[0].as_bytes();
+        !(could_be_header || matches!(line[0], b'#' | b'%' | b'`') || is_padded(first) || is_padded(second))
+    }
+
+    /// A name that needs no unescaping, and the place after it.
     #[inline(always)]
     fn name<'w>(&self, line: &'w Window, at: usize) -> Option<(&'w [u8], usize)> {
         let is_quoted = *line.get(at)? == b'"';
@@ -229,20 +253,8 @@ impl<'a> Lane<'a> {
             }
             end += 8;
         }
-        let name = &line[start..end];
-        // These bytes start the Unicode spaces and the byte-order mark.
-        let is_padded = matches!(
-            name,
-            [] | [b' ', ..]
-                | [.., b' ']
-                | [0x85 | 0xa0, ..]
-                | [0xc2, ..]
-                | [0xe1, 0x9a, ..]
-                | [0xe2 | 0xe3, 0x80 | 0x81, 0x80..=0xaf, ..]
-                | [0xef, 0xbb, ..]
-        );
         let next = end + usize::from(is_quoted);
-        (!is_padded && (!is_quoted || line[end] == b'"') && next < WINDOW).then_some((name, next))
+        ((!is_quoted || line[end] == b'"') && next < WINDOW).then_some((&line[start..end], next))
     }
 
     /// The numbers after the second name, and the length of the line.
@@ -296,6 +308,17 @@ impl<'a> Lane<'a> {
 
     fn point_is_decimal(&self, fraction: &[u8]) -> bool {
         !fraction.iter().all(u8::is_ascii_digit) || self.decoder.is_point_settled()
+    }
+}
+
+#[inline(always)]
+fn is_padded(name: &[u8]) -> bool {
+    match name {
+        [] | [.., b' '] => true,
+        [b'!'..=b'~', ..] => false,
+        // These bytes start the Unicode spaces and the byte-order mark.
+        [b' ' | 0x85 | 0xa0 | 0xc2, ..] | [0xe1, 0x9a, ..] | [0xef, 0xbb, ..] => true,
+        _ => matches!(name, [0xe2 | 0xe3, 0x80 | 0x81, 0x80..=0xaf, ..]),
     }
 }
 

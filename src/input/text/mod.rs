@@ -6,6 +6,8 @@ mod decimal;
 mod head;
 mod lane;
 #[cfg(target_arch = "x86_64")]
+mod named;
+#[cfg(target_arch = "x86_64")]
 mod numbered;
 mod records;
 mod sample;

@@ -11,7 +11,7 @@ use crate::cpu::{has_wide_vectors, prefetch};
 pub(super) const LINES: usize = 256;
 
 /// How many bytes ahead the text is requested, since the processor stops at every page.
-const AHEAD: usize = 1024;
+pub(super) const AHEAD: usize = 1024;
 
 /// A line whose ids are read, and whose rest is not a plain whole number.
 #[derive(Clone, Copy, Default)]
