@@ -1,4 +1,4 @@
-//! The inner loop of the product: each stored entry is used for its row and for its column.
+//! The inner loops over a tile, the product's above all: each stored entry is used for its row and for its column.
 //!
 //! All variants add in the same order, without fused multiply-adds, so every processor gives the same bits.
 

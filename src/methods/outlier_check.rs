@@ -3,6 +3,7 @@
 use super::Fit;
 use super::mixture::{Mixture, gaussian_log_density};
 use crate::comparisons::Rows;
+use crate::cpu::with_wide_vectors;
 use crate::matrix::{Team, select};
 use crate::noise::Noise;
 use crate::vector;
@@ -39,11 +40,20 @@ pub(super) fn notable_share(sample: &Rows, team: &dyn Team, fit: &Fit) -> Option
     }
     // Outliers shrink all scores, so the good margins follow the gaps with a slope above 1.
     let (mut mixture, mut slope) = (Mixture::new(0.7, plain_noise / 2.0, largest), plain_slope);
+    let mut chances = vec![0.0; gaps.len()];
     for _ in 0..ROUNDS {
+        // Apart from the sums, this loop vectorizes.
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                for ((chance, margin), gap) in chances.iter_mut().zip(margins).zip(&gaps) {
+                    *chance = mixture.probability_good(margin - slope * gap);
+                }
+            },
+        );
         let [good, misfit, lean, spread] = team.sum_over(gaps.len(), |k| {
             let (gap, miss) = (gaps[k], margins[k] - slope * gaps[k]);
-            let good = mixture.probability_good(miss);
-            [1.0, miss * miss, miss * gap, gap * gap].map(|term| good * term)
+            [1.0, miss * miss, miss * gap, gap * gap].map(|term| chances[k] * term)
         });
         slope += lean * vector::inverse_or_zero(spread);
         mixture =

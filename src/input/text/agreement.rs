@@ -86,10 +86,29 @@ mod tests {
         "0.12345678901234567",
     ];
 
+    fn name() -> impl Strategy<Value = String> {
+        prop_oneof![8 => "[1-9][0-9]?", 8 => quoted_or_not("[a-c]{1,26}"), 1 => select(ODD_NAMES).prop_map(String::from)]
+    }
+
+    fn quoted_or_not(pattern: &'static str) -> impl Strategy<Value = String> {
+        (pattern, any::<bool>()).prop_map(|(name, is_quoted)| if is_quoted { format!("\"{name}\"") } else { name })
+    }
+
     fn file() -> impl Strategy<Value = String> {
-        let name = || prop_oneof![8 => "[1-9][0-9]?", 8 => "\"?[a-c]{1,26}".prop_map(|name| if name.starts_with('"') { name + "\"" } else { name }), 1 => select(ODD_NAMES).prop_map(String::from)];
-        let number = || prop_oneof![8 => "-?[0-9]{1,9}", 4 => "-?[0-9]{1,4}\\.[0-9]{1,5}", 1 => select(ODD_NUMBERS).prop_map(String::from)];
-        let end = select(&["\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "\n# a \"note\n"][..]);
+        file_of(name().boxed(), 1, 80)
+    }
+
+    /// Few odd lines among many of one kind, so that the batches fill up and the tables grow.
+    fn long_file() -> impl Strategy<Value = String> {
+        let mostly = |plain: BoxedStrategy<String>| file_of(prop_oneof![300 => plain, 1 => name()].boxed(), 100, 900);
+        prop_oneof![mostly("[1-9][0-9]{0,3}".boxed()), mostly(quoted_or_not("[a-b][a-b7é]{0,30}").boxed())]
+    }
+
+    /// Odd numbers and line ends are `rarity` times rarer than usual.
+    fn file_of(name: BoxedStrategy<String>, rarity: u32, rows: usize) -> impl Strategy<Value = String> {
+        let name = || name.clone();
+        let number = || prop_oneof![8 * rarity => "-?[0-9]{1,9}", 4 * rarity => "-?[0-9]{1,4}\\.[0-9]{1,5}", 1 => select(ODD_NUMBERS).prop_map(String::from)];
+        let end = prop_oneof![rarity => select(&["\n", "\n", "\r\n"][..]), 1 => select(&["\n", "\r", "\n\n", "\n# a \"note\n"][..])];
         let headers = [
             ("winner,loser", 2),
             ("winner,loser,count", 3),
@@ -98,7 +117,7 @@ mod tests {
             ("a,b,margin,weight", 4),
             ("", 4),
         ];
-        let rows = prop::collection::vec((name(), name(), number(), number(), end, any::<bool>()), 0..80);
+        let rows = prop::collection::vec((name(), name(), number(), number(), end, any::<bool>()), 0..rows);
         (select(headers.to_vec()), select(&[",", ";", "\t", " "][..]), rows).prop_map(
             |((header, width), separator, rows)| {
                 let mut first = String::new();
@@ -119,6 +138,15 @@ mod tests {
         for odd in ["A\tB\t1.500x\n", "\"A\nC\tB\t1.500\n\"\tB\t1\n", "A\tB\t1.500\n"] {
             let options = ReadOptions { skip_bad_rows: true, ..ReadOptions::default() };
             assert_readers_agree(format!("{rows}{odd}{rows}").as_bytes(), 1, &options);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 60, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn the_readers_agree_on_long_runs_of_plain_lines(file in long_file(), piece in 1000..30_000usize) {
+            assert_readers_agree(file.as_bytes(), piece, &ReadOptions { skip_bad_rows: true, ..ReadOptions::default() });
         }
     }
 

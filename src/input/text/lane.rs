@@ -1,6 +1,6 @@
 //! The fast path for the commonest lines: two names, then up to two plain numbers.
 //!
-//! It works on eight bytes at a time, and takes a line only if the general reader would make exactly the same of it.
+//! It works on many bytes at a time, and takes a line only if the general reader would make exactly the same of it.
 
 use super::decimal::{HIGH_BITS, ONES, digits, with_fraction};
 #[cfg(target_arch = "x86_64")]
