@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::cpu::prefetch;
-
 /// Distinct names; an item's id is its position.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Names(Store);
@@ -54,7 +52,9 @@ impl Names {
     }
 
     /// Asks for what tells where the name `later` is, and for the name `sooner`, which has had that step.
+    #[cfg(feature = "cli")]
     pub fn prefetch(&self, later: u32, sooner: u32) {
+        use crate::cpu::prefetch;
         match &self.0 {
             Store::Integers(integers) => prefetch(&integers[later as usize]),
             Store::Texts { joined, bounds } => {

@@ -109,6 +109,9 @@ fn as_higher_sees(value: f64, a: u32, b: u32) -> f64 {
     f64::from_bits(value.to_bits() ^ u64::from(a < b) << 63)
 }
 
+/// The places left for one thread's entries in one bucket.
+type Room<'a, K> = Zip<IterMut<'a, K>, IterMut<'a, f64>>;
+
 struct Dealer<'a> {
     buckets: Buckets,
     rows: &'a Rows,
@@ -144,7 +147,7 @@ impl<'a> Dealer<'a> {
                 rooms.push(take_front(&mut keys_left, len).iter_mut().zip(take_front(&mut values_left, len)));
             }
         }
-        let fill = |(part, mut rooms): (usize, Vec<Zip<IterMut<K>, IterMut<f64>>>)| {
+        let fill = |(part, mut rooms): (usize, Vec<Room<K>>)| {
             let (range, buckets, entry) = (self.parts[part].0.clone(), self.buckets, entry);
             let pairs = self.rows.first[range.clone()].iter().zip(&self.rows.second[range.clone()]);
             for (k, (&a, &b)) in range.zip(pairs) {
