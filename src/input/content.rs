@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::path::Path;
 
 use super::limits::{LONGEST_ROW, check_expansion, row_too_long};
@@ -12,6 +12,8 @@ use crate::{Error, ErrorKind, Progress, Result};
 const SMALLEST_MAPPED: u64 = 256 << 10;
 /// Bytes taken from a stream between two checks of the limits.
 const STEP: usize = 1 << 20;
+/// Mapped bytes that are given back at once, since each time interrupts every thread.
+const RELEASED: usize = 4 << 20;
 
 pub(super) enum Content<'a> {
     Borrowed(&'a [u8]),
@@ -52,6 +54,20 @@ impl Content<'_> {
             }
         }
         read_stream(file, progress)
+    }
+
+    /// Says that a pass over a mapped file is done with `read`, so that the file never counts as resident all at once.
+    /// The bytes stay readable.
+    pub fn release(&self, read: Range<usize>) {
+        let [from, to] = [read.start, read.end].map(|place| place / RELEASED * RELEASED);
+        match self {
+            #[cfg(target_os = "linux")]
+            Self::Mapped(mapped) if from < to && to <= mapped.len() => {
+                // SAFETY: the mapping is shared and read-only, so a later read finds the file's same bytes again.
+                let _ = unsafe { mapped.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, from, to - from) };
+            }
+            _ => _ = (from, to),
+        }
     }
 
     pub fn is_packed(&self) -> bool {
@@ -141,6 +157,19 @@ fn inflate<D: Read>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn released_bytes_can_be_read_again() {
+        let bytes: Vec<u8> = (0..2 * RELEASED + 5).map(|place| (place % 251) as u8).collect();
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, &bytes).unwrap();
+        let content = Content::open(file.path(), &Progress::default()).unwrap();
+        assert!(matches!(content, Content::Mapped(_)));
+        for read in [0..7, 7..RELEASED + 1, 0..bytes.len()] {
+            content.release(read);
+            assert!(*content == *bytes);
+        }
+    }
 
     #[test]
     fn a_stream_whose_row_never_ends_is_refused() {

@@ -200,8 +200,9 @@ impl Table for Text<'_> {
     }
 
     fn capacity(&self, piece: Range<usize>) -> usize {
-        let text = &self.content[piece];
+        let text = &self.content[piece.clone()];
         let lines = count_line_ends(text) + usize::from(!matches!(text.last(), Some(b'\n' | b'\r')));
+        self.content.release(piece);
         // The shortest row is "a,b" and a line end; the last may be cut by the border.
         lines.min(text.len() / 4 + 1)
     }
@@ -215,6 +216,7 @@ impl Table for Text<'_> {
             let start =
                 lane.as_mut().map_or(records.position, |lane| lane.run(text, records.position, piece.end, sink));
             if start >= piece.end {
+                self.content.release(piece);
                 return Ok(());
             }
             records.position = start;
