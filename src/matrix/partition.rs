@@ -1,7 +1,6 @@
 //! Grouping comparisons by the row of their higher item, in buckets that fit in cache.
 
 use std::borrow::Cow;
-use std::iter::Zip;
 use std::ops::Range;
 use std::slice::IterMut;
 
@@ -48,11 +47,17 @@ impl Buckets {
     pub fn fill(self, rows: Cow<Rows>, with_sides: bool) -> Partitioned {
         match rows {
             Cow::Owned(rows) if !with_sides && self.are_in_order(&rows) => self.in_place(rows),
-            rows => {
-                let (dealer, margins) = (Dealer::new(self, &rows), &rows.margin[..]);
-                let (keys, margin) = dealer.deal(|k, a, b| (self.key(a, b), as_higher_sees(margins[k], a, b)));
-                let weight = rows.weight.as_ref().map(|weight| dealer.deal(|k, _, _| ((), weight[k])).1);
-                let side = with_sides.then(|| dealer.deal(|k, a, b| ((), as_higher_sees(rows.side_of(k), a, b))).1);
+            mut rows => {
+                let dealer = Dealer::new(self, &rows);
+                let margins = &rows.margin[..];
+                let margin = dealer.deal(&rows, |k, a, b| as_higher_sees(margins[k], a, b));
+                // One array at a time, so that each can take the room of the one before.
+                if let Cow::Owned(rows) = &mut rows {
+                    rows.margin = Vec::new();
+                }
+                let keys = dealer.deal(&rows, |_, a, b| self.key(a, b));
+                let weight = rows.weight.as_ref().map(|weight| dealer.deal(&rows, |k, _, _| weight[k]));
+                let side = with_sides.then(|| dealer.deal(&rows, |k, a, b| as_higher_sees(rows.side_of(k), a, b)));
                 let size = |bucket: usize| dealer.parts.iter().map(|(_, counts)| counts[bucket]).sum();
                 Partitioned { keys, margin, weight, side, sizes: (0..self.count).map(size).collect() }
             }
@@ -109,18 +114,14 @@ fn as_higher_sees(value: f64, a: u32, b: u32) -> f64 {
     f64::from_bits(value.to_bits() ^ u64::from(a < b) << 63)
 }
 
-/// The places left for one thread's entries in one bucket.
-type Room<'a, K> = Zip<IterMut<'a, K>, IterMut<'a, f64>>;
-
-struct Dealer<'a> {
+struct Dealer {
     buckets: Buckets,
-    rows: &'a Rows,
     /// Each thread's comparisons, and how many of them go to each bucket.
     parts: Vec<(Range<usize>, Vec<usize>)>,
 }
 
-impl<'a> Dealer<'a> {
-    fn new(buckets: Buckets, rows: &'a Rows) -> Self {
+impl Dealer {
+    fn new(buckets: Buckets, rows: &Rows) -> Self {
         let parts = (rows.len() / PART_ROWS).clamp(1, 2 * rayon::current_num_threads());
         let count = |part: usize| {
             let range = part * rows.len() / parts..(part + 1) * rows.len() / parts;
@@ -130,32 +131,31 @@ impl<'a> Dealer<'a> {
             (range, counts)
         };
         let parts = if parts == 1 { vec![count(0)] } else { (0..parts).into_par_iter().map(count).collect() };
-        Self { buckets, rows, parts }
+        Self { buckets, parts }
     }
 
-    /// Two arrays in bucket order. `entry(k, a, b)` gives their elements for comparison `k`, of items `a` and `b`.
-    fn deal<K>(&self, entry: impl Fn(usize, u32, u32) -> (K, f64) + Sync + Copy) -> (Vec<K>, Vec<f64>)
+    /// An array in bucket order. `entry(k, a, b)` gives its element for comparison `k`, of items `a` and `b`.
+    fn deal<T>(&self, Rows { first, second, .. }: &Rows, entry: impl Fn(usize, u32, u32) -> T + Sync + Copy) -> Vec<T>
     where
-        K: bytemuck::Zeroable + Copy + Send,
+        T: bytemuck::Zeroable + Copy + Send,
     {
-        let (mut keys, mut values) = (pages::zeroed(self.rows.len()), pages::zeroed(self.rows.len()));
-        let (mut keys_left, mut values_left) = (&mut keys[..], &mut values[..]);
+        let mut dealt = pages::zeroed(first.len());
+        let mut left = &mut dealt[..];
+        // By thread and bucket, the places that are still free.
         let mut rooms: Vec<_> = self.parts.iter().map(|_| Vec::with_capacity(self.buckets.count)).collect();
         for bucket in 0..self.buckets.count {
             for (rooms, (_, counts)) in rooms.iter_mut().zip(&self.parts) {
-                let len = counts[bucket];
-                rooms.push(take_front(&mut keys_left, len).iter_mut().zip(take_front(&mut values_left, len)));
+                rooms.push(take_front(&mut left, counts[bucket]).iter_mut());
             }
         }
-        let fill = |(part, mut rooms): (usize, Vec<Room<K>>)| {
+        let fill = |(part, mut rooms): (usize, Vec<IterMut<T>>)| {
             let (range, buckets, entry) = (self.parts[part].0.clone(), self.buckets, entry);
-            let pairs = self.rows.first[range.clone()].iter().zip(&self.rows.second[range.clone()]);
+            let pairs = first[range.clone()].iter().zip(&second[range.clone()]);
             for (k, (&a, &b)) in range.zip(pairs) {
-                if let Some((key, value)) = rooms[buckets.of(a, b) as usize].next() {
+                if let Some(place) = rooms[buckets.of(a, b) as usize].next() {
                     // The processor cannot follow this many streams by itself.
-                    prefetch(std::ptr::from_ref(key).wrapping_byte_add(64));
-                    prefetch(std::ptr::from_ref(value).wrapping_byte_add(64));
-                    (*key, *value) = entry(k, a, b);
+                    prefetch(std::ptr::from_ref(place).wrapping_byte_add(64));
+                    *place = entry(k, a, b);
                 }
             }
         };
@@ -164,6 +164,6 @@ impl<'a> Dealer<'a> {
         } else {
             rooms.into_par_iter().enumerate().for_each(fill);
         }
-        (keys, values)
+        dealt
     }
 }
