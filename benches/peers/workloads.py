@@ -1,5 +1,6 @@
 """The benchmark's input files. Each has the columns a, b, margin, and is made once."""
 
+import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -108,4 +109,6 @@ def file(name: str) -> Path:
         unfinished = FOLDER / f"{name}.part.csv"
         MAKERS[name](unfinished)
         unfinished.rename(path)
+        # Otherwise the disk would still be busy with it during the timed runs.
+        os.sync()
     return path
