@@ -52,7 +52,7 @@ instance=(generate --n "$items" --density 4 --eta 0.8 --seed 1)
 run "$SKEWRANK" "${instance[@]}" --parts 8 -o "$work/part.csv"
 run "$SKEWRANK" "${instance[@]}" -o "$work/whole.csv"
 echo "Peak memory and traffic per process, from 8 files (goal for 4 processes: a ratio of at most 0.4)"
-memory "2 4" "$work"/part-*.csv
+memory "2 4 8 16" "$work"/part-*.csv
 echo "The same from one file"
 memory 4 "$work/whole.csv"
 
