@@ -42,7 +42,7 @@ CONTESTS = [
     Contest("names", "names", "300,000, text names", SPECTRAL, ["eigs", "propack"]),
     Contest("repeats", "repeats", "a million rows, 100 items", SPECTRAL, ["eigs", "propack"]),
     Contest("tournament", "tournament", "2,000-item tournament", SPECTRAL, EIGENSOLVERS),
-    Contest("small", "small", "1,000 rows", SPECTRAL, EIGENSOLVERS),
+    Contest("small", "small", "1,000 rows", SPECTRAL, [*EIGENSOLVERS, "skewrank"]),
     Contest("ls-300k", "300k", "least squares, 300,000 items", LEAST_SQUARES, ["cg"]),
     Contest("ls-thin", "thin", "least squares, thin graph", LEAST_SQUARES, ["cg", "spsolve"], most_rounds=3),
     Contest("ls-tournament", "tournament", "least squares, tournament", LEAST_SQUARES, ["cg"]),
