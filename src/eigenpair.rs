@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 use sprs::{CsMatViewI, SpIndex};
 
-use crate::matrix::{Graph, Matrix, Solo};
-use crate::{Comparisons, Convergence, Error, Options, Result, methods, vector};
+use crate::matrix::{Graph, Matrix};
+use crate::parallel::{SingleProcess, vector};
+use crate::{Comparisons, Convergence, Error, Options, Result, methods};
 
 /// The top eigenpair of `iS`, with the evidence that it is one.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +34,8 @@ pub fn top_eigenpair<I: SpIndex, P: SpIndex>(
     }
     let unit = methods::unit_near(largest);
     vector::map_in_place(&mut rows.margin, |_, value| value / unit);
-    let graph = Graph::new(Matrix::new(rows), &Solo);
-    let pair = methods::eigenpair(&graph.pattern, &graph.margin, None, &Solo, options, options.limits())?;
+    let graph = Graph::new(Matrix::new(rows), &SingleProcess);
+    let pair = methods::eigenpair(&graph.pattern, &graph.margin, None, &SingleProcess, options, options.limits())?;
     let vector = pair.u.iter().zip(&pair.v).map(|(&u, &v)| Complex64::new(u, v) / 2f64.sqrt()).collect();
     Ok(Eigenpair { value: pair.value * unit, vector, convergence: pair.convergence })
 }

@@ -25,17 +25,13 @@
 //! | `mpi` | `skewrank rank --distributed` | no |
 
 mod comparisons;
-mod cpu;
+mod diagnostics;
 mod eigenpair;
-mod error;
 mod matrix;
 mod methods;
-mod noise;
-mod pages;
-mod progress;
+mod parallel;
 mod ranking;
 mod solver;
-mod vector;
 
 #[cfg(feature = "files")]
 pub mod input;
@@ -56,10 +52,9 @@ pub mod cli;
 mod plot;
 
 pub use comparisons::*;
+pub use diagnostics::{Error, ErrorKind, Progress, Result};
 pub use eigenpair::{Eigenpair, top_eigenpair};
-pub use error::{Error, ErrorKind, Result};
 pub use methods::{ComponentReport, Method, Options, Reason, Scale};
-pub use progress::Progress;
 pub use ranking::{
     Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Units, Verdict,
     Warning, compare, rank,

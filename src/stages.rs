@@ -1,6 +1,7 @@
 //! The stages of a run, one at a time, for this crate's benchmarks. Not part of the stable interface.
 
-use crate::matrix::{Graph, Matrix, Product, Solo, Values};
+use crate::matrix::{Graph, Matrix, Product, Values};
+use crate::parallel::SingleProcess;
 use crate::{Comparisons, Options, methods};
 
 /// H in CSR form.
@@ -17,7 +18,7 @@ impl Built {
 
     /// Reorders the entries into tiles, and adds up each item's totals.
     pub fn lay_out(self) -> LaidOut {
-        LaidOut(Graph::new(self.0, &Solo))
+        LaidOut(Graph::new(self.0, &SingleProcess))
     }
 }
 
@@ -29,19 +30,19 @@ impl LaidOut {
 
     /// A function of `x` and `y` that sets `y = H x`.
     pub fn product(&self) -> impl FnMut(&[f64], &mut [f64]) {
-        let mut h = Product::new(&self.0.pattern, Values::Antisymmetric(&self.0.margin), &Solo);
+        let mut h = Product::new(&self.0.pattern, Values::Antisymmetric(&self.0.margin), &SingleProcess);
         move |x, y| h.apply(|item| x[item], y, |_, sum| sum)
     }
 
     /// The top eigenvalue of iH.
     pub fn solve(&self, options: &Options) -> crate::Result<f64> {
-        Ok(methods::eigenpair(&self.0.pattern, &self.0.margin, None, &Solo, options, options.limits())?.value)
+        Ok(methods::eigenpair(&self.0.pattern, &self.0.margin, None, &SingleProcess, options, options.limits())?.value)
     }
 }
 
 /// An array on the same kind of pages as the matrix, so that streaming it is a fair limit.
 pub fn array<T: bytemuck::Zeroable + Clone>(len: usize, value: T) -> Vec<T> {
-    let mut array = crate::pages::zeroed(len);
+    let mut array = crate::parallel::pages::zeroed(len);
     array.fill(value);
     array
 }

@@ -54,7 +54,7 @@ impl Names {
     /// Asks for what tells where the name `later` is, and for the name `sooner`, which has had that step.
     #[cfg(feature = "cli")]
     pub fn prefetch(&self, later: u32, sooner: u32) {
-        use crate::cpu::prefetch;
+        use crate::parallel::cpu::prefetch;
         match &self.0 {
             Store::Integers(integers) => prefetch(&integers[later as usize]),
             Store::Texts { joined, bounds } => {

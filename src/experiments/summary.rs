@@ -63,13 +63,13 @@ impl Measure {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Spread {
+pub(crate) struct MeanAndDeviation {
     pub mean: f64,
     /// The sample standard deviation, and 0 for one value.
     pub deviation: f64,
 }
 
-impl Spread {
+impl MeanAndDeviation {
     pub fn of(values: &[f64]) -> Option<Self> {
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
@@ -86,8 +86,8 @@ pub(crate) struct Group<'a> {
 }
 
 impl Group<'_> {
-    pub fn spread(&self, measure: Measure) -> Option<Spread> {
-        Spread::of(&self.rows.iter().filter_map(|row| measure.of(row)).collect::<Vec<_>>())
+    pub fn spread(&self, measure: Measure) -> Option<MeanAndDeviation> {
+        MeanAndDeviation::of(&self.rows.iter().filter_map(|row| measure.of(row)).collect::<Vec<_>>())
     }
 }
 

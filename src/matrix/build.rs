@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::bucket::{Bucket, Scratch, Sorted};
 use super::partition::{Buckets, PART_ROWS, Partitioned};
 use crate::comparisons::Rows;
-use crate::pages;
-use crate::vector::{self, take_front};
+use crate::parallel::pages;
+use crate::parallel::vector::{self, take_front};
 
 /// What becomes of comparisons of the same pair.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,12 +33,12 @@ pub(crate) struct Entries {
     pub weight: Option<Vec<f64>>,
     /// 1 where the row's item was at home, -1 where the column's was, and 0 on neutral ground.
     pub side: Option<Vec<f64>>,
-    pub census: Census,
+    pub statistics: RowStatistics,
 }
 
 /// What the entries no longer tell of the comparisons behind them.
 #[derive(Clone, Copy)]
-pub(crate) struct Census {
+pub(crate) struct RowStatistics {
     pub comparisons: usize,
     /// The largest weight of one comparison.
     pub heaviest: f64,
@@ -51,11 +51,11 @@ impl Entries {
         let rows = rows.into();
         let (items, buckets) = (rows.items, Buckets::new(&rows));
         let heaviest = rows.weight.as_deref().map_or(1.0, vector::largest);
-        let census = Census { comparisons: rows.len(), heaviest, scatter: 0.0 };
+        let statistics = RowStatistics { comparisons: rows.len(), heaviest, scatter: 0.0 };
         let Partitioned { keys, margin, weight, side, sizes } = buckets.fill(rows, repeats == Repeats::KeepWithSides);
-        let mut entries = Self { starts: pages::zeroed(items + 1), columns: keys, margin, weight, side, census };
+        let mut entries = Self { starts: pages::zeroed(items + 1), columns: keys, margin, weight, side, statistics };
         let sorted = entries.sort_buckets(buckets, &sizes, repeats == Repeats::Merge);
-        entries.census.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
+        entries.statistics.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
         entries.close_gaps(&sizes, sorted);
         for row in 0..items {
             entries.starts[row + 1] += entries.starts[row];

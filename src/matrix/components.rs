@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::comparisons::Rows;
-use crate::pages;
+use crate::parallel::pages;
 
 const CHUNK: usize = 1 << 14;
 

@@ -1,7 +1,7 @@
 //! A matrix laid out for repeated products, with each item's sums.
 
-use super::{Census, Entries, Pattern, Team, Tile, kernel};
-use crate::pages;
+use super::{Entries, Pattern, RowStatistics, Tile, kernel};
+use crate::parallel::{Communicator, pages};
 
 /// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
 pub(crate) struct Graph {
@@ -13,7 +13,7 @@ pub(crate) struct Graph {
     pub side: Option<Vec<f64>>,
     /// For the items that this process owns.
     pub totals: Vec<Totals>,
-    pub census: Census,
+    pub statistics: RowStatistics,
 }
 
 /// Sums over the entries of one item.
@@ -34,21 +34,21 @@ pub(crate) struct Totals {
 pub(crate) struct Tiled(Graph);
 
 impl Tiled {
-    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, census }: Entries) -> Self {
+    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, statistics }: Entries) -> Self {
         let values =
             [Some(&mut margin), weight.as_mut(), side.as_mut()].into_iter().flatten().map(|array| &mut array[..]);
         let pattern = Pattern::new(&starts, columns, values.collect());
-        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), census })
+        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), statistics })
     }
 
-    pub fn add_up(self, team: &dyn Team) -> Graph {
-        Graph { totals: self.0.totals_with(&self.0.margin, team), ..self.0 }
+    pub fn add_up(self, comm: &dyn Communicator) -> Graph {
+        Graph { totals: self.0.totals_with(&self.0.margin, comm), ..self.0 }
     }
 }
 
 impl Graph {
-    pub fn new(entries: impl Into<Entries>, team: &dyn Team) -> Self {
-        Tiled::new(entries.into()).add_up(team)
+    pub fn new(entries: impl Into<Entries>, comm: &dyn Communicator) -> Self {
+        Tiled::new(entries.into()).add_up(comm)
     }
 
     /// The number of items in all processes.
@@ -71,24 +71,24 @@ impl Graph {
     }
 
     /// The totals that these margins, one an entry, would give.
-    pub fn totals_with(&self, margin: &[f64], team: &dyn Team) -> Vec<Totals> {
+    pub fn totals_with(&self, margin: &[f64], comm: &dyn Communicator) -> Vec<Totals> {
         let mut totals = pages::zeroed(self.items());
-        self.pattern.sweep(&mut totals, |tile, ends| {
-            kernel::add_totals(tile, &margin[tile.entries.clone()], self.weights_in(tile), ends);
+        self.pattern.sweep(&mut totals, |tile, endpoints| {
+            kernel::add_totals(tile, &margin[tile.entries.clone()], self.weights_in(tile), endpoints);
         });
-        bytemuck::cast_vec(team.own_sums(totals))
+        bytemuck::cast_vec(comm.reduce_scatter(totals))
     }
 
     /// The sum of w (x_a - x_b)^2.
-    pub fn squared_gaps(&self, team: &dyn Team, x: &[f64]) -> f64 {
-        let x = &*team.gather(x);
+    pub fn squared_gaps(&self, comm: &dyn Communicator, x: &[f64]) -> f64 {
+        let x = &*comm.gather(x);
         let parts = self.pattern.map_tiles(|tile| kernel::squared_gaps(tile, self.weights_in(tile), x));
-        team.total([parts.iter().sum()])[0]
+        comm.total([parts.iter().sum()])[0]
     }
 
     /// Counts upsets. The graph must hold one entry a pair.
-    pub fn upsets(&self, team: &dyn Team, scores: &[f64]) -> Upsets {
-        let scores = &*team.gather(scores);
+    pub fn upsets(&self, comm: &dyn Communicator, scores: &[f64]) -> Upsets {
+        let scores = &*comm.gather(scores);
         let counts = self.pattern.map_tiles(|tile| {
             let (high, low) = (&scores[tile.rows.clone()], &scores[tile.columns.clone()]);
             let pairs = tile.places().zip(&self.margin[tile.entries.clone()]);
@@ -97,7 +97,7 @@ impl Graph {
                 [decided + u64::from(won | lost), upset + u64::from(won & (a <= b) | lost & (b <= a))]
             })
         });
-        let [decided, upset] = team.sum_over(counts.len(), |tile| counts[tile].map(|count| count as f64));
+        let [decided, upset] = comm.sum_over(counts.len(), |tile| counts[tile].map(|count| count as f64));
         Upsets { decided, upset }
     }
 }

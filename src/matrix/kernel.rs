@@ -5,8 +5,8 @@
 use std::cell::Cell;
 
 use super::pattern::{BAND_BITS, Tile, split_index};
-use super::sweep::Ends;
-use crate::cpu::{prefetch, prefetch_once, with_wide_vectors};
+use super::sweep::Endpoints;
+use crate::parallel::cpu::{prefetch, prefetch_once, with_wide_vectors};
 
 /// An item's entries of x and of y. Side by side, they cost one cache line.
 pub(super) type State = [f64; 2];
@@ -32,36 +32,39 @@ const STATES_AHEAD: usize = 2;
 const LONG_RUN: usize = 12;
 
 /// `y += A x`, where A is one tile and its mirror image.
-pub(super) fn multiply_tile(tile: &Tile, values: Values, ends: Ends<State>) {
-    assert!(ends.rows.len() == tile.rows.len() && ends.columns.len() == tile.columns.len());
+pub(super) fn multiply_tile(tile: &Tile, values: Values, endpoints: Endpoints<State>) {
+    assert!(endpoints.rows.len() == tile.rows.len() && endpoints.columns.len() == tile.columns.len());
     with_wide_vectors(
         #[inline(always)]
         || match values {
-            Values::Antisymmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), -1.0, &ends),
-            Values::Symmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), 1.0, &ends),
-            Values::Ones => multiply(tile, None, 1.0, &ends),
+            Values::Antisymmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), -1.0, &endpoints),
+            Values::Symmetric(values) => multiply(tile, Some(&values[tile.entries.clone()]), 1.0, &endpoints),
+            Values::Ones => multiply(tile, None, 1.0, &endpoints),
         },
     );
 }
 
 #[inline(always)]
-fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, endpoints: &Endpoints<State>) {
     let runs = tile.rows.len() * tile.columns.len().div_ceil(1 << tile.band_bits);
     // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
     // `ends` has a state for each of its rows and columns.
     unsafe {
         match tile.index.len() >= LONG_RUN * runs {
-            true => by_runs(tile.index, values, sign, ends),
-            false => by_entries(tile.index, values, sign, ends, Ahead::of(tile, ends.rows, ends.columns)),
+            true => by_runs(tile.index, values, sign, endpoints),
+            false => {
+                by_entries(tile.index, values, sign, endpoints, Ahead::of(tile, endpoints.rows, endpoints.columns))
+            }
         }
     }
 }
 
 /// The safe twin of the other two.
 #[inline(always)]
-fn plain(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+fn plain(index: &[u32], values: Option<&[f64]>, sign: f64, endpoints: &Endpoints<State>) {
     for (k, (row, column)) in index.iter().copied().map(split_index).enumerate() {
-        let (value, [row, column]) = (values.map_or(1.0, |values| values[k]), [&ends.rows[row], &ends.columns[column]]);
+        let (value, [row, column]) =
+            (values.map_or(1.0, |values| values[k]), [&endpoints.rows[row], &endpoints.columns[column]]);
         row.update(|[x, y]| [x, y + value * column.get()[0]]);
         column.update(|[x, y]| [x, y + sign * (value * row.get()[0])]);
     }
@@ -114,7 +117,13 @@ fn for_lines<S>(
 /// # Safety
 /// Each index must be made by `join_index`, of a row below `ends.rows.len()` and a column below `ends.columns.len()`.
 #[inline(always)]
-unsafe fn by_entries(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>, ahead: Ahead<Cell<State>>) {
+unsafe fn by_entries(
+    index: &[u32],
+    values: Option<&[f64]>,
+    sign: f64,
+    endpoints: &Endpoints<State>,
+    ahead: Ahead<Cell<State>>,
+) {
     let lines = index.as_chunks::<LINE>().0;
     // Two entries share one load of their indices. Made before the stores that precede its use, it need not wait.
     let two = |line: &[u32; LINE], k: usize| u64::from(line[2 * k]) | u64::from(line[2 * k + 1]) << 32;
@@ -132,7 +141,7 @@ unsafe fn by_entries(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &En
                 for (index, &value) in [pair as u32, (pair >> 32) as u32].into_iter().zip(values) {
                     // SAFETY: the caller vouches for the indices, and cells may be written through their pointers.
                     unsafe {
-                        let (row, column) = (address(ends.rows, index >> 16), address(ends.columns, index));
+                        let (row, column) = (address(endpoints.rows, index >> 16), address(endpoints.columns, index));
                         let (for_row, for_column) = (value * (*column)[0], value * (*row)[0]);
                         (*row)[1] += for_row;
                         (*column)[1] += sign * for_column;
@@ -141,7 +150,7 @@ unsafe fn by_entries(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &En
             }
         },
     );
-    plain(&index[done..], values.map(|values| &values[done..]), sign, ends);
+    plain(&index[done..], values.map(|values| &values[done..]), sign, endpoints);
 }
 
 /// Keeps the current row's state in registers. No column is its own row, so nothing else changes it meanwhile.
@@ -149,9 +158,9 @@ unsafe fn by_entries(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &En
 /// # Safety
 /// As for [`by_entries`].
 #[inline(always)]
-unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, endpoints: &Endpoints<State>) {
     let Some(&(mut current)) = index.first() else { return };
-    let row = |index: u32| &ends.rows[split_index(index).0];
+    let row = |index: u32| &endpoints.rows[split_index(index).0];
     let [mut x, mut y] = row(current).get();
     let done = for_lines(
         index,
@@ -166,7 +175,7 @@ unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<
                 }
                 // SAFETY: the caller vouches for the column, and cells may be written through their pointers.
                 unsafe {
-                    let column = address(ends.columns, index);
+                    let column = address(endpoints.columns, index);
                     y += value * (*column)[0];
                     (*column)[1] += sign * (value * x);
                 }
@@ -174,7 +183,7 @@ unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<
         },
     );
     row(current).set([x, y]);
-    plain(&index[done..], values.map(|values| &values[done..]), sign, ends);
+    plain(&index[done..], values.map(|values| &values[done..]), sign, endpoints);
 }
 
 /// The sum of w (x_a - x_b)^2 over one tile. Absent weights are ones.
@@ -199,9 +208,9 @@ pub(super) fn squared_gaps(tile: &Tile, weight: Option<&[f64]>, x: &[f64]) -> f6
 }
 
 /// Adds each entry's abs(y), w, w y and w y^2 to both of its items. Absent weights are ones.
-pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, ends: Ends<[f64; 4]>) {
+pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, endpoints: Endpoints<[f64; 4]>) {
     let add = |index: u32, y: f64, w: f64| {
-        ends.add(split_index(index), [y.abs(), w, w * y, w * y * y], [1.0, 1.0, -1.0, 1.0])
+        endpoints.add(split_index(index), [y.abs(), w, w * y, w * y * y], [1.0, 1.0, -1.0, 1.0])
     };
     let done = with_wide_vectors(
         #[inline(always)]
@@ -209,7 +218,7 @@ pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, en
             for_lines(
                 tile.index,
                 Some(margin),
-                Ahead::of(tile, ends.rows, ends.columns),
+                Ahead::of(tile, endpoints.rows, endpoints.columns),
                 #[inline(always)]
                 |number, line, margin| match weight {
                     Some(weight) => {
@@ -227,35 +236,35 @@ pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, en
 mod tests {
     use super::*;
     use crate::matrix::pattern::join_index;
-    use crate::noise::Noise;
+    use crate::parallel::CounterRng;
 
-    type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Ends<State>);
+    type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Endpoints<State>);
 
     const ITEMS: u32 = 50;
 
-    unsafe fn by_entries_alone(index: &[u32], values: Option<&[f64]>, sign: f64, ends: &Ends<State>) {
+    unsafe fn by_entries_alone(index: &[u32], values: Option<&[f64]>, sign: f64, endpoints: &Endpoints<State>) {
         // SAFETY: the caller vouches for the indices.
-        unsafe { by_entries(index, values, sign, ends, Ahead::NONE) }
+        unsafe { by_entries(index, values, sign, endpoints, Ahead::NONE) }
     }
 
     #[test]
     fn each_kernel_gives_the_bits_of_its_twin_for_every_length() {
-        let noise = Noise::new(1);
+        let noise = CounterRng::new(1);
         for len in (0..70).chain([1000]) {
             let pair = |k: u64| {
                 let row = 1 + noise.bits(k / 5) as u32 % (ITEMS - 1);
                 join_index(row, noise.fork(1).bits(k) as u32 % row)
             };
-            let (index, values): (Vec<_>, Vec<_>) = (0..len).map(|k| (pair(k), noise.fork(2).bell(k))).unzip();
+            let (index, values): (Vec<_>, Vec<_>) = (0..len).map(|k| (pair(k), noise.fork(2).normal(k))).unzip();
             for (values, sign) in [(Some(&values[..]), -1.0), (Some(&values[..]), 1.0), (None, 1.0)] {
                 // Off the diagonal, the columns' states follow the rows'.
                 for first_column in [0, ITEMS as usize] {
                     let run = |kernel: Kernel| {
                         let states: Vec<_> =
-                            (0..2 * ITEMS).map(|i| Cell::new([noise.fork(3).bell(i.into()), 1.0])).collect();
-                        let ends = Ends { rows: &states, columns: &states[first_column..] };
+                            (0..2 * ITEMS).map(|i| Cell::new([noise.fork(3).normal(i.into()), 1.0])).collect();
+                        let endpoints = Endpoints { rows: &states, columns: &states[first_column..] };
                         // SAFETY: rows and columns are below `ITEMS`.
-                        unsafe { kernel(&index, values, sign, &ends) };
+                        unsafe { kernel(&index, values, sign, &endpoints) };
                         states
                     };
                     for kernel in [by_entries_alone as Kernel, by_runs] {

@@ -12,7 +12,6 @@ mod product;
 mod schedule;
 mod short_sort;
 mod sweep;
-mod team;
 #[cfg(test)]
 mod tests;
 mod tiler;
@@ -22,7 +21,8 @@ use std::borrow::Cow;
 use sprs::{CompressedStorage, CsMatI};
 
 use crate::comparisons::Rows;
-pub(crate) use build::{Census, Entries, Repeats};
+use crate::parallel::SingleProcess;
+pub(crate) use build::{Entries, Repeats, RowStatistics};
 #[cfg(feature = "mpi")]
 pub(crate) use components::Forest;
 pub(crate) use components::{Components, select};
@@ -31,8 +31,7 @@ pub(crate) use kernel::Values;
 pub(crate) use opponents::Opponents;
 pub(crate) use pattern::{Pattern, Tile};
 pub(crate) use product::Product;
-pub(crate) use sweep::Ends;
-pub(crate) use team::{Solo, Team};
+pub(crate) use sweep::Endpoints;
 
 /// A CSR matrix with 32-bit column indices.
 pub type SparseMatrix = CsMatI<f64, u32, usize>;
@@ -43,30 +42,30 @@ pub(crate) struct Matrix {
     pub lower: SparseMatrix,
     /// The summed weight behind each entry; absent if all are 1.
     pub weight: Option<Vec<f64>>,
-    census: Census,
+    statistics: RowStatistics,
 }
 
 impl Matrix {
     pub fn new<'a>(rows: impl Into<Cow<'a, Rows>>) -> Self {
-        let Entries { starts, columns, margin, weight, census, .. } = Entries::new(rows, Repeats::Merge);
+        let Entries { starts, columns, margin, weight, statistics, .. } = Entries::new(rows, Repeats::Merge);
         let shape = (starts.len() - 1, starts.len() - 1);
         // SAFETY: `Entries` sorts each row and merges its repeats, and ids are below `items`.
         // The tests pass the same arrays through the checked constructor, which is serial.
         let lower = unsafe { CsMatI::new_unchecked(CompressedStorage::CSR, shape, starts, columns, margin) };
-        Self { lower, weight, census }
+        Self { lower, weight, statistics }
     }
 }
 
 impl From<Matrix> for Entries {
-    fn from(Matrix { lower, weight, census }: Matrix) -> Self {
+    fn from(Matrix { lower, weight, statistics }: Matrix) -> Self {
         let (starts, columns, margin) = lower.into_raw_storage();
-        Self { starts, columns, margin, weight, side: None, census }
+        Self { starts, columns, margin, weight, side: None, statistics }
     }
 }
 
 /// Among pairs with a non-zero mean margin, the share whose scores do not put the winner ahead.
 pub(crate) fn upset_rate(rows: &Rows, scores: &[f64]) -> Option<f64> {
-    Graph::new(Matrix::new(rows), &Solo).upsets(&Solo, scores).rate()
+    Graph::new(Matrix::new(rows), &SingleProcess).upsets(&SingleProcess, scores).rate()
 }
 
 impl Rows {

@@ -1,7 +1,7 @@
 //! Whole rows of H, for searches that go from item to item.
 
 use super::Graph;
-use crate::pages;
+use crate::parallel::pages;
 
 pub(crate) struct Opponents {
     starts: Vec<usize>,

@@ -7,9 +7,9 @@ use std::slice::IterMut;
 use rayon::prelude::*;
 
 use crate::comparisons::Rows;
-use crate::cpu::{prefetch, with_wide_vectors};
-use crate::pages;
-use crate::vector::take_front;
+use crate::parallel::cpu::{prefetch, with_wide_vectors};
+use crate::parallel::pages;
+use crate::parallel::vector::take_front;
 
 /// About how many entries a bucket holds: it and its copy should fit in a level 2 cache.
 const BUCKET_ENTRIES: usize = 1 << 15;
@@ -48,17 +48,17 @@ impl Buckets {
         match rows {
             Cow::Owned(rows) if !with_sides && self.are_in_order(&rows) => self.in_place(rows),
             mut rows => {
-                let dealer = Dealer::new(self, &rows);
+                let bucket_map = BucketMap::new(self, &rows);
                 let margins = &rows.margin[..];
-                let margin = dealer.deal(&rows, |k, a, b| as_higher_sees(margins[k], a, b));
+                let margin = bucket_map.deal(&rows, |k, a, b| as_higher_sees(margins[k], a, b));
                 // One array at a time, so that each can take the room of the one before.
                 if let Cow::Owned(rows) = &mut rows {
                     rows.margin = Vec::new();
                 }
-                let keys = dealer.deal(&rows, |_, a, b| self.key(a, b));
-                let weight = rows.weight.as_ref().map(|weight| dealer.deal(&rows, |k, _, _| weight[k]));
-                let side = with_sides.then(|| dealer.deal(&rows, |k, a, b| as_higher_sees(rows.side_of(k), a, b)));
-                let size = |bucket: usize| dealer.parts.iter().map(|(_, counts)| counts[bucket]).sum();
+                let keys = bucket_map.deal(&rows, |_, a, b| self.key(a, b));
+                let weight = rows.weight.as_ref().map(|weight| bucket_map.deal(&rows, |k, _, _| weight[k]));
+                let side = with_sides.then(|| bucket_map.deal(&rows, |k, a, b| as_higher_sees(rows.side_of(k), a, b)));
+                let size = |bucket: usize| bucket_map.parts.iter().map(|(_, counts)| counts[bucket]).sum();
                 Partitioned { keys, margin, weight, side, sizes: (0..self.count).map(size).collect() }
             }
         }
@@ -114,13 +114,13 @@ fn as_higher_sees(value: f64, a: u32, b: u32) -> f64 {
     f64::from_bits(value.to_bits() ^ u64::from(a < b) << 63)
 }
 
-struct Dealer {
+struct BucketMap {
     buckets: Buckets,
     /// Each thread's comparisons, and how many of them go to each bucket.
     parts: Vec<(Range<usize>, Vec<usize>)>,
 }
 
-impl Dealer {
+impl BucketMap {
     fn new(buckets: Buckets, rows: &Rows) -> Self {
         let parts = (rows.len() / PART_ROWS).clamp(1, 2 * rayon::current_num_threads());
         let count = |part: usize| {

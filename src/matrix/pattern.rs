@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::schedule::{Schedule, lock};
 use super::tiler::Tiler;
-use crate::vector::take_front;
+use crate::parallel::vector::take_front;
 
 /// Half as many threads as there are groups can work at once, and each group costs a pass over the vector.
 const GROUPS: usize = 24;

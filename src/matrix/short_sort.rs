@@ -45,11 +45,11 @@ pub(super) fn move_to<T: Copy>(row: &mut [T], places: &[i32], moved: &mut [T; SH
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::noise::Noise;
+    use crate::parallel::CounterRng;
 
     #[test]
     fn the_kernel_counts_as_its_twin_does_for_every_length() {
-        let keys = std::array::from_fn(|k| (Noise::new(1).bits(k as u64) % 1000) as i32);
+        let keys = std::array::from_fn(|k| (CounterRng::new(1).bits(k as u64) % 1000) as i32);
         for len in 0..=SHORT_ROW {
             let (mut expected, mut actual) = ([0; SHORT_ROW], [0; SHORT_ROW]);
             count_portable(&keys[..len], &mut expected);

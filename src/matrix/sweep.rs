@@ -5,15 +5,15 @@ use std::sync::Mutex;
 
 use super::pattern::{Pattern, TASK_ENTRIES, Tile};
 use super::schedule::lock;
-use crate::vector::take_front;
+use crate::parallel::vector::take_front;
 
 /// The states of a tile's rows and of its columns. On the diagonal they are the same.
-pub(crate) struct Ends<'a, S> {
+pub(crate) struct Endpoints<'a, S> {
     pub rows: &'a [Cell<S>],
     pub columns: &'a [Cell<S>],
 }
 
-impl<const SUMS: usize> Ends<'_, [f64; SUMS]> {
+impl<const SUMS: usize> Endpoints<'_, [f64; SUMS]> {
     /// Adds `terms` to the row's sums, and `signs` times `terms` to the column's.
     #[inline(always)]
     pub fn add(&self, (row, column): (usize, usize), terms: [f64; SUMS], signs: [f64; SUMS]) {
@@ -25,7 +25,7 @@ impl<const SUMS: usize> Ends<'_, [f64; SUMS]> {
 impl Pattern {
     /// Calls `work` on every tile that has entries. `states` has one element an item.
     /// Other threads may be waiting for `work`, so it must start no parallel work of its own.
-    pub fn sweep<S: Send>(&self, states: &mut [S], work: impl Fn(&Tile, Ends<S>) + Sync) {
+    pub fn sweep<S: Send>(&self, states: &mut [S], work: impl Fn(&Tile, Endpoints<S>) + Sync) {
         assert_eq!(states.len(), self.items());
         // The schedule lets one tile at a time have a group, so nobody waits for these locks.
         let groups: Vec<_> = states.chunks_mut(self.group_size()).map(Mutex::new).collect();
@@ -34,7 +34,7 @@ impl Pattern {
             let (mut high, mut low) = (lock(&groups[row]), (row != column).then(|| lock(&groups[column])));
             let rows = Cell::from_mut(&mut **high).as_slice_of_cells();
             let columns = low.as_mut().map_or(rows, |low| Cell::from_mut(&mut ***low).as_slice_of_cells());
-            work(&self.tile(row, column), Ends { rows, columns });
+            work(&self.tile(row, column), Endpoints { rows, columns });
         });
     }
 
@@ -43,9 +43,9 @@ impl Pattern {
         &self,
         states: &mut [S],
         mut per_entry: &mut [f64],
-        work: impl Fn(&Tile, Ends<S>, &mut [f64]) + Sync,
+        work: impl Fn(&Tile, Endpoints<S>, &mut [f64]) + Sync,
     ) {
         let parts: Vec<_> = self.tiles().map(|tile| Mutex::new(take_front(&mut per_entry, tile.index.len()))).collect();
-        self.sweep(states, |tile, ends| work(tile, ends, &mut lock(&parts[tile.number])));
+        self.sweep(states, |tile, endpoints| work(tile, endpoints, &mut lock(&parts[tile.number])));
     }
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::pattern::Cuts;
 use super::*;
-use crate::noise::Noise;
+use crate::parallel::CounterRng;
 
 fn random_rows(seed: u64, items: usize, len: usize, weighted: bool) -> Rows {
-    let draw = |stream: u64, k: usize, below: usize| Noise::new(seed).fork(stream).bits(k as u64) as usize % below;
+    let draw = |stream: u64, k: usize, below: usize| CounterRng::new(seed).fork(stream).bits(k as u64) as usize % below;
     let first: Vec<u32> = (0..len).map(|k| draw(0, k, items) as u32).collect();
     Rows {
         items,
@@ -56,7 +56,7 @@ fn h_holds_the_weighted_mean_margin_of_each_pair() {
             let expected = || pairs(&rows).into_iter().map(|(pair, (w, net))| (pair, w, net / w));
             assert!(actual.eq(expected().filter(|((a, b), ..)| a > b)), "{items} items, {len} rows");
 
-            let opponents = Opponents::new(&Graph::new(matrix, &Solo));
+            let opponents = Opponents::new(&Graph::new(matrix, &SingleProcess));
             let whole_rows = (0..items).flat_map(|a| opponents.of(a).map(move |(b, y)| ((a, b), y)));
             assert!(whole_rows.eq(expected().map(|(pair, _, y)| (pair, y))), "{items} items, {len} rows");
         }
@@ -70,7 +70,8 @@ fn totals_cover_every_comparison_merged_or_not() {
     pairs(&rows).into_iter().for_each(|((a, _), (w, net))| expected[a] = [expected[a][0] + w, expected[a][1] + net]);
     (0..rows.len()).for_each(|k| squares += rows.weight_of(k) * rows.margin[k].powi(2));
     for repeats in [Repeats::Merge, Repeats::Keep] {
-        let Graph { totals, census: Census { scatter, .. }, .. } = Graph::new(Entries::new(&rows, repeats), &Solo);
+        let Graph { totals, statistics: RowStatistics { scatter, .. }, .. } =
+            Graph::new(Entries::new(&rows, repeats), &SingleProcess);
         assert!(
             totals.iter().zip(&expected).all(|(sums, &[w, net])| sums.weight == w && (sums.net - net).abs() < 1e-9)
         );
@@ -85,7 +86,7 @@ fn cut(rows: &Rows, group_bits: u32, band_bits: u32) -> (Pattern, Vec<f64>) {
 
 fn multiply(pattern: &Pattern, values: Values, x: &[f64]) -> Vec<f64> {
     let mut y = vec![f64::NAN; x.len()];
-    Product::new(pattern, values, &Solo).apply(|item| x[item], &mut y, |_, sum| sum);
+    Product::new(pattern, values, &SingleProcess).apply(|item| x[item], &mut y, |_, sum| sum);
     y
 }
 
@@ -120,12 +121,12 @@ fn every_cut_multiplies_like_a_plain_loop() {
 #[test]
 fn a_product_that_rounds_has_the_same_bits_at_any_thread_count() {
     let rows = random_rows(1, 20_000, 400_000, false);
-    let x: Vec<f64> = (0..20_000).map(|i| Noise::new(2).uniform(i)).collect();
+    let x: Vec<f64> = (0..20_000).map(|i| CounterRng::new(2).uniform(i)).collect();
     let [one, two, seven] = [1, 2, 7].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let graph = Graph::new(Matrix::new(&rows), &Solo);
+            let graph = Graph::new(Matrix::new(&rows), &SingleProcess);
             assert!(graph.pattern.groups() >= 8, "there must be work to share");
-            (multiply(&graph.pattern, Values::Antisymmetric(&graph.margin), &x), graph.squared_gaps(&Solo, &x))
+            (multiply(&graph.pattern, Values::Antisymmetric(&graph.margin), &x), graph.squared_gaps(&SingleProcess, &x))
         })
     });
     assert!(one == two && one == seven);

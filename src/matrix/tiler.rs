@@ -1,8 +1,8 @@
 //! Reordering a strip of CSR rows into tiles, in place.
 
 use super::pattern::{Cuts, join_index};
-use crate::cpu::{prefetch, with_wide_vectors};
-use crate::pages;
+use crate::parallel::cpu::{prefetch, with_wide_vectors};
+use crate::parallel::pages;
 
 /// An index and the two halves of a value. Dealt together, they keep one cache line a band open, not two.
 type Entry = [u32; 3];

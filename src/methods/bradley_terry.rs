@@ -65,7 +65,7 @@ fn pull(gap: f64, margin: f64, weight: f64) -> Pull {
 fn estimate_prior(newton: &Newton, prior: f64) -> f64 {
     let (scores, pulls) = (&newton.scores, &newton.pulls);
     let terms = |i: usize| [pulls[i].curvature / (pulls[i].curvature + prior), scores[i] * scores[i]];
-    let [seen, spread] = newton.job.team.sum_over(scores.len(), terms);
+    let [seen, spread] = newton.job.comm.sum_over(scores.len(), terms);
     (seen + 2.0) / (spread + 2.0)
 }
 

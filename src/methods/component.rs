@@ -8,9 +8,10 @@ use super::report::MIN_SPECTRAL_ITEMS;
 use super::{Fit, MIN_ALIGNMENT, Method, Options, Reason};
 use super::{bradley_terry, fewest_upsets, least_squares, outlier_check, robust, spectral};
 use crate::comparisons::{Outcome, Rows};
-use crate::matrix::{Entries, Graph, Matrix, Opponents, Repeats, Team, Tiled};
+use crate::matrix::{Entries, Graph, Matrix, Opponents, Repeats, Tiled};
+use crate::parallel::{Communicator, vector};
 use crate::solver::{Convergence, Limits};
-use crate::{Error, Result, Solver, vector};
+use crate::{Error, Result, Solver};
 
 /// An alignment of 0.9 implies a wide spectral gap, which Lanczos crosses in half this many products.
 const PROMPT_PRODUCTS: usize = 60;
@@ -26,7 +27,7 @@ pub(crate) enum Home {
 /// How to rank one component.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
-    pub team: &'a dyn Team,
+    pub comm: &'a dyn Communicator,
     pub outcome: Outcome,
     pub options: &'a Options,
     pub home: Home,
@@ -54,7 +55,7 @@ impl Job<'_> {
         };
         let trusts_margins = !matches!(method, Method::Robust | Method::BradleyTerry | Method::FewestUpsets);
         let sample = (self.is_largest && self.outcome == Outcome::Margins && trusts_margins)
-            .then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), self.team));
+            .then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), self.comm));
         let unweighted = reweighted.then(|| prepare::comparisons_per_item(&given));
 
         // Upsets are counted against H itself, which some methods' graphs are not.
@@ -80,21 +81,21 @@ impl Job<'_> {
             fit.report.reason = reason;
         }
         fit.findings.outlier_share =
-            sample.flatten().and_then(|rows| outlier_check::notable_share(&rows, self.team, &fit));
+            sample.flatten().and_then(|rows| outlier_check::notable_share(&rows, self.comm, &fit));
         let mut h = (needs_h && is_h).then_some(graph);
-        let build_h = || Graph::new(Matrix::new(&*given), self.team);
+        let build_h = || Graph::new(Matrix::new(&*given), self.comm);
         if method == Method::FewestUpsets {
             fit = fewest_upsets::improve(self, &Opponents::new(h.get_or_insert_with(build_h)), fit)?;
         }
         if self.options.upsets {
             let started = Instant::now();
-            fit.upsets = Some(h.unwrap_or_else(build_h).upsets(self.team, &fit.scores));
+            fit.upsets = Some(h.unwrap_or_else(build_h).upsets(self.comm, &fit.scores));
             fit.upsets_seconds = started.elapsed().as_secs_f64();
         }
         if unit != 1.0 {
             fit.rescale(unit);
         }
-        if self.team.sum_over(fit.scores.len(), |i| [f64::from(!fit.scores[i].is_finite())])[0] > 0.0 {
+        if self.comm.sum_over(fit.scores.len(), |i| [f64::from(!fit.scores[i].is_finite())])[0] > 0.0 {
             return Err(
                 Error::data("the scores are too large to represent").with_help("divide the margins by a constant")
             );
@@ -121,7 +122,7 @@ impl Job<'_> {
         let tiling = Instant::now();
         let tiled = Tiled::new(entries);
         let tiling = tiling.elapsed();
-        (tiled.add_up(self.team), (started.elapsed() - tiling).as_secs_f64())
+        (tiled.add_up(self.comm), (started.elapsed() - tiling).as_secs_f64())
     }
 
     /// The normalized method if it passes its check, and least squares if not.

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use super::{Fit, Job, Method};
 use crate::Result;
 use crate::matrix::Opponents;
-use crate::noise::Noise;
+use crate::parallel::CounterRng;
 use crate::solver::Convergence;
 
 /// Wandering ends when this many sweeps together remove under half a percent of the upsets.
@@ -26,7 +26,7 @@ pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
     let mut history = vec![search.upsets()];
     while history.len() <= PATIENCE || 200 * history[history.len() - 1] < 199 * history[history.len() - 1 - PATIENCE] {
         job.options.progress.report("reordering", None)?;
-        let draws = Noise::new(job.options.seed).fork(history.len() as u64);
+        let draws = CounterRng::new(job.options.seed).fork(history.len() as u64);
         let gain: i64 = by_strength.iter().map(|&item| search.relocate(item, Some(draws.fork(item as u64)))).sum();
         history.push(history[history.len() - 1] - gain);
         search.respace();
@@ -80,7 +80,7 @@ impl Search<'_> {
 
     /// Moves `item` to a best gap between its opponents, and returns the upsets saved.
     /// With `draws` it takes a random one of the best; without, it moves only for a gain.
-    fn relocate(&mut self, item: usize, draws: Option<Noise>) -> i64 {
+    fn relocate(&mut self, item: usize, draws: Option<CounterRng>) -> i64 {
         let Self { met, place, opponents } = self;
         opponents.clear();
         let decided = met.of(item).filter(|&(_, margin)| margin != 0.0);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Options, Spread};
 use crate::Result;
-use crate::noise::Noise;
+use crate::parallel::CounterRng;
 use crate::solver::Limits;
 
 /// A replicate need only be accurate beside the width of the interval.
@@ -21,13 +21,13 @@ pub(super) fn bootstrap(
     entries: usize,
     scores: &[f64],
     comparisons: &[f64],
-    deviation: impl Fn(Noise, Limits) -> Result<Vec<f64>> + Sync,
+    deviation: impl Fn(CounterRng, Limits) -> Result<Vec<f64>> + Sync,
 ) -> Result<Vec<Spread>> {
     let shown: Vec<usize> = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
     let progress = options.progress.within("intervals");
     let limits = Limits { tol: REPLICATE_TOL, progress: &progress, ..options.limits() };
     let replicate = |&number: &usize| {
-        let deviation = deviation(Noise::new(options.seed).fork(number as u64), limits)?;
+        let deviation = deviation(CounterRng::new(options.seed).fork(number as u64), limits)?;
         // Both signs are used, since a method's bias could point either way from the truth.
         let sign = if number % 2 == 0 { 1.0 } else { -1.0 };
         let ranks = ranks(shown.iter().map(|&i| scores[i] + sign * deviation[i]));

@@ -6,8 +6,8 @@ use super::sample::Sample;
 use super::{Fit, Home, Job, Method};
 use crate::Result;
 use crate::matrix::Graph;
+use crate::parallel::vector::inverse_or_zero;
 use crate::solver::Convergence;
-use crate::vector::inverse_or_zero;
 
 /// A finished least-squares solve, which the robust fit continues from.
 pub(super) struct Solved<'a> {
@@ -81,12 +81,12 @@ fn minimize(newton: &mut Newton, prior: f64) -> Result<Convergence> {
 /// A score without its shrinkage is the true one plus noise of variance about `variance / weight`. The fixed point below is
 /// the likeliest score variance under that model, in which thinly seen items have little say.
 pub(super) fn estimate_prior(newton: &Newton, variance: f64, fitted_with: f64) -> f64 {
-    let (scores, pulls, team) = (&newton.scores, &newton.pulls, newton.job.team);
+    let (scores, pulls, comm) = (&newton.scores, &newton.pulls, newton.job.comm);
     // Past ten times an item's usual weight, a prior only shrinks all scores together, until they drown in the tolerance.
     let strongest = 20.0 * newton.total(|pull| pull.curvature) / newton.graph.items() as f64;
     let mut prior = fitted_with;
     for _ in 0..50 {
-        let [seen, spread] = team.sum_over(scores.len(), |i| {
+        let [seen, spread] = comm.sum_over(scores.len(), |i| {
             let (weight, share) = (pulls[i].curvature, inverse_or_zero(pulls[i].curvature + prior));
             [weight * share, ((weight + fitted_with) * share * scores[i]).powi(2)]
         });

@@ -23,7 +23,8 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::comparisons::{Outcome, Rows};
-use crate::matrix::{self, Components, Solo, Upsets};
+use crate::matrix::{self, Components, Upsets};
+use crate::parallel::SingleProcess;
 use crate::{Error, Result};
 pub(crate) use component::{Home, Job};
 pub use options::{Method, Options, Scale};
@@ -73,7 +74,7 @@ pub(crate) fn fit_named(
 
     let fit_part = |(number, rows): (usize, Cow<Rows>), options: &Options, home: Home| {
         let name = &|item: usize| name(members[number][item]);
-        Job { team: &Solo, outcome, options, home, name, is_largest: number == 0 }.run(rows)
+        Job { comm: &SingleProcess, outcome, options, home, name, is_largest: number == 0 }.run(rows)
     };
     let largest = (0, std::mem::take(&mut parts[0]));
     let largest = fit_part(largest, options, if options.home { Home::Fitted } else { Home::Absent })?;

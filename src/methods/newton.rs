@@ -5,11 +5,11 @@
 
 use super::pull::{Loss, Pull};
 use super::{Fit, Home, Job, Method, intervals};
+use crate::Result;
 use crate::comparisons::Rows;
-use crate::matrix::{Graph, Matrix, Solo};
-use crate::noise::Noise;
+use crate::matrix::{Graph, Matrix};
+use crate::parallel::{CounterRng, SingleProcess, pages, vector};
 use crate::solver::{Convergence, Laplacian, Limits};
-use crate::{Result, pages, vector};
 
 /// A vector over the scores and the home edge: a gradient or a step.
 #[derive(Clone)]
@@ -59,8 +59,8 @@ impl<'a> Newton<'a> {
 
     /// Evaluates `pull(gap, margin, weight)` for every comparison at the current scores.
     pub fn linearize(&mut self, pull: impl Fn(f64, f64, f64) -> Pull + Sync) {
-        let (graph, team, items) = (self.graph, self.job.team, self.graph.items());
-        let loss = Loss { graph, scores: &team.gather(&self.scores), home: self.home, pull };
+        let (graph, comm, items) = (self.graph, self.job.comm, self.graph.items());
+        let loss = Loss { graph, scores: &comm.gather(&self.scores), home: self.home, pull };
         self.pulls.clear();
         self.pulls.resize(items, Pull::default());
         let sums = bytemuck::cast_slice_mut(&mut self.pulls);
@@ -68,11 +68,11 @@ impl<'a> Newton<'a> {
             Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_pulls(tile, sums, noted)),
             None => graph.pattern.sweep(sums, |tile, sums| loss.add_pulls(tile, sums, &mut [])),
         }
-        self.pulls = team.own_sums(std::mem::take(&mut self.pulls));
+        self.pulls = comm.reduce_scatter(std::mem::take(&mut self.pulls));
         if let (Home::Fitted, Some(side)) = (self.job.home, &graph.side) {
             let mut sums = pages::zeroed(items);
             graph.pattern.sweep(&mut sums, |tile, sums| loss.add_home_pulls(tile, sums, side));
-            self.home_pulls = team.own_sums(sums);
+            self.home_pulls = comm.reduce_scatter(sums);
         }
         self.products += 1;
     }
@@ -80,7 +80,7 @@ impl<'a> Newton<'a> {
     /// The sum over all comparisons, each of which is in two items' pulls.
     pub fn total(&self, part: impl Fn(&Pull) -> f64 + Sync) -> f64 {
         let pulls = &self.pulls;
-        self.job.team.sum_over(pulls.len(), |i| [part(&pulls[i])])[0] / 2.0
+        self.job.comm.sum_over(pulls.len(), |i| [part(&pulls[i])])[0] / 2.0
     }
 
     /// Minus the gradient of the objective.
@@ -94,7 +94,7 @@ impl<'a> Newton<'a> {
     }
 
     pub fn dot(&self, a: &Direction, b: &Direction) -> f64 {
-        self.job.team.dot(&a.scores, &b.scores) + a.home * b.home
+        self.job.comm.dot(&a.scores, &b.scores) + a.home * b.home
     }
 
     /// The length of `descent`, relative to the first one seen.
@@ -103,7 +103,7 @@ impl<'a> Newton<'a> {
         // Where the forces nearly cancel from the start, their rounding error sets the scale.
         let (totals, pulls, scores) = (&self.graph.totals, &self.pulls, &self.scores);
         let terms = |i: usize| [totals[i].weight * totals[i].squares + (pulls[i].curvature * scores[i]).powi(2)];
-        let floor = 1e-5 * self.job.team.sum_over(scores.len(), terms)[0].sqrt();
+        let floor = 1e-5 * self.job.comm.sum_over(scores.len(), terms)[0].sqrt();
         length * vector::inverse_or_zero(self.first_gradient.get_or_insert(length).max(floor))
     }
 
@@ -118,12 +118,12 @@ impl<'a> Newton<'a> {
         let degree = vector::from_fn(pulls.len(), |i| pulls[i].curvature);
         let mut system = Laplacian::new(&self.graph.pattern, weight, degree, prior);
         if self.needs_factor {
-            system.factor(job.team);
+            system.factor(job.comm);
         }
         let mut products = self.products;
         let mut solve = |rhs: Vec<f64>, tol: f64| {
             let max_products = job.options.max_products.saturating_sub(products + 1);
-            let (x, record) = system.solve(job.team, rhs, Limits { tol, max_products, ..job.options.limits() })?;
+            let (x, record) = system.solve(job.comm, rhs, Limits { tol, max_products, ..job.options.limits() })?;
             products += record.products;
             Ok(x)
         };
@@ -133,10 +133,10 @@ impl<'a> Newton<'a> {
             let coupling: Vec<f64> = self.home_pulls.iter().map(|sums| sums[0]).collect();
             let shift: Vec<f64> = solve(coupling.clone(), tol.min(1e-6))?;
             let own = self.home_total(1);
-            let evidence = own + home_prior(prior) - job.team.dot(&coupling, &shift);
+            let evidence = own + home_prior(prior) - job.comm.dot(&coupling, &shift);
             self.home_unknown = own == 0.0 || evidence <= 1e-6 * own;
             if !self.home_unknown {
-                step.home = (descent.home - job.team.dot(&coupling, &step.scores)) / evidence;
+                step.home = (descent.home - job.comm.dot(&coupling, &step.scores)) / evidence;
                 vector::add_scaled(&mut step.scores, -step.home, &shift);
             }
         }
@@ -181,10 +181,10 @@ impl<'a> Newton<'a> {
                 pairs.weight.get_or_insert_default().push(curvature);
             }
         });
-        let graph = Graph::new(Matrix::new(pairs), &Solo);
+        let graph = Graph::new(Matrix::new(pairs), &SingleProcess);
         let degree = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
         let mut system = Laplacian::new(&graph.pattern, graph.weight.as_deref(), degree, prior);
-        let shake = |draws: Noise| {
+        let shake = |draws: CounterRng| {
             let mut forces = pages::zeroed(graph.len());
             graph.pattern.sweep(bytemuck::cast_slice_mut(&mut forces), |tile, sums| {
                 for (place, (a, b, entry)) in tile.places().zip(tile.pairs()) {
@@ -193,14 +193,18 @@ impl<'a> Newton<'a> {
             });
             let centres = draws.fork(0);
             vector::map_in_place(&mut forces, |i, force| {
-                variance.sqrt() * (force + prior.sqrt() * centres.bell(i as u64))
+                variance.sqrt() * (force + prior.sqrt() * centres.normal(i as u64))
             });
             forces
         };
         let options = self.job.options;
         // A trial solve settles the preconditioner, which the replicates then share.
-        system.solve(&Solo, shake(Noise::new(0)), Limits { tol: intervals::REPLICATE_TOL, ..options.limits() })?;
-        let deviation = |draws, limits: Limits| Ok(system.solve_again(&Solo, shake(draws), limits)?.0);
+        system.solve(
+            &SingleProcess,
+            shake(CounterRng::new(0)),
+            Limits { tol: intervals::REPLICATE_TOL, ..options.limits() },
+        )?;
+        let deviation = |draws, limits: Limits| Ok(system.solve_again(&SingleProcess, shake(draws), limits)?.0);
         intervals::bootstrap(options, graph.margin.len(), &self.scores, comparisons, deviation)
     }
 

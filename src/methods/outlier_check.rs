@@ -3,38 +3,37 @@
 use super::Fit;
 use super::mixture::{Mixture, gaussian_log_density};
 use crate::comparisons::Rows;
-use crate::cpu::with_wide_vectors;
-use crate::matrix::{Team, select};
-use crate::noise::Noise;
-use crate::vector;
+use crate::matrix::select;
+use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::{Communicator, CounterRng, vector};
 
 const SAMPLE: f64 = 2000.0;
 const ROUNDS: usize = 25;
 
 /// The comparisons to judge by: one from each stretch of the rows, if there are enough.
-pub(super) fn sample(rows: &Rows, team: &dyn Team) -> Option<Rows> {
-    let [count] = team.total([rows.len() as f64]);
+pub(super) fn sample(rows: &Rows, comm: &dyn Communicator) -> Option<Rows> {
+    let [count] = comm.total([rows.len() as f64]);
     if count < 200.0 || count < 2.0 * rows.items as f64 {
         return None;
     }
     let stride = (count / SAMPLE).ceil() as usize;
-    let sampled = (0..rows.len() / stride).map(|k| k * stride + Noise::new(0).bits(k as u64) as usize % stride);
+    let sampled = (0..rows.len() / stride).map(|k| k * stride + CounterRng::new(0).bits(k as u64) as usize % stride);
     Some(select(rows, &sampled.collect::<Vec<_>>(), rows.items, |item| item))
 }
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(sample: &Rows, team: &dyn Team, fit: &Fit) -> Option<f64> {
-    let (scores, margins) = (team.gather(&fit.scores), &sample.margin);
+pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, fit: &Fit) -> Option<f64> {
+    let (scores, margins) = (comm.gather(&fit.scores), &sample.margin);
     let gaps: Vec<f64> =
         (0..sample.len()).map(|row| sample.expected(&scores, fit.home_edge.unwrap_or(0.0), row)).collect();
 
-    let largest = team.max(vector::largest(margins));
-    let [size, along, spread] = team.sum_over(gaps.len(), |k| [1.0, margins[k] * gaps[k], gaps[k] * gaps[k]]);
+    let largest = comm.max(vector::largest(margins));
+    let [size, along, spread] = comm.sum_over(gaps.len(), |k| [1.0, margins[k] * gaps[k], gaps[k] * gaps[k]]);
     let plain_slope = along * vector::inverse_or_zero(spread);
-    let [squares] = team.sum_over(gaps.len(), |k| [(margins[k] - plain_slope * gaps[k]).powi(2)]);
+    let [squares] = comm.sum_over(gaps.len(), |k| [(margins[k] - plain_slope * gaps[k]).powi(2)]);
     let plain_noise = (squares / size).sqrt();
     // Margins of a few distinct sizes, such as 1 and -1, are far from Gaussian without having outliers.
-    let [extreme] = team.sum_over(margins.len(), |k| [f64::from(margins[k].abs() == largest)]);
+    let [extreme] = comm.sum_over(margins.len(), |k| [f64::from(margins[k].abs() == largest)]);
     if size < 100.0 || plain_noise <= 1e-6 * largest || extreme > 0.05 * size {
         return None;
     }
@@ -51,7 +50,7 @@ pub(super) fn notable_share(sample: &Rows, team: &dyn Team, fit: &Fit) -> Option
                 }
             },
         );
-        let [good, misfit, lean, spread] = team.sum_over(gaps.len(), |k| {
+        let [good, misfit, lean, spread] = comm.sum_over(gaps.len(), |k| {
             let (gap, miss) = (gaps[k], margins[k] - slope * gaps[k]);
             [1.0, miss * miss, miss * gap, gap * gap].map(|term| chances[k] * term)
         });
@@ -59,7 +58,7 @@ pub(super) fn notable_share(sample: &Rows, team: &dyn Team, fit: &Fit) -> Option
         mixture =
             Mixture::new(good / size, (misfit * vector::inverse_or_zero(good)).sqrt().max(0.01 * plain_noise), largest);
     }
-    let [mixed] = team.sum_over(gaps.len(), |k| [mixture.log_density(margins[k] - slope * gaps[k])]);
+    let [mixed] = comm.sum_over(gaps.len(), |k| [mixture.log_density(margins[k] - slope * gaps[k])]);
     // In log-likelihood a comparison. The heavy tails of real scores gain a few hundredths.
     (mixed / size - gaussian_log_density(plain_noise) > 0.08).then_some(1.0 - mixture.good)
 }

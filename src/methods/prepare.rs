@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::{Job, Method};
 use crate::comparisons::{Outcome, Rows};
-use crate::{Error, Result, vector};
+use crate::parallel::vector;
+use crate::{Error, Result};
 
 /// Within this factor of 1, squared sums of margins times weights cannot overflow or vanish.
 const SAFE_RANGE: f64 = 1e30;
@@ -24,14 +25,14 @@ pub(super) struct Prepared {
 pub(super) fn for_method(job: &Job, given: &Rows, method: Method) -> Result<Prepared> {
     let mut rows = Cow::Borrowed(given);
     let is_safe = |size: f64| size == 0.0 || (1.0 / SAFE_RANGE..=SAFE_RANGE).contains(&size);
-    let heaviest = job.team.max(given.weight.as_deref().map_or(1.0, vector::largest));
+    let heaviest = job.comm.max(given.weight.as_deref().map_or(1.0, vector::largest));
     if !is_safe(heaviest) {
         return Err(Error::data(format!("a weight of {heaviest:e} is outside the range 1e-30 to 1e30"))
             .with_help("a weight is how many times a row counts; rescale the column"));
     }
 
     let margins = &given.margin;
-    let largest = job.team.max(vector::largest(margins));
+    let largest = job.comm.max(vector::largest(margins));
     let are_signs =
         || largest <= 1.0 && vector::sum(margins.len(), |k| [margins[k].abs() - margins[k].powi(2)]) == [0.0];
     let signs_only = job.outcome == Outcome::Margins

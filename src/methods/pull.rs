@@ -1,7 +1,7 @@
 //! Evaluating a loss at every comparison, in a form that vectorizes.
 
-use crate::cpu::with_wide_vectors;
-use crate::matrix::{Ends, Graph, Tile};
+use crate::matrix::{Endpoints, Graph, Tile};
+use crate::parallel::cpu::with_wide_vectors;
 
 /// The entries whose losses are evaluated together.
 const BATCH: usize = 128;
@@ -27,7 +27,7 @@ pub(super) struct Loss<'a, F> {
 
 impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
     /// Adds each entry's pull to both its items, and notes its curvature if `curvatures` is not empty.
-    pub fn add_pulls(&self, tile: &Tile, sums: Ends<[f64; 3]>, curvatures: &mut [f64]) {
+    pub fn add_pulls(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, curvatures: &mut [f64]) {
         let mut curvatures = curvatures.chunks_mut(BATCH);
         for batch in tile.batches(BATCH) {
             let [curvature, force, misfit] = self.evaluate(&batch);
@@ -39,7 +39,7 @@ impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
     }
 
     /// Adds up curvature * side, curvature * side^2 and force * side.
-    pub fn add_home_pulls(&self, tile: &Tile, sums: Ends<[f64; 3]>, side: &[f64]) {
+    pub fn add_home_pulls(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, side: &[f64]) {
         for batch in tile.batches(BATCH) {
             let [curvature, force, _] = self.evaluate(&batch);
             for (k, (place, side)) in batch.places().zip(&side[batch.entries.clone()]).enumerate() {
@@ -56,7 +56,7 @@ impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
         let [mut gap, mut curvature, mut force, mut misfit] = [[0.0; BATCH]; 4];
         gap.iter_mut().zip(batch.places()).for_each(|(gap, (row, column))| *gap = high[row] - low[column]);
         if let Some(side) = &graph.side {
-            crate::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
+            crate::parallel::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
         }
         let weight = graph.weights_in(batch).unwrap_or(&[1.0; BATCH]);
         let margin = &graph.margin[entries];

@@ -24,8 +24,8 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
         let mut found = Vec::new();
         for (a, b, entry) in tile.pairs().filter(|&(a, b, _)| lost[a] | lost[b]) {
             let gap = graph.margin[entry] - graph.side.as_ref().map_or(0.0, |side| home * side[entry]);
-            let ends = [(a, scores[b] + gap), (b, scores[a] - gap)].into_iter().filter(|&(item, _)| lost[item]);
-            found.extend(ends.map(|(item, score)| (item, (score, graph.weight_of(entry)))));
+            let endpoints = [(a, scores[b] + gap), (b, scores[a] - gap)].into_iter().filter(|&(item, _)| lost[item]);
+            found.extend(endpoints.map(|(item, score)| (item, (score, graph.weight_of(entry)))));
         }
         found
     };
@@ -43,6 +43,6 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     };
     let moves: Vec<_> = implied.par_iter_mut().enumerate().filter_map(better_place).collect();
     moves.iter().for_each(|&(item, place)| newton.scores[item] = place);
-    newton.job.team.centre(&mut newton.scores);
+    newton.job.comm.centre(&mut newton.scores);
     !moves.is_empty()
 }

@@ -11,10 +11,11 @@ use super::newton::Newton;
 use super::pull::Pull;
 use super::sample::Sample;
 use super::{Fit, Job, Method, Suspect, reseat};
+use crate::Result;
 use crate::comparisons::Rows;
 use crate::matrix::Graph;
+use crate::parallel::vector;
 use crate::solver::Convergence;
-use crate::{Result, vector};
 
 const MOST_ROUNDS: usize = 1000;
 
@@ -51,7 +52,7 @@ pub(super) fn fit(job: &Job, rows: &Rows, graph: &Graph, comparisons: &[f64]) ->
         let step = newton.step(&descent, prior, 0.03)?;
         newton.advance(&step, 1.0);
 
-        let size = job.team.norm(&newton.scores);
+        let size = job.comm.norm(&newton.scores);
         let (last, last_prior) = (mixture, prior);
         if round < FREE_ROUNDS {
             let good = newton.total(|pull| pull.curvature) / sample.weight;
@@ -64,7 +65,7 @@ pub(super) fn fit(job: &Job, rows: &Rows, graph: &Graph, comparisons: &[f64]) ->
                 prior = least_squares::estimate_prior(&newton, variance, prior);
             }
         }
-        change = job.team.norm(&step.scores) / size.max(mixture.noise);
+        change = job.comm.norm(&step.scores) / size.max(mixture.noise);
         converged = change <= tol
             && (mixture.good - last.good).abs() <= 1e-3
             && (mixture.noise / last.noise - 1.0).abs() <= 0.01

@@ -20,9 +20,9 @@ impl Sample {
     pub fn new(job: &Job, graph: &Graph) -> Self {
         // Every comparison is in two items' totals.
         let [weight, squares] =
-            job.team.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
-        let [count, scatter] = job.team.total([graph.census.comparisons as f64, graph.census.scatter]);
-        let heaviest = job.team.max(graph.census.heaviest);
+            job.comm.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
+        let [count, scatter] = job.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
+        let heaviest = job.comm.max(graph.statistics.heaviest);
         let spent = (graph.items() - 1) as f64 / count.max(weight);
         Self { weight, squares: squares + scatter, scatter, size: weight / heaviest.min(1.0), spent }
     }

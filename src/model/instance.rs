@@ -9,7 +9,8 @@ use super::random::{Purpose, Stream};
 use super::scores::largest_magnitude;
 use super::{Graph, Model, Theory, memory};
 use crate::comparisons::Rows;
-use crate::{Progress, Result, pages};
+use crate::parallel::pages;
+use crate::{Progress, Result};
 
 /// Blocks of about this many comparisons stay in the cache.
 const BLOCK: f64 = 16_384.0;

@@ -15,7 +15,8 @@ use rayon::prelude::*;
 
 use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::methods::{self, Fitted};
-use crate::{Options, Result, Scale, pages, vector};
+use crate::parallel::{pages, vector};
+use crate::{Options, Result, Scale};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
 pub use predict::Prediction;
 pub use report::{Report, Seconds, Units};
@@ -213,7 +214,7 @@ impl Ranking {
     /// Asks early for what [`at`](Self::at) will read, which lies all over memory.
     #[cfg(feature = "cli")]
     pub(crate) fn prefetch(&self, place: usize) {
-        use crate::cpu::prefetch;
+        use crate::parallel::cpu::prefetch;
         let Some(&(id, _)) = self.order.get(place) else { return };
         prefetch(&self.fitted.scores[id as usize]);
         prefetch(&self.fitted.comparisons[id as usize]);

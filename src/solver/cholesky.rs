@@ -3,9 +3,9 @@
 //! Eliminating an item would join all its neighbours in a clique. A random tree with the same
 //! expectation stands in for it, so the graph never grows. On chains and trees the factor is exact.
 
-use crate::matrix::{Pattern, Team};
-use crate::noise::Noise;
-use crate::vector::inverse_or_zero;
+use crate::matrix::Pattern;
+use crate::parallel::vector::inverse_or_zero;
+use crate::parallel::{Communicator, CounterRng};
 
 pub(super) struct Factor {
     pivots: Vec<Pivot>,
@@ -21,8 +21,8 @@ struct Pivot {
 
 impl Factor {
     /// Factors the block of the items that this process owns; links that leave it stay on the diagonal.
-    pub fn new(pattern: &Pattern, weight: Option<&[f64]>, prior: f64, team: &dyn Team) -> Self {
-        let owned = team.owned(pattern.items());
+    pub fn new(pattern: &Pattern, weight: Option<&[f64]>, prior: f64, comm: &dyn Communicator) -> Self {
+        let owned = comm.owned(pattern.items());
         let len = owned.len();
         let mut links: Vec<Vec<(u32, f64)>> = vec![Vec::new(); len];
         let mut leaving = vec![0.0; pattern.items()];
@@ -36,7 +36,7 @@ impl Factor {
                 }
             }
         });
-        let mut ground = team.own_sums(leaving);
+        let mut ground = comm.reduce_scatter(leaving);
         ground.iter_mut().for_each(|ground| *ground += prior);
         let mut degree: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue = Queue::default();
@@ -65,7 +65,7 @@ impl Factor {
             let linked = running.last().copied().unwrap_or(0.0);
             let inverse = inverse_or_zero(linked + ground[item]);
 
-            let noise = Noise::new(item as u64);
+            let noise = CounterRng::new(item as u64);
             for (k, &(other, weight)) in star.iter().enumerate() {
                 ground[other as usize] += weight * inverse * ground[item];
                 if k + 1 < star.len() {

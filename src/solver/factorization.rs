@@ -8,10 +8,8 @@ use rayon::prelude::*;
 
 use super::small_svd::{Triplet, singular_triplets};
 use super::{Operator, normalize};
-use crate::matrix::Team;
-use crate::noise::Noise;
-use crate::pages;
-use crate::vector::{self, BLOCK, add_scaled, dot, take_front};
+use crate::parallel::vector::{self, BLOCK, add_scaled, dot, take_front};
+use crate::parallel::{Communicator, CounterRng, pages};
 
 /// A new vector this short, relative to the norm of S, is rounding error.
 const BREAKDOWN: f64 = 1e-14;
@@ -47,9 +45,15 @@ pub(super) struct Step {
 
 impl<'a> Factorization<'a> {
     /// `storage` has room for `capacity + 1` vectors.
-    pub fn new(team: &dyn Team, mut start: Vec<f64>, mut storage: &'a mut [f64], capacity: usize, tol: f64) -> Self {
+    pub fn new(
+        comm: &dyn Communicator,
+        mut start: Vec<f64>,
+        mut storage: &'a mut [f64],
+        capacity: usize,
+        tol: f64,
+    ) -> Self {
         let mut basis: Vec<_> = (0..=capacity).map(|_| take_front(&mut storage, start.len())).collect();
-        normalize(team, &mut start);
+        normalize(comm, &mut start);
         basis[0].copy_from_slice(&start);
         Self {
             basis,
@@ -81,9 +85,9 @@ impl<'a> Factorization<'a> {
         let (kept, next) = (&*kept, &mut **next);
         let coming = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
         pages::touch_during(coming, || operator.apply(kept[j], next));
-        let team = operator.team();
+        let comm = operator.comm();
         let sketch = &self.sketch;
-        let [squared, overlap] = team.total(vector::update([next], |range, [next]| {
+        let [squared, overlap] = comm.total(vector::update([next], |range, [next]| {
             known.iter().for_each(|&(i, share)| add_scaled(next, -share, &kept[i][range.clone()]));
             [dot(next, next), dot(next, &sketch[range])]
         }));
@@ -91,9 +95,9 @@ impl<'a> Factorization<'a> {
         self.norm_estimate = self.norm_estimate.max(beta);
         let drifted = overlap.abs() > self.allowed_overlap * beta;
         if drifted || self.clean_next {
-            let before = std::mem::replace(&mut beta, orthogonalize(team, kept, next));
+            let before = std::mem::replace(&mut beta, orthogonalize(comm, kept, next));
             if beta < 0.5 * before {
-                beta = orthogonalize(team, kept, next);
+                beta = orthogonalize(comm, kept, next);
             }
             self.clean_next = !self.clean_next;
         }
@@ -135,7 +139,7 @@ impl<'a> Factorization<'a> {
 
     /// The value and the two vectors of a Ritz pair, the more accurate one first. The second is 0 unless `both`.
     /// After a single product there is no pair, and the two vectors so far are the best guess.
-    pub fn expand(self, team: &dyn Team, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>) {
+    pub fn expand(self, comm: &dyn Communicator, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>) {
         let guess = Triplet { value: self.beta, left: vec![1.0], right: vec![1.0] };
         let pair = pair.unwrap_or(&guess);
         let fill = |sum: &mut [f64], parity: usize, sign: f64| {
@@ -144,7 +148,7 @@ impl<'a> Factorization<'a> {
                 vector::combine(sum, &terms.collect::<Vec<_>>());
                 []
             });
-            normalize(team, sum);
+            normalize(comm, sum);
         };
         // (v, -u) is the same pair as (u, v), turned by a quarter.
         let (first, sign) = if ends_odd(pair) { (1, -1.0) } else { (0, 1.0) };
@@ -204,19 +208,19 @@ fn last_share(pair: &Triplet) -> f64 {
 
 /// Vector `j`'s share in the sketch: irregular, so that overlaps do not cancel, and never small.
 fn blend(j: usize) -> f64 {
-    let draw = Noise::new(0).uniform(j as u64) - 0.5;
+    let draw = CounterRng::new(0).uniform(j as u64) - 0.5;
     draw * 2.0 + 0.5f64.copysign(draw)
 }
 
 /// Removes from `next` its share of all kept vectors, of both parities, and returns its length.
-fn orthogonalize(team: &dyn Team, kept: &[&mut [f64]], next: &mut [f64]) -> f64 {
+fn orthogonalize(comm: &dyn Communicator, kept: &[&mut [f64]], next: &mut [f64]) -> f64 {
     let per_block: Vec<Vec<f64>> = (next.par_chunks(BLOCK).enumerate())
         .map(|(block, next)| kept.iter().map(|q| dot(next, &q[block * BLOCK..][..next.len()])).collect())
         .collect();
     let mut shares = vec![0.0; kept.len()];
     per_block.iter().for_each(|block| add_scaled(&mut shares, 1.0, block));
-    team.sum(&mut shares);
-    let [squared] = team.total(vector::update([next], |range, [next]| {
+    comm.sum(&mut shares);
+    let [squared] = comm.total(vector::update([next], |range, [next]| {
         kept.iter().zip(&shares).for_each(|(q, &share)| add_scaled(next, -share, &q[range.clone()]));
         [dot(next, next)]
     }));

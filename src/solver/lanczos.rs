@@ -2,7 +2,8 @@
 
 use super::factorization::Factorization;
 use super::{Convergence, Limits, Operator, RealPair, is_done};
-use crate::{Result, pages};
+use crate::Result;
+use crate::parallel::pages;
 
 /// The most vectors held. It must be even.
 const BASIS: usize = 32;
@@ -20,7 +21,7 @@ const CAUTION: f64 = 1.05;
 pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limits, both: bool) -> Result<RealPair> {
     let capacity = BASIS.min(operator.order().next_multiple_of(2));
     let mut storage = pages::zeroed((capacity + 1) * start.len());
-    let mut lanczos = Factorization::new(operator.team(), start, &mut storage, capacity, limits.tol);
+    let mut lanczos = Factorization::new(operator.comm(), start, &mut storage, capacity, limits.tol);
     let mut products = 0;
     loop {
         // Clean, complete data has rank 2, so an early breakdown is the answer, not a failure.
@@ -39,7 +40,7 @@ pub(super) fn iterate(operator: &mut dyn Operator, start: Vec<f64>, limits: Limi
         let ahead = ahead.filter(|&(_, forecast)| is_done(CAUTION * forecast, limits));
         if done || ahead.is_some() {
             let top = ahead.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
-            let (value, u, v) = lanczos.expand(operator.team(), top, both);
+            let (value, u, v) = lanczos.expand(operator.comm(), top, both);
             return Ok(RealPair { value, u, v, convergence: Convergence { converged: false, residual, products } });
         }
         if full {

@@ -2,8 +2,9 @@
 
 use super::cholesky::Factor;
 use super::{Convergence, Limits, Operator, conjugate_gradients};
-use crate::matrix::{Pattern, Product, Team, Values};
-use crate::{Result, vector};
+use crate::Result;
+use crate::matrix::{Pattern, Product, Values};
+use crate::parallel::{Communicator, vector};
 
 pub(crate) struct Laplacian<'a> {
     pattern: &'a Pattern,
@@ -27,34 +28,44 @@ impl<'a> Laplacian<'a> {
         self.factor.is_some()
     }
 
-    pub fn factor(&mut self, team: &dyn Team) {
-        self.factor = Some(Factor::new(self.pattern, self.weight, self.prior, team));
+    pub fn factor(&mut self, comm: &dyn Communicator) {
+        self.factor = Some(Factor::new(self.pattern, self.weight, self.prior, comm));
     }
 
     /// Solves for the centred `rhs`. The diagonal preconditions well-mixed graphs at no cost;
     /// where it makes slow progress, as on long, thin graphs, an approximate factor takes over.
-    pub fn solve(&mut self, team: &dyn Team, mut rhs: Vec<f64>, limits: Limits) -> Result<(Vec<f64>, Convergence)> {
-        team.centre(&mut rhs);
-        let (x, first) = self.iterate(team, &rhs, limits, !self.is_factored())?;
+    pub fn solve(
+        &mut self,
+        comm: &dyn Communicator,
+        mut rhs: Vec<f64>,
+        limits: Limits,
+    ) -> Result<(Vec<f64>, Convergence)> {
+        comm.centre(&mut rhs);
+        let (x, first) = self.iterate(comm, &rhs, limits, !self.is_factored())?;
         if first.converged || self.is_factored() || first.products >= limits.max_products {
             return Ok((x, first));
         }
-        self.factor(team);
+        self.factor(comm);
         let limits = Limits { max_products: limits.max_products - first.products, ..limits };
-        let (better, second) = self.iterate(team, &rhs, limits, false)?;
+        let (better, second) = self.iterate(comm, &rhs, limits, false)?;
         let (x, best) = if second.residual <= first.residual { (better, second) } else { (x, first) };
         Ok((x, Convergence { products: first.products + second.products, ..best }))
     }
 
     /// Like [`solve`](Self::solve), with the preconditioner as it stands.
-    pub fn solve_again(&self, team: &dyn Team, mut rhs: Vec<f64>, limits: Limits) -> Result<(Vec<f64>, Convergence)> {
-        team.centre(&mut rhs);
-        self.iterate(team, &rhs, limits, false)
+    pub fn solve_again(
+        &self,
+        comm: &dyn Communicator,
+        mut rhs: Vec<f64>,
+        limits: Limits,
+    ) -> Result<(Vec<f64>, Convergence)> {
+        comm.centre(&mut rhs);
+        self.iterate(comm, &rhs, limits, false)
     }
 
     fn iterate(
         &self,
-        team: &dyn Team,
+        comm: &dyn Communicator,
         rhs: &[f64],
         limits: Limits,
         impatient: bool,
@@ -63,7 +74,7 @@ impl<'a> Laplacian<'a> {
             Some(factor) => factor.solve(r, z),
             None => vector::map_in_place(z, |i, _| r[i] * vector::inverse_or_zero(self.diagonal[i])),
         };
-        let links = Product::new(self.pattern, self.weight.map_or(Values::Ones, Values::Symmetric), team);
+        let links = Product::new(self.pattern, self.weight.map_or(Values::Ones, Values::Symmetric), comm);
         conjugate_gradients::solve(
             &mut System { links, diagonal: &self.diagonal },
             &precondition,
@@ -85,11 +96,11 @@ impl Operator for System<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let (whole, diagonal) = (&*self.links.team.gather(x), self.diagonal);
+        let (whole, diagonal) = (&*self.links.comm.gather(x), self.diagonal);
         self.links.apply(|item| whole[item], y, |i, neighbours| diagonal[i] * x[i] - neighbours);
     }
 
-    fn team(&self) -> &dyn Team {
-        self.links.team
+    fn comm(&self) -> &dyn Communicator {
+        self.links.comm
     }
 }

@@ -15,8 +15,9 @@ mod tests;
 
 use std::borrow::Cow;
 
-use crate::matrix::{Pattern, Product, Team, Values};
-use crate::{Progress, Result, pages, vector};
+use crate::matrix::{Pattern, Product, Values};
+use crate::parallel::{Communicator, pages, vector};
+use crate::{Progress, Result};
 pub(crate) use laplacian::Laplacian;
 
 /// The eigensolver of the spectral methods.
@@ -70,7 +71,7 @@ pub(crate) trait Operator {
     /// `y = A x`.
     fn apply(&mut self, x: &[f64], y: &mut [f64]);
     /// Who makes sums global.
-    fn team(&self) -> &dyn Team;
+    fn comm(&self) -> &dyn Communicator;
 }
 
 /// The antisymmetric matrix `diag(scale) H diag(scale)`.
@@ -81,8 +82,8 @@ pub(crate) struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    pub fn new(pattern: &'a Pattern, values: &'a [f64], scale: Option<&'a [f64]>, team: &'a dyn Team) -> Self {
-        Self { h: Product::new(pattern, Values::Antisymmetric(values), team), scale: scale.map(|own| team.gather(own)) }
+    pub fn new(pattern: &'a Pattern, values: &'a [f64], scale: Option<&'a [f64]>, comm: &'a dyn Communicator) -> Self {
+        Self { h: Product::new(pattern, Values::Antisymmetric(values), comm), scale: scale.map(|own| comm.gather(own)) }
     }
 }
 
@@ -92,14 +93,14 @@ impl Operator for Scaled<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let x = &*self.h.team.gather(x);
+        let x = &*self.h.comm.gather(x);
         let Some(scale) = self.scale.as_deref() else { return self.h.apply(|item| x[item], y, |_, sum| sum) };
-        let own_scale = &scale[self.h.team.owned(scale.len())];
+        let own_scale = &scale[self.h.comm.owned(scale.len())];
         self.h.apply(|item| scale[item] * x[item], y, |i, sum| own_scale[i] * sum);
     }
 
-    fn team(&self) -> &dyn Team {
-        self.h.team
+    fn comm(&self) -> &dyn Communicator {
+        self.h.comm
     }
 }
 
@@ -151,16 +152,16 @@ pub(crate) fn top_pair(
 /// Returns norm(iS phi - value phi) / value.
 fn complete_and_check(operator: &mut dyn Operator, RealPair { value, u, v, .. }: &mut RealPair) -> f64 {
     operator.apply(u, v);
-    *value = normalize(operator.team(), v);
+    *value = normalize(operator.comm(), v);
     let (mut image, value) = (pages::zeroed(u.len()), *value);
     operator.apply(v, &mut image);
-    let [miss] = operator.team().sum_over(u.len(), |i| [(image[i] + value * u[i]).powi(2)]);
+    let [miss] = operator.comm().sum_over(u.len(), |i| [(image[i] + value * u[i]).powi(2)]);
     (miss / 2.0).sqrt() / value
 }
 
 /// Scales `vector` to length 1, unless it is zero, and returns the length that it had.
-fn normalize(team: &dyn Team, vector: &mut [f64]) -> f64 {
-    let norm = team.norm(vector);
+fn normalize(comm: &dyn Communicator, vector: &mut [f64]) -> f64 {
+    let norm = comm.norm(vector);
     let factor = vector::inverse_or_zero(norm);
     vector::map_in_place(vector, |_, value| value * factor);
     norm

@@ -1,6 +1,6 @@
 //! The singular value decomposition of a small dense matrix, by one-sided Jacobi rotations.
 
-use crate::vector::{dot, inverse_or_zero};
+use crate::parallel::vector::{dot, inverse_or_zero};
 
 /// `B right = value left`.
 #[derive(Clone)]

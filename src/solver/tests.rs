@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use super::factorization::Factorization;
 use super::*;
 use crate::comparisons::Rows;
-use crate::matrix::{Graph, Matrix, Solo};
-use crate::noise::Noise;
-use crate::vector::{add_scaled, dot};
+use crate::matrix::{Graph, Matrix};
+use crate::parallel::vector::{add_scaled, dot};
+use crate::parallel::{CounterRng, SingleProcess};
 
 fn graph(items: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Graph {
     let mut rows = Rows { items, ..Rows::default() };
@@ -16,7 +16,7 @@ fn graph(items: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> 
         rows.second.push(b as u32);
         rows.margin.push(margin);
     }
-    Graph::new(Matrix::new(&rows), &Solo)
+    Graph::new(Matrix::new(&rows), &SingleProcess)
 }
 
 fn path(items: usize) -> Graph {
@@ -25,7 +25,7 @@ fn path(items: usize) -> Graph {
 
 /// Pure noise, so the top eigenvalue is barely apart and takes many restarts.
 fn noisy(seed: u64, items: usize) -> Graph {
-    let noise = Noise::new(seed);
+    let noise = CounterRng::new(seed);
     let pairs = (0..items).flat_map(|a| (0..a).map(move |b| (a, b)));
     graph(
         items,
@@ -34,12 +34,13 @@ fn noisy(seed: u64, items: usize) -> Graph {
 }
 
 fn random(len: usize) -> Vec<f64> {
-    (0..len).map(|i| Noise::new(5).bell(i as u64)).collect()
+    (0..len).map(|i| CounterRng::new(5).normal(i as u64)).collect()
 }
 
 fn solve(graph: &Graph, solver: Solver, tol: f64, max_products: usize) -> RealPair {
     let limits = Limits { tol, max_products, progress: &Progress::default() };
-    top_pair(&mut Scaled::new(&graph.pattern, &graph.margin, None, &Solo), random(graph.len()), solver, limits).unwrap()
+    top_pair(&mut Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess), random(graph.len()), solver, limits)
+        .unwrap()
 }
 
 #[test]
@@ -78,9 +79,9 @@ fn the_two_solvers_agree() {
 fn the_lanczos_identity_holds_before_and_after_a_restart() {
     let (items, capacity) = (120, 24);
     let graph = noisy(7, items);
-    let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &Solo);
+    let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
     let mut storage = vec![0.0; items * (capacity + 1)];
-    let mut lanczos = Factorization::new(&Solo, random(items), &mut storage, capacity, 1e-10);
+    let mut lanczos = Factorization::new(&SingleProcess, random(items), &mut storage, capacity, 1e-10);
     for _ in 0..4 {
         while lanczos.len() < capacity {
             lanczos.extend(&mut operator);
@@ -106,11 +107,11 @@ fn the_lanczos_identity_holds_before_and_after_a_restart() {
 #[test]
 fn the_reported_residual_is_that_of_the_returned_pair() {
     // Large enough for Lanczos to stop on a forecast.
-    let (items, noise) = (6000, Noise::new(3));
+    let (items, noise) = (6000, CounterRng::new(3));
     let edge = |k: usize| {
         let (a, step) = (k % items, 1 + noise.bits(k as u64) as usize % (items - 1));
         let b = (a + step) % items;
-        (a, b, (a as f64 - b as f64) / items as f64 + 0.3 * noise.fork(1).bell(k as u64))
+        (a, b, (a as f64 - b as f64) / items as f64 + 0.3 * noise.fork(1).normal(k as u64))
     };
     let graph = graph(items, (0..10 * items).map(edge));
     for (solver, tol) in [Solver::Lanczos, Solver::Power].into_iter().flat_map(|s| [(s, 1e-4), (s, 1e-7), (s, 1e-10)]) {
@@ -144,7 +145,7 @@ fn a_long_thin_laplacian_takes_few_products() {
     let items = 20_000;
     let band = graph(items, (0..items).flat_map(|a| (a + 1..items.min(a + 4)).map(move |b| (a, b, 1.0))));
     let mut truth = random(items);
-    (&Solo as &dyn Team).centre(&mut truth);
+    (&SingleProcess as &dyn Communicator).centre(&mut truth);
     for prior in [0.0, 1e-6] {
         let mut rhs = vec![0.0; items];
         for (a, b, _) in band.pattern.pairs() {
@@ -154,7 +155,7 @@ fn a_long_thin_laplacian_takes_few_products() {
         let mut laplacian =
             Laplacian::new(&band.pattern, None, band.totals.iter().map(|sums| sums.weight).collect(), prior);
         let limits = Limits { tol: 1e-13, max_products: 300, progress: &Progress::default() };
-        let (x, record) = laplacian.solve(&Solo, rhs, limits).unwrap();
+        let (x, record) = laplacian.solve(&SingleProcess, rhs, limits).unwrap();
         assert!(record.converged && laplacian.is_factored(), "{record:?}");
         assert!(x.iter().zip(&truth).all(|(x, truth)| (x - truth).abs() < 1e-6));
     }

@@ -3,8 +3,7 @@
 use super::placement::Placement;
 use super::world::World;
 use crate::comparisons::Rows;
-use crate::noise::Noise;
-use crate::pages;
+use crate::parallel::{CounterRng, pages};
 
 /// The comparisons that all processes together send in one round, which bounds what any one receives.
 const ROUND_ROWS: usize = 1 << 19;
@@ -63,7 +62,7 @@ pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -
 /// The item whose owner keeps a pair and all its repeats. A hash gives each owner half of its items' pairs.
 fn keeper(a: u32, b: u32) -> u32 {
     let (low, high) = (a.min(b), a.max(b));
-    [low, high][Noise::new(0).bits(u64::from(low) << 32 | u64::from(high)) as usize % 2]
+    [low, high][CounterRng::new(0).bits(u64::from(low) << 32 | u64::from(high)) as usize % 2]
 }
 
 /// An empty array that will not move as it grows. The room that stays unused costs no memory.

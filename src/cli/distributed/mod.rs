@@ -2,7 +2,7 @@
 //!
 //! Each process reads a share (`share`), and the names get common ids (`naming`). Once every item has an owner
 //! (`placement`), each comparison travels to the owner of one of its items (`deal`). The usual methods then run on a
-//! `Team` of processes (`solve`, `team`), and process 0 writes the result. Only `world` calls MPI.
+//! `Communicator` of processes (`solve`, `team`), and process 0 writes the result. Only `world` calls MPI.
 
 #[cfg(feature = "mpi")]
 mod deal;

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::world::World;
 use crate::comparisons::Rows;
 use crate::matrix::{Components, Forest};
-use crate::pages;
+use crate::parallel::pages;
 
 /// A component stays whole on one process up to this part of a process's fair load.
 const WHOLE_UP_TO_PART: u64 = 8;

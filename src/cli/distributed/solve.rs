@@ -10,8 +10,8 @@ use super::placement::{Placement, Seat};
 use super::team::Processes;
 use super::world::World;
 use crate::comparisons::Rows;
-use crate::matrix::{Solo, Team};
 use crate::methods::{Fit, Fitted, Home, Job};
+use crate::parallel::{Communicator, SingleProcess};
 use crate::{Options, Outcome, Result};
 
 /// `held` has this process's comparisons by component. Only process 0 gets a result.
@@ -23,23 +23,24 @@ pub(super) fn fit(
     options: &Options,
 ) -> Result<Option<Fitted>> {
     let me = world.me;
-    let run = |component: usize, rows: Rows, team: &dyn Team| {
+    let run = |component: usize, rows: Rows, comm: &dyn Communicator| {
         let name = &|item| format!("item {item}");
-        Job { team, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run(Cow::Owned(rows))
+        Job { comm, outcome, options, home: Home::Absent, name, is_largest: component == 0 }.run(Cow::Owned(rows))
     };
     let (mut divided, mut own_whole) = (Vec::new(), Vec::new());
     for (component, rows) in held.into_iter().enumerate() {
         match &seats[component] {
             Seat::Divided { lengths } => {
                 // A team fails as one, since its members decide on the same sums.
-                let team = Processes { world, lengths };
-                divided.push(bring_together(&team, run(component, rows, &team)?));
+                let comm = Processes { world, lengths };
+                divided.push(bring_together(&comm, run(component, rows, &comm)?));
             }
             Seat::Whole(process) if *process == me => own_whole.push((component, rows)),
             Seat::Whole(_) => {}
         }
     }
-    let whole: Vec<_> = own_whole.into_par_iter().map(|(component, rows)| run(component, rows, &Solo)).collect();
+    let whole: Vec<_> =
+        own_whole.into_par_iter().map(|(component, rows)| run(component, rows, &SingleProcess)).collect();
     let whole = agree(world, &[], whole.into_iter().collect::<Result<Vec<Fit>>>())?;
     let mut message = Vec::new();
     whole.into_iter().for_each(|fit| packed_fit::pack(&fit, options, &mut message));
@@ -58,7 +59,7 @@ pub(super) fn fit(
 }
 
 /// On process 0, the fit with every process's items. The report is the same everywhere already.
-fn bring_together(team: &Processes, fit: Fit) -> Fit {
-    let [scores, comparisons] = [&fit.scores, &fit.comparisons].map(|part| team.world.send(Some(0), part).concat());
-    Fit { scores, comparisons, raw_scores: None, build_seconds: team.max(fit.build_seconds), ..fit }
+fn bring_together(comm: &Processes, fit: Fit) -> Fit {
+    let [scores, comparisons] = [&fit.scores, &fit.comparisons].map(|part| comm.world.send(Some(0), part).concat());
+    Fit { scores, comparisons, raw_scores: None, build_seconds: comm.max(fit.build_seconds), ..fit }
 }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::world::World;
-use crate::matrix::Team;
-use crate::vector::add_scaled;
+use crate::parallel::Communicator;
+use crate::parallel::vector::add_scaled;
 
 /// All processes, of which number `p` owns the next `lengths[p]` items of one component.
 pub(super) struct Processes<'a> {
@@ -23,8 +23,8 @@ impl Processes<'_> {
     }
 }
 
-impl Team for Processes<'_> {
-    fn is_solo(&self) -> bool {
+impl Communicator for Processes<'_> {
+    fn is_single_process(&self) -> bool {
         self.world.size == 1
     }
 

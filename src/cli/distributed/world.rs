@@ -14,7 +14,8 @@ use mpi::{Count, Threading};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Result, pages};
+use crate::parallel::pages;
+use crate::{Error, Result};
 
 /// MPI counts in 32 bits, so a longer message goes in pieces of this many bytes.
 const LONGEST_MESSAGE: usize = 1 << 30;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::{BOTH_ALGORITHMS, Figure, Studio, algorithm};
-use crate::experiments::summary::Spread;
+use crate::experiments::summary::MeanAndDeviation;
 use crate::experiments::trial::{estimate, solve, target};
 use crate::metrics::{displacements, unit};
 use crate::model::{Model, Scores, Sparsity};
@@ -27,7 +27,7 @@ impl Studio {
             let samples = self.per_item(model, method, |scores, _| Ok(unit(scores)))?;
             let (mut found, mut targets) = (Vec::new(), Vec::new());
             for ((item, sample), wanted) in (1..).map(f64::from).zip(&samples).zip(wanted) {
-                let Spread { mean, deviation } = Spread::of(sample).expect("there are trials");
+                let MeanAndDeviation { mean, deviation } = MeanAndDeviation::of(sample).expect("there are trials");
                 let _ = writeln!(csv, "{snr},{p:.6},{ETA},{item},{wanted:.6},{mean:.6},{deviation:.6}");
                 found.push(Point { x: item, y: mean, spread: deviation });
                 targets.push(Point::at(item, wanted));

@@ -131,13 +131,13 @@ impl Stored<'_> {
         &self,
         convert: impl Fn(Option<&T::T>) -> N + Sync,
     ) -> Result<Vec<N>> {
-        let mut numbers = crate::pages::zeroed(self.groups.iter().sum());
+        let mut numbers = crate::parallel::pages::zeroed(self.groups.iter().sum());
         self.by_group(&mut numbers, |group, numbers| self.decode::<T, N>(group, numbers, &convert))?;
         Ok(numbers)
     }
 
     fn labels<T: DataType>(&self, spell: impl Fn(&T::T, &mut String)) -> Result<Column<'static>> {
-        let mut codes = crate::pages::zeroed(self.groups.iter().sum());
+        let mut codes = crate::parallel::pages::zeroed(self.groups.iter().sum());
         let (mut known, mut label) = (HashMap::<String, i32, RandomState>::default(), String::new());
         let mut rest = &mut codes[..];
         for (group, &rows) in self.groups.iter().enumerate() {

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
-use crate::cpu::prefetch;
+use crate::parallel::cpu::prefetch;
 
 /// The longest name that a slot holds by itself.
 pub(super) const INLINE: usize = 24;
@@ -202,7 +202,7 @@ impl NameTable {
     }
 
     fn resize(&mut self, slots: usize) {
-        let old = std::mem::replace(&mut self.words, crate::pages::zeroed(4 * slots + 7));
+        let old = std::mem::replace(&mut self.words, crate::parallel::pages::zeroed(4 * slots + 7));
         let old_padding = std::mem::replace(&mut self.padding, self.words.as_ptr().addr().wrapping_neg() % 64 / 8);
         self.mask = slots - 1;
         for &slot @ [a, b, c, tail] in old[old_padding..].as_chunks::<4>().0.iter().filter(|slot| slot[3] != 0) {

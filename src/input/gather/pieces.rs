@@ -12,7 +12,7 @@ use super::{Stop, Table};
 use crate::Result;
 use crate::comparisons::Rows;
 use crate::input::ReadOptions;
-use crate::pages::zeroed;
+use crate::parallel::pages::zeroed;
 
 /// A whole number is its own key below 16 times the rows, so that a gap between ids never costs much memory.
 const KEYS_A_ROW: usize = 16;

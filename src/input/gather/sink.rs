@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::name_table::{INLINE, NameTable, Probe};
 use crate::Error;
 use crate::comparisons::Skip;
-#[cfg(target_arch = "x86_64")]
-use crate::cpu::with_wide_vectors;
 use crate::input::cells::{Decoded, Decoder, Fault, Row, Spelling, Values};
+#[cfg(target_arch = "x86_64")]
+use crate::parallel::cpu::with_wide_vectors;
 
 /// Until all rows are in, an item is known by a key: a small whole number is its own key, and any other name has
 /// this bit over its number in its thread's table.

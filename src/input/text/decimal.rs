@@ -70,7 +70,7 @@ fn divide(number: u64, places: usize) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::noise::Noise;
+    use crate::parallel::CounterRng;
 
     /// Checks `text` against the standard library, and returns whether the quick way took it.
     fn is_taken(text: &str) -> bool {
@@ -82,7 +82,7 @@ mod tests {
 
     #[test]
     fn decimals_round_as_the_standard_library_does() {
-        let (noise, cases) = (Noise::new(1), 200_000);
+        let (noise, cases) = (CounterRng::new(1), 200_000);
         let random = |k: u64| {
             let all = format!("{:020}", noise.bits(k));
             let whole = 1 + k as usize % 8;

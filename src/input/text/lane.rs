@@ -13,8 +13,8 @@ use crate::input::gather::Sink;
 use crate::input::layout::{Layout, Reading};
 #[cfg(target_arch = "x86_64")]
 use crate::{
-    cpu::{has_wide_vectors, prefetch},
     input::gather::ShortName,
+    parallel::cpu::{has_wide_vectors, prefetch},
 };
 
 /// A line is read through a window of this size, which spares most bounds checks.

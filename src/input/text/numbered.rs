@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 
 use super::lane::Window;
-use crate::cpu::{has_wide_vectors, prefetch};
+use crate::parallel::cpu::{has_wide_vectors, prefetch};
 
 /// The most lines in a batch.
 pub(super) const LINES: usize = 256;

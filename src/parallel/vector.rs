@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::cpu::with_wide_vectors;
-use crate::pages;
+use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::pages;
 
 /// Small enough that several loops over one block find it in cache, which is how steps are fused.
 pub(crate) const BLOCK: usize = 4096;

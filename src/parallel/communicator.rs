@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::vector;
+use crate::parallel::vector;
 
 /// The processes that share a matrix. Each owns a range of the items, and each pair lies with an owner of its items.
 /// Every process must make the same calls in the same order, and all get the same answer.
-pub(crate) trait Team {
+pub(crate) trait Communicator {
     /// Whether there is no other process.
-    fn is_solo(&self) -> bool;
+    fn is_single_process(&self) -> bool;
     /// Which of all `items` are this process's. Its vectors have an entry for each of these.
     fn owned(&self, items: usize) -> Range<usize>;
     /// Adds the other processes' `sums` to those of the owned items. There are `width` for every item.
@@ -22,10 +22,10 @@ pub(crate) trait Team {
     fn gather<'a>(&self, part: &'a [f64]) -> Cow<'a, [f64]>;
 }
 
-impl dyn Team + '_ {
+impl dyn Communicator + '_ {
     /// From this process's sums for every item, the complete sums of its own. A sum is one or more `f64`s.
-    pub fn own_sums<S: bytemuck::Pod>(&self, mut sums: Vec<S>) -> Vec<S> {
-        if self.is_solo() {
+    pub fn reduce_scatter<S: bytemuck::Pod>(&self, mut sums: Vec<S>) -> Vec<S> {
+        if self.is_single_process() {
             return sums;
         }
         self.add_at_owners(bytemuck::cast_slice_mut(&mut sums), size_of::<S>() / size_of::<f64>());
@@ -58,10 +58,10 @@ impl dyn Team + '_ {
 }
 
 /// One process that holds everything.
-pub(crate) struct Solo;
+pub(crate) struct SingleProcess;
 
-impl Team for Solo {
-    fn is_solo(&self) -> bool {
+impl Communicator for SingleProcess {
+    fn is_single_process(&self) -> bool {
         true
     }
 

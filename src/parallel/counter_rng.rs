@@ -2,9 +2,9 @@
 
 /// A seeded source of values, each a function of its position alone.
 #[derive(Clone, Copy)]
-pub(crate) struct Noise(u64);
+pub(crate) struct CounterRng(u64);
 
-impl Noise {
+impl CounterRng {
     pub fn new(seed: u64) -> Self {
         Self(mix(seed))
     }
@@ -24,15 +24,15 @@ impl Noise {
     }
 
     /// Close to a standard normal: four uniform values, added and scaled to variance 1.
-    pub fn bell(self, at: u64) -> f64 {
+    pub fn normal(self, at: u64) -> f64 {
         let bits = self.bits(at);
         let total: u32 = [0, 16, 32, 48].map(|shift| u32::from((bits >> shift) as u16)).iter().sum();
         (f64::from(total) - 2.0 * 65535.0) * (3f64.sqrt() / 65536.0)
     }
 
-    /// A [`bell`](Self::bell) value for a pair, negated when the pair is reversed.
+    /// A [`normal`](Self::normal) value for a pair, negated when the pair is reversed.
     pub fn antisymmetric(self, a: usize, b: usize) -> f64 {
-        let value = self.bell((a.min(b) as u64) << 32 | a.max(b) as u64);
+        let value = self.normal((a.min(b) as u64) << 32 | a.max(b) as u64);
         if a < b { value } else { -value }
     }
 }

@@ -1,0 +1,11 @@
+//! What threads and processes need in order to be fast and to agree: sums in a fixed order, random values addressed
+//! by position, processor dispatch, memory pages and the communicator.
+
+mod communicator;
+mod counter_rng;
+pub(crate) mod cpu;
+pub(crate) mod pages;
+pub(crate) mod vector;
+
+pub(crate) use communicator::{Communicator, SingleProcess};
+pub(crate) use counter_rng::CounterRng;
