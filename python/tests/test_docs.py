@@ -1,4 +1,4 @@
-"""The Python blocks of every page run, page by page, beside a copy of data/."""
+"""The Python blocks of every page run, page by page, beside a copy of data/. A comment on a `print` is its output."""
 
 import doctest
 import re
@@ -20,12 +20,15 @@ BLOCKS = {
 
 @pytest.mark.filterwarnings("ignore::skewrank.RankingWarning")
 @pytest.mark.parametrize("page", sorted({*BLOCKS, "docs/python.md"}))
-def test_the_snippets_run(page, tmp_path, monkeypatch):
+def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     names = {}
     for number, block in enumerate(BLOCKS[page], 1):
         exec(compile(block, f"{page}, block {number}", "exec"), names)
+        printed = capsys.readouterr().out
+        for shown in re.findall(r"print\(.*\)  # (.*?)(?: \.\.\.)?$", block, re.M):
+            assert shown in printed
 
 
 def test_the_docstring_example_is_true():

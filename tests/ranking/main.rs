@@ -10,8 +10,6 @@ mod command;
 mod command_line;
 #[cfg(feature = "cli")]
 mod degenerate;
-#[cfg(all(feature = "cli", unix))]
-mod docs;
 #[cfg(feature = "cli")]
 mod public_data;
 #[cfg(feature = "cli")]

@@ -1,8 +1,8 @@
 //! A scratch folder in which to run the program.
 #![allow(dead_code, reason = "each test file uses its own part")]
 
-use std::path::PathBuf;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
 
 pub struct Workspace(tempfile::TempDir);
 
@@ -12,9 +12,23 @@ pub struct Run {
     pub stderr: String,
 }
 
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
 impl Workspace {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With a copy of `data/`, as in a fresh clone.
+    pub fn with_sample_data() -> Self {
+        let workspace = Self::new();
+        assert!(Command::new("cp").args(["-R", "data"]).arg(workspace.0.path()).status().unwrap().success());
+        workspace
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -37,9 +51,15 @@ impl Workspace {
     }
 
     pub fn run(&self, arguments: &str) -> Run {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        self.command(arguments).output().unwrap().into()
+    }
+
+    /// Runs a script of the manual up to its first failure, with this build as `skewrank`.
+    pub fn shell(&self, script: &str) -> Run {
+        let folder = Path::new(env!("CARGO_BIN_EXE_skewrank")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        let script = script.replace("cargo run --release --", "skewrank");
+        Command::new("sh").args(["-ec", &script]).env("PATH", path).current_dir(&self.0).output().unwrap().into()
     }
 
     /// The standard output of a run that must succeed.
