@@ -25,7 +25,6 @@
 //! | `mpi` | `skewrank rank --distributed` | no |
 
 mod comparisons;
-mod diagnostics;
 mod eigenpair;
 mod matrix;
 mod methods;
@@ -42,6 +41,8 @@ pub mod experiments;
 pub mod metrics;
 pub mod model;
 
+#[doc(hidden)]
+pub mod diagnostics;
 #[doc(hidden)]
 pub mod stages;
 

@@ -3,7 +3,7 @@
 use super::method_args::FitArgs;
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
-use super::{NOT_CONVERGED, say};
+use super::{NOT_CONVERGED, say, warn};
 use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::{Method, Result, compare, input};
@@ -61,7 +61,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         say(format_args!("folds:   {}, by row number; upsets and seconds are of one fit to all rows", args.folds));
         say("verdict: tied is within two standard errors of the best accuracy, on the same rows");
     }
-    comparisons.notices().iter().for_each(|notice| say(format_args!("warning: {notice}")));
+    comparisons.notice_messages().for_each(warn);
     let unfinished: Vec<_> = scores.iter().filter(|score| !score.converged).map(|score| score.method.name()).collect();
     if unfinished.is_empty() {
         return Ok(0);

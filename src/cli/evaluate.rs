@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+use super::as_flag;
 use super::input_args::InputArgs;
 use super::output_args::format_of;
 use super::progress_bar::Bar;
@@ -136,7 +137,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
     if !args.comparisons.is_empty() {
         let comparisons = input::read(&args.comparisons, &options)?;
         findings.readings.extend(comparisons.source.readings.iter().cloned());
-        findings.warnings.extend(comparisons.notices().iter().map(ToString::to_string));
+        findings.warnings.extend(comparisons.notice_messages().map(|notice| notice.worded(as_flag)));
         let found = ranking.against_comparisons(&comparisons)?;
         findings.number("comparisons", found.comparisons);
         findings.number("upsets", found.rate);

@@ -4,6 +4,7 @@ mod compare;
 mod distributed;
 mod evaluate;
 mod figures;
+mod flags;
 mod generate;
 mod input_args;
 mod manual;
@@ -19,6 +20,8 @@ use std::io::Write;
 
 use clap::{Parser, Subcommand};
 
+pub use self::flags::as_flag;
+use crate::diagnostics::Message;
 use crate::{Error, ErrorKind, Report, Result, output};
 
 const NOT_CONVERGED: u8 = 3;
@@ -93,9 +96,9 @@ fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
 /// Prints the summary and the warnings, and returns the exit status.
 fn summarize(report: &Report, quiet: bool) -> u8 {
     if !quiet {
-        say(report);
+        say(report.summary().worded(as_flag));
     }
-    report.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    report.warning_messages().for_each(warn);
     if report.converged() { 0 } else { NOT_CONVERGED }
 }
 
@@ -107,8 +110,12 @@ fn fail(error: &Error) -> u8 {
     if is_closed_pipe(error) {
         return 0;
     }
-    say(format_args!("error: {error}"));
+    say(format_args!("error: {}", error.worded(as_flag)));
     if error.kind() == ErrorKind::Usage { 2 } else { 1 }
+}
+
+fn warn(warning: Message) {
+    say(format_args!("warning: {}", warning.worded(as_flag)));
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed pipe.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::method_args::FitArgs;
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
-use super::{is_closed_pipe, say, summarize};
+use super::{as_flag, is_closed_pipe, say, summarize};
 use crate::input::{self, ReadOptions};
 use crate::output::file::{check_outputs, write_to};
 use crate::output::ranking as tables;
@@ -119,7 +119,7 @@ impl Args {
             let mut report = ranking.report().clone();
             report.seconds.read = read_seconds;
             report.seconds.write += started.elapsed().as_secs_f64();
-            write_to(Some(path), |out| out.write_all(report.to_json().as_bytes()))?;
+            write_to(Some(path), |out| out.write_all(report.to_worded_json(as_flag).as_bytes()))?;
         }
         Ok(summarize(ranking.report(), quiet))
     }

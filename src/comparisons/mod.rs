@@ -56,6 +56,12 @@ impl Comparisons {
         &self.source.notices
     }
 
+    /// One for each of the [`notices`](Self::notices).
+    #[doc(hidden)]
+    pub fn notice_messages(&self) -> impl Iterator<Item = crate::diagnostics::Message> {
+        self.source.messages()
+    }
+
     /// Each comparison as (first item, second item, margin, weight). A win is the margin 1, a draw 0 and a loss -1.
     pub fn iter(
         &self,

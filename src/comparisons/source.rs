@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::quoted;
+use crate::diagnostics::{Message, Setting, message};
 use crate::{Error, Result};
 
 /// What the number in a comparison means.
@@ -60,30 +61,41 @@ pub enum Notice {
         /// One such pair.
         example: [String; 2],
     },
-    /// The file left something open. The text says what was assumed, and which flag overrides it.
+    /// The file left something open. The text says what was assumed, and which option overrides it.
     Assumed(String),
+}
+
+impl Notice {
+    /// `assumptions` are those of the comparisons' [`Source`].
+    pub(crate) fn message(&self, assumptions: &[Message]) -> Message {
+        let skipped = |rows: &usize, kind: &str, first: &str| match rows {
+            1 => message!("skipped 1 row {kind} ({first})"),
+            _ => message!("skipped {rows} rows {kind} (first: {first})"),
+        };
+        match self {
+            Self::SelfComparisons { rows, first } => {
+                let skipped = skipped(rows, "with the same item on both sides", first);
+                message!("{}; if that is unexpected, check {}", skipped, Setting::Items)
+            }
+            Self::NoOutcome { rows, first } => skipped(rows, "without an outcome, as not played", first),
+            Self::ZeroWeight { rows, first } => skipped(rows, "with weight 0", first),
+            Self::BadRows { rows, first } => skipped(rows, "that could not be read", first),
+            Self::CaseTwins { names, example } => {
+                let more = if *names > 1 { format!(" (and {} more)", names - 1) } else { String::new() };
+                let [one, other] = example.each_ref().map(|name| quoted(name));
+                message!("{one} and {other}{more} differ only in letter case; {} merges them", Setting::IgnoreCase)
+            }
+            Self::Assumed(text) => {
+                let typed = assumptions.iter().find(|assumption| assumption.to_string() == *text);
+                typed.cloned().unwrap_or_else(|| text.as_str().into())
+            }
+        }
+    }
 }
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (rows, kind, first, advice) = match self {
-            Self::SelfComparisons { rows, first } => {
-                (rows, "with the same item on both sides", first, "; if that is unexpected, check --items")
-            }
-            Self::NoOutcome { rows, first } => (rows, "without an outcome, as not played", first, ""),
-            Self::ZeroWeight { rows, first } => (rows, "with weight 0", first, ""),
-            Self::BadRows { rows, first } => (rows, "that could not be read", first, ""),
-            Self::CaseTwins { names, example: [one, other] } => {
-                let more = if *names > 1 { format!(" (and {} more)", names - 1) } else { String::new() };
-                let (one, other) = (quoted(one), quoted(other));
-                return write!(f, "{one} and {other}{more} differ only in letter case; --ignore-case merges them");
-            }
-            Self::Assumed(text) => return f.write_str(text),
-        };
-        match rows {
-            1 => write!(f, "skipped 1 row {kind} ({first}){advice}"),
-            _ => write!(f, "skipped {rows} rows {kind} (first: {first}){advice}"),
-        }
+        self.message(&[]).fmt(f)
     }
 }
 
@@ -112,7 +124,7 @@ impl Skipped {
     }
 }
 
-/// The story of a set of comparisons, for the summary and for pointing back at rows.
+/// The provenance of a set of comparisons, for the summary and for pointing back at rows.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Source {
     pub outcome: Outcome,
@@ -120,6 +132,8 @@ pub(crate) struct Source {
     /// One sentence for each distinct way in which columns were read.
     pub readings: Vec<String>,
     pub notices: Vec<Notice>,
+    /// Each [`Notice::Assumed`] that names an option, in typed form. The public notice can only hold a string.
+    pub assumptions: Vec<Message>,
     /// Each file's first row, and its name.
     pub files: Vec<(usize, String)>,
     /// (row, line) wherever a row does not come from the line after its predecessor's.
@@ -143,6 +157,19 @@ impl Source {
         }
     }
 
+    #[cfg(feature = "files")]
+    pub fn assume(&mut self, assumption: impl Into<Message>) {
+        let assumption = assumption.into();
+        self.notices.push(Notice::Assumed(assumption.to_string()));
+        if assumption.names_an_option() {
+            self.assumptions.push(assumption);
+        }
+    }
+
+    pub fn messages(&self) -> impl Iterator<Item = Message> {
+        self.notices.iter().map(|notice| notice.message(&self.assumptions))
+    }
+
     pub fn note_skipped(&mut self, Skipped(kinds): Skipped) {
         let notices: [fn(usize, String) -> Notice; 4] = [
             |rows, first| Notice::SelfComparisons { rows, first },
@@ -161,7 +188,7 @@ impl Source {
         if rows > 0 {
             return Ok(());
         }
-        let reasons: String = self.notices.iter().map(|notice| format!("; {notice}")).collect();
-        Err(Error::data(format!("there are no comparisons to rank{reasons}")))
+        let cause = std::iter::once("there are no comparisons to rank".into());
+        Err(Error::data(Message::join(cause.chain(self.messages()), "; ")))
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::{Message, Wording, message};
+
 /// The result of every fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -26,20 +28,34 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Debug, PartialEq)]
 struct Details {
     kind: ErrorKind,
-    message: String,
-    help: Option<String>,
+    message: Sentence,
+    help: Option<Sentence>,
+}
+
+/// A message, and its text in the library's wording for [`Error::message`] and [`Error::help`] to lend.
+#[derive(Clone, Debug, PartialEq)]
+struct Sentence {
+    typed: Message,
+    text: String,
+}
+
+impl Sentence {
+    fn new(message: impl Into<Message>) -> Self {
+        let typed = message.into();
+        Self { text: typed.to_string(), typed }
+    }
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), help: None }))
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        Self(Box::new(Details { kind, message: Sentence::new(message), help: None }))
     }
 
-    pub(crate) fn data(message: impl Into<String>) -> Self {
+    pub(crate) fn data(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Data, message)
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
+    pub(crate) fn usage(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Usage, message)
     }
 
@@ -48,14 +64,14 @@ impl Error {
         Self::new(ErrorKind::Io(cause.kind()), format!("{place}: {cause}"))
     }
 
-    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+    pub(crate) fn with_help(mut self, help: impl Into<Message>) -> Self {
+        self.0.help = Some(Sentence::new(help));
         self
     }
 
     /// Puts a place such as `games.csv:12` in front of the message.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
-        self.0.message = format!("{place}: {}", self.0.message);
+        self.0.message = Sentence::new(message!("{place}: {}", self.0.message.typed));
         self
     }
 
@@ -66,19 +82,38 @@ impl Error {
 
     /// The place and the cause.
     pub fn message(&self) -> &str {
-        &self.0.message
+        &self.0.message.text
     }
 
     /// What to try next.
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.0.help.as_ref().map(|help| help.text.as_str())
+    }
+
+    #[doc(hidden)]
+    pub fn typed_message(&self) -> &Message {
+        &self.0.message.typed
+    }
+
+    #[doc(hidden)]
+    pub fn typed_help(&self) -> Option<&Message> {
+        self.0.help.as_ref().map(|help| &help.typed)
+    }
+
+    /// The message and the help, with each option as a shell spells it.
+    #[doc(hidden)]
+    pub fn worded(&self, wording: Wording) -> String {
+        let message = self.typed_message().worded(wording);
+        match self.typed_help() {
+            Some(help) => format!("{message}\n  help: {}", help.worded(wording)),
+            None => message,
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.message())?;
-        self.help().map_or(Ok(()), |help| write!(f, "\n  help: {help}"))
+        f.write_str(&self.worded(ToString::to_string))
     }
 }
 

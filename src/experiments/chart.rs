@@ -2,6 +2,7 @@
 
 use super::summary::{Group, Measure};
 use super::{Cell, Plan};
+use crate::diagnostics::{Setting, message};
 use crate::model::Sparsity;
 use crate::plot::{Axis, Curves, HeatMap, Mark, Point, Series, panels_svg};
 use crate::{Error, Result};
@@ -75,8 +76,11 @@ impl Layout {
         dimensions.sort_by_key(|(_, values)| std::cmp::Reverse(values.len()));
         let panels = dimensions[2].1.len() * plan.methods.len();
         if panels > MOST_PANELS {
-            return Err(Error::usage(format!("--plot would need {panels} panels, and draws at most {MOST_PANELS}"))
-                .with_help("use fewer methods, or fewer values on the shortest axis of the grid"));
+            return Err(Error::usage(message!(
+                "{} would need {panels} panels, and draws at most {MOST_PANELS}",
+                Setting::Plot
+            ))
+            .with_help("use fewer methods, or fewer values on the shortest axis of the grid"));
         }
         Ok(Self { dimensions })
     }

@@ -6,6 +6,7 @@ use std::hash::Hash;
 
 use super::schedule::{Job, run_in_order};
 use super::{Row, Sweep, trial};
+use crate::diagnostics::{Setting, message};
 use crate::model::{Model, Sparsity, best_snr, memory};
 use crate::{Error, Method, Result};
 
@@ -84,7 +85,12 @@ impl<'a> Plan<'a> {
         let Some(largest) = cells.iter().max_by(|a, b| a.bytes().total_cmp(&b.bytes())) else {
             let first = impossible[0];
             return Err(Error::usage(format!("every cell needs p above 1: {first} needs p = {:.3}", first.p))
-                .with_help("ask for a lower --p, --density or --snr, or for more items"));
+                .with_help(message!(
+                    "ask for a lower {}, {} or {}, or for more items",
+                    Setting::P,
+                    Setting::Density,
+                    Setting::Snr
+                )));
         };
         let size = largest.comparisons();
         memory::check(largest.bytes(), format_args!("a trial at {largest}, with {size:.1e} comparisons,"))?;
@@ -135,7 +141,7 @@ fn check_counts(sweep: &Sweep) -> Result<()> {
     let rows: f64 = counts.iter().map(|&(_, count)| count as f64).product();
     if rows > MOST_ROWS {
         return Err(Error::usage(format!("the sweep has {rows:.0} rows, and the limit is {MOST_ROWS}"))
-            .with_help("use fewer values or fewer --trials"));
+            .with_help(message!("use fewer values or fewer {}", Setting::Trials)));
     }
     Ok(())
 }

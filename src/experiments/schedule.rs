@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 
+use crate::diagnostics::{Setting, message};
 use crate::model::memory;
 use crate::{Error, ErrorKind, Progress, Result};
 
@@ -54,7 +55,7 @@ fn side_by_side<T: Sync, R: Send>(
     let pools = (0..workers).map(|_| rayon::ThreadPoolBuilder::new().num_threads(1).build());
     let pools = pools.collect::<std::result::Result<Vec<_>, _>>().map_err(|cause| {
         Error::new(ErrorKind::Io(std::io::ErrorKind::Other), format!("cannot start a thread: {cause}"))
-            .with_help("use fewer --threads")
+            .with_help(message!("use fewer {}", Setting::Threads))
     })?;
     let (next, stopped) = (AtomicUsize::new(0), Arc::new(AtomicBool::new(false)));
     let progress = {

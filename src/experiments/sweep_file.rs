@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::{Cell, Plan, Row};
+use crate::diagnostics::{Message, Setting, message};
 use crate::metrics::Accuracy;
 use crate::model::Scores;
 use crate::{Error, Result};
@@ -68,7 +69,7 @@ impl<'a> SweepFile<'a> {
         if !resume && file.metadata().map_err(failed)?.len() > 0 {
             return Err(Error::usage("the file exists")
                 .at(path.display())
-                .with_help("pass --resume to continue its sweep, or name another file"));
+                .with_help(message!("pass {} to continue its sweep, or name another file", Setting::Resume)));
         }
         let (rows, whole) = self.read(&file, path)?;
         file.set_len(whole).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed)?;
@@ -88,24 +89,24 @@ impl<'a> SweepFile<'a> {
             let read = reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes);
             let length = read.map_err(|cause| Error::io(path.display(), &cause))? as u64;
             let line = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
-            let refuse = |cause: &str| {
-                Error::usage(format!("cannot resume: {cause}"))
+            let refuse = |cause: Message| {
+                Error::usage(message!("cannot resume: {}", cause))
                     .at(format_args!("{}:{number}", path.display()))
                     .with_help(
                         "repeat the options of the first run on the file as it was written, or name another file",
                     )
             };
             if number == 1 && !self.header.starts_with(&line) {
-                return Err(refuse("this is not the header of a sweep"));
+                return Err(refuse("this is not the header of a sweep".into()));
             }
             if !line.ends_with('\n') && length < LONGEST_LINE {
                 break;
             }
             whole += length;
             if number > 1 && line != "\n" {
-                let row = self.parse(line.trim_end(), &cells).map_err(|cause| refuse(&cause))?;
+                let row = self.parse(line.trim_end(), &cells).map_err(refuse)?;
                 if !seen.insert(row.key()) {
-                    return Err(refuse("this row repeats an earlier one"));
+                    return Err(refuse("this row repeats an earlier one".into()));
                 }
                 rows.push(row);
             }
@@ -113,7 +114,7 @@ impl<'a> SweepFile<'a> {
         Ok((rows, whole))
     }
 
-    fn parse(&self, line: &str, cells: &HashMap<String, Cell>) -> std::result::Result<Row, String> {
+    fn parse(&self, line: &str, cells: &HashMap<String, Cell>) -> std::result::Result<Row, Message> {
         const DAMAGED: &str = "this row is damaged";
         let fields: Vec<&str> = line.split(',').collect();
         if fields.len() != self.header.split(',').count() {
@@ -121,16 +122,19 @@ impl<'a> SweepFile<'a> {
         }
         let settings = fields[fields.len() - 4..].join(",");
         if settings != self.settings {
-            return Err(format!("scores, graph, noise and seed were {settings:?}, and are now {:?}", self.settings));
+            return Err(
+                format!("scores, graph, noise and seed were {settings:?}, and are now {:?}", self.settings).into()
+            );
         }
         let place = fields[..4].join(",");
         let cell = cells.get(&place).ok_or_else(|| format!("n, p, eta and snr {place:?} are not in this grid"))?;
         let row = parse_results(*cell, &fields[4..]).ok_or(DAMAGED)?;
         if !self.plan.methods.contains(&row.method) {
-            return Err(format!("{} is not among the --methods", row.method));
+            return Err(message!("{} is not among the {}", row.method.name(), Setting::Methods));
         }
         if !(1..=self.plan.sweep.trials).contains(&row.trial) {
-            return Err(format!("trial {} is beyond --trials {}", row.trial, self.plan.sweep.trials));
+            let trial = row.trial;
+            return Err(message!("trial {trial} is beyond {}", Setting::Trials.to(self.plan.sweep.trials)));
         }
         Ok(row)
     }

@@ -40,7 +40,7 @@ pub use text::agreement::assert_readers_agree;
 use self::content::Content;
 use self::gather::{Table, gather};
 use crate::comparisons::for_terminal;
-use crate::{Comparisons, Error, Notice, Result};
+use crate::{Comparisons, Error, Result};
 
 /// A file's name, and its table unless it holds nothing.
 type Opened<'a> = (Cow<'a, str>, Option<Box<dyn Table + 'a>>);
@@ -133,10 +133,9 @@ fn open_all<'a>(paths: &[&'a Path], options: &ReadOptions) -> Result<Vec<Opened<
 
 fn read_opened(opened: Vec<Opened>, options: &ReadOptions) -> Result<Comparisons> {
     let empty = opened.iter().filter(|(_, table)| table.is_none());
-    let notices: Vec<Notice> =
-        empty.map(|(name, _)| Notice::Assumed(format!("{} is empty", for_terminal(name)))).collect();
+    let notices: Vec<String> = empty.map(|(name, _)| format!("{} is empty", for_terminal(name))).collect();
     let mut comparisons = gather(opened.into_iter().filter_map(|(_, table)| table).collect(), options)?;
-    comparisons.source.notices.extend(notices);
+    notices.into_iter().for_each(|notice| comparisons.source.assume(notice));
     Ok(comparisons)
 }
 

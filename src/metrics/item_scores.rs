@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Accuracy, evaluate};
 use crate::comparisons::{Rows, normalize_name, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::matrix::upset_rate;
 use crate::{Comparisons, Error, Result};
 
@@ -115,10 +116,11 @@ impl ItemScores {
 
     fn mismatch(&self, cause: &str, unknown: Option<&String>) -> Error {
         let Some((unknown, own)) = unknown.zip(self.names.first()) else { return Error::data(cause) };
-        Error::data(cause).with_help(format!(
-            "the ranking has names such as {} but lacks {}; check the columns, or try --ignore-case",
+        Error::data(cause).with_help(message!(
+            "the ranking has names such as {} but lacks {}; check the columns, or try {}",
             quoted(own),
-            quoted(unknown)
+            quoted(unknown),
+            Setting::IgnoreCase
         ))
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::ItemScores;
 use super::score_cells::{DecimalMark, Record, is_ambiguous, records};
 use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::input::parse_number;
 use crate::output::escape::unescape_cell;
 use crate::{Error, Result};
@@ -108,7 +109,12 @@ impl<'a> Layout<'a> {
                 "cannot find the item and the score among the columns {}",
                 names.join(", ")
             ))
-            .with_help("name them item and score, or pass --columns or --truth-columns, such as --columns 1,3"));
+            .with_help(message!(
+                "name them item and score, or pass {} or {}, such as {}",
+                Setting::Columns,
+                Setting::TruthColumns,
+                Setting::Columns.to_list([1, 3])
+            )));
         };
         // pandas heads a series with an empty cell and a zero.
         let is_data = is_number(&first[score]) && !first[item].trim().is_empty();

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::fs::read_to_string;
 
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Below this, asking the system costs more than the work.
@@ -20,7 +21,7 @@ pub(crate) fn check(bytes: f64, what: impl Display) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::usage(format!("{what} needs about {:.1} GB of memory, and {shortage}", bytes / 1e9))
-        .with_help("use a smaller --n, or fewer comparisons"))
+        .with_help(message!("use a smaller {}, or fewer comparisons", Setting::N)))
 }
 
 /// The least of free memory, the container's limit and the address-space limit, where Linux tells them.

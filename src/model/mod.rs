@@ -28,6 +28,7 @@ pub use scores::Scores;
 pub use theory::Theory;
 pub(crate) use theory::best_snr;
 
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Scores, weights, labels and the theory's working copies, with room to spare.
@@ -133,7 +134,7 @@ impl Model {
         let most = match self.sparsity {
             Sparsity::Probability(_) => {
                 return Error::usage(format!("p is a probability and must be at most 1, not {p}"))
-                    .with_help("for p = c ln(n) / n, use --density");
+                    .with_help(message!("for p = c ln(n) / n, use {}", Setting::Density));
             }
             Sparsity::Density(_) => value / p,
             Sparsity::Snr(_) => value / p.sqrt(),

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use rayon::prelude::*;
 
 use super::random::{Purpose, Stream};
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Within this factor of 1, sums of squared scores neither overflow nor vanish.
@@ -70,7 +71,7 @@ impl FromStr for Scores {
 fn check_given(scores: &[f64], n: usize) -> Result<()> {
     if scores.len() != n {
         return Err(Error::usage(format!("n is {n}, but {} scores are given", scores.len()))
-            .with_help("leave --n out: the scores decide it"));
+            .with_help(message!("leave {} out: the scores decide it", Setting::N)));
     }
     if let Some(at) = scores.iter().position(|score| !score.is_finite()) {
         return Err(Error::data(format!("true score {} is {}, not a finite number", at + 1, scores[at])));

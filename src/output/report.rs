@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::diagnostics::Wording;
+use crate::ranking::explain;
 use crate::{ComponentReport, Report, Seconds};
 
 #[derive(Serialize)]
@@ -32,8 +34,8 @@ struct ComponentJson {
     figures: serde_json::Map<String, serde_json::Value>,
 }
 
-impl From<&ComponentReport> for ComponentJson {
-    fn from(report: &ComponentReport) -> Self {
+impl ComponentJson {
+    fn new(report: &ComponentReport, wording: Wording) -> Self {
         let ComponentReport { items, method, reason, converged, residual, products, .. } = *report;
         let figures = [
             ("eigenvalue", report.eigenvalue),
@@ -43,13 +45,19 @@ impl From<&ComponentReport> for ComponentJson {
             ("outlier_share", report.outlier_share),
         ];
         let figures = figures.into_iter().filter_map(|(key, figure)| Some((key.into(), figure?.into()))).collect();
-        Self { items, method: method.name(), reason: reason.to_string(), converged, residual, products, figures }
+        let reason = explain(reason).worded(wording);
+        Self { items, method: method.name(), reason, converged, residual, products, figures }
     }
 }
 
 impl Report {
-    /// The text that `skewrank rank --report` writes.
+    /// The report as the command line writes it, but with options in the library's own words.
     pub fn to_json(&self) -> String {
+        self.to_worded_json(ToString::to_string)
+    }
+
+    #[doc(hidden)]
+    pub fn to_worded_json(&self, wording: Wording) -> String {
         let Seconds { read, build, solve, write } = self.seconds;
         let json = ReportJson {
             items: self.items,
@@ -60,9 +68,9 @@ impl Report {
             units: self.units.name(),
             upsets: self.upsets,
             home_edge: self.home_edge,
-            warnings: self.warnings.iter().map(ToString::to_string).collect(),
+            warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),
-            components: self.components.iter().map(ComponentJson::from).collect(),
+            components: self.components.iter().map(|component| ComponentJson::new(component, wording)).collect(),
         };
         serde_json::to_string_pretty(&json).expect("every key is text") + "\n"
     }

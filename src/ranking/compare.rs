@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::Prediction;
 use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Method, Options, Result, matrix, methods};
 
 /// Log loss caps a wrong certainty at this probability.
@@ -76,7 +77,7 @@ pub fn compare(
     options: &Options,
 ) -> Result<Vec<MethodScore>> {
     if !(2..=100).contains(&folds) {
-        return Err(Error::usage("--folds must be from 2 to 100"));
+        return Err(Error::usage(message!("{} must be from 2 to 100", Setting::Folds)));
     }
     let progress = options.progress.within("comparing");
     let with = |&method: &Method| Options {
@@ -155,7 +156,7 @@ fn cross_validate(comparisons: &Comparisons, folds: usize, options: &Options) ->
     }
     let accuracy = accuracy.estimate().ok_or_else(|| {
         Error::data("too few held-out comparisons have a winner and two items that the rest still link")
-            .with_help("cross-validation needs several comparisons an item; more --folds may help")
+            .with_help(message!("cross-validation needs several comparisons an item; more {} may help", Setting::Folds))
     })?;
     let (log_loss, margin_error, upsets) = (log_loss.estimate(), margin_error.estimate(), whole.upsets.rate());
     let method = options.method;

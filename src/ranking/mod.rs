@@ -20,6 +20,8 @@ use crate::{Options, Result, Scale};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
 pub use predict::Prediction;
 pub use report::{Report, Seconds, Units};
+#[cfg(feature = "files")]
+pub(crate) use summary::explain;
 #[cfg(feature = "cli")]
 pub(crate) use summary::rounded;
 pub use warning::Warning;
@@ -141,6 +143,7 @@ impl Ranking {
                 write: fitted.upsets_seconds + started.elapsed().as_secs_f64(),
             },
             components: std::mem::take(&mut fitted.reports),
+            assumptions: source.assumptions.clone(),
         };
         Self { names, source, fitted, order, report, ids: OnceLock::new() }
     }

@@ -2,6 +2,7 @@
 
 use super::Ranking;
 use crate::comparisons::{Outcome, normalize_name, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::{ComponentReport, Error, Method, Result};
 
 /// The outlook for one item against another.
@@ -37,7 +38,8 @@ impl Prediction {
 
 impl Error {
     pub(crate) fn no_predictor() -> Self {
-        Self::usage("fewest-upsets describes past results and predicts nothing").with_help("use --method bradley-terry")
+        Self::usage("fewest-upsets describes past results and predicts nothing")
+            .with_help(message!("use {}", Setting::Method.to(Method::BradleyTerry)))
     }
 }
 

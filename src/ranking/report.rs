@@ -1,6 +1,7 @@
 //! The account of a whole run.
 
 use super::Warning;
+use crate::diagnostics::Message;
 use crate::{ComponentReport, Method};
 
 /// What was ranked, how, and how well. Its `Display` is the command line's summary, without the warnings.
@@ -29,6 +30,8 @@ pub struct Report {
     pub seconds: Seconds,
     /// Largest first.
     pub components: Vec<ComponentReport>,
+    /// The typed forms of the warnings that are a [`Notice::Assumed`](crate::Notice::Assumed).
+    pub(crate) assumptions: Vec<Message>,
 }
 
 impl Report {

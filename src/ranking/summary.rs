@@ -3,29 +3,37 @@
 use std::fmt;
 
 use super::{Report, Units};
+use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
 use crate::{ComponentReport, Method, Reason, Warning};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.readings.iter().try_for_each(|reading| writeln!(f, "read:    {reading}"))?;
-        let components = counted(self.components.len(), "component");
-        write!(
-            f,
-            "data:    {} of {} in {components}",
+        self.summary().fmt(f)
+    }
+}
+
+impl Report {
+    #[doc(hidden)]
+    pub fn summary(&self) -> Message {
+        let mut text = Message::default();
+        for reading in &self.readings {
+            text.push(format!("read:    {reading}\n"));
+        }
+        text.push(format!(
+            "data:    {} of {} in {}",
             counted(self.comparisons, "comparison"),
-            counted(self.items, "item")
-        )?;
+            counted(self.items, "item"),
+            counted(self.components.len(), "component")
+        ));
         if self.skipped_rows > 0 {
-            write!(f, "; {} skipped", counted(self.skipped_rows, "row"))?;
+            text.push(format!("; {} skipped", counted(self.skipped_rows, "row")));
         }
         if self.hidden_items > 0 {
-            write!(f, "; {} hidden by --min-comparisons", counted(self.hidden_items, "item"))?;
+            text.push(message!("; {} hidden by {}", counted(self.hidden_items, "item"), Setting::MinComparisons));
         }
         if let [largest, others @ ..] = &self.components[..] {
-            write!(f, "\nmethod:  ")?;
-            self.describe(f, largest)?;
-            describe_others(f, largest, others)?;
+            text.push(message!("\nmethod:  {}{}", self.describe(largest), describe_others(largest, others)));
         }
         let units = match self.units {
             Units::Margin => "margin units; a difference of two scores is the expected margin",
@@ -35,35 +43,52 @@ impl fmt::Display for Report {
                 "the number of items ranked below; this order describes past results and is no predictor"
             }
         };
-        write!(f, "\nscores:  {units}")?;
-        self.home_edge.map_or(Ok(()), |edge| write!(f, "\nhome:    an edge of {} for the first item", rounded(edge, 3)))
-    }
-}
-
-impl Report {
-    fn describe(&self, f: &mut fmt::Formatter<'_>, component: &ComponentReport) -> fmt::Result {
-        write!(f, "{}", component.method)?;
-        if component.reason != Reason::Requested {
-            write!(f, ", because {}", component.reason)?;
+        text.push(format!("\nscores:  {units}"));
+        if let Some(edge) = self.home_edge {
+            text.push(format!("\nhome:    an edge of {} for the first item", rounded(edge, 3)));
         }
-        match (component.reason, component.alignment) {
-            (Reason::LowAlignment, Some(alignment)) => write!(f, " ({}, below {MIN_ALIGNMENT})", floored(alignment))?,
-            (Reason::Aligned | Reason::Requested, Some(alignment)) => write!(f, " (alignment {})", floored(alignment))?,
+        text
+    }
+
+    /// One for each of the [`warnings`](Self::warnings).
+    #[doc(hidden)]
+    pub fn warning_messages(&self) -> impl Iterator<Item = Message> {
+        self.warnings.iter().map(|warning| warning.message(&self.assumptions))
+    }
+
+    fn describe(&self, component: &ComponentReport) -> Message {
+        let mut text = Message::from(component.method.name());
+        if component.reason != Reason::Requested {
+            text.push(message!(", because {}", explain(component.reason)));
+        }
+        match (component.reason, component.alignment.map(floored)) {
+            (Reason::LowAlignment, Some(alignment)) => text.push(format!(" ({alignment}, below {MIN_ALIGNMENT})")),
+            (Reason::Aligned | Reason::Requested, Some(alignment)) => text.push(format!(" (alignment {alignment})")),
             _ => {}
         }
         if let (Some(share), Some(noise)) = (component.outlier_share, component.noise) {
-            write!(f, "; {:.1}% outliers, and noise {} on the rest", 100.0 * share, rounded(noise, 3))?;
+            text.push(format!("; {:.1}% outliers, and noise {} on the rest", 100.0 * share, rounded(noise, 3)));
         }
         if component.reason == Reason::Aligned {
             let outliers = self.warnings.iter().any(|warning| matches!(warning, Warning::Outliers { .. }));
-            write!(f, "; --method {} is more accurate", if outliers { Method::Robust } else { Method::LeastSquares })?;
+            let better = if outliers { Method::Robust } else { Method::LeastSquares };
+            text.push(message!("; {} is more accurate", Setting::Method.to(better)));
         }
-        Ok(())
+        text
+    }
+}
+
+pub(crate) fn explain(reason: Reason) -> Message {
+    match reason {
+        Reason::Flag(flag) if let Some(setting) = Setting::named(flag) => {
+            message!("the spectral method cannot honour {}", setting)
+        }
+        _ => reason.to_string().into(),
     }
 }
 
 /// One line for each other choice of method among the smaller components.
-fn describe_others(f: &mut fmt::Formatter<'_>, largest: &ComponentReport, others: &[ComponentReport]) -> fmt::Result {
+fn describe_others(largest: &ComponentReport, others: &[ComponentReport]) -> Message {
     let mut choices: Vec<(Method, Reason, usize)> = Vec::new();
     for other in others.iter().filter(|other| (other.method, other.reason) != (largest.method, largest.reason)) {
         match choices.iter_mut().find(|(method, reason, _)| (*method, *reason) == (other.method, other.reason)) {
@@ -71,9 +96,10 @@ fn describe_others(f: &mut fmt::Formatter<'_>, largest: &ComponentReport, others
             None => choices.push((other.method, other.reason, 1)),
         }
     }
-    choices.iter().try_for_each(|&(method, reason, count)| {
-        write!(f, "\n         {method} in {}, because {reason}", counted(count, "smaller component"))
-    })
+    let lines = choices.into_iter().map(|(method, reason, count)| {
+        message!("\n         {method} in {}, because {}", counted(count, "smaller component"), explain(reason))
+    });
+    Message::join(lines, "")
 }
 
 /// "1 item", "12,345 items".

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::summary::{counted, floored};
 use crate::comparisons::{Names, Notice, Source, quoted};
+use crate::diagnostics::{Message, Setting, message};
 use crate::methods::{Findings, Fitted, MIN_ALIGNMENT};
-use crate::{ComponentReport, Options};
+use crate::{ComponentReport, Method, Options};
 
 /// The top of the table, where a thinly seen item misleads.
 const LEADERS: usize = 10;
@@ -44,61 +45,69 @@ pub enum Warning {
     AllHidden,
 }
 
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Warning {
+    /// `assumptions` are those of the comparisons' [`Source`].
+    pub(crate) fn message(&self, assumptions: &[Message]) -> Message {
         let some = |components: &usize| counted(*components, "component");
         match self {
-            Self::Input(notice) => notice.fmt(f),
-            Self::Disconnected { components, largest } => write!(
-                f,
+            Self::Input(notice) => notice.message(assumptions),
+            Self::Disconnected { components, largest } => message!(
                 "no comparison links the {} (the largest has {}), so each is ranked on its own; compare scores only within one",
                 some(components),
                 counted(*largest, "item")
             ),
-            Self::LowAlignment { components, lowest } => write!(
-                f,
-                "low alignment in {} ({}, below {MIN_ALIGNMENT}), so the spectral ranking is unreliable; use --method least-squares or robust",
+            Self::LowAlignment { components, lowest } => message!(
+                "low alignment in {} ({}, below {MIN_ALIGNMENT}), so the spectral ranking is unreliable; use {}",
                 some(components),
-                floored(*lowest)
+                floored(*lowest),
+                Setting::Method.to_either(Method::LeastSquares, Method::Robust)
             ),
-            Self::NoAnswer { components } => write!(
-                f,
-                "the spectral method has no answer in {} (only draws or cycles; alignment 0), so all items there tie at 0; try --method least-squares",
-                some(components)
+            Self::NoAnswer { components } => message!(
+                "the spectral method has no answer in {} (only draws or cycles; alignment 0), so all items there tie at 0; try {}",
+                some(components),
+                Setting::Method.to(Method::LeastSquares)
             ),
-            Self::NotConverged { components, residual } => write!(
-                f,
-                "not converged in {} (residual {residual:.1e}), so this is only the best result so far; raise --max-products or --tol, or try another --method",
-                some(components)
+            Self::NotConverged { components, residual } => message!(
+                "not converged in {} (residual {residual:.1e}), so this is only the best result so far; raise {} or {}, or try another {}",
+                some(components),
+                Setting::MaxProducts,
+                Setting::Tol,
+                Setting::Method
             ),
             Self::Outliers { share } => {
                 let percent = (100.0 * share).max(1.0);
-                write!(f, "about {percent:.0}% of the margins look like outliers; --method robust ignores them")
+                let robust = Setting::Method.to(Method::Robust);
+                message!("about {percent:.0}% of the margins look like outliers; {} ignores them", robust)
             }
             Self::ThinLeaders { items, hidden } => {
                 let listed: Vec<_> = items.iter().map(|(name, count)| format!("{} ({count})", quoted(name))).collect();
+                let listed = listed.join(", ");
                 match hidden {
-                    true => write!(f, "--min-comparisons hides from the top {LEADERS}: {}", listed.join(", ")),
-                    false => write!(
-                        f,
-                        "in the top {LEADERS} on few comparisons: {}; --min-comparisons K hides such items, and --intervals shows the doubt",
-                        listed.join(", ")
+                    true => message!("{} hides from the top {LEADERS}: {listed}", Setting::MinComparisons),
+                    false => message!(
+                        "in the top {LEADERS} on few comparisons: {listed}; {} hides such items, and {} shows the doubt",
+                        Setting::MinComparisons.placeholder("K"),
+                        Setting::Intervals
                     ),
                 }
             }
-            Self::HomeUnknown => {
-                write!(
-                    f,
-                    "these comparisons cannot tell a home edge from strength, so none was fitted; check --neutral, or drop --home"
-                )
-            }
-            Self::NoiseUnknown { components } => write!(
-                f,
+            Self::HomeUnknown => message!(
+                "these comparisons cannot tell a home edge from strength, so none was fitted; check {}, or drop {}",
+                Setting::Neutral,
+                Setting::Home
+            ),
+            Self::NoiseUnknown { components } => message!(
                 "no comparison is spare in {}, so intervals there assume noise as large as the margins; repeat some comparisons",
                 some(components)
             ),
-            Self::AllHidden => write!(f, "--min-comparisons hides every item; lower it"),
+            Self::AllHidden => message!("{} hides every item; lower it", Setting::MinComparisons),
         }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message(&[]).fmt(f)
     }
 }
 

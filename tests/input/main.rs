@@ -1,6 +1,6 @@
 //! Files as people have them, each with the rows that it must give or the message that must refuse it.
 
-#![cfg(feature = "files")]
+#![cfg(feature = "cli")]
 
 mod columns;
 mod formats;
@@ -9,6 +9,7 @@ mod limits;
 mod resaved;
 mod text;
 
+use skewrank::cli::as_flag;
 use skewrank::input::{ReadOptions, read_bytes};
 use skewrank::{Comparisons, Result};
 
@@ -34,7 +35,7 @@ fn rows(read: Result<Comparisons>) -> String {
     };
     match read {
         Ok(read) => read.iter().map(row).collect::<Vec<_>>().join("; "),
-        Err(error) => format!("error: {error}"),
+        Err(error) => format!("error: {}", error.worded(as_flag)),
     }
 }
 
@@ -46,7 +47,8 @@ fn assert_refused(read: Result<Comparisons>, parts: &[&str]) {
 
 #[track_caller]
 fn assert_noticed(read: Result<Comparisons>, expected: &str, notice: &str) {
-    let notices: Vec<String> = read.iter().flat_map(Comparisons::notices).map(ToString::to_string).collect();
+    let messages = read.iter().flat_map(Comparisons::notice_messages);
+    let notices: Vec<String> = messages.map(|notice| notice.worded(as_flag)).collect();
     assert_eq!(rows(read), expected);
     assert!(notices.iter().any(|said| said.contains(notice)), "{notices:?}");
 }

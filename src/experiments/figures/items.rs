@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::{BOTH_ALGORITHMS, Figure, Studio, algorithm};
+use crate::diagnostics::{Setting, message};
 use crate::experiments::summary::MeanAndDeviation;
 use crate::experiments::trial::{estimate, solve, target};
 use crate::metrics::{displacements, unit};
@@ -51,7 +52,10 @@ impl Studio {
         let (mut csv, mut panels) = (String::from("snr,p,eta,method,item,min,q1,median,q3,max\n"), Vec::new());
         for snr in [0.26, 0.5] {
             let model = self.model(Scores::Gamma, snr);
-            let p = model.instance().map_err(|error| error.at("figure 6").with_help("try another --seed"))?.p();
+            let p = model
+                .instance()
+                .map_err(|error| error.at("figure 6").with_help(message!("try another {}", Setting::Seed)))?
+                .p();
             for method in BOTH_ALGORITHMS {
                 let samples = self.per_item(model.clone(), method, displacements)?;
                 let boxes: Vec<[f64; 5]> = samples.into_iter().map(five_numbers).collect();

@@ -8,6 +8,7 @@ use std::fmt::Write;
 
 use super::summary::{Group, Measure};
 use super::{Cell, Plan, Row, Sweep};
+use crate::diagnostics::{Setting, message};
 use crate::model::Sparsity;
 use crate::{Method, Progress, Result};
 
@@ -39,7 +40,11 @@ impl Studio {
         if numbers.contains(&7) {
             let refusal = self.scaling_sweeps().iter().find_map(|sweep| Plan::new(sweep).err());
             refusal.map_or(Ok(()), |error| {
-                Err(error.at("figure 7").with_help("pass --quick, or leave it out with --only"))
+                Err(error.at("figure 7").with_help(message!(
+                    "pass {}, or leave it out with {}",
+                    Setting::Quick,
+                    Setting::Only
+                )))
             })?;
         }
         Ok(())

@@ -1,0 +1,145 @@
+//! Text that names options by type, so that each shell can word them its own way.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::fmt;
+
+use super::{Mention, Setting};
+
+/// Like `format!`, but makes a [`Message`]. Each argument is a [`Setting`], a [`Mention`], a message or a string;
+/// other values go inside the braces, as in `message!("{rows} rows; try {}", Setting::Method.to("robust"))`.
+macro_rules! message {
+    ($template:literal $(, $argument:expr)* $(,)?) => {{
+        let draft = $crate::diagnostics::Draft::default();
+        draft.write(format_args!($template $(, draft.slot($argument))*))
+    }};
+}
+pub(crate) use message;
+
+/// How a shell spells an option.
+pub type Wording = fn(&Mention) -> String;
+
+/// A sentence for the user. Its `Display` is the library's own wording.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub struct Message(Vec<Part>);
+
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+enum Part {
+    Text(String),
+    Mention(Mention),
+}
+
+impl Message {
+    /// The text, with each option as `wording` spells it.
+    pub fn worded(&self, wording: Wording) -> String {
+        let words = self.0.iter().map(|part| match part {
+            Part::Text(text) => Cow::Borrowed(text.as_str()),
+            Part::Mention(mention) => Cow::Owned(wording(mention)),
+        });
+        words.collect()
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn names_an_option(&self) -> bool {
+        self.0.iter().any(|part| matches!(part, Part::Mention(_)))
+    }
+
+    pub(crate) fn push(&mut self, more: impl Into<Self>) {
+        for part in more.into().0 {
+            match (self.0.last_mut(), part) {
+                // Neighbouring texts merge, so that equal sentences are equal values.
+                (Some(Part::Text(last)), Part::Text(text)) => last.push_str(&text),
+                (_, part) => self.0.push(part),
+            }
+        }
+    }
+
+    pub(crate) fn join(messages: impl IntoIterator<Item: Into<Self>>, separator: &str) -> Self {
+        let mut joined = Self::default();
+        for (position, message) in messages.into_iter().enumerate() {
+            if position > 0 {
+                joined.push(separator);
+            }
+            joined.push(message);
+        }
+        joined
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(Mention::to_string))
+    }
+}
+
+impl From<String> for Message {
+    fn from(text: String) -> Self {
+        if text.is_empty() { Self::default() } else { Self(vec![Part::Text(text)]) }
+    }
+}
+
+impl From<&str> for Message {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<Cow<'_, str>> for Message {
+    fn from(text: Cow<'_, str>) -> Self {
+        text.into_owned().into()
+    }
+}
+
+impl From<Mention> for Message {
+    fn from(mention: Mention) -> Self {
+        Self(vec![Part::Mention(mention)])
+    }
+}
+
+impl From<Setting> for Message {
+    fn from(setting: Setting) -> Self {
+        Mention::from(setting).into()
+    }
+}
+
+/// The message that [`message!`] is making. The formatter hands it the text, and each slot its argument, in order.
+#[derive(Default)]
+pub(crate) struct Draft(RefCell<Message>);
+
+impl Draft {
+    pub fn slot(&self, argument: impl Into<Message>) -> impl fmt::Display {
+        let argument = argument.into();
+        fmt::from_fn(move |_| {
+            self.0.borrow_mut().push(argument.clone());
+            Ok(())
+        })
+    }
+
+    pub fn write(mut self: &Self, template: fmt::Arguments<'_>) -> Message {
+        fmt::write(&mut self, template).expect("writing to memory does not fail");
+        self.0.take()
+    }
+}
+
+impl fmt::Write for &Draft {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.borrow_mut().push(text);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_options_are_reworded() {
+        let (item, share) = ("home", 0.25);
+        let advice = message!("try {} or {}", Setting::Items.to_list(["a", "b"]), Setting::Header.off());
+        let whole = message!("{item} has {share:.1}; {}", advice);
+        assert_eq!(whole.to_string(), "home has 0.2; try `items = [a, b]` or `header = false`");
+        assert_eq!(whole.worded(|mention| mention.setting.name().to_uppercase()), "home has 0.2; try ITEMS or HEADER");
+    }
+}
