@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._columns import spell
-from ._messages import reworded, warn
+from ._messages import warn
 from ._table import Table, as_list
 
 
@@ -40,8 +40,8 @@ class Ranking(Table):
         columns = {"rank": numbers.pop("rank"), "item": items, **numbers}
         super().__init__({name: column[: keywords.get("top")] for name, column in columns.items()})
         self._outliers = _outliers(fit, isinstance(items, np.ndarray)) if keywords.get("outliers") else None
-        self._summary = reworded(fit.summary())
-        self._warnings = [reworded(message) for message, _ in fit.warnings()]
+        self._summary = fit.summary()
+        self._warnings = [message for message, _ in fit.warnings()]
 
     @cached_property
     def items(self) -> list[Any]:
@@ -58,7 +58,6 @@ class Ranking(Table):
     def report(self) -> dict[str, Any]:
         """Counts, warnings, times and each component's method and convergence, as `--report` writes them."""
         report: dict[str, Any] = json.loads(self._live_fit().report_json())
-        report["warnings"] = list(self._warnings)
         report["seconds"]["read"] = self._read_seconds
         return report
 
@@ -93,7 +92,7 @@ class Ranking(Table):
                 warn(f"no prediction for {unanswered} of {len(notes)} pairs; the note column says why")
             return Table({"a": first, "b": second, **answers})
         if notes[0]:
-            raise ValueError(reworded(f"{notes[0]}\n  help: {advice[0]}"))
+            raise ValueError(f"{notes[0]}\n  help: {advice[0]}" if advice[0] else notes[0])
         margin = float(answers["expected_margin"][0])
         return Prediction(None if np.isnan(margin) else margin, float(answers["win_probability"][0]))
 

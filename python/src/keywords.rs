@@ -8,7 +8,7 @@ use pyo3::types::{PyDict, PyInt};
 use skewrank::input::{ReadOptions, parse_duration_days};
 use skewrank::{Options, Scale, Solver};
 
-use crate::work::exception;
+use crate::messages::exception;
 
 /// A type that a keyword can have.
 pub trait Value: for<'py> FromPyObjectOwned<'py> {

@@ -3,6 +3,7 @@
 mod experiments;
 mod keywords;
 mod matrix;
+mod messages;
 mod ranking;
 mod reading;
 mod scores;

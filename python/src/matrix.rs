@@ -44,7 +44,8 @@ pub struct Eigenpair<'py> {
 
 #[pyfunction]
 pub fn top_eigenpair<'py>(matrix: Csr<'py>, keywords: Keywords<'py>) -> PyResult<Eigenpair<'py>> {
-    let (view, mut options) = (matrix.view()?, keywords.fit_options()?);
+    let view = matrix.view()?;
+    let mut options = keywords.fit_options()?;
     let pair = work::run(&keywords, |progress| {
         options.progress = progress;
         skewrank::top_eigenpair(view, &options)

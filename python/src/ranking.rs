@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use skewrank::{Error, Estimate, MethodScore};
 
 use crate::keywords::Keywords;
+use crate::messages::as_keyword;
 use crate::reading::Comparisons;
 use crate::table::Table;
 use crate::work;
@@ -43,7 +44,8 @@ impl Ranking {
             Ok(lines.map(|line| ((line.rank as i64, line.score), (line.component as i64, line.comparisons))).collect())
         })?;
         let intervals: Vec<_> = self.0.iter().map_while(|line| line.interval).collect();
-        let (py, table) = (keywords.py(), Table::new(keywords.py(), &intervals));
+        let py = keywords.py();
+        let table = Table::new(py, &intervals);
         table.columns.set_item("rank", rank.into_pyarray(py))?;
         table.columns.set_item("score", score.into_pyarray(py))?;
         table.columns.set_item("comparisons", comparisons.into_pyarray(py))?;
@@ -71,17 +73,19 @@ impl Ranking {
     }
 
     fn report_json(&self) -> String {
-        self.0.report().to_json()
+        self.0.report().to_worded_json(as_keyword)
     }
 
     fn summary(&self) -> String {
-        self.0.report().to_string()
+        self.0.report().summary().worded(as_keyword)
     }
 
     /// Each warning, and whether it is about convergence.
     fn warnings(&self) -> Vec<(String, bool)> {
         let is_unfinished = |warning: &_| matches!(warning, &skewrank::Warning::NotConverged { .. });
-        self.0.report().warnings.iter().map(|warning| (warning.to_string(), is_unfinished(warning))).collect()
+        let report = self.0.report();
+        let messages = report.warning_messages().map(|message| message.worded(as_keyword));
+        messages.zip(report.warnings.iter().map(is_unfinished)).collect()
     }
 
     /// A row a pair. One without an answer has a note and a help text.
@@ -99,14 +103,17 @@ impl Ranking {
         table.optional("expected_margin", |answer| answer.as_ref().ok()?.expected_margin)?;
         table.optional("win_probability", |answer| Some(answer.as_ref().ok()?.win_probability))?;
         table.texts("note", |answer| answer.as_ref().err().map_or("", Error::message))?;
-        table.texts("help", |answer| answer.as_ref().err().and_then(Error::help).unwrap_or_default())?;
+        let help = |answer: &skewrank::Result<_>| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
+        table.columns.set_item("help", answers.iter().map(help).collect::<Vec<_>>())?;
         Ok(table.columns)
     }
 }
 
 #[pyfunction]
 pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyDict>> {
-    let (mut options, methods, folds) = (keywords.fit_options()?, keywords.methods()?, keywords.required("folds")?);
+    let mut options = keywords.fit_options()?;
+    let methods = keywords.methods()?;
+    let folds = keywords.required("folds")?;
     let comparisons = comparisons.get()?;
     let scores = work::run(&keywords, |progress| {
         options.progress = progress;

@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use skewrank::input::{self, Column, column_error};
 
 use crate::keywords::Keywords;
+use crate::messages::as_keyword;
 use crate::work;
 
 /// Checked comparisons, ready to be ranked.
@@ -38,7 +39,7 @@ fn used_up() -> PyErr {
 #[pymethods]
 impl Comparisons {
     fn notices(&self) -> PyResult<Vec<String>> {
-        Ok(self.get()?.notices().iter().map(ToString::to_string).collect())
+        Ok(self.get()?.notice_messages().map(|notice| notice.worded(as_keyword)).collect())
     }
 }
 

@@ -8,6 +8,7 @@ use pyo3::types::PyDict;
 use skewrank::metrics::{Accuracy, ItemScores, ScoreFile};
 
 use crate::keywords::Keywords;
+use crate::messages::exception;
 use crate::reading::Comparisons;
 use crate::work;
 
@@ -27,8 +28,9 @@ pub fn read_scores(path: PathBuf, keywords: Keywords<'_>) -> PyResult<(Scores, V
 impl Scores {
     #[new]
     fn new(py: Python<'_>, names: Vec<String>, scores: PyReadonlyArray1<'_, f64>, ignore_case: bool) -> PyResult<Self> {
-        let (mut all, mut pairs) = (ItemScores::empty(ignore_case), names.iter().zip(scores.as_slice()?));
-        py.detach(|| pairs.try_for_each(|(name, &score)| all.push(name, score))).map_err(work::exception)?;
+        let mut all = ItemScores::empty(ignore_case);
+        let mut pairs = names.iter().zip(scores.as_slice()?);
+        py.detach(|| pairs.try_for_each(|(name, &score)| all.push(name, score))).map_err(exception)?;
         Ok(Self(all))
     }
 

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
-use skewrank::{Error, ErrorKind, Progress};
+use skewrank::Progress;
 
 use crate::keywords::Keywords;
+use crate::messages::exception;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 const MOST_THREADS: usize = 1024;
@@ -54,16 +55,4 @@ fn watch<T: Send>(pool: &rayon::ThreadPool, job: impl FnOnce(Progress) -> T + Se
         }
     });
     outcome.expect("a job that does not panic sends its result")
-}
-
-/// `OSError` or its fitting subclass for I/O, else `ValueError`. Flags in the message become keywords.
-pub fn exception(error: Error) -> PyErr {
-    let reworded = Python::attach(|py| {
-        py.import("skewrank._messages")?.call_method1("reworded", (error.to_string(),))?.extract::<String>()
-    });
-    match (reworded, error.kind()) {
-        (Ok(message), ErrorKind::Io(kind)) => std::io::Error::new(kind, message).into(),
-        (Ok(message), _) => PyValueError::new_err(message),
-        (Err(failure), _) => failure,
-    }
 }

@@ -1,6 +1,7 @@
 """Errors and warnings say where, why and what next, in Python's words."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,6 @@ import scipy.sparse as sparse
 
 import skewrank
 from skewrank import ConvergenceWarning, RankingWarning, compare, evaluate, generate, rank, sweep, top_eigenpair
-from skewrank._messages import reworded
 
 A, B, MARGIN = ["A", "B", "C"], ["B", "C", "D"], [1, 1, 1]
 FRAME = pd.DataFrame({"a": A, "b": B, "margin": MARGIN})
@@ -127,16 +127,19 @@ def test_the_report_keeps_the_warnings():
 
 
 @pytest.mark.parametrize(
-    ("message", "expected"),
+    ("columns", "expected"),
     [
-        ("pass --items home,away or --items 1,2", 'pass items=("home", "away") or items=(1, 2)'),
-        ("with --margin, --scores, --winner or --wins", "with margin, scores, winner or wins=True"),
-        ("--wins [--weight n]", 'wins=True [weight="n"]'),
-        ("--winner reads draws", "winner reads draws"),
-        ("--no-header reads it", "header=False reads it"),
-        ("pass --date-order dmy or --date-order mdy", 'pass date_order="dmy" or date_order="mdy"'),
-        ('there is no item "a --home b"', 'there is no item "a --home b"'),
+        (["home", "away", "left", "right"], 'pass items=("home", "away") or items=("left", "right")'),
+        (["home team", "away team", "left", "right"], "pass items=(1, 2) or"),
+        (["p", "q", "r", "s"], "with margin, scores, winner or wins=True"),
+        (["home", "away", "n"], 'wins=True [weight="n"]'),
     ],
 )
-def test_flags_become_keywords(message, expected):
-    assert reworded(message) == expected
+def test_options_are_worded_as_keywords(columns, expected):
+    with pytest.raises(ValueError, match=re.escape(expected)):
+        rank({name: A for name in columns})
+
+
+def test_text_that_looks_like_a_flag_is_left_alone():
+    with pytest.raises(ValueError, match='"a --home b"'):
+        rank(FRAME).predict("A", "a --home b")

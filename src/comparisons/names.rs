@@ -24,7 +24,8 @@ impl Names {
     }
 
     pub fn from_texts(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let (mut joined, mut bounds) = (String::new(), vec![0]);
+        let mut joined = String::new();
+        let mut bounds = vec![0];
         for text in texts {
             joined.push_str(text.as_ref());
             bounds.push(joined.len());

@@ -84,7 +84,8 @@ impl Sweep {
 
     /// Runs every trial. Bad parameters, and sizes that cannot fit in memory, fail before the first.
     pub fn run(&self) -> Result<Results> {
-        let (plan, mut rows) = (Plan::new(self)?, Vec::new());
+        let plan = Plan::new(self)?;
+        let mut rows = Vec::new();
         let keep = |finished: Vec<Row>| {
             rows.extend(finished);
             Ok(())

@@ -79,7 +79,8 @@ fn side_by_side<T: Sync, R: Send>(
             scope.spawn(move || pool.install(until_done));
         }
         drop(sender);
-        let (mut early, mut due) = (BTreeMap::new(), 0);
+        let mut early = BTreeMap::new();
+        let mut due = 0;
         let outcome = receiver.into_iter().try_for_each(|(index, result)| {
             early.insert(index, result);
             while let Some(result) = early.remove(&due) {

@@ -93,7 +93,8 @@ impl Group<'_> {
 
 /// In the order in which they first appear.
 pub(crate) fn groups(rows: &[Row]) -> Vec<Group<'_>> {
-    let (mut places, mut groups) = (HashMap::new(), Vec::new());
+    let mut places = HashMap::new();
+    let mut groups = Vec::new();
     for row in rows {
         let place = *places.entry((row.cell.key(), row.method.name())).or_insert_with(|| {
             groups.push(Group { cell: row.cell, method: row.method, rows: Vec::new() });

@@ -82,8 +82,11 @@ impl<'a> SweepFile<'a> {
     /// The rows, and the length of the whole lines. An interruption may have torn the last one.
     fn read(&self, file: &File, path: &Path) -> Result<(Vec<Row>, u64)> {
         let cells: HashMap<String, Cell> = self.plan.cells.iter().map(|cell| (place(cell), *cell)).collect();
-        let (mut reader, mut bytes) = (BufReader::new(file), Vec::new());
-        let (mut rows, mut seen, mut whole) = (Vec::new(), HashSet::new(), 0);
+        let mut reader = BufReader::new(file);
+        let mut bytes = Vec::new();
+        let mut rows = Vec::new();
+        let mut seen = HashSet::new();
+        let mut whole = 0;
         for number in 1u64.. {
             bytes.clear();
             let read = reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes);

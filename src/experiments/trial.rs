@@ -46,7 +46,8 @@ impl Row {
 
 pub(super) fn run(sweep: &Sweep, cell: &Cell, trial: u32, methods: &[Method], progress: &Progress) -> Result<Vec<Row>> {
     let instance = sweep.model(cell.n, Sparsity::Probability(cell.p), cell.eta, trial).instance()?;
-    let (mut rows, theory) = (instance.rows(progress)?, instance.theory());
+    let mut rows = instance.rows(progress)?;
+    let theory = instance.theory();
     let comparisons = rows.len();
     let measure = |(at, &method): (usize, &Method)| {
         // The last method may use up the rows, which lowers the peak of memory.

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ReadOptions;
-use super::cells::{Cell, Decoder, Doubts, Point, Row, Scan, Values};
-use super::gather::{About, Sink, Stop, Table, gather};
+use super::cells::{Ambiguities, Cell, Decoder, Point, Row, Scan, Values};
+use super::gather::{Sink, Stop, Table, TableInfo, gather};
 use super::layout::{Reading, choose};
 use crate::comparisons::quoted;
 use crate::{Comparisons, Error, Result};
@@ -76,7 +76,7 @@ pub fn column_error(name: &str, cause: &str) -> Error {
 }
 
 pub(super) struct Columns<'a> {
-    about: About,
+    info: TableInfo,
     /// Those that were needed.
     columns: Vec<Option<Column<'a>>>,
     rows: usize,
@@ -114,19 +114,19 @@ impl<'a> Columns<'a> {
                 return Err(Error::data(format!("{label} has a code without a label")));
             }
         }
-        let about = About {
+        let info = TableInfo {
             file: file.map(str::to_owned),
             layout,
-            doubts: Doubts::new(Point::Typed),
+            ambiguities: Ambiguities::new(Point::Typed),
             first_line: 1,
             promised_rows: None,
         };
-        Ok(Self { about, columns, rows })
+        Ok(Self { info, columns, rows })
     }
 
     /// The fast path for small whole ids with plain margins or wins. Returns the first row that it leaves.
     fn take_numbered(&self, rows: Range<usize>, sink: &mut Sink) -> usize {
-        let layout = &self.about.layout;
+        let layout = &self.info.layout;
         let [Some(Column::Integers(first)), Some(Column::Integers(second))] =
             layout.items.map(|k| self.columns[k].as_ref())
         else {
@@ -171,8 +171,8 @@ impl Row for RowOf<'_> {
 }
 
 impl Table for Columns<'_> {
-    fn about(&self) -> &About {
-        &self.about
+    fn info(&self) -> &TableInfo {
+        &self.info
     }
 
     fn pieces(&self, _exact: bool) -> Vec<Range<usize>> {
@@ -184,7 +184,7 @@ impl Table for Columns<'_> {
     }
 
     fn fill(&self, mut piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
-        let decoder = Decoder { layout: &self.about.layout, options, doubts: &self.about.doubts, table: self };
+        let decoder = Decoder { layout: &self.info.layout, options, ambiguities: &self.info.ambiguities, table: self };
         loop {
             piece.start = self.take_numbered(piece.clone(), sink);
             let Some(row) = piece.next() else { return Ok(()) };

@@ -6,6 +6,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::content::Content;
 use crate::comparisons::quoted;
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Bytes looked at to tell text from binary data.
@@ -45,7 +46,7 @@ pub(super) fn to_text<'a>(content: Content<'a>, label: Option<&str>) -> Result<C
             (text, true) => {
                 let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
                 return Err(Error::data(format!("line {line} is not valid {}", encoding.name()))
-                    .with_help("name the encoding with --encoding, or save the file as UTF-8"));
+                    .with_help(message!("name the encoding with {}, or save the file as UTF-8", Setting::Encoding)));
             }
         },
     };

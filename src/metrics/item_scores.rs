@@ -81,7 +81,9 @@ impl ItemScores {
 
     /// Measures these scores against `truth`, as [`evaluate`] does.
     pub fn against_truth(&self, truth: &Self) -> Result<Evaluation> {
-        let (mut scores, mut true_scores, mut missing) = (Vec::new(), Vec::new(), Vec::new());
+        let mut scores = Vec::new();
+        let mut true_scores = Vec::new();
+        let mut missing = Vec::new();
         for (name, &true_score) in truth.names.iter().zip(&truth.scores) {
             match self.score_of(name) {
                 Some(score) => {

@@ -16,7 +16,9 @@ pub(super) fn compare(scores: &[f64], truth: &[f64]) -> Agreement {
 
     let mut weaker = Counts(vec![0; n + 1]);
     let mut displacements = vec![0.0; n];
-    let (mut balance, mut untied_in_truth, mut untied_in_scores) = (0i128, 0u64, 0u64);
+    let mut balance = 0i128;
+    let mut untied_in_truth = 0u64;
+    let mut untied_in_scores = 0u64;
     for equals in walk.chunk_by(|a, b| a.0 == b.0) {
         let mut equals_scored_lower = 0;
         for twins in equals.chunk_by(|a, b| a.1 == b.1) {
@@ -44,7 +46,8 @@ pub(super) fn compare(scores: &[f64], truth: &[f64]) -> Agreement {
 fn standings(values: &[f64]) -> Vec<(u32, u32)> {
     let mut sorted: Vec<(f64, u32)> = values.iter().copied().zip(0..).collect();
     sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut standings, mut smaller) = (vec![(0, 0); values.len()], 0);
+    let mut standings = vec![(0, 0); values.len()];
+    let mut smaller = 0;
     for equals in sorted.chunk_by(|a, b| a.0 == b.0) {
         equals.iter().for_each(|&(_, item)| standings[item as usize] = (smaller, equals.len() as u32));
         smaller += equals.len() as u32;
@@ -65,7 +68,8 @@ impl Counts {
     }
 
     fn below(&self, value: u32) -> u32 {
-        let (mut node, mut count) = (value as usize, 0);
+        let mut node = value as usize;
+        let mut count = 0;
         while node > 0 {
             count += self.0[node];
             node &= node - 1;

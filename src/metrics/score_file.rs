@@ -50,7 +50,8 @@ impl ScoreFile {
         let layout = Layout::find(&records, columns).map_err(|error| error.at(&file))?;
         let (item_label, score_label) = (layout.label(layout.item), layout.label(layout.score));
         let places = layout.header.get(layout.score).is_some_and(|name| is_one_of(name, &PLACE_NAMES));
-        let (mut scores, mut unscored) = (ItemScores::empty(ignore_case), Vec::new());
+        let mut scores = ItemScores::empty(ignore_case);
+        let mut unscored = Vec::new();
         let mark = DecimalMark::of(layout.rows.iter().filter_map(|(_, cells)| Some(cells.get(layout.score)?.trim())));
         for (line, cells) in layout.rows {
             let at = |error: Error| error.at(format_args!("{file}:{line}"));

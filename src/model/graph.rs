@@ -97,13 +97,15 @@ impl Pairs {
             // Probabilities fall along the row: skip ahead at the last one seen, then thin to the true one.
             Self::Weighted { scale, ref weights } => {
                 let probability = |other: usize| (scale * weights[row] * weights[other]).min(1.0);
-                let (mut next, mut bound) = (0, probability(0));
+                let mut next = 0;
+                let mut bound = probability(0);
                 while let Some(other) = first_success(next..row, -libm::log1p(-bound), stream) {
                     let exact = probability(other);
                     if stream.uniform() * bound < exact {
                         visit(other);
                     }
-                    (next, bound) = (other + 1, exact);
+                    next = other + 1;
+                    bound = exact;
                 }
             }
         }
@@ -146,7 +148,8 @@ fn scale_for(weights: &[f64], p: f64, wanted: f64) -> f64 {
         rows.sum::<f64>()
     };
     let lightest = weights[weights.len() - 1];
-    let (mut low, mut high) = (p, p / (lightest * lightest));
+    let mut low = p;
+    let mut high = p / (lightest * lightest);
     for _ in 0..32 {
         let middle = low.sqrt() * high.sqrt();
         if expected(middle) < wanted { low = middle } else { high = middle }

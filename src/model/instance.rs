@@ -137,7 +137,8 @@ impl Instance {
     fn draw_row(&self, row: usize, mut emit: impl FnMut(u32, u32, f64)) {
         let stream = |purpose| Stream::new(self.seed, purpose, self.trial, row as u32);
         let item = |position: usize| self.labels.as_ref().map_or(position as u32, |labels| labels[position]);
-        let (own, mut margins) = (item(row), stream(Purpose::Margins));
+        let own = item(row);
+        let mut margins = stream(Purpose::Margins);
         self.pairs.partners(row, &mut stream(Purpose::Pairs), |partner| {
             let other = item(partner);
             let (a, b) = (own.max(other), own.min(other));

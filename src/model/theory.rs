@@ -70,7 +70,8 @@ fn distance_sums(scores: &[f64]) -> Vec<f64> {
     let mut order: Vec<u32> = (0..scores.len() as u32).collect();
     order.par_sort_by(|&a, &b| scores[a as usize].total_cmp(&scores[b as usize]));
     let (n, total) = (scores.len() as f64, scores.iter().sum::<f64>());
-    let (mut sums, mut below) = (vec![0.0; scores.len()], 0.0);
+    let mut sums = vec![0.0; scores.len()];
+    let mut below = 0.0;
     for (place, &item) in order.iter().enumerate() {
         let score = scores[item as usize];
         sums[item as usize] = (2.0 * place as f64 - n) * score + total - 2.0 * below;

@@ -64,7 +64,8 @@ impl Writer<'_> {
 
     /// The size line comes first, so the comparisons are drawn twice. They lie below the diagonal, as the format asks.
     fn matrix_market_header(&self, part: Part) -> io::Result<String> {
-        let (n, mut entries) = (self.instance.truth().len(), 0);
+        let n = self.instance.truth().len();
+        let mut entries = 0;
         let tally = |block: &mut Vec<()>, _, _, _| block.push(());
         self.instance.stream(part, tally, |block, done| {
             entries += block.len() as u64;

@@ -20,13 +20,15 @@ impl Studio {
     /// Figure 1.
     pub(super) fn entries(&self) -> Result<Figure> {
         let method = Method::Unnormalized;
-        let (mut csv, mut panels) = (String::from("snr,p,eta,item,target,mean,sd\n"), Vec::new());
+        let mut csv = String::from("snr,p,eta,item,target,mean,sd\n");
+        let mut panels = Vec::new();
         for snr in [0.5, 0.8] {
             let model = self.model(Scores::Linear, snr);
             let instance = model.instance()?;
             let (p, wanted) = (instance.p(), unit(target(&instance.theory(), method)));
             let samples = self.per_item(model, method, |scores, _| Ok(unit(scores)))?;
-            let (mut found, mut targets) = (Vec::new(), Vec::new());
+            let mut found = Vec::new();
+            let mut targets = Vec::new();
             for ((item, sample), wanted) in (1..).map(f64::from).zip(&samples).zip(wanted) {
                 let MeanAndDeviation { mean, deviation } = MeanAndDeviation::of(sample).expect("there are trials");
                 let _ = writeln!(csv, "{snr},{p:.6},{ETA},{item},{wanted:.6},{mean:.6},{deviation:.6}");
@@ -49,7 +51,8 @@ impl Studio {
 
     /// Figure 6.
     pub(super) fn displacements(&self) -> Result<Figure> {
-        let (mut csv, mut panels) = (String::from("snr,p,eta,method,item,min,q1,median,q3,max\n"), Vec::new());
+        let mut csv = String::from("snr,p,eta,method,item,min,q1,median,q3,max\n");
+        let mut panels = Vec::new();
         for snr in [0.26, 0.5] {
             let model = self.model(Scores::Gamma, snr);
             let p = model

@@ -94,7 +94,9 @@ fn calendar_days(text: &str) -> Option<Days> {
         word.len() >= 3 && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
     };
     // Each number with its count of digits.
-    let (mut numbers, mut count, mut month) = ([(0, 0); 3], 0, None);
+    let mut numbers = [(0, 0); 3];
+    let mut count = 0;
+    let mut month = None;
     for word in text.split([' ', '-', '/', '.', ',', '年', '月', '日']).filter(|word| !word.is_empty()) {
         let digits = ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word);
         if let Ok(number) = digits.parse::<u16>() {

@@ -2,10 +2,11 @@
 
 use super::date::{Days, read_date};
 use super::number::{Number, is_score_pair, read_number, score_pair, small_whole};
-use super::winner::read_verdict;
-use super::{Cell, Doubts, Row, Scan, Spelling, is_missing};
+use super::winner::read_winner;
+use super::{Ambiguities, Cell, NumberBuffer, Row, Scan, is_missing};
 use crate::Error;
 use crate::comparisons::{Skip, normalize_name, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
 use crate::input::layout::{Layout, Reading};
 
@@ -43,7 +44,7 @@ pub(in crate::input) enum Fault {
 pub(in crate::input) struct Decoder<'a> {
     pub layout: &'a Layout,
     pub options: &'a ReadOptions,
-    pub doubts: &'a Doubts,
+    pub ambiguities: &'a Ambiguities,
     pub table: &'a dyn Scan,
 }
 
@@ -131,8 +132,11 @@ impl Decoder<'_> {
             Number::Either { mark, decimal, grouped } => match self.is_decimal(mark) {
                 Some(is_decimal) => Ok(Some(if is_decimal { decimal } else { grouped })),
                 None => Err(Fault::Ambiguous(
-                    self.error(row, column, &format!("could be {decimal} or {grouped}"))
-                        .with_help("name the decimal mark with --decimal point or --decimal comma"),
+                    self.error(row, column, &format!("could be {decimal} or {grouped}")).with_help(message!(
+                        "name the decimal mark with {} or {}",
+                        Setting::Decimal.to("point"),
+                        Setting::Decimal.to("comma")
+                    )),
                 )),
             },
             Number::Infinite => Err(self.fault(row, column, "is not a finite number")),
@@ -140,12 +144,15 @@ impl Decoder<'_> {
                 let error = self.error(row, column, "is not a number");
                 let argument = self.layout.argument(&[column]);
                 let [first, second] = self.layout.items.map(|item| row.cell(item).text());
-                let verdict = read_verdict(text.as_bytes(), [first.as_bytes(), second.as_bytes()], self.layout);
+                let verdict = read_winner(text.as_bytes(), [first.as_bytes(), second.as_bytes()], self.layout);
                 let is_margin = self.layout.reading == Reading::Margin(column);
                 Err(Fault::Row(if is_score_pair(&text) {
-                    error.with_help(format!("if the column holds both scores, use --scores {argument}"))
+                    error.with_help(message!(
+                        "if the column holds both scores, use {}",
+                        Setting::Scores.to_list(argument)
+                    ))
                 } else if is_margin && verdict.as_name.or(verdict.as_word).is_some() {
-                    error.with_help(format!("if the column says who won, use --winner {argument}"))
+                    error.with_help(message!("if the column says who won, use {}", Setting::Winner.to_list(argument)))
                 } else {
                     error
                 }))
@@ -161,15 +168,15 @@ impl Decoder<'_> {
     }
 
     fn winner(&self, row: &dyn Row, column: usize, names: [&[u8]; 2]) -> Result<Option<f64>, Fault> {
-        let mut room = Spelling::default();
-        let cell = row.cell(column).spell(&mut room);
+        let mut buffer = NumberBuffer::default();
+        let cell = row.cell(column).spell(&mut buffer);
         if cell.is_empty() {
             return Ok(None);
         }
         if names[0] == names[1] {
             return Ok(Some(0.0));
         }
-        let verdict = read_verdict(cell, names, self.layout);
+        let verdict = read_winner(cell, names, self.layout);
         let ambiguous = || {
             let error =
                 self.error(row, column, "could be an item's name or an outcome, as the column holds both kinds");
@@ -189,10 +196,11 @@ impl Decoder<'_> {
             (Some(margin), _) | (None, Some(margin)) => Ok(Some(margin)),
             (None, None) if is_missing(&row.cell(column).text()) => Ok(None),
             // Skipping these rows would drop every win of the second item.
-            (None, None) if matches!(cell, b"2" | b"-1") && !self.winner_votes(column)[0] => Err(Fault::Ambiguous(
-                self.error(row, column, "is not a share of a win from 0 to 1")
-                    .with_help("write the sides as 1, 0 and 0.5 or as words; --margin reads 1, -1 and 0"),
-            )),
+            (None, None) if matches!(cell, b"2" | b"-1") && !self.winner_votes(column)[0] => {
+                Err(Fault::Ambiguous(self.error(row, column, "is not a share of a win from 0 to 1").with_help(
+                    message!("write the sides as 1, 0 and 0.5 or as words; {} reads 1, -1 and 0", Setting::Margin),
+                )))
+            }
             (None, None) => Err(Fault::Row(
                 self.error(row, column, "names neither item and is no known label")
                     .with_help(self.layout.accepted_labels()),
@@ -201,8 +209,8 @@ impl Decoder<'_> {
     }
 
     fn truth(&self, row: &dyn Row, column: usize) -> Result<bool, Fault> {
-        let mut room = Spelling::default();
-        let cell = row.cell(column).spell(&mut room);
+        let mut buffer = NumberBuffer::default();
+        let cell = row.cell(column).spell(&mut buffer);
         let is_among = |words: [&str; 6]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
         match is_among(["true", "t", "yes", "y", "1", "1.0"]) {
             false if !(cell.is_empty() || is_among(["false", "f", "no", "n", "0", "0.0"])) => {
@@ -236,7 +244,8 @@ impl Decoder<'_> {
                 [false, false] if text.split(' ').next().is_some_and(|date| date.contains('.')) => day_first,
                 _ => {
                     let error = self.error(row, column, "is a date that could have the day or the month first");
-                    return Err(Fault::Ambiguous(error.with_help("pass --date-order dmy or --date-order mdy")));
+                    let [dmy, mdy] = ["dmy", "mdy"].map(|order| Setting::DateOrder.to(order));
+                    return Err(Fault::Ambiguous(error.with_help(message!("pass {} or {}", dmy, mdy))));
                 }
             },
         };

@@ -1,16 +1,16 @@
 //! What the cells of a row mean, whatever format they came from.
 
+mod ambiguity;
 mod date;
 mod decoder;
-mod doubts;
 mod number;
 mod winner;
 
 use std::borrow::Cow;
 
+pub(super) use ambiguity::Ambiguities;
 pub use date::parse_duration_days;
 pub(super) use decoder::{Decoded, Decoder, Fault, Values};
-pub(super) use doubts::Doubts;
 pub(crate) use number::parse_number;
 pub(super) use number::{Point, has_doubtful_point, is_number, is_score_pair};
 pub(super) use winner::{is_chess_result, is_draw};
@@ -29,17 +29,17 @@ pub(super) enum Cell<'a> {
 }
 
 /// Room to spell a number.
-pub(super) type Spelling = [u8; 32];
+pub(super) type NumberBuffer = [u8; 32];
 
 impl<'a> Cell<'a> {
     /// The cell as text. A whole number has no point, so that the id 7.0 in a column of floats is the item 7.
     #[inline]
-    pub fn spell<'b>(self, room: &'b mut Spelling) -> &'b [u8]
+    pub fn spell<'b>(self, buffer: &'b mut NumberBuffer) -> &'b [u8]
     where
         'a: 'b,
     {
         let mut keep = |text: &str| {
-            room[..text.len()].copy_from_slice(text.as_bytes());
+            buffer[..text.len()].copy_from_slice(text.as_bytes());
             text.len()
         };
         let length = match self {
@@ -51,13 +51,13 @@ impl<'a> Cell<'a> {
             }
             Self::Float(value) | Self::Day(value) => keep(zmij::Buffer::new().format(value)),
         };
-        &room[..length]
+        &buffer[..length]
     }
 
     pub fn text(self) -> Cow<'a, str> {
         match self {
             Self::Text(text) => decode(text),
-            _ => Cow::Owned(decode(self.spell(&mut Spelling::default())).into_owned()),
+            _ => Cow::Owned(decode(self.spell(&mut NumberBuffer::default())).into_owned()),
         }
     }
 }

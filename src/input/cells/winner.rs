@@ -7,7 +7,7 @@ use crate::input::layout::{Layout, squashed};
 
 /// The margins that a cell can mean: 1 if the first item won, 0 for a draw, -1 if the second won.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Verdict {
+pub(super) struct WinnerCell {
     pub as_name: Option<f64>,
     /// As a word such as "left" or "tie".
     pub as_word: Option<f64>,
@@ -40,7 +40,7 @@ fn is_draw_label(label: &[u8]) -> bool {
     )
 }
 
-pub(super) fn read_verdict(cell: &[u8], names: [&[u8]; 2], layout: &Layout) -> Verdict {
+pub(super) fn read_winner(cell: &[u8], names: [&[u8]; 2], layout: &Layout) -> WinnerCell {
     let side = |is_it: &dyn Fn(&[u8]) -> bool| match names.map(is_it) {
         [true, false] => Some(1.0),
         [false, true] => Some(-1.0),
@@ -58,9 +58,9 @@ pub(super) fn read_verdict(cell: &[u8], names: [&[u8]; 2], layout: &Layout) -> V
     verdict
 }
 
-fn read_label(cell: &[u8], layout: &Layout) -> Verdict {
-    let word = |margin| Verdict { as_word: Some(margin), ..Verdict::default() };
-    let code = |margin| Verdict { as_code: Some(margin), ..Verdict::default() };
+fn read_label(cell: &[u8], layout: &Layout) -> WinnerCell {
+    let word = |margin| WinnerCell { as_word: Some(margin), ..WinnerCell::default() };
+    let code = |margin| WinnerCell { as_code: Some(margin), ..WinnerCell::default() };
     let text = decode(cell);
     if is_chess_result(&text) {
         return word(if text == "1-0" {
@@ -76,12 +76,13 @@ fn read_label(cell: &[u8], layout: &Layout) -> Verdict {
             Number::Plain(share, _) if (0.0..=1.0).contains(&share) => code(2.0 * share - 1.0),
             Number::Either { decimal: 1.0, .. } => code(1.0),
             _ if text == "=" => word(0.0),
-            _ => Verdict::default(),
+            _ => WinnerCell::default(),
         };
     }
-    let (mut label, mut length) = ([0; 32], 0);
+    let mut label = [0; 32];
+    let mut length = 0;
     for byte in squashed(cell) {
-        let Some(slot) = label.get_mut(length) else { return Verdict::default() };
+        let Some(slot) = label.get_mut(length) else { return WinnerCell::default() };
         (*slot, length) = (byte, length + 1);
     }
     let label = &label[..length];
@@ -108,6 +109,6 @@ fn read_label(cell: &[u8], layout: &Layout) -> Verdict {
         // Between "left" and "right", an L could be a side as well as a loss.
         b"w" if sides.headers[0] != b"left" => code(1.0),
         b"l" if sides.headers[0] != b"left" => code(-1.0),
-        _ => Verdict::default(),
+        _ => WinnerCell::default(),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::input::ReadOptions;
-use crate::input::cells::{Doubts, Point, has_doubtful_point};
+use crate::input::cells::{Ambiguities, Point, has_doubtful_point};
 use crate::input::content::Content;
 use crate::input::text::{Origin, Text};
 
@@ -57,14 +57,15 @@ impl Converted {
         let origin = Origin::Converted { keyed: !keys.is_empty() };
         let mut opened = Text::open(file, Content::Owned(self.bytes), origin, options)?;
         if let Some(text) = opened.as_mut().filter(|_| self.has_doubtful_text) {
-            text.about.doubts = Doubts::new(Point::Likely);
+            text.info.ambiguities = Ambiguities::new(Point::Likely);
         }
         Ok(opened)
     }
 
     /// As 1.2340, a true number keeps its value whatever the text beside it turns out to mean.
     fn pad_doubtful_numbers(&mut self) {
-        let (mut padded, mut copied) = (Vec::with_capacity(self.bytes.len() + self.doubtful_numbers.len()), 0);
+        let mut padded = Vec::with_capacity(self.bytes.len() + self.doubtful_numbers.len());
+        let mut copied = 0;
         for &end in &self.doubtful_numbers {
             padded.extend_from_slice(&self.bytes[copied..end]);
             padded.push(b'0');

@@ -4,12 +4,13 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets, Xls, XlsError, XlsOptions, Xlsb, Xlsx};
 
-use super::{Converted, contain};
+use super::{Converted, catch_panic};
 use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::input::limits::{MOST_COLUMNS, check_expansion, too_many_columns};
 use crate::input::text::Text;
-use crate::{Error, Notice, Result};
+use crate::{Error, Result};
 
 /// Bytes unpacked between two checks of the limit.
 const STEP: u64 = 1 << 20;
@@ -21,19 +22,19 @@ const MOST_XLS_CELLS: usize = 1 << 23;
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 pub(super) fn open(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
-    let (sheet, choice) = contain(|| convert(bytes, options)).map_err(|error| error.at(for_terminal(file)))?;
-    let mut opened = sheet.open(file, &[], options).map_err(|error| match (&choice, error.help()) {
-        (Some(choice), Some(help)) => error.clone().with_help(format!("{help}; {choice}")),
+    let (sheet, choice) = catch_panic(|| convert(bytes, options)).map_err(|error| error.at(for_terminal(file)))?;
+    let mut opened = sheet.open(file, &[], options).map_err(|error| match (&choice, error.typed_help()) {
+        (Some(choice), Some(help)) => error.clone().with_help(message!("{}; {}", help.clone(), choice.clone())),
         _ => error,
     })?;
     if let Some(text) = &mut opened {
-        text.about.layout.notices.extend(choice.map(Notice::Assumed));
+        text.info.layout.notices.extend(choice);
     }
     Ok(opened)
 }
 
 /// One sheet with a record for each of its rows, and a remark if other sheets were left out unasked.
-fn convert(bytes: &[u8], options: &ReadOptions) -> Result<(Converted, Option<String>)> {
+fn convert(bytes: &[u8], options: &ReadOptions) -> Result<(Converted, Option<Message>)> {
     check_archive(bytes, options)?;
     let mut workbook = open_workbook(bytes)?;
     let sheets = workbook.sheets_metadata().to_vec();
@@ -49,8 +50,12 @@ fn convert(bytes: &[u8], options: &ReadOptions) -> Result<(Converted, Option<Str
         sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
     for sheet in shown.clone() {
         if let (converted, true) = convert_sheet(&mut workbook, &sheet.name, bytes.len())? {
-            let choice =
-                format!("of the sheets {}, only {} was read; --sheet picks another", listed(), quoted(&sheet.name));
+            let choice = message!(
+                "of the sheets {}, only {} was read; {} picks another",
+                listed(),
+                quoted(&sheet.name),
+                Setting::Sheet
+            );
             return Ok((converted, (shown.count() > 1).then_some(choice)));
         }
     }
@@ -99,7 +104,9 @@ fn convert_sheet(workbook: &mut Workbook, name: &str, input: usize) -> Result<(C
     let damaged = |cause: &dyn std::fmt::Display| {
         Error::data(format!("sheet {} is damaged: {}", quoted(name), for_terminal(&cause.to_string())))
     };
-    let (mut sheet, mut at, mut is_table) = (Converted::default(), None, false);
+    let mut sheet = Converted::default();
+    let mut at = None;
+    let mut is_table = false;
     let mut put = |row: usize, column: usize, value: &Data| {
         let (last_row, last_column) = at.unwrap_or((0, 0));
         match value {

@@ -9,11 +9,12 @@ use serde_json::value::RawValue;
 
 use super::Converted;
 use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
 use crate::input::encoding::{decode, without_mark};
 use crate::input::limits::{DEEPEST_JSON, MOST_COLUMNS, check_expansion, too_many_columns};
 use crate::input::text::Text;
-use crate::{Error, Notice, Result};
+use crate::{Error, Result};
 
 /// Records between two calls of the progress callback.
 const REPORT_EVERY: usize = 1 << 14;
@@ -54,7 +55,7 @@ pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opt
     table.add_document()?;
     let Builder { body, keys, nested, .. } = table;
     let mut opened = body.open(file, &keys, options)?;
-    if let Some(layout) = opened.as_mut().map(|text| &mut text.about.layout) {
+    if let Some(layout) = opened.as_mut().map(|text| &mut text.info.layout) {
         if let Some((column, record)) = layout.used_columns().find_map(|column| Some((column, (*nested.get(column)?)?)))
         {
             return Err(Error::data(format!("{shown}:{record}: {} holds a list or an object", layout.label(column)))
@@ -63,14 +64,16 @@ pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opt
         if matches!(text, Cow::Owned(_)) {
             layout
                 .notices
-                .push(Notice::Assumed("bytes that are not UTF-8 were read as Windows-1252; see --encoding".into()));
+                .push(message!("bytes that are not UTF-8 were read as Windows-1252; see {}", Setting::Encoding));
         }
     }
     Ok(opened)
 }
 
 fn check_depth(text: &[u8]) -> Result<()> {
-    let (mut depth, mut in_string, mut bytes) = (0usize, false, text.iter());
+    let mut depth = 0usize;
+    let mut in_string = false;
+    let mut bytes = text.iter();
     while let Some(byte) = bytes.next() {
         match (byte, in_string) {
             (b'"', _) => in_string = !in_string,

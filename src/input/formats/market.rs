@@ -32,7 +32,8 @@ struct Lines<'a> {
 impl<'a> Lines<'a> {
     fn next_line(&mut self) -> &'a [u8] {
         let start = self.position;
-        (self.position, self.line) = (next_line(self.text, start), self.line + 1);
+        self.position = next_line(self.text, start);
+        self.line += 1;
         self.text[start..self.position].trim_ascii()
     }
 
@@ -123,7 +124,8 @@ fn read_size(line: &[u8], banner: &Banner, bytes: usize) -> Result<(u64, usize)>
 
 /// A dense matrix, stored column by column, as coordinates on the same lines. A zero is a pair that did not meet.
 fn array_entries(lines: &mut Lines, size: u64, count: usize, is_skew: bool) -> Result<Converted> {
-    let (mut entries, mut written) = (Converted::default(), lines.line + 1);
+    let mut entries = Converted::default();
+    let mut written = lines.line + 1;
     let places =
         (1..=size).flat_map(|column| (if is_skew { column + 1 } else { 1 }..=size).map(move |row| (row, column)));
     for (seen, (row, column)) in places.enumerate() {

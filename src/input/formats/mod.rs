@@ -42,7 +42,7 @@ pub(super) fn open<'a>(file: &str, content: Content<'a>, options: &ReadOptions) 
     let content = content.unpack(&options.progress).map_err(in_file)?;
     if is_parquet(&content) {
         #[cfg(feature = "parquet")]
-        return contain(|| parquet::open(file, content, options))
+        return catch_panic(|| parquet::open(file, content, options))
             .map(|table| Some(Box::new(table) as _))
             .map_err(in_file);
         #[cfg(not(feature = "parquet"))]
@@ -69,12 +69,12 @@ pub(super) fn open<'a>(file: &str, content: Content<'a>, options: &ReadOptions) 
 #[cfg(not(all(feature = "parquet", feature = "excel")))]
 fn not_built(format: &str, feature: &str) -> Error {
     Error::data(format!("this is {format}, which this build cannot read"))
-        .with_help(format!("save it as CSV, or build with --features {feature}"))
+        .with_help(format!("save it as CSV, or build with the Cargo feature {feature}"))
 }
 
 /// The decoders of the binary formats panic on some damaged files.
 #[cfg(any(feature = "parquet", feature = "excel"))]
-fn contain<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+fn catch_panic<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
         .unwrap_or_else(|_| Err(Error::data("the file is damaged")))
 }

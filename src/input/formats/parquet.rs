@@ -60,10 +60,10 @@ struct Stored<'a> {
 
 impl Stored<'_> {
     fn read(&self) -> Result<Column<'static>> {
-        let about = self.reader.metadata().file_metadata().schema_descr().column(self.column);
-        let unusable = |cause| Err(column_error(&about.path().string(), cause));
-        let converted = about.converted_type();
-        let ticks_a_day = match (about.logical_type_ref(), converted) {
+        let descriptor = self.reader.metadata().file_metadata().schema_descr().column(self.column);
+        let unusable = |cause| Err(column_error(&descriptor.path().string(), cause));
+        let converted = descriptor.converted_type();
+        let ticks_a_day = match (descriptor.logical_type_ref(), converted) {
             (Some(LogicalType::Timestamp(stamp)), _) if stamp.unit == TimeUnit::NANOS => Some(1e9 * SECONDS_A_DAY),
             (Some(LogicalType::Timestamp(stamp)), _) if stamp.unit == TimeUnit::MICROS => Some(1e6 * SECONDS_A_DAY),
             (_, ConvertedType::TIMESTAMP_MICROS) => Some(1e6 * SECONDS_A_DAY),
@@ -71,13 +71,13 @@ impl Stored<'_> {
             (_, ConvertedType::DATE) => Some(1.0),
             _ => None,
         };
-        let scale = if converted == ConvertedType::DECIMAL { about.type_scale() } else { 0 };
+        let scale = if converted == ConvertedType::DECIMAL { descriptor.type_scale() } else { 0 };
         let unsigned = |bits: u32| {
             if matches!(converted, ConvertedType::UINT_32 | ConvertedType::UINT_64) { (1 << bits) - 1 } else { -1 }
         };
         let floats = |values: Vec<f64>| Column::Floats(values.into());
-        match about.physical_type() {
-            _ if about.max_rep_level() > 0 => unusable("holds lists"),
+        match descriptor.physical_type() {
+            _ if descriptor.max_rep_level() > 0 => unusable("holds lists"),
             Type::BOOLEAN => self.whole::<BoolType>(|&value| value.into(), 0, None),
             Type::INT32 => self.whole::<Int32Type>(|&value| i128::from(value) & unsigned(32), scale, ticks_a_day),
             Type::INT64 => self.whole::<Int64Type>(|&value| i128::from(value) & unsigned(64), scale, ticks_a_day),
@@ -90,10 +90,10 @@ impl Stored<'_> {
                 self.whole::<ByteArrayType>(|value| big_endian(value.data()), scale, None)
             }
             Type::BYTE_ARRAY => self.labels::<ByteArrayType>(|value, label| label.push_str(&decode(value.data()))),
-            _ if converted == ConvertedType::DECIMAL && about.type_length() <= 16 => {
+            _ if converted == ConvertedType::DECIMAL && descriptor.type_length() <= 16 => {
                 self.whole::<FixedLenByteArrayType>(|value| big_endian(value.data()), scale, None)
             }
-            _ if about.logical_type_ref() == Some(&LogicalType::Uuid) => {
+            _ if descriptor.logical_type_ref() == Some(&LogicalType::Uuid) => {
                 self.labels::<FixedLenByteArrayType>(|value, label| {
                     for (k, byte) in value.data().iter().enumerate() {
                         label.push_str(&format!("{}{byte:02x}", if matches!(k, 4 | 6 | 8 | 10) { "-" } else { "" }));
@@ -138,7 +138,8 @@ impl Stored<'_> {
 
     fn labels<T: DataType>(&self, spell: impl Fn(&T::T, &mut String)) -> Result<Column<'static>> {
         let mut codes = crate::parallel::pages::zeroed(self.groups.iter().sum());
-        let (mut known, mut label) = (HashMap::<String, i32, RandomState>::default(), String::new());
+        let mut known = HashMap::<String, i32, RandomState>::default();
+        let mut label = String::new();
         let mut rest = &mut codes[..];
         for (group, &rows) in self.groups.iter().enumerate() {
             self.decode::<T, _>(group, rest.split_off_mut(..rows).unwrap_or_default(), |value| {
@@ -174,7 +175,8 @@ impl Stored<'_> {
         }
         let present = chunk.column_descr().max_def_level();
         let mut reader = get_typed_column_reader::<T>(group.get_column_reader(self.column).map_err(damaged)?);
-        let (mut values, mut levels) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut levels = Vec::new();
         for batch in out.chunks_mut(BATCH) {
             self.options.progress.report("reading", None)?;
             values.clear();

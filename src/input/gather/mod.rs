@@ -15,17 +15,18 @@ pub(super) use sink::Sink;
 
 use self::pieces::{Filled, Piece};
 use super::ReadOptions;
-use super::cells::Doubts;
+use super::cells::Ambiguities;
 use super::layout::Layout;
 use crate::comparisons::{Names, Skip, Skipped, Source, for_terminal};
-use crate::{Comparisons, Error, Notice, Outcome, Result};
+use crate::diagnostics::message;
+use crate::{Comparisons, Error, Outcome, Result};
 
 /// What is known of a table before its rows are read.
-pub(super) struct About {
+pub(super) struct TableInfo {
     /// Absent for columns in memory.
     pub file: Option<String>,
     pub layout: Layout,
-    pub doubts: Doubts,
+    pub ambiguities: Ambiguities,
     /// The line or record number at which the rows start.
     pub first_line: u64,
     /// The rows that the file says it has.
@@ -41,7 +42,7 @@ pub(super) enum Stop {
 
 /// Rows that can be read in independent pieces.
 pub(super) trait Table: Send + Sync {
-    fn about(&self) -> &About;
+    fn info(&self) -> &TableInfo;
 
     /// Unless `exact`, a piece may start at any line, in the hope that a row starts there.
     fn pieces(&self, exact: bool) -> Vec<Range<usize>>;
@@ -70,33 +71,33 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
     let mut filled = pieces::fill(&tables, options, false)?;
     if matches!(filled.pieces.iter().find_map(|piece| piece.stop.as_ref()), Some(Stop::Overrun)) {
         drop(filled);
-        tables.iter().for_each(|table| table.about().doubts.forget_guesses());
+        tables.iter().for_each(|table| table.info().ambiguities.forget_guesses());
         filled = pieces::fill(&tables, options, true)?;
     }
     let Filled { mut rows, pieces, threads } = filled;
     let mut skipped = account(&tables, &pieces, &mut source)?;
 
     let arrivals = pieces.iter().map(|piece| (piece.thread, piece.tally.new_names.clone()));
-    let number = || numbering::number_items(&threads, arrivals, options.ignore_case, &mut source.notices);
+    let number = || numbering::number_items(&threads, arrivals, options.ignore_case, &mut source);
     // Unmapping a large file takes a while, and numbering leaves a thread free.
     let mut tables = tables;
     let (numbering, names) = match pieces.len() {
         0 | 1 => number()?,
         _ => rayon::join(number, || tables.clear()).0?,
     };
-    let any_spelled = threads.iter().any(|met| met.table.len() > 0);
+    let any_spelled = threads.iter().any(|seen| seen.table.len() > 0);
     drop(threads);
     rows.items = names.len();
-    let apply = |(room, piece): (sink::Room, &Piece)| {
-        let [first, second] = room.items.map(|keys| &mut keys[..piece.tally.rows]);
+    let apply = |(slices, piece): (sink::ColumnSlices, &Piece)| {
+        let [first, second] = slices.items.map(|keys| &mut keys[..piece.tally.rows]);
         numbering.apply(piece.thread, first);
         numbering.apply(piece.thread, second);
         any_spelled && first.iter().zip(second).fold(false, |any, (a, b)| any | (a == b))
     };
-    let rooms = pieces::rooms(&mut rows, &pieces);
+    let column_slices = pieces::column_slices(&mut rows, &pieces);
     let any_self_comparison = match pieces.len() {
-        0 | 1 => rooms.into_iter().zip(&pieces).any(apply),
-        _ => rooms.into_par_iter().zip(&pieces).map(apply).reduce(|| false, |a, b| a | b),
+        0 | 1 => column_slices.into_iter().zip(&pieces).any(apply),
+        _ => column_slices.into_par_iter().zip(&pieces).map(apply).reduce(|| false, |a, b| a | b),
     };
     let mut start = 0;
     let filled_part = |piece: &Piece| {
@@ -114,10 +115,10 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
 }
 
 fn common_outcome(tables: &[Box<dyn Table + '_>]) -> Result<Outcome> {
-    let holding = |outcome| tables.iter().map(|table| table.about()).find(|about| about.layout.outcome() == outcome);
+    let holding = |outcome| tables.iter().map(|table| table.info()).find(|info| info.layout.outcome() == outcome);
     match (holding(Outcome::Margins), holding(Outcome::Wins)) {
         (Some(margins), Some(wins)) => {
-            let [margins, wins] = [margins, wins].map(|about| for_terminal(about.file.as_deref().unwrap_or_default()));
+            let [margins, wins] = [margins, wins].map(|info| for_terminal(info.file.as_deref().unwrap_or_default()));
             Err(Error::data(format!("{margins} holds margins and {wins} holds wins, which have no common scale"))
                 .with_help("rank them apart, or give both the same columns"))
         }
@@ -128,14 +129,18 @@ fn common_outcome(tables: &[Box<dyn Table + '_>]) -> Result<Outcome> {
 
 /// Goes through the pieces in order: reports the first fault, and notes where the rows came from.
 fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source) -> Result<Skipped> {
-    let (mut skipped, mut row) = (Skipped::default(), 0);
+    let mut skipped = Skipped::default();
+    let mut row = 0;
     let mut pieces = pieces.iter().peekable();
     for (number, table) in tables.iter().enumerate() {
-        let about = table.about();
-        let file = about.file.as_deref();
+        let info = table.info();
+        let file = info.file.as_deref();
         let at = |line| place(file, line + table.lines_before());
         source.files.extend(file.map(|file| (row, file.to_owned())));
-        let (mut line, mut seen, mut commented, mut first_commented) = (about.first_line, 0, 0, None);
+        let mut line = info.first_line;
+        let mut seen = 0;
+        let mut commented = 0;
+        let mut first_commented = None;
         while let Some(Piece { tally, stop, .. }) = pieces.next_if(|piece| piece.table == number) {
             match stop {
                 Some(Stop::Fault(error)) => return Err(error.clone().at(at(line + tally.lines))),
@@ -158,29 +163,28 @@ fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source
             }
             commented += tally.commented.count;
             first_commented = first_commented.or((commented > 0).then_some(line + tally.commented.first));
-            (row, line, seen) = (row + tally.rows, line + tally.lines, seen + tally.rows);
+            row += tally.rows;
+            line += tally.lines;
+            seen += tally.rows;
         }
         let shown = for_terminal(file.unwrap_or_default());
-        if let Some(promised) = about.promised_rows.filter(|&promised| promised != seen) {
+        if let Some(promised) = info.promised_rows.filter(|&promised| promised != seen) {
             return Err(Error::data(format!("{shown}: the header promises {promised} entries, but there are {seen}")));
         }
-        let reading = about.layout.describe();
+        let reading = info.layout.describe();
         if !source.readings.contains(&reading) {
             source.readings.push(reading);
         }
-        for notice in about.layout.notices.iter().cloned().chain(about.doubts.notice()) {
-            source.notices.push(match notice {
-                Notice::Assumed(text) if file.is_some() => Notice::Assumed(format!("{shown}: {text}")),
-                notice => notice,
-            });
+        for notice in info.layout.notices.iter().cloned().chain(info.ambiguities.notice()) {
+            source.assume(if file.is_some() { message!("{shown}: {}", notice) } else { notice });
         }
-        source.notices.extend(first_commented.map(|line| {
+        if let Some(line) = first_commented {
             let advice = "if such a line is a comparison, put its first cell in quotes";
-            Notice::Assumed(format!(
+            source.assume(format!(
                 "{}: skipped as a comment, though it looks like a row ({commented} in all); {advice}",
                 at(line)
-            ))
-        }));
+            ));
+        }
     }
     Ok(skipped)
 }
@@ -188,14 +192,16 @@ fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source
 /// Drops the rows whose two spellings turned out to be one item, and the items that were in no other row.
 fn drop_self_comparisons(Comparisons { names, rows, source }: &mut Comparisons, skipped: &mut Skipped) {
     let mut moved = Source::default();
-    let (mut kept, mut count): (Vec<Range<usize>>, _) = (Vec::new(), 0);
+    let mut kept: Vec<Range<usize>> = Vec::new();
+    let mut count = 0;
     let mut is_used = vec![false; rows.items];
     let mut files = source.files.iter().peekable();
     for row in 0..rows.len() {
         while let Some((_, file)) = files.next_if(|file| file.0 == row) {
             moved.files.push((count, file.clone()));
         }
-        let ((file, line), a, b) = (source.place(row), rows.first[row], rows.second[row]);
+        let (file, line) = source.place(row);
+        let (a, b) = (rows.first[row], rows.second[row]);
         if a == b {
             skipped.add(Skip::SelfComparison, 1, || place(file, line));
             continue;
@@ -208,7 +214,8 @@ fn drop_self_comparisons(Comparisons { names, rows, source }: &mut Comparisons, 
             _ => kept.push(row..row + 1),
         }
     }
-    (source.files, source.jumps) = (moved.files, moved.jumps);
+    source.files = moved.files;
+    source.jumps = moved.jumps;
     pieces::keep_ranges(rows, &kept);
     let used: Vec<u32> = (0..rows.items as u32).filter(|&id| is_used[id as usize]).collect();
     if used.len() < rows.items {

@@ -151,7 +151,7 @@ impl NameTable {
     /// Without a branch: the number of a short name in its own cache line, and whether it is there.
     /// If not, the next line is requested.
     #[inline(always)]
-    pub fn glance(&self, probe: &Probe) -> (u32, bool) {
+    pub fn check_first_slot(&self, probe: &Probe) -> (u32, bool) {
         let home = self.home(probe.hash);
         let [one, other] = self.words[self.padding..].as_chunks::<4>().0.as_chunks::<2>().0[home / 2];
         let (is_one, is_other) = (probe.name.is_in(one), probe.name.is_in(other));

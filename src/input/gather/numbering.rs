@@ -8,11 +8,15 @@ use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
 use rayon::prelude::*;
 
-use super::sink::{Met, SPELLED};
+use super::sink::{SPELLED, SeenNames};
 use super::twins::{case_twins, look_alikes};
-use crate::comparisons::{Names, canonical_integer, check_item_count, normalize_name, quoted};
+use crate::Result;
+use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::input::encoding::decode;
-use crate::{Notice, Result};
+
+/// Fewer lookups than this are not worth a task of their own.
+const NAMES_A_TASK: usize = 4096;
 
 #[derive(Clone, Copy)]
 enum Item {
@@ -88,16 +92,18 @@ impl<'a> Distinct<'a> {
 
 /// `arrivals` lists, in the order of the input, which thread met which of its names for the first time.
 pub(super) fn number_items(
-    threads: &[Met],
+    threads: &[SeenNames],
     arrivals: impl Iterator<Item = (usize, Range<usize>)>,
     ignore_case: bool,
-    notices: &mut Vec<Notice>,
+    source: &mut Source,
 ) -> Result<(Numbering, Names)> {
-    threads.iter().try_for_each(|met| check_item_count(met.table.len()))?;
+    threads.iter().try_for_each(|seen| check_item_count(seen.table.len()))?;
     let homes = homes(threads);
-    let mut items: Vec<Vec<Option<Item>>> = threads.iter().map(|met| vec![None; met.table.len()]).collect();
+    let mut items: Vec<Vec<Option<Item>>> = threads.iter().map(|seen| vec![None; seen.table.len()]).collect();
     let mut distinct = Distinct::with_capacity(items.iter().map(Vec::len).max().unwrap_or(0));
-    let (mut shown, mut integers, mut legacy) = (Vec::new(), Vec::new(), None);
+    let mut shown = Vec::new();
+    let mut integers = Vec::new();
+    let mut legacy = None;
     for (thread, number) in arrivals.flat_map(|(thread, numbers)| numbers.map(move |number| (thread, number))) {
         let (home, number_there) = homes[thread][number];
         let item = *items[home as usize][number_there as usize].get_or_insert_with(|| {
@@ -118,13 +124,14 @@ pub(super) fn number_items(
         });
         items[thread][number] = Some(item);
     }
-    notices.extend(legacy.map(|name| {
-        Notice::Assumed(format!(
-            "some names are not UTF-8 and were read as Windows-1252; if {name} looks wrong, pass --encoding"
-        ))
-    }));
+    if let Some(name) = legacy {
+        source.assume(message!(
+            "some names are not UTF-8 and were read as Windows-1252; if {name} looks wrong, pass {}",
+            Setting::Encoding
+        ));
+    }
     let numbers = merge_numbers(threads, &mut integers);
-    notices.extend(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
+    source.notices.extend(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
         Some(integer) => integers.binary_search(&integer).is_ok(),
         None => distinct.contains(name),
     }));
@@ -145,7 +152,7 @@ pub(super) fn number_items(
     let names = if texts.is_empty() {
         Names::from_integers(integers)
     } else {
-        notices.extend(if ignore_case { None } else { case_twins(&texts) });
+        source.notices.extend(if ignore_case { None } else { case_twins(&texts) });
         Names::from_texts(integers.iter().map(|integer| Cow::Owned(integer.to_string())).chain(texts))
     };
     Ok((Numbering { numbers, shift, spelled }, names))
@@ -160,10 +167,10 @@ fn normalized<'a>(spelling: &Cow<'a, str>, ignore_case: bool) -> Cow<'a, str> {
 
 /// For each thread's names: their (thread, number) in the fullest table if they are there, or else in their own.
 /// Most threads meet most names, and this keeps the serial work from growing with the number of threads.
-fn homes(threads: &[Met]) -> Vec<Vec<(u32, u32)>> {
+fn homes(threads: &[SeenNames]) -> Vec<Vec<(u32, u32)>> {
     let fullest = (0..threads.len()).max_by_key(|&thread| threads[thread].table.len()).unwrap_or(0);
-    let of_thread = |(thread, met): (usize, &Met)| {
-        let (own, table) = (&met.table, &threads[fullest].table);
+    let of_thread = |(thread, seen): (usize, &SeenNames)| {
+        let (own, table) = (&seen.table, &threads[fullest].table);
         let home = |number| {
             let name = own.name(number);
             let there = if thread == fullest { None } else { table.find(&table.probe(name), name).ok() };
@@ -171,17 +178,17 @@ fn homes(threads: &[Met]) -> Vec<Vec<(u32, u32)>> {
         };
         match thread == fullest {
             true => (0..own.len()).map(home).collect(),
-            false => (0..own.len()).into_par_iter().with_min_len(4096).map(home).collect(),
+            false => (0..own.len()).into_par_iter().with_min_len(NAMES_A_TASK).map(home).collect(),
         }
     };
     threads.iter().enumerate().map(of_thread).collect()
 }
 
 /// Adds the numbers that were their own keys to `integers`, sorts them, and returns [`Numbering::numbers`].
-fn merge_numbers(threads: &[Met], integers: &mut Vec<i64>) -> Vec<(u64, u32)> {
-    let mut numbers = vec![(0, 0); threads.iter().map(|met| met.numbers.len()).max().unwrap_or(0)];
-    for met in threads {
-        numbers.iter_mut().zip(&met.numbers).for_each(|((present, _), word)| *present |= word);
+fn merge_numbers(threads: &[SeenNames], integers: &mut Vec<i64>) -> Vec<(u64, u32)> {
+    let mut numbers = vec![(0, 0); threads.iter().map(|seen| seen.numbers.len()).max().unwrap_or(0)];
+    for seen in threads {
+        numbers.iter_mut().zip(&seen.numbers).for_each(|((present, _), word)| *present |= word);
     }
     // A small number is spelled out only if it had odd spaces around it.
     integers.retain(|&integer| {

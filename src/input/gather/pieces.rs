@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::name_table::NameTable;
-use super::sink::{Met, Room, Sink, Tally};
+use super::sink::{ColumnSlices, SeenNames, Sink, Tally};
 use super::{Stop, Table};
 use crate::Result;
 use crate::comparisons::Rows;
@@ -32,7 +32,7 @@ pub(super) struct Piece {
 pub(super) struct Filled {
     pub rows: Rows,
     pub pieces: Vec<Piece>,
-    pub threads: Vec<Met>,
+    pub threads: Vec<SeenNames>,
 }
 
 pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact: bool) -> Result<Filled> {
@@ -56,32 +56,33 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
         first: zeroed(capacity),
         second: zeroed(capacity),
         margin: zeroed(capacity),
-        weight: tables.iter().any(|table| table.about().layout.is_weighted()).then(|| zeroed(capacity)),
+        weight: tables.iter().any(|table| table.info().layout.is_weighted()).then(|| zeroed(capacity)),
         neutral: options.neutral.is_some().then(|| zeroed(capacity)),
         day: options.date.is_some().then(|| zeroed(capacity)),
     };
     let count = pieces.len();
-    let rooms = rooms(&mut rows, &pieces);
+    let column_slices = column_slices(&mut rows, &pieces);
     // Each thread takes pieces in rising order, so its table lists names in the order of the input.
-    let queue = Mutex::new(pieces.iter_mut().zip(rooms).enumerate());
+    let queue = Mutex::new(pieces.iter_mut().zip(column_slices).enumerate());
     let first_stop = AtomicUsize::new(usize::MAX);
     let keys = capacity.saturating_mul(KEYS_A_ROW).clamp(KEY_RANGE.start, KEY_RANGE.end);
     let work = |thread: usize| {
-        let mut met = Met { numbers: Vec::new(), keys: keys as u32, table: NameTable::new() };
+        let mut seen = SeenNames { numbers: Vec::new(), keys: keys as u32, table: NameTable::new() };
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        while let Some((k, (piece, room))) = next().filter(|(k, _)| *k < first_stop.load(Relaxed)) {
+        while let Some((k, (piece, slices))) = next().filter(|(k, _)| *k < first_stop.load(Relaxed)) {
             options
                 .progress
                 .report("reading", Some(k as f64 / count as f64))
                 .inspect_err(|_| first_stop.store(0, Relaxed))?;
-            let mut sink = Sink::new(room, &mut met);
+            let mut sink = Sink::new(slices, &mut seen);
             piece.stop = tables[piece.table].fill(piece.range.clone(), options, &mut sink).err();
-            (piece.thread, piece.tally) = (thread, sink.finish());
+            piece.thread = thread;
+            piece.tally = sink.finish();
             if piece.stop.is_some() {
                 first_stop.fetch_min(k, Relaxed);
             }
         }
-        Ok(met)
+        Ok(seen)
     };
     let threads = match count {
         0 | 1 => vec![work(0)?],
@@ -94,25 +95,25 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
     Ok(Filled { rows, pieces, threads })
 }
 
-pub(super) fn rooms<'a>(rows: &'a mut Rows, pieces: &[Piece]) -> Vec<Room<'a>> {
+pub(super) fn column_slices<'a>(rows: &'a mut Rows, pieces: &[Piece]) -> Vec<ColumnSlices<'a>> {
     fn front<'a, T>(column: &mut &'a mut [T], rows: usize) -> &'a mut [T] {
         column.split_off_mut(..rows).unwrap_or_default()
     }
-    let mut rest = Room {
+    let mut rest = ColumnSlices {
         items: [&mut rows.first, &mut rows.second],
         margin: &mut rows.margin,
         weight: rows.weight.as_deref_mut().unwrap_or_default(),
         neutral: rows.neutral.as_deref_mut().unwrap_or_default(),
         day: rows.day.as_deref_mut().unwrap_or_default(),
     };
-    let room = |&Piece { capacity, .. }: &Piece| Room {
+    let slices = |&Piece { capacity, .. }: &Piece| ColumnSlices {
         items: rest.items.each_mut().map(|column| front(column, capacity)),
         margin: front(&mut rest.margin, capacity),
         weight: front(&mut rest.weight, capacity),
         neutral: front(&mut rest.neutral, capacity),
         day: front(&mut rest.day, capacity),
     };
-    pieces.iter().map(room).collect()
+    pieces.iter().map(slices).collect()
 }
 
 /// Keeps only the given rising ranges of rows. Nothing moves unless there is a gap before it.

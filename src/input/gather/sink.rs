@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::name_table::{INLINE, NameTable, Probe};
 use crate::Error;
 use crate::comparisons::Skip;
-use crate::input::cells::{Decoded, Decoder, Fault, Row, Spelling, Values};
+use crate::diagnostics::{Setting, message};
+use crate::input::cells::{Decoded, Decoder, Fault, NumberBuffer, Row, Values};
 #[cfg(target_arch = "x86_64")]
 use crate::parallel::cpu::with_wide_vectors;
 
@@ -17,8 +18,8 @@ const AS_ABOVE: u32 = u32::MAX;
 /// Lookups that wait while their slots are fetched.
 const BATCH: usize = 128;
 
-/// The names that one thread has met.
-pub(super) struct Met {
+/// The names that one thread has seen.
+pub(super) struct SeenNames {
     /// One bit for each whole number that is its own key, up to the largest so far.
     pub numbers: Vec<u64>,
     /// The numbers below this are their own keys.
@@ -26,11 +27,11 @@ pub(super) struct Met {
     pub table: NameTable,
 }
 
-impl Met {
+impl SeenNames {
     #[inline(always)]
     fn note(&mut self, key: u32) {
         let (word, bit) = (key as usize / 64, 1 << (key % 64));
-        // Most have been met, and a write would hold up the next read of the same word.
+        // Most have been seen, and a write would hold up the next read of the same word.
         if self.numbers.get(word).is_none_or(|bits| bits & bit == 0) {
             self.note_new(word, bit);
         }
@@ -45,7 +46,7 @@ impl Met {
 
 /// The part of each final column that a piece may fill. A column that is not wanted is empty.
 #[derive(Default)]
-pub(super) struct Room<'a> {
+pub(super) struct ColumnSlices<'a> {
     pub items: [&'a mut [u32]; 2],
     pub margin: &'a mut [f64],
     pub weight: &'a mut [f64],
@@ -85,8 +86,8 @@ pub(super) struct Tally {
 }
 
 pub(in crate::input) struct Sink<'a> {
-    room: Room<'a>,
-    met: &'a mut Met,
+    slices: ColumnSlices<'a>,
+    seen: &'a mut SeenNames,
     tally: Tally,
     /// The lines so far that gave no row; and their count when the last jump was noted.
     lag: u64,
@@ -99,11 +100,11 @@ pub(in crate::input) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn new(room: Room<'a>, met: &'a mut Met) -> Self {
-        let tally = Tally { new_names: met.table.len()..0, ..Tally::default() };
+    pub(super) fn new(slices: ColumnSlices<'a>, seen: &'a mut SeenNames) -> Self {
+        let tally = Tally { new_names: seen.table.len()..0, ..Tally::default() };
         Self {
-            room,
-            met,
+            slices,
+            seen,
             tally,
             lag: 0,
             noted_lag: 0,
@@ -117,14 +118,14 @@ impl<'a> Sink<'a> {
     /// Whether a whole number is small enough to be its own key.
     #[inline(always)]
     pub fn is_key(&self, number: u64) -> bool {
-        number < self.met.keys.into()
+        number < self.seen.keys.into()
     }
 
     /// Sets one item of the next row to a number that [`is_key`](Self::is_key).
     #[inline(always)]
     pub fn put_key(&mut self, side: usize, key: u32) {
-        self.met.note(key);
-        self.room.items[side][self.tally.rows] = key;
+        self.seen.note(key);
+        self.slices.items[side][self.tally.rows] = key;
     }
 
     /// Sets one item of the next row to a name that is not empty.
@@ -139,13 +140,13 @@ impl<'a> Sink<'a> {
         if name.len() > INLINE {
             self.long_names.extend_from_slice(name);
         }
-        self.wait(side, self.met.table.probe(name));
+        self.wait(side, self.seen.table.probe(name));
     }
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn put_short_name(&mut self, side: usize, name: super::ShortName) {
-        self.wait(side, self.met.table.probe_short(name));
+        self.wait(side, self.seen.table.probe_short(name));
     }
 
     #[inline(always)]
@@ -161,7 +162,7 @@ impl<'a> Sink<'a> {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn repeat_first(&mut self) {
-        self.room.items[0][self.tally.rows] = AS_ABOVE;
+        self.slices.items[0][self.tally.rows] = AS_ABOVE;
         self.any_repeated = true;
     }
 
@@ -170,14 +171,14 @@ impl<'a> Sink<'a> {
     pub fn keep(&mut self, values: Values) {
         let row = self.tally.rows;
         self.note_jump();
-        self.room.margin[row] = values.margin;
-        if let Some(weight) = self.room.weight.get_mut(row) {
+        self.slices.margin[row] = values.margin;
+        if let Some(weight) = self.slices.weight.get_mut(row) {
             *weight = values.weight;
         }
-        if let Some(neutral) = self.room.neutral.get_mut(row) {
+        if let Some(neutral) = self.slices.neutral.get_mut(row) {
             *neutral = values.neutral;
         }
-        if let Some(day) = self.room.day.get_mut(row) {
+        if let Some(day) = self.slices.day.get_mut(row) {
             *day = values.day;
         }
         self.tally.rows += 1;
@@ -186,7 +187,7 @@ impl<'a> Sink<'a> {
     /// How many of these rows, from the first on, have two different numbers that are `allowed` and are keys.
     #[cfg(target_arch = "x86_64")]
     pub fn count_keyed(&self, [first, second]: [&[u32]; 2], allowed: std::ops::RangeInclusive<u64>) -> usize {
-        let (least, most) = (*allowed.start() as u32, u64::from(self.met.keys - 1).min(*allowed.end()) as u32);
+        let (least, most) = (*allowed.start() as u32, u64::from(self.seen.keys - 1).min(*allowed.end()) as u32);
         let is_plain = |(&a, &b): (&u32, &u32)| (a != b) & (a.min(b) >= least) & (a.max(b) <= most);
         let rows = || first.iter().zip(second);
         match with_wide_vectors(|| rows().fold(true, |all, row| all & is_plain(row))) {
@@ -203,15 +204,15 @@ impl<'a> Sink<'a> {
             return;
         }
         self.note_jump();
-        for (keys, column) in items.into_iter().zip(&mut self.room.items) {
+        for (keys, column) in items.into_iter().zip(&mut self.slices.items) {
             column[rows.clone()].copy_from_slice(keys);
             with_wide_vectors(
                 #[inline(always)]
-                || keys.iter().for_each(|&key| self.met.note(key)),
+                || keys.iter().for_each(|&key| self.seen.note(key)),
             );
         }
-        self.room.margin[rows.clone()].copy_from_slice(margin);
-        if let Some(column) = self.room.weight.get_mut(rows.clone()) {
+        self.slices.margin[rows.clone()].copy_from_slice(margin);
+        if let Some(column) = self.slices.weight.get_mut(rows.clone()) {
             match weight {
                 Some(weight) => column.copy_from_slice(weight),
                 None => column.fill(1.0),
@@ -231,7 +232,7 @@ impl<'a> Sink<'a> {
     /// Decodes a row of any kind, and keeps or skips it.
     #[inline]
     pub fn offer(&mut self, row: &impl Row, decoder: &Decoder) -> crate::Result<()> {
-        let [mut first, mut second] = [Spelling::default(); 2];
+        let [mut first, mut second] = [NumberBuffer::default(); 2];
         let [a, b] = decoder.layout.items;
         let names = [row.cell(a).spell(&mut first), row.cell(b).spell(&mut second)];
         match decoder.decode(row, names) {
@@ -250,8 +251,10 @@ impl<'a> Sink<'a> {
     /// Skips a malformed row if the user allows it.
     pub fn reject(&mut self, error: Error, decoder: &Decoder) -> crate::Result<()> {
         if !decoder.options.skip_bad_rows {
-            let help =
-                error.help().unwrap_or("correct the row, or pass --skip-bad-rows to leave out such rows").to_owned();
+            if error.help().is_some() {
+                return Err(error);
+            }
+            let help = message!("correct the row, or pass {} to leave out such rows", Setting::SkipBadRows);
             return Err(error.with_help(help));
         }
         self.tally.first_bad.get_or_insert(error);
@@ -283,11 +286,12 @@ impl<'a> Sink<'a> {
     #[inline(never)]
     fn look_up(&mut self) {
         // Requests in a row overlap their address translations, which would each hold up the reading of a line.
-        self.waiting[..self.waiting_count].iter().for_each(|(probe, _)| self.met.table.request(probe));
-        let (mut missed, mut misses) = ([0; BATCH], 0);
+        self.waiting[..self.waiting_count].iter().for_each(|(probe, _)| self.seen.table.request(probe));
+        let mut missed = [0; BATCH];
+        let mut misses = 0;
         for (k, (probe, place)) in self.waiting[..self.waiting_count].iter().enumerate() {
-            let (number, is_found) = self.met.table.glance(probe);
-            self.room.items[place % 2][place / 2] = SPELLED | number;
+            let (number, is_found) = self.seen.table.check_first_slot(probe);
+            self.slices.items[place % 2][place / 2] = SPELLED | number;
             missed[misses % BATCH] = k as u8;
             misses += usize::from(!is_found);
         }
@@ -295,7 +299,7 @@ impl<'a> Sink<'a> {
         for (probe, place) in missed[..misses].iter().map(|&k| &self.waiting[usize::from(k)]) {
             let long;
             (long, long_names) = long_names.split_at(probe.long_bytes());
-            self.room.items[place % 2][place / 2] = SPELLED | self.met.table.number(probe, long);
+            self.slices.items[place % 2][place / 2] = SPELLED | self.seen.table.number(probe, long);
         }
         self.waiting_count = 0;
         self.long_names.clear();
@@ -305,13 +309,13 @@ impl<'a> Sink<'a> {
         self.look_up();
         if self.any_repeated {
             let mut above = 0;
-            for key in &mut self.room.items[0][..self.tally.rows] {
+            for key in &mut self.slices.items[0][..self.tally.rows] {
                 above = if *key == AS_ABOVE { above } else { *key };
                 *key = above;
             }
         }
         self.tally.lines = self.line();
-        self.tally.new_names.end = self.met.table.len();
+        self.tally.new_names.end = self.seen.table.len();
         self.tally
     }
 }

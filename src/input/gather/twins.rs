@@ -16,7 +16,8 @@ pub(crate) fn case_twins(texts: &[Cow<str>]) -> Option<Notice> {
     }
     let hasher = RandomState::default();
     let mut seen: HashTable<(u64, u32)> = HashTable::with_capacity(texts.len());
-    let (mut names, mut example) = (0, None);
+    let mut names = 0;
+    let mut example = None;
     for (text, position) in texts.iter().zip(0..) {
         let folded = normalize_name(text, true);
         let hash = hasher.hash_one(&folded);

@@ -3,9 +3,10 @@
 use super::vocabulary::{self as words, Family, Kind, Pair, columns_named, key, pairs};
 use super::{Layout, Reading, Sides, argument};
 use crate::comparisons::quoted;
+use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::input::cells::{is_chess_result, is_draw, is_missing, is_score_pair};
-use crate::{Error, Notice, Result};
+use crate::{Error, Result};
 
 /// Gives the first few cells of a column.
 pub(in crate::input) type Peek<'a> = &'a mut dyn FnMut(usize) -> Result<Vec<String>>;
@@ -70,7 +71,7 @@ pub(in crate::input) fn choose(header: Vec<String>, options: &ReadOptions, peek:
         None => columns.items(&taken, asked.is_some())?,
     };
     if items[0] == items[1] {
-        return Err(Error::usage("--items takes two different columns"));
+        return Err(Error::usage(message!("{} takes two different columns", Setting::Items)));
     }
     taken.extend(items);
     let (family, reversed) = columns.family_of(items);
@@ -87,16 +88,14 @@ pub(in crate::input) fn choose(header: Vec<String>, options: &ReadOptions, peek:
         if asked.is_none() && !matches!(reading, Reading::WinCounts(..)) {
             weight = Some(column);
         } else {
-            let (name, flag) = (quoted(&header[column]), argument(&header, &[column]));
-            notices.push(Notice::Assumed(format!("column {name} is not used; --weight {flag} makes it count")));
+            let weight = Setting::Weight.to_list(argument(&header, &[column]));
+            notices.push(message!("column {} is not used; {} makes it count", quoted(&header[column]), weight));
         }
     }
     let may_hold_draws = unused(words::DRAWS).or(unused(words::RESULT).filter(|_| asked.is_none()));
     if let (Reading::FirstWins, Some(column)) = (reading, may_hold_draws) {
         let name = quoted(&header[column]);
-        notices.push(Notice::Assumed(format!(
-            "column {name} is not used: every row counts as a win; --winner reads draws"
-        )));
+        notices.push(message!("column {name} is not used: every row counts as a win; {} reads draws", Setting::Winner));
     }
     let sides = Sides {
         headers: items.map(|column| columns.keys[column].clone().into_bytes()),
@@ -153,7 +152,7 @@ impl Columns<'_> {
             [] => None,
             [both] => Some(self.find(both).map(Reading::ScorePair)),
             [first, second] => Some(self.find_two(&[first.clone(), second.clone()]).map(Reading::Scores)),
-            _ => Some(Err(Error::usage("--scores takes one column or two"))),
+            _ => Some(Err(Error::usage(message!("{} takes one column or two", Setting::Scores)))),
         };
         let asked = [
             options.margin.as_deref().map(|name| self.find(name).map(Reading::Margin)),
@@ -165,7 +164,14 @@ impl Columns<'_> {
         let mut asked = asked.into_iter().flatten();
         match (asked.next(), asked.next()) {
             (reading, None) => reading.transpose(),
-            _ => Err(Error::usage("give only one of --margin, --scores, --winner, --wins and --win-counts")),
+            _ => Err(Error::usage(message!(
+                "give only one of {}, {}, {}, {} and {}",
+                Setting::Margin,
+                Setting::Scores,
+                Setting::Winner,
+                Setting::Wins,
+                Setting::WinCounts
+            ))),
         }
     }
 
@@ -185,10 +191,17 @@ impl Columns<'_> {
             ([], &[first, second, ..]) if !self.is_named() && (free.len() <= 4 || outcome_given) => Ok([first, second]),
             ([], _) => Err(self.refusal(
                 "cannot tell which columns hold the two items",
-                "name them with --items COL,COL, and the outcome with --margin, --scores, --winner or --wins",
+                message!(
+                    "name them with {}, and the outcome with {}, {}, {} or {}",
+                    Setting::Items.placeholder("COL,COL"),
+                    Setting::Margin,
+                    Setting::Scores,
+                    Setting::Winner,
+                    Setting::Wins
+                ),
             )),
             (several, _) => {
-                let flags = several.iter().map(|pair| format!("--items {}", argument(self.header, &pair.columns)));
+                let flags = several.iter().map(|pair| Setting::Items.to_list(argument(self.header, &pair.columns)));
                 Err(self.two_readings("the items", flags))
             }
         }
@@ -261,36 +274,43 @@ impl Columns<'_> {
         }
     }
 
-    fn flag(&self, reading: Reading) -> String {
-        let (flag, columns) = match reading {
-            Reading::Margin(column) => ("--margin", vec![column]),
-            Reading::Scores(columns) => ("--scores", columns.to_vec()),
-            Reading::ScorePair(column) => ("--scores", vec![column]),
-            Reading::Winner(column) => ("--winner", vec![column]),
-            Reading::WinCounts(columns, _) => ("--win-counts", columns.to_vec()),
-            Reading::FirstWins => return "--wins".into(),
+    fn flag(&self, reading: Reading) -> Mention {
+        let (setting, columns) = match reading {
+            Reading::Margin(column) => (Setting::Margin, vec![column]),
+            Reading::Scores(columns) => (Setting::Scores, columns.to_vec()),
+            Reading::ScorePair(column) => (Setting::Scores, vec![column]),
+            Reading::Winner(column) => (Setting::Winner, vec![column]),
+            Reading::WinCounts(columns, _) => (Setting::WinCounts, columns.to_vec()),
+            Reading::FirstWins => return Setting::Wins.into(),
         };
-        format!("{flag} {}", argument(self.header, &columns))
+        setting.to_list(argument(self.header, &columns))
     }
 
     fn no_outcome(&self, taken: &[usize]) -> Error {
         let help = match self.free(taken)[..] {
-            [] => "if the first item of each row won, pass --wins".into(),
+            [] => message!("if the first item of each row won, pass {}", Setting::Wins),
             [column] => {
-                let name = argument(self.header, &[column]);
-                format!("pass --margin {name}, --winner {name}, or, if the first item won, --wins [--weight {name}]")
+                let [margin, winner, weight] = [Setting::Margin, Setting::Winner, Setting::Weight]
+                    .map(|setting| setting.to_list(argument(self.header, &[column])));
+                message!("pass {}, {}, or, if the first item won, {} [{}]", margin, winner, Setting::Wins, weight)
             }
-            _ => "pass --margin COL, --scores COL,COL, --winner COL, or, if the first item won, --wins".into(),
+            _ => message!(
+                "pass {}, {}, {}, or, if the first item won, {}",
+                Setting::Margin.placeholder("COL"),
+                Setting::Scores.placeholder("COL,COL"),
+                Setting::Winner.placeholder("COL"),
+                Setting::Wins
+            ),
         };
-        self.refusal("cannot tell which column holds the outcome", &help)
+        self.refusal("cannot tell which column holds the outcome", help)
     }
 
-    fn two_readings(&self, what: &str, flags: impl Iterator<Item = String>) -> Error {
-        let flags: Vec<String> = flags.take(MOST_LISTED).collect();
-        self.refusal(&format!("there is more than one way to read {what}"), &format!("pass {}", flags.join(" or ")))
+    fn two_readings(&self, what: &str, flags: impl Iterator<Item = Mention>) -> Error {
+        let help = message!("pass {}", Message::join(flags.take(MOST_LISTED), " or "));
+        self.refusal(&format!("there is more than one way to read {what}"), help)
     }
 
-    fn refusal(&self, cause: &str, help: &str) -> Error {
+    fn refusal(&self, cause: &str, help: impl Into<Message>) -> Error {
         let listed =
             self.header.iter().zip(1..).take(MOST_LISTED).map(|(name, number)| format!("{number} {}", quoted(name)));
         let more = if self.header.len() > MOST_LISTED { ", ..." } else { "" };

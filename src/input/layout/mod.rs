@@ -6,8 +6,9 @@ mod vocabulary;
 pub(super) use choose::{choose, is_header, names_two_sides};
 pub(super) use vocabulary::squashed;
 
+use crate::Outcome;
 use crate::comparisons::{for_terminal, quoted};
-use crate::{Notice, Outcome};
+use crate::diagnostics::Message;
 
 /// Where the outcome of a row is. Columns count from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,7 +58,7 @@ pub(super) struct Layout {
     pub neutral: Option<usize>,
     pub date: Option<usize>,
     pub sides: Sides,
-    pub notices: Vec<Notice>,
+    pub notices: Vec<Message>,
 }
 
 impl Layout {
@@ -90,7 +91,7 @@ impl Layout {
         }
     }
 
-    pub fn argument(&self, columns: &[usize]) -> String {
+    pub fn argument(&self, columns: &[usize]) -> Vec<String> {
         argument(&self.header, columns)
     }
 
@@ -136,12 +137,12 @@ impl Layout {
 }
 
 /// Columns as a flag takes them: by name where that is safe to paste into a shell, else by number.
-fn argument(header: &[String], columns: &[usize]) -> String {
+fn argument(header: &[String], columns: &[usize]) -> Vec<String> {
     let spell = |&column: &usize| {
         let name = &header[column];
         let plain = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         let unique = header.iter().filter(|other| *other == name).count() == 1;
         if plain && unique && name.len() < 40 { name.clone() } else { (column + 1).to_string() }
     };
-    columns.iter().map(spell).collect::<Vec<_>>().join(",")
+    columns.iter().map(spell).collect()
 }

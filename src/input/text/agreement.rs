@@ -11,7 +11,8 @@ pub fn assert_readers_agree(bytes: &[u8], piece: usize, options: &ReadOptions) {
         let Some(mut text) = Text::open("f", Content::Borrowed(bytes), Origin::Unknown, options)? else {
             return Ok(None);
         };
-        (text.piece, text.shape) = (piece, text.shape.filter(|_| fast));
+        text.piece = piece;
+        text.shape = text.shape.filter(|_| fast);
         let read = gather(vec![Box::new(text)], options)?;
         let rows = &read.rows;
         for k in 0..rows.len() {

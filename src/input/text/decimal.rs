@@ -7,7 +7,8 @@ pub(super) const HIGH_BITS: u64 = ONES * 0x80;
 const MOST_DIGITS: usize = 19;
 
 const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
-    let (mut powers, mut k) = ([1; MOST_DIGITS + 1], 1);
+    let mut powers = [1; MOST_DIGITS + 1];
+    let mut k = 1;
     while k <= MOST_DIGITS {
         powers[k] = 10 * powers[k - 1];
         k += 1;
@@ -17,7 +18,8 @@ const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
 
 /// For each 10^k: 2^shift / 10^k rounded down, and the shift that gives it 64 bits.
 const RECIPROCALS: [(u64, u32); MOST_DIGITS + 1] = {
-    let (mut reciprocals, mut k) = ([(0, 0); MOST_DIGITS + 1], 0);
+    let mut reciprocals = [(0, 0); MOST_DIGITS + 1];
+    let mut k = 0;
     while k <= MOST_DIGITS {
         let shift = 127 - (POWERS_OF_TEN[k] - 1).leading_zeros();
         reciprocals[k] = (((1u128 << shift) / POWERS_OF_TEN[k] as u128) as u64, shift);
@@ -42,10 +44,12 @@ pub(super) fn digits(word: u64) -> (u64, usize) {
 /// of those. `None` leaves it to a full parser: there is an exponent or too many digits, or the rounding is too close.
 #[inline(always)]
 pub(super) fn with_fraction(whole: u64, length: usize, fraction: &[u8]) -> Option<(f64, usize)> {
-    let (mut all, mut places) = (whole, 0);
+    let mut all = whole;
+    let mut places = 0;
     for word in fraction.first_chunk::<24>()?.as_chunks::<8>().0 {
         let (value, count) = digits(u64::from_le_bytes(*word));
-        (all, places) = (all.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(value), places + count);
+        all = all.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(value);
+        places += count;
         if count < 8 {
             break;
         }

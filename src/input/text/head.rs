@@ -1,8 +1,8 @@
 //! Finds the header, if there is one, and where the rows start.
 
-use super::sample::{Sample, Sampled};
-use crate::Notice;
+use super::preview::{Preview, PreviewRecord};
 use crate::comparisons::quoted;
+use crate::diagnostics::{Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::input::cells::{is_missing, is_number, is_score_pair};
 use crate::input::layout::{is_header, names_two_sides};
@@ -14,59 +14,59 @@ pub(super) struct Head {
     pub least_width: usize,
     /// Where the rows start, and the line there.
     pub body: (usize, u64),
-    pub notices: Vec<Notice>,
+    pub notices: Vec<Message>,
 }
 
-/// The sample must have a record of several cells.
-pub(super) fn find_head(sample: &Sample, options: &ReadOptions) -> Head {
-    let records = &sample.records;
+/// The preview must have a record of several cells.
+pub(super) fn find_head(preview: &Preview, options: &ReadOptions) -> Head {
+    let records = &preview.records;
     // A title is a lone cell, perhaps padded to the table's width.
     let titles = records.iter().position(|record| record.filled() > 1).unwrap_or(0);
     if options.header != Some(false) {
-        if let Some(found) = sample.header(options) {
+        if let Some(found) = preview.header(options) {
             let mut head = with_header(&records[found], &records[found + 1..]);
             if records[..found].iter().any(|record| record.filled() >= head.least_width) {
                 let line = records[found].line;
-                head.notices.push(Notice::Assumed(format!("the rows above the header on line {line} were left out")));
+                head.notices.push(message!("the rows above the header on line {line} were left out"));
             }
             return head;
         }
-        let commented = sample.comment.as_ref().filter(|comment| comment.cells.len() == sample.width);
+        let commented = preview.comment.as_ref().filter(|comment| comment.cells.len() == preview.width);
         if let Some(comment) = commented.filter(|comment| is_header(&comment.cells, options)) {
             return with_header(comment, records);
         }
-        let first = records.iter().position(|record| record.filled() > 1 && record.cells.len() + 1 >= sample.width);
+        let first = records.iter().position(|record| record.filled() > 1 && record.cells.len() + 1 >= preview.width);
         let first = first.filter(|_| options.header.is_none()).unwrap_or(titles);
         let (record, rest) = (&records[first], &records[first + 1..]);
         if is_numbered(record, rest) {
-            let mut head = without_header(rest, sample.width, record.next);
-            head.notices.push(Notice::Assumed(format!(
-                "line {} was taken for column numbers; --no-header reads it as a row",
-                record.line
-            )));
+            let mut head = without_header(rest, preview.width, record.next);
+            let line = record.line;
+            head.notices.push(message!(
+                "line {line} was taken for column numbers; {} reads it as a row",
+                Setting::Header.off()
+            ));
             return head;
         }
-        if options.header == Some(true) || stands_out(record, rest) {
+        if options.header == Some(true) || looks_like_header(record, rest) {
             return with_header(record, rest);
         }
     }
     let rows = &records[titles..];
     let mut head =
-        without_header(rows, sample.width, titles.checked_sub(1).map_or(sample.start, |last| records[last].next));
+        without_header(rows, preview.width, titles.checked_sub(1).map_or(preview.start, |last| records[last].next));
     if titles > 0 {
         let (title, line) = (quoted(&records[0].cells[0]), rows[0].line);
-        head.notices.push(Notice::Assumed(format!("{title} and all else above line {line} was taken for a title")));
+        head.notices.push(message!("{title} and all else above line {line} was taken for a title"));
     }
-    if options.header.is_none() && head.names.len() == 2 && is_stranger(&rows[0], &rows[1..]) {
+    if options.header.is_none() && head.names.len() == 2 && has_unseen_names(&rows[0], &rows[1..]) {
         let line = rows[0].line;
-        head.notices.push(Notice::Assumed(format!(
-            "line {line} was read as a comparison; if it names the columns, pass --header"
-        )));
+        head.notices
+            .push(message!("line {line} was read as a comparison; if it names the columns, pass {}", Setting::Header));
     }
     head
 }
 
-fn with_header(header: &Sampled, rows: &[Sampled]) -> Head {
+fn with_header(header: &PreviewRecord, rows: &[PreviewRecord]) -> Head {
     let mut head =
         Head { names: header.cells.clone(), least_width: header.filled(), body: header.next, notices: Vec::new() };
     // Markdown and database shells draw a rule under the header.
@@ -75,8 +75,9 @@ fn with_header(header: &Sampled, rows: &[Sampled]) -> Head {
         head.body = rule.next;
     }
     // R writes row numbers, and no name above them.
-    let is_numbered =
-        |(row, number): (&Sampled, usize)| row.filled() == header.cells.len() + 1 && row.cells[0] == number.to_string();
+    let is_numbered = |(row, number): (&PreviewRecord, usize)| {
+        row.filled() == header.cells.len() + 1 && row.cells[0] == number.to_string()
+    };
     if rows.len() > 1 && rows.iter().zip(1..).all(is_numbered) {
         head.names.insert(0, String::new());
         head.least_width += 1;
@@ -84,21 +85,21 @@ fn with_header(header: &Sampled, rows: &[Sampled]) -> Head {
     head
 }
 
-fn without_header(rows: &[Sampled], commonest: usize, body: (usize, u64)) -> Head {
+fn without_header(rows: &[PreviewRecord], commonest: usize, body: (usize, u64)) -> Head {
     // Trailing separators add no column.
     let width =
-        rows.iter().map(Sampled::filled).filter(|&filled| filled <= commonest).max().unwrap_or(commonest).max(2);
+        rows.iter().map(PreviewRecord::filled).filter(|&filled| filled <= commonest).max().unwrap_or(commonest).max(2);
     Head { names: vec![String::new(); width], least_width: width, body, notices: Vec::new() }
 }
 
 /// Whether the record is 0,1,2 above rows of names, as pandas writes columns that have none.
-fn is_numbered(record: &Sampled, rows: &[Sampled]) -> bool {
+fn is_numbered(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
     let counts = record.cells.iter().enumerate().all(|(k, cell)| *cell == k.to_string());
     counts && !rows.is_empty() && !rows.iter().any(|row| row.cells.iter().take(2).any(|cell| is_number(cell)))
 }
 
 /// Whether a record of unknown words is a header: it has text where the rows below have numbers, or names two sides.
-fn stands_out(record: &Sampled, rows: &[Sampled]) -> bool {
+fn looks_like_header(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
     let is_value = |cell: &str| is_number(cell) || is_score_pair(cell);
     if record.cells.iter().any(|cell| is_value(cell)) {
         return false;
@@ -132,7 +133,7 @@ fn stands_out(record: &Sampled, rows: &[Sampled]) -> bool {
 }
 
 /// Whether neither name of the record comes again, though nearly all other names do.
-fn is_stranger(record: &Sampled, rows: &[Sampled]) -> bool {
+fn has_unseen_names(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
     let names = || rows.iter().flat_map(|row| row.cells.iter().take(2));
     let count = |name: &String| names().filter(|other| *other == name).count();
     record.cells.iter().take(2).all(|name| count(name) == 0)

@@ -3,29 +3,31 @@
 #[cfg(any(test, fuzzing))]
 pub mod agreement;
 mod decimal;
+mod fast_path;
 mod head;
-mod lane;
 #[cfg(target_arch = "x86_64")]
 mod named;
 #[cfg(target_arch = "x86_64")]
 mod numbered;
+mod preview;
 mod records;
-mod sample;
+mod window;
 
 use std::ops::Range;
 
+use self::fast_path::{FastPath, Shape};
 use self::head::{Head, find_head};
-use self::lane::{Lane, Shape};
+use self::preview::Preview;
 pub(super) use self::records::next_line;
 use self::records::{BLANKS, Record, Records, count_line_ends};
-use self::sample::Sample;
 use super::ReadOptions;
-use super::cells::{Decoded, Decoder, Doubts, Point, Row, Scan, is_number};
+use super::cells::{Ambiguities, Decoded, Decoder, Point, Row, Scan, is_number};
 use super::content::Content;
 use super::encoding::decode;
-use super::gather::{About, Sink, Stop, Table};
+use super::gather::{Sink, Stop, Table, TableInfo};
 use super::layout::choose;
 use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Small enough to stay in the cache between the passes that count its lines.
@@ -45,7 +47,7 @@ pub(super) enum Origin {
 
 pub(super) struct Text<'a> {
     content: Content<'a>,
-    pub about: About,
+    pub info: TableInfo,
     origin: Origin,
     separator: u8,
     least_width: usize,
@@ -60,37 +62,40 @@ impl<'a> Text<'a> {
     /// `None` if there is nothing but blank lines and comments.
     pub fn open(file: &str, content: Content<'a>, origin: Origin, options: &ReadOptions) -> Result<Option<Self>> {
         let shown = for_terminal(file);
-        let sample = match origin {
-            Origin::Unknown => Sample::detect(&content, options),
-            Origin::Converted { keyed } => Sample::take(&content, b',', (0, u64::from(!keyed))),
-            Origin::Entries { start, .. } => Sample::take(&content, BLANKS, start),
+        let preview = match origin {
+            Origin::Unknown => Preview::detect(&content, options),
+            Origin::Converted { keyed } => Preview::take(&content, b',', (0, u64::from(!keyed))),
+            Origin::Entries { start, .. } => Preview::take(&content, BLANKS, start),
         };
-        let head = match (origin, &sample.first_fault, sample.records.first()) {
+        let head = match (origin, &preview.first_fault, preview.records.first()) {
             (Origin::Entries { start, width, .. }, ..) => {
                 Head { names: vec![String::new(); width], least_width: width, body: start, notices: Vec::new() }
             }
-            (_, Some((line, fault)), _) if sample.width < 2 => {
+            (_, Some((line, fault)), _) if preview.width < 2 => {
                 return Err(fault.clone().at(format_args!("{shown}:{line}")));
             }
-            (_, _, None) => return sample.only_comments(&shown).map(|()| None),
-            (_, _, Some(first)) if sample.records.iter().all(|record| record.filled() < 2) => {
+            (_, _, None) => return preview.only_comments(&shown).map(|()| None),
+            (_, _, Some(first)) if preview.records.iter().all(|record| record.filled() < 2) => {
                 return Err(Error::data(format!(
                     "{shown}:{}: {} is one column, but a comparison needs two items",
                     first.line,
                     quoted(&first.cells[0])
                 ))
-                .with_help("if the cells are separated by an unusual character, name it with --separator"));
+                .with_help(message!(
+                    "if the cells are separated by an unusual character, name it with {}",
+                    Setting::Separator
+                )));
             }
             (Origin::Converted { keyed: true }, _, Some(first)) => {
                 Head { names: first.cells.clone(), least_width: 0, body: (first.next.0, 1), notices: Vec::new() }
             }
-            _ => find_head(&sample, options),
+            _ => find_head(&preview, options),
         };
-        let rows = || sample.records.iter().filter(|record| record.next.0 > head.body.0);
+        let rows = || preview.records.iter().filter(|record| record.next.0 > head.body.0);
         let mut peek = |column| Ok(rows().filter_map(|record| record.cells.get(column).cloned()).collect());
         let mut layout = choose(head.names, options, &mut peek).map_err(|error| error.at(&shown))?;
         layout.notices.extend(head.notices);
-        let point = match (origin, sample.separator) {
+        let point = match (origin, preview.separator) {
             (Origin::Unknown, b',') => Point::Decimal,
             (Origin::Unknown, b';') => Point::Unknown,
             (Origin::Unknown, _) => Point::Likely,
@@ -99,10 +104,16 @@ impl<'a> Text<'a> {
         let promised_rows = if let Origin::Entries { count, .. } = origin { count } else { None };
         let (body, first_line) = head.body;
         Ok(Some(Self {
-            shape: Shape::of(&layout, sample.separator),
-            about: About { file: Some(file.into()), layout, doubts: Doubts::new(point), first_line, promised_rows },
+            shape: Shape::of(&layout, preview.separator),
+            info: TableInfo {
+                file: Some(file.into()),
+                layout,
+                ambiguities: Ambiguities::new(point),
+                first_line,
+                promised_rows,
+            },
             origin,
-            separator: sample.separator,
+            separator: preview.separator,
             least_width: if matches!(origin, Origin::Converted { .. }) { 0 } else { head.least_width },
             body,
             share: body..content.len(),
@@ -128,7 +139,7 @@ impl<'a> Text<'a> {
     /// Checks what the decoder cannot see: the number of cells, and the range of a matrix's indices.
     #[inline]
     fn check_form(&self, records: &Records) -> Result<()> {
-        let (cells, layout) = (&records.cells, &self.about.layout);
+        let (cells, layout) = (&records.cells, &self.info.layout);
         let width = layout.header.len();
         if cells.len() < self.least_width {
             let cause =
@@ -158,7 +169,7 @@ impl<'a> Text<'a> {
     /// Files joined with `cat` repeat their header.
     #[inline]
     fn repeats_header(&self, row: &Records) -> bool {
-        let layout = &self.about.layout;
+        let layout = &self.info.layout;
         let repeats =
             |column: usize| row.cells.get(column).is_some_and(|cell| **cell == *layout.header[column].as_bytes());
         let is_word = |column: usize| !layout.header[column].is_empty() && !is_number(&layout.header[column]);
@@ -172,14 +183,14 @@ impl<'a> Text<'a> {
         if is_prose || !matches!(records.split(), Record::Cells) || self.check_form(&records).is_err() {
             return false;
         }
-        let names = self.about.layout.items.map(|column| records.cells.get(column).map_or(&[][..], |cell| cell));
+        let names = self.info.layout.items.map(|column| records.cells.get(column).map_or(&[][..], |cell| cell));
         matches!(decoder.decode(&records.cells, names), Ok(Decoded::Keep(_)))
     }
 }
 
 impl Table for Text<'_> {
-    fn about(&self) -> &About {
-        &self.about
+    fn info(&self) -> &TableInfo {
+        &self.info
     }
 
     fn pieces(&self, exact: bool) -> Vec<Range<usize>> {
@@ -209,12 +220,13 @@ impl Table for Text<'_> {
 
     fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
         let text = &*self.content;
-        let decoder = Decoder { layout: &self.about.layout, options, doubts: &self.about.doubts, table: self };
-        let mut lane = self.shape.map(|shape| Lane::new(shape, self.separator, decoder, self.largest_index()));
+        let decoder = Decoder { layout: &self.info.layout, options, ambiguities: &self.info.ambiguities, table: self };
+        let mut fast_path = self.shape.map(|shape| FastPath::new(shape, self.separator, decoder, self.largest_index()));
         let mut records = Records::new(text, self.separator, piece.start);
         loop {
-            let start =
-                lane.as_mut().map_or(records.position, |lane| lane.run(text, records.position, piece.end, sink));
+            let start = fast_path
+                .as_mut()
+                .map_or(records.position, |fast_path| fast_path.run(text, records.position, piece.end, sink));
             if start >= piece.end {
                 self.content.release(piece);
                 return Ok(());
@@ -262,11 +274,12 @@ impl Scan for Text<'_> {
 
 /// Every record of a small text, with its line.
 pub(super) fn all_records(file: &str, text: &[u8]) -> Result<Vec<(u64, Vec<String>)>> {
-    let Sample { separator, start: (start, mut line), .. } = Sample::detect(text, &ReadOptions::default());
-    let (mut records, mut all) = (Records::new(text, separator, start), Vec::new());
+    let Preview { separator, start: (start, mut line), .. } = Preview::detect(text, &ReadOptions::default());
+    let mut records = Records::new(text, separator, start);
+    let mut all = Vec::new();
     while records.position < text.len() {
         match records.advance() {
-            Record::Cells => all.push((line, sample::texts(&records))),
+            Record::Cells => all.push((line, preview::texts(&records))),
             Record::Malformed(error) => return Err(error.at(format_args!("{}:{line}", for_terminal(file)))),
             Record::Blank | Record::Comment => {}
         }

@@ -1,6 +1,6 @@
 //! Where the two names of a short line are, found with vector instructions.
 //!
-//! Its portable twin is the lane's search for single names, which also takes whatever this one leaves.
+//! Its portable counterpart is the fast path's search for single names, which also takes whatever this one leaves.
 
 use std::arch::x86_64::*;
 use std::ops::Range;

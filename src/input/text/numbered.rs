@@ -1,10 +1,10 @@
 //! Many lines of the form `id,id,...` at once, with vector instructions and no branch on what follows the ids.
 //!
-//! Its portable twin is the lane's reader of single lines, which also takes whatever this one leaves.
+//! Its portable counterpart is the fast path's reader of single lines, which also takes whatever this one leaves.
 
 use std::arch::x86_64::*;
 
-use super::lane::Window;
+use super::window::Window;
 use crate::parallel::cpu::{has_wide_vectors, prefetch};
 
 /// The most lines in a batch.
@@ -34,7 +34,8 @@ pub(super) struct Batch {
 
 /// By the digits of two numbers with one byte between them: how to move each to the end of its own eight bytes.
 static SHUFFLES: [[[u8; 16]; 16]; 16] = {
-    let (mut table, mut k) = ([[[0x80; 16]; 16]; 16], 0);
+    let mut table = [[[0x80; 16]; 16]; 16];
+    let mut k = 0;
     while k < 9 * 9 * 8 {
         let (first, second, digit) = (k / 72, k / 8 % 9, k % 8);
         if digit < first {
@@ -95,7 +96,9 @@ impl Batch {
         has_margin: bool,
     ) -> usize {
         let end = range.end.min((text.len() + 1).saturating_sub(size_of::<Window>()));
-        let (mut at, mut rows, mut unfinished) = (range.start, 0, 0);
+        let mut at = range.start;
+        let mut rows = 0;
+        let mut unfinished = 0;
         while rows < most.min(LINES) && at < end {
             let Some(line): Option<&Window> = text[at..].first_chunk() else { break };
             prefetch(line.as_ptr().wrapping_add(AHEAD));
@@ -127,7 +130,8 @@ impl Batch {
             self.unfinished[unfinished % LINES] = Unfinished { row: rows as u16, rest: rest as u8 };
             unfinished += usize::from(!is_finished);
             self.starts[rows] = at;
-            (at, rows) = (at + length + 1, rows + 1);
+            at += length + 1;
+            rows += 1;
         }
         (self.starts[rows], self.unfinished_count) = (at, unfinished);
         for (row, &[first, second, margin, _]) in self.fields[..rows].iter().enumerate() {

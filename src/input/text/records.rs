@@ -125,7 +125,8 @@ impl<'a> Records<'a> {
             Error::data(format!("column {} {cause}", self.cells.len() + 1))
                 .with_help("put the whole cell in quotes, and double each quote inside it")
         };
-        let (mut close, mut has_doubled) = (open + 1, false);
+        let mut close = open + 1;
+        let mut has_doubled = false;
         loop {
             close += match memchr::memchr(b'"', &text[close..]) {
                 Some(offset) => offset,
@@ -137,7 +138,8 @@ impl<'a> Records<'a> {
             if text.get(close + 1) != Some(&b'"') {
                 break;
             }
-            (close, has_doubled) = (close + 2, true);
+            close += 2;
+            has_doubled = true;
         }
         let end = self.skip_blanks(text, close + 1);
         let is_apart = self.separator == BLANKS && end > close + 1;

@@ -7,41 +7,41 @@ use crate::input::cells::is_number;
 use crate::input::encoding::{decode, without_mark};
 use crate::input::layout::is_header;
 
-const SAMPLED_RECORDS: usize = 64;
-/// Sampling stops early once it has this many cells.
-const SAMPLED_CELLS: usize = 1 << 16;
+const PREVIEW_RECORDS: usize = 64;
+/// The preview stops early once it has this many cells.
+const PREVIEW_CELLS: usize = 1 << 16;
 /// Where several fit, the earlier is less likely to be part of a name or a number.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
 
 #[derive(Clone, Debug)]
-pub(super) struct Sampled {
+pub(super) struct PreviewRecord {
     pub cells: Vec<String>,
     pub line: u64,
     /// Where the next record starts, and its line.
     pub next: (usize, u64),
 }
 
-impl Sampled {
+impl PreviewRecord {
     /// The cells up to the last that is not empty.
     pub fn filled(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 }
 
-pub(super) struct Sample {
+pub(super) struct Preview {
     pub separator: u8,
-    /// Where the sample starts, and its line.
+    /// Where the preview starts, and its line.
     pub start: (usize, u64),
-    pub records: Vec<Sampled>,
+    pub records: Vec<PreviewRecord>,
     /// The last comment before the records, split as if it were one.
-    pub comment: Option<Sampled>,
+    pub comment: Option<PreviewRecord>,
     pub first_fault: Option<(u64, Error)>,
     /// The commonest number of cells, not counting lone cells.
     pub width: usize,
 }
 
-impl Sample {
-    /// Samples with the separator that the user, a `sep=` line or the text itself gives.
+impl Preview {
+    /// Previews with the separator that the user, a `sep=` line or the text itself gives.
     pub fn detect(text: &[u8], options: &ReadOptions) -> Self {
         let mark = text.len() - without_mark(text).len();
         let second_line = next_line(text, mark);
@@ -60,38 +60,41 @@ impl Sample {
         let commas = Self::take(text, b',', start);
         let head = &text[..commas.records.last().filter(|_| commas.width > 1).map_or(text.len(), |last| last.next.0)];
         let others = SEPARATORS.into_iter().filter(|&other| other != b',' && memchr::memchr(other, head).is_some());
-        let mut samples: Vec<Self> = others.map(|other| Self::take(text, other, start)).collect();
-        if samples.is_empty() {
+        let mut previews: Vec<Self> = others.map(|other| Self::take(text, other, start)).collect();
+        if previews.is_empty() {
             return commas;
         }
-        if samples.iter().all(|sample| sample.separator != BLANKS) && samples[0].separator == b'\t' {
-            samples.push(Self::take(text, BLANKS, start));
+        if previews.iter().all(|preview| preview.separator != BLANKS) && previews[0].separator == b'\t' {
+            previews.push(Self::take(text, BLANKS, start));
         }
         // In "1 2 0,5" the comma is a decimal mark.
         let spaced =
-            samples.iter().any(|blanks| blanks.separator == BLANKS && blanks.width > 2 && blanks.ends_in_numbers());
-        samples.push(commas);
-        let merit = |sample: &Self| {
-            let fits = sample.width > 1 && !sample.cells_end_in_commas();
-            let agreeing = sample.records.iter().filter(|record| record.cells.len() == sample.width).count();
-            let is_regular = fits && agreeing * 2 >= sample.records.len();
+            previews.iter().any(|blanks| blanks.separator == BLANKS && blanks.width > 2 && blanks.ends_in_numbers());
+        previews.push(commas);
+        let merit = |preview: &Self| {
+            let fits = preview.width > 1 && !preview.cells_end_in_commas();
+            let agreeing = preview.records.iter().filter(|record| record.cells.len() == preview.width).count();
+            let is_regular = fits && agreeing * 2 >= preview.records.len();
             let has_header = fits
-                && sample.header(options).is_some_and(|k| sample.records[k].cells.len().abs_diff(sample.width) <= 1);
-            let has_outcomes = is_regular && sample.width > 2 && sample.ends_in_numbers();
-            let is_marked =
-                sample.separator != BLANKS && !(spaced && sample.separator == b',' && sample.commas_are_in_numbers());
-            let preference = SEPARATORS.iter().rev().position(|&other| other == sample.separator);
+                && preview.header(options).is_some_and(|k| preview.records[k].cells.len().abs_diff(preview.width) <= 1);
+            let has_outcomes = is_regular && preview.width > 2 && preview.ends_in_numbers();
+            let is_marked = preview.separator != BLANKS
+                && !(spaced && preview.separator == b',' && preview.commas_are_in_numbers());
+            let preference = SEPARATORS.iter().rev().position(|&other| other == preview.separator);
             (has_header, is_regular && is_marked, has_outcomes, is_regular, fits, agreeing, preference)
         };
-        let best = (0..samples.len()).max_by_key(|&k| merit(&samples[k])).unwrap_or(0);
-        samples.swap_remove(best)
+        let best = (0..previews.len()).max_by_key(|&k| merit(&previews[k])).unwrap_or(0);
+        previews.swap_remove(best)
     }
 
     pub fn take(text: &[u8], separator: u8, start: (usize, u64)) -> Self {
-        let mut sample = Self { separator, start, records: Vec::new(), comment: None, first_fault: None, width: 0 };
-        let (mut records, mut line) = (Records::new(text, separator, start.0), start.1);
-        let (mut cells, mut faults, mut comment) = (0, 0, None);
-        while records.position < text.len() && sample.records.len() + faults < SAMPLED_RECORDS && cells < SAMPLED_CELLS
+        let mut preview = Self { separator, start, records: Vec::new(), comment: None, first_fault: None, width: 0 };
+        let mut records = Records::new(text, separator, start.0);
+        let mut line = start.1;
+        let mut cells = 0;
+        let mut faults = 0;
+        let mut comment = None;
+        while records.position < text.len() && preview.records.len() + faults < PREVIEW_RECORDS && cells < PREVIEW_CELLS
         {
             let from = records.position;
             let record = records.advance();
@@ -99,12 +102,12 @@ impl Sample {
             match record {
                 Record::Cells => {
                     cells += records.cells.len();
-                    sample.records.push(Sampled { cells: texts(&records), line, next });
+                    preview.records.push(PreviewRecord { cells: texts(&records), line, next });
                 }
-                Record::Comment if sample.records.is_empty() => comment = Some((from, line, next)),
+                Record::Comment if preview.records.is_empty() => comment = Some((from, line, next)),
                 Record::Malformed(error) => {
                     faults += 1;
-                    sample.first_fault.get_or_insert((line, error));
+                    preview.first_fault.get_or_insert((line, error));
                 }
                 Record::Comment | Record::Blank => {}
             }
@@ -114,24 +117,24 @@ impl Sample {
             let inside = without_mark(&text[from..next.0]).trim_ascii_start();
             let mut records =
                 Records::new(inside, separator, inside.iter().take_while(|byte| b"#%".contains(byte)).count());
-            sample.comment =
-                matches!(records.split(), Record::Cells).then(|| Sampled { cells: texts(&records), line, next });
+            preview.comment =
+                matches!(records.split(), Record::Cells).then(|| PreviewRecord { cells: texts(&records), line, next });
         }
-        let widths = || sample.records.iter().map(|record| record.cells.len());
+        let widths = || preview.records.iter().map(|record| record.cells.len());
         let commonest = widths()
             .rev()
             .filter(|&width| width > 1)
             .max_by_key(|&width| widths().filter(|&other| other == width).count());
-        sample.width = commonest.unwrap_or(1);
-        sample
+        preview.width = commonest.unwrap_or(1);
+        preview
     }
 
     /// The first record that is known by its names to be a header.
     pub fn header(&self, options: &ReadOptions) -> Option<usize> {
         // A header has few numbers, and does not stand far down.
         let could_be =
-            |record: &Sampled| record.filled() > 1 && !record.cells.iter().take(3).all(|cell| is_number(cell));
-        let is_data = |record: &Sampled| {
+            |record: &PreviewRecord| record.filled() > 1 && !record.cells.iter().take(3).all(|cell| is_number(cell));
+        let is_data = |record: &PreviewRecord| {
             record.cells.len() == self.width && record.cells.iter().skip(2).any(|cell| is_number(cell))
         };
         let mut data_rows = 0;
@@ -139,10 +142,10 @@ impl Sample {
             data_rows += usize::from(is_data(record));
             data_rows < 4
         });
-        candidates.take(SAMPLED_RECORDS / 4).position(|record| could_be(record) && is_header(&record.cells, options))
+        candidates.take(PREVIEW_RECORDS / 4).position(|record| could_be(record) && is_header(&record.cells, options))
     }
 
-    /// For a sample without records: refuses a text whose rows all look like comments.
+    /// For a preview without records: refuses a text whose rows all look like comments.
     pub fn only_comments(&self, file: &str) -> crate::Result<()> {
         match &self.comment {
             Some(comment) if comment.filled() > 1 => {
@@ -163,7 +166,7 @@ impl Sample {
         self.records.iter().all(|record| record.cells[0].ends_with([',', ';']))
     }
 
-    /// For a sample split at commas.
+    /// For a preview split at commas.
     fn commas_are_in_numbers(&self) -> bool {
         let is_digit = |c: char| c.is_ascii_digit();
         let mut neighbours = self.records.iter().flat_map(|record| record.cells.windows(2));

@@ -3,6 +3,7 @@
 //! It works on many bytes at a time, and takes a line only if the general reader would make exactly the same of it.
 
 use super::decimal::{HIGH_BITS, ONES, digits, with_fraction};
+use super::window::{WINDOW, Window};
 #[cfg(target_arch = "x86_64")]
 use super::{
     named::{self, Cuts},
@@ -16,10 +17,6 @@ use crate::{
     input::gather::ShortName,
     parallel::cpu::{has_wide_vectors, prefetch},
 };
-
-/// A line is read through a window of this size, which spares most bounds checks.
-const WINDOW: usize = 256 + 8;
-pub(super) type Window = [u8; WINDOW];
 
 /// The bytes that are read line by line before batches are tried again.
 const SINGLY: usize = 256;
@@ -51,7 +48,7 @@ impl Shape {
     }
 }
 
-pub(super) struct Lane<'a> {
+pub(super) struct FastPath<'a> {
     shape: Shape,
     separator: u8,
     decoder: Decoder<'a>,
@@ -61,7 +58,7 @@ pub(super) struct Lane<'a> {
     batch: Option<Box<Batch>>,
 }
 
-impl<'a> Lane<'a> {
+impl<'a> FastPath<'a> {
     pub fn new(shape: Shape, separator: u8, decoder: Decoder<'a>, largest_index: Option<u64>) -> Self {
         Self {
             shape,
@@ -106,7 +103,8 @@ impl<'a> Lane<'a> {
     #[inline(never)]
     fn batches(&self, batch: &mut Batch, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
         // Batches start small, so that little is wasted where few lines in a row are plain.
-        let (mut wanted, mut weight) = (1, None);
+        let mut wanted = 1;
+        let mut weight = None;
         loop {
             let mut rows = batch.read(text, at..end, wanted, self.separator, self.shape == Shape::Margin);
             let allowed = self.largest_index.map_or(0..=u64::MAX, |largest| 1..=largest);
