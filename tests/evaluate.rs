@@ -136,3 +136,12 @@ fn bad_files_are_refused_with_the_place() {
     here.refuses("evaluate - --truth -", 2, "only once");
     here.refuses("evaluate bad.csv --truth truth.csv -o truth.csv", 2, "is an input");
 }
+
+#[test]
+fn a_leader_that_the_ranking_lacks_is_not_found() {
+    let here = with_truth();
+    assert_close(&evaluate(&here, "D,9\nB,8\n", "--truth truth.csv --top 2")["top_share"], 0.5);
+    assert_close(&evaluate(&here, "D,9\nB,8\n", "--truth truth.csv --top 4")["top_share"], 0.5);
+    assert!(evaluate(&here, "D,9\nB,8\n", "--truth truth.csv").get("top_share").is_none());
+    here.refuses("evaluate ranking.csv --truth truth.csv --top 5", 2, "--top must be from 1 to the 4 items");
+}

@@ -101,3 +101,21 @@ fn input_without_an_answer_is_refused() {
     assert!(message(&[1.0, f64::NAN], &[1.0, 2.0]).contains("index 1 is NaN"));
     assert!(message(&[1.0, 2.0], &[3.0, 3.0]).contains("all equal"));
 }
+
+#[test]
+fn the_top_share_counts_leaders_and_splits_ties() {
+    let truth = [5.0, 4.0, 3.0, 2.0, 1.0];
+    for (scores, truth, top, expected) in [
+        ([9.0, 1.0, 8.0, 2.0, 0.0], truth, 1, 1.0),
+        ([9.0, 1.0, 8.0, 2.0, 0.0], truth, 2, 0.5),
+        ([9.0, 1.0, 8.0, 2.0, 0.0], truth, 5, 1.0),
+        ([1.0, 2.0, 3.0, 4.0, 5.0], truth, 2, 0.0),
+        ([0.0, -0.0, 0.0, -0.0, 0.0], truth, 2, 0.4),
+        ([9.0, 1.0, 1.0, 1.0, 1.0], truth, 2, 0.625),
+        ([9.0, 0.0, 0.0, 8.0, 0.0], [5.0, 2.0, 2.0, 2.0, 1.0], 2, 1.0),
+        ([0.0, 9.0, 0.0, 8.0, 0.0], [5.0, 2.0, 2.0, 2.0, 1.0], 2, 0.5),
+    ] {
+        assert_eq!(skewrank::metrics::top_share(&scores, &truth, top).unwrap(), expected, "{scores:?} {top}");
+    }
+    assert!([0, 6].iter().all(|&top| skewrank::metrics::top_share(&truth, &truth, top).is_err()));
+}

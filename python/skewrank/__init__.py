@@ -5,11 +5,11 @@
 ['Ada', 'Bo', 'Cy']
 
 `rank` scores the items, `compare` cross-validates the methods, and `evaluate` measures a ranking.
-`generate` and `sweep` study the methods on simulated data, and `top_eigenpair` is the bare eigensolver.
+`generate`, `sweep` and `threshold` study the methods on simulated data, and `top_eigenpair` is the bare eigensolver.
 """
 
 from ._evaluation import evaluate
-from ._experiments import Instance, generate, sweep
+from ._experiments import Instance, generate, sweep, threshold
 from ._fitting import compare, rank
 from ._matrix import Eigenpair, top_eigenpair
 from ._messages import ConvergenceWarning, RankingWarning
@@ -31,5 +31,6 @@ __all__ = [
     "generate",
     "rank",
     "sweep",
+    "threshold",
     "top_eigenpair",
 ]

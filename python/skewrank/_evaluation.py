@@ -31,6 +31,7 @@ def evaluate(
     comparisons: Any = None,
     columns: Columns | None = None,
     truth_columns: Columns | None = None,
+    top: int | None = None,
     margin: Column | None = None,
     **options: Unpack[ReadKeywords],
 ) -> dict[str, Any]:
@@ -44,17 +45,21 @@ def evaluate(
 
     With `truth`, the result has items, relative_max_error, relative_l2_error, max_displacement, mean_displacement,
     kendall_tau, correlation, missing_items and extra_items. With `comparisons`, it has comparisons, upsets and
-    unranked_items. Items that one side lacks are left out, with a warning.
+    unranked_items. Items that one side lacks are left out, with a warning. `top=K` adds top_share: the share of
+    the true top K that the ranking has in its own.
     """
     if truth is None and comparisons is None:
         raise TypeError("evaluate() needs truth or comparisons to measure the ranking against")
-    keywords = checked("evaluate", options, ReadKeywords, ["truth", "comparisons", "columns", "truth_columns"])
+    if top is not None and truth is None:
+        raise TypeError("top needs truth, to know the true leaders")
+    keywords = checked("evaluate", options, ReadKeywords, ["truth", "comparisons", "columns", "truth_columns", "top"])
     if margin is not None:
         keywords["margin"] = margin
     scores, is_text = _scores("ranking", ranking, columns, keywords)
     measures: dict[str, Any] = {}
     if truth is not None:
-        measures |= scores.against_truth(_scores("truth", truth, truth_columns, keywords)[0], keywords)
+        true_scores, _ = _scores("truth", truth, truth_columns, keywords)
+        measures |= scores.against_truth(true_scores, {**keywords, "top": top})
         if measures["kendall_tau"] < 0:
             warn("the order leans the wrong way; higher scores must be better in both ranking and truth")
     if comparisons is not None:

@@ -1,4 +1,4 @@
-"""Random instances with known true scores, and sweeps over them."""
+"""Random instances with known true scores, and sweeps and thresholds over them."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
@@ -11,14 +11,17 @@ from ._keywords import listed
 from ._messages import warn
 from ._table import Table
 
-Graph: TypeAlias = Literal["uniform", "heavy-tailed", "communities"]
+Graph: TypeAlias = Literal["uniform", "heavy-tailed", "communities", "ladder", "versions", "neighbours"]
 Numbers: TypeAlias = float | Iterable[float]
 
 _CELLS_NAMED = 10
 
 
 class Instance(Table):
-    """Random comparisons with their true scores. It is a `Table` of a, b and margin, so `rank` takes it whole."""
+    """Random comparisons with their true scores. It is a `Table` of a, b and margin, so `rank` takes it whole.
+
+    With `wins=True` its columns are winner and loser, which are `a` and `b`, and every margin is 1.
+    """
 
     a: NDArray[np.int64]
     """The first items, as positions in `truth`."""
@@ -33,8 +36,9 @@ class Instance(Table):
     snr: float
     """The signal-to-noise ratio, for a uniform graph without noise."""
 
-    def __init__(self, parts: dict[str, Any]) -> None:
-        super().__init__({name: parts[name] for name in ("a", "b", "margin")})
+    def __init__(self, parts: dict[str, Any], wins: bool = False) -> None:
+        columns = {"winner": "a", "loser": "b"} if wins else {"a": "a", "b": "b", "margin": "margin"}
+        super().__init__({name: parts[part] for name, part in columns.items()})
         self.__dict__.update(parts)
 
 
@@ -47,6 +51,7 @@ def generate(
     eta: float = 0.8,
     scores: str | ArrayLike = "linear",
     noise: float = 0.0,
+    wins: bool = False,
     graph: Graph = "uniform",
     seed: int = 0,
     trial: int = 1,
@@ -56,15 +61,18 @@ def generate(
 
     Give one of `p` (the probability that a pair is observed), `density` (p = density ln(n) / n) and `snr`.
     A margin is the true difference with probability `eta`, plus Gaussian `noise`; else it is a uniform outlier.
-    `scores` is "linear", "gamma", "uniform", or the true scores themselves, which then decide `n`.
+    `scores` is "linear", "gamma", "uniform", "normal", or the true scores themselves, which then decide `n`.
+    `wins=True` draws winners in place of margins, with the scores as log-odds; an outlier is then a coin toss.
     The same `seed` gives the same data on any machine, and each `trial` draws anew over the same scores.
     """
-    model = _model(n, scores, noise, graph, seed, threads)
+    model = _model(n, scores, noise, wins, graph, seed, threads)
     model.update(n=_whole(model["n"]), p=p, density=density, snr=snr, eta=eta, trial=trial)
-    instance = Instance(_native.generate(model))
+    parts = _native.generate(model)
+    needed = parts.pop("connectivity_threshold")
+    instance = Instance(parts, wins)
     count = len(instance.truth)
-    if (reached := instance.p * count / np.log(count)) < 1 - 1e-12:
-        warn(f"at density {reached:.2f}, below 1, the graph is likely to be disconnected")
+    if (reached := instance.p * count / np.log(count)) < needed - 1e-12:
+        warn(f"at density {reached:.2f}, below {needed:.2g}, the graph is likely to be disconnected")
     return instance
 
 
@@ -77,8 +85,10 @@ def sweep(
     eta: Numbers = 0.8,
     methods: str | Iterable[str] = "normalized",
     trials: int = 5,
+    top: int | None = None,
     scores: str | ArrayLike = "linear",
     noise: float = 0.0,
+    wins: bool = False,
     graph: Graph = "uniform",
     seed: int = 0,
     threads: int | None = None,
@@ -87,12 +97,12 @@ def sweep(
 
     Each of these is a number or several, and the model is that of `generate`. All `methods` rank the same
     `trials` instances of a cell. The table has a row for each cell, trial and method, with the measures of
-    `evaluate`. A cell that would need p above 1 is left out, with a warning.
+    `evaluate`, and top_share if `top` is given. A cell that would need p above 1 is left out, with a warning.
     """
-    model = _model(n, scores, noise, graph, seed, threads)
+    model = _model(n, scores, noise, wins, graph, seed, threads)
     axes = {"p": p, "density": density, "snr": snr, "eta": eta, "methods": methods}
     model.update({name: listed(values) for name, values in axes.items() if values is not None})
-    model.update(n=[_whole(count) for count in listed(model["n"])], trials=trials)
+    model.update(n=[_whole(count) for count in listed(model["n"])], trials=trials, top=top)
     columns, impossible = _native.sweep(model)
     table = Table(columns)
     if impossible:
@@ -108,9 +118,37 @@ def sweep(
     return table
 
 
-def _model(n: Any, scores: Any, noise: float, graph: str, seed: int, threads: int | None) -> dict[str, Any]:
-    """The keywords that `generate` and `sweep` share."""
-    model = {"n": n, "noise": noise, "graph": graph, "seed": seed, "threads": threads}
+def threshold(
+    n: int | Iterable[int] | None = None,
+    *,
+    tau: float,
+    eta: Numbers = 0.8,
+    methods: str | Iterable[str] = "normalized",
+    trials: int = 5,
+    max_density: float = 128.0,
+    scores: str | ArrayLike = "linear",
+    noise: float = 0.0,
+    wins: bool = False,
+    graph: Graph = "uniform",
+    seed: int = 0,
+    threads: int | None = None,
+) -> Table:
+    """Finds the least density at which each method's mean Kendall tau reaches `tau`, for every `n` and `eta`.
+
+    The model is that of `generate`. The table has the density, its 95% interval from density_low to density_high,
+    and the comparisons_per_item. A method that falls short up to `max_density` has NaN there, with a warning.
+    """
+    model = _model(n, scores, noise, wins, graph, seed, threads)
+    model.update(n=[_whole(count) for count in listed(model["n"])], eta=listed(eta), methods=listed(methods))
+    columns, doubts = _native.threshold({**model, "tau": tau, "trials": trials, "max_density": max_density})
+    for doubt in doubts:
+        warn(doubt)
+    return Table(columns)
+
+
+def _model(n: Any, scores: Any, noise: float, wins: bool, graph: str, seed: int, threads: int | None) -> dict[str, Any]:
+    """The keywords that `generate`, `sweep` and `threshold` share."""
+    model = {"n": n, "noise": noise, "wins": wins, "graph": graph, "seed": seed, "threads": threads}
     if isinstance(scores, str):
         if n is None:
             raise TypeError("the number of items is missing; pass n, such as n=1000")

@@ -1,15 +1,16 @@
-//! Random instances, and sweeps over them.
+//! Random instances, and sweeps and thresholds over them.
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use skewrank::experiments::Sweep;
+use skewrank::experiments::{Sweep, Threshold, ThresholdSearch};
 use skewrank::metrics::Accuracy;
 use skewrank::model::{Model, Scores, Sparsity};
 
 use crate::keywords::{Keywords, Value};
+use crate::messages::as_keyword;
 use crate::table::Table;
 use crate::work;
 
@@ -41,6 +42,7 @@ pub struct Instance<'py> {
     truth: Bound<'py, PyArray1<f64>>,
     p: f64,
     snr: f64,
+    connectivity_threshold: f64,
 }
 
 #[pyfunction]
@@ -50,6 +52,7 @@ pub fn generate(keywords: Keywords<'_>) -> PyResult<Instance<'_>> {
     model.scores = true_scores(&keywords)?;
     model.graph = keywords.parsed("graph")?.unwrap_or_default();
     keywords.update("noise", &mut model.noise)?;
+    keywords.update("wins", &mut model.wins)?;
     keywords.update("seed", &mut model.seed)?;
     keywords.update("trial", &mut model.trial)?;
     let (items, margin, snr, instance) = work::run(&keywords, |_| {
@@ -61,7 +64,8 @@ pub fn generate(keywords: Keywords<'_>) -> PyResult<Instance<'_>> {
     let py = keywords.py();
     let [a, b] = items.map(|ids| ids.into_pyarray(py));
     let truth = PyArray1::from_slice(py, instance.truth());
-    Ok(Instance { a, b, margin: margin.into_pyarray(py), truth, p: instance.p(), snr })
+    let connectivity_threshold = model.graph.connectivity_threshold(model.n);
+    Ok(Instance { a, b, margin: margin.into_pyarray(py), truth, p: instance.p(), snr, connectivity_threshold })
 }
 
 /// The rows as columns, and a sentence on each cell that was left out.
@@ -75,6 +79,8 @@ pub fn sweep(keywords: Keywords<'_>) -> PyResult<(Bound<'_, PyDict>, Vec<String>
     sweep.graph = keywords.parsed("graph")?.unwrap_or_default();
     keywords.update("trials", &mut sweep.trials)?;
     keywords.update("noise", &mut sweep.noise)?;
+    keywords.update("wins", &mut sweep.wins)?;
+    sweep.top = keywords.optional("top")?;
     keywords.update("seed", &mut sweep.seed)?;
     let results = work::run(&keywords, |progress| {
         sweep.progress = progress;
@@ -98,6 +104,38 @@ pub fn sweep(keywords: Keywords<'_>) -> PyResult<(Bound<'_, PyDict>, Vec<String>
     table.values("converged", |row| row.converged)?;
     table.counts("comparisons", |row| row.comparisons)?;
     table.values("density", |row| row.cell.density)?;
+    if sweep.top.is_some() {
+        table.optional("top_share", |row| row.top_share)?;
+    }
     let impossible = results.impossible.iter().map(|cell| format!("{cell} needs p = {:.3}, above 1", cell.p));
     Ok((table.columns, impossible.collect()))
+}
+
+/// The thresholds as columns, and the warnings about them.
+#[pyfunction]
+pub fn threshold(keywords: Keywords<'_>) -> PyResult<(Bound<'_, PyDict>, Vec<String>)> {
+    let mut search =
+        ThresholdSearch::new(keywords.required("n")?, keywords.required("eta")?, keywords.required("tau")?);
+    search.methods = keywords.methods()?;
+    search.scores = true_scores(&keywords)?;
+    search.graph = keywords.parsed("graph")?.unwrap_or_default();
+    keywords.update("max_density", &mut search.max_density)?;
+    keywords.update("trials", &mut search.trials)?;
+    keywords.update("noise", &mut search.noise)?;
+    keywords.update("wins", &mut search.wins)?;
+    keywords.update("seed", &mut search.seed)?;
+    let thresholds = work::run(&keywords, |progress| {
+        search.progress = progress;
+        search.run()
+    })?;
+
+    let table = Table::new(keywords.py(), &thresholds);
+    table.counts("n", |row| row.cell.n)?;
+    table.values("eta", |row| row.cell.eta)?;
+    table.texts("method", |row| row.method.name())?;
+    for (position, name) in Threshold::FIGURES.iter().enumerate() {
+        table.optional(name, |row| row.figures().nth(position).flatten())?;
+    }
+    let warnings = thresholds.iter().flat_map(|row| row.warnings(search.max_density));
+    Ok((table.columns, warnings.map(|warning| warning.worded(as_keyword)).collect()))
 }

@@ -30,7 +30,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        experiments::{generate, sweep},
+        experiments::{generate, sweep, threshold},
         matrix::{read_matrix, top_eigenpair},
         ranking::{Ranking, compare, rank},
         reading::{Comparisons, read_columns, read_files},

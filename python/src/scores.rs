@@ -42,6 +42,9 @@ impl Scores {
             .iter()
             .zip(found.accuracy.values())
             .try_for_each(|(key, value)| measures.set_item(key, value))?;
+        if let Some(top) = keywords.optional("top")? {
+            measures.set_item("top_share", work::run(&keywords, |_| self.0.top_share(&truth.0, top))?)?;
+        }
         measures.set_item("missing_items", found.missing)?;
         measures.set_item("extra_items", found.extra)?;
         Ok(measures)

@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// The item and the score in the file of true scores
     #[arg(long, value_name = "COL,COL", value_parser = parse_columns, requires = "truth", help_heading = "Scores")]
     truth_columns: Option<[String; 2]>,
+    /// Also measure the share of the true top K that the ranking has in its top K
+    #[arg(long, value_name = "K", requires = "truth", help_heading = "Scores")]
+    top: Option<usize>,
     /// Comparisons to count upsets on, read as `rank` reads them; repeat for more files
     #[arg(long, value_name = "FILE", group = "against", help_heading = "Scores")]
     comparisons: Vec<PathBuf>,
@@ -125,9 +128,13 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
 
     let ranking = findings.note(read(&args.ranking, &args.columns)?);
     if let Some(path) = &args.truth {
-        let found = ranking.against_truth(&findings.note(read(path, &args.truth_columns)?))?;
+        let truth = findings.note(read(path, &args.truth_columns)?);
+        let found = ranking.against_truth(&truth)?;
         findings.number("items", found.items);
         Accuracy::NAMES.iter().zip(found.accuracy.values()).for_each(|(key, value)| findings.number(key, value));
+        if let Some(top) = args.top {
+            findings.number("top_share", ranking.top_share(&truth, top)?);
+        }
         findings.left_out("missing_items", found.missing, "in the truth but missing from the ranking");
         findings.left_out("extra_items", found.extra, "in the ranking but missing from the truth");
         if found.accuracy.kendall_tau < 0.0 {

@@ -18,7 +18,8 @@ const EXAMPLES: &str = "\
 Examples:
   skewrank generate --n 1000 --density 4 --eta 0.8 -o games.csv --truth truth.csv
   skewrank generate --n 1000 --snr 0.8 --eta 0.5 --scores gamma | skewrank rank -
-  skewrank generate --n 1e6 --density 4 --graph heavy-tailed --parts 8 -o games.csv";
+  skewrank generate --n 1e6 --density 4 --graph heavy-tailed --parts 8 -o games.csv
+  skewrank generate --n 2000 --density 6 --eta 1 --graph ladder --scores normal --wins";
 
 /// Draw random comparisons with outliers, from known true scores
 #[derive(clap::Args)]
@@ -59,16 +60,19 @@ pub(super) struct Args {
     parts: Option<u16>,
 }
 
-/// The options that `generate` and `sweep` share.
+/// The options that `generate`, `sweep` and `threshold` share.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub(super) struct ModelArgs {
-    /// True scores: linear, gamma, uniform, or a file of item,score
+    /// True scores: linear, gamma, uniform, normal, or a file of item,score
     #[arg(long, value_name = "KIND|FILE", default_value = "linear")]
     scores: PathBuf,
     /// Standard deviation of Gaussian noise on good margins, in the units of the scores
     #[arg(long, value_name = "SD", default_value_t = 0.0)]
     pub noise: f64,
+    /// Draw winners, not margins, with the scores as log-odds; an outlier is then a coin toss
+    #[arg(long)]
+    pub wins: bool,
     /// Which pairs tend to be observed
     #[arg(long, value_enum, default_value_t)]
     pub graph: Graph,
@@ -100,7 +104,7 @@ impl ModelArgs {
         }
         if word != "-" && !self.scores.exists() {
             return Err(Error::usage(format!("--scores {} is neither a kind of scores nor a file", quoted(&word)))
-                .with_help("use linear, gamma, uniform, or a file of item,score"));
+                .with_help("use linear, gamma, uniform, normal, or a file of item,score"));
         }
         let file = ScoreFile::read(&self.scores, None, false)?;
         file.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
@@ -122,14 +126,19 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
     let n = args.n.map_or_else(|| given.count(), Ok)?;
     let sparsity = args.p.map(Sparsity::Probability).or(args.density.map(Sparsity::Density));
     let sparsity = sparsity.or(args.snr.map(Sparsity::Snr)).expect("the group requires one of the three");
-    let ModelArgs { noise, graph, seed, .. } = args.model;
-    let model = Model { n, sparsity, eta: args.eta, scores: given.scores, noise, graph, seed, trial: args.trial };
+    let ModelArgs { noise, wins, graph, seed, .. } = args.model;
+    let model = Model { n, sparsity, eta: args.eta, scores: given.scores, noise, wins, graph, seed, trial: args.trial };
 
     let implied = format_of(args.output.as_deref());
     let format = args.format.map_or(implied, Ok)?;
     let truth_separator = if format_of(args.truth.as_deref())? == Format::Tsv { b'\t' } else { b',' };
     if format == Format::Mtx && given.names.is_some() {
         return Err(Error::usage("Matrix Market numbers its items, so the names in --scores would be lost")
+            .with_help("write CSV or TSV"));
+    }
+    if format == Format::Mtx && (wins || graph.repeats_pairs()) {
+        let flag = if wins { "--wins".into() } else { format!("--graph {}", graph.name()) };
+        return Err(Error::usage(format!("Matrix Market holds one margin for each pair, which does not suit {flag}"))
             .with_help("write CSV or TSV"));
     }
     let files = match (&args.output, args.parts) {
@@ -197,14 +206,19 @@ fn summarize(model: &Model, instance: &Instance, written: u64, quiet: bool) {
     if !quiet {
         let theory = instance.theory();
         say(format_args!("{written} comparisons of {n} items: p {p:.3e}, density {density:.2}, eta {}", model.eta));
-        let premise =
-            if model.graph == Graph::Uniform && model.noise == 0.0 { "" } else { " (uniform graph, no noise)" };
+        let premise = match model {
+            Model { wins: true, .. } => " (margins, uniform graph, no noise)",
+            Model { graph: Graph::Uniform, noise: 0.0, .. } => "",
+            _ => " (uniform graph, no noise)",
+        };
         say(format_args!(
             "theory{premise}: SNR {:.3}, lambda {:.3}, top eigenvalue {:.4e} unnormalized and {:.4} normalized",
             theory.snr, theory.lambda, theory.unnormalized_eigenvalue, theory.normalized_eigenvalue
         ));
     }
-    if density < 1.0 {
-        say(format_args!("warning: at density {density:.2}, below 1, the graph is likely to be disconnected"));
+    let needed = model.graph.connectivity_threshold(model.n);
+    if density < needed {
+        let needed = (100.0 * needed).round() / 100.0;
+        say(format_args!("warning: at density {density:.2}, below {needed}, the graph is likely to be disconnected"));
     }
 }

@@ -6,6 +6,7 @@ mod evaluate;
 mod figures;
 mod flags;
 mod generate;
+mod grid_args;
 mod input_args;
 mod manual;
 mod method_args;
@@ -14,6 +15,7 @@ mod predict;
 mod progress_bar;
 mod rank;
 mod sweep;
+mod threshold;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -53,6 +55,7 @@ enum Command {
     Generate(generate::Args),
     Evaluate(evaluate::Args),
     Sweep(sweep::Args),
+    Threshold(threshold::Args),
     Figures(figures::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
@@ -89,6 +92,7 @@ fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
         Command::Generate(args) => generate::run(args, quiet).map(|()| 0),
         Command::Evaluate(args) => evaluate::run(args, quiet).map(|()| 0),
         Command::Sweep(args) => sweep::run(args, quiet).map(|()| 0),
+        Command::Threshold(args) => threshold::run(args, quiet).map(|()| 0),
         Command::Figures(args) => figures::run(args, quiet).map(|()| 0),
     }
 }

@@ -1,9 +1,10 @@
 //! `skewrank sweep`.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::generate::{ModelArgs, parse_count};
+use super::generate::ModelArgs;
+use super::grid_args::{List, grid, parse_list};
 use super::progress_bar::Bar;
 use super::say;
 use crate::experiments::chart::Layout;
@@ -11,11 +12,10 @@ use crate::experiments::summary::{Measure, groups, means};
 use crate::experiments::sweep_file::SweepFile;
 use crate::experiments::{Cell, Plan, Row, Sweep};
 use crate::model::Sparsity;
-use crate::output::file::{check_outputs, write_to, write_whole};
+use crate::output::file::{write_to, write_whole};
 use crate::output::table::Format;
 use crate::{Error, Method, Result};
 
-const MOST_VALUES: f64 = 10_000.0;
 const CELLS_NAMED: usize = 10;
 
 const EXAMPLES: &str = "\
@@ -53,6 +53,9 @@ pub(super) struct Args {
     /// Instances in each cell
     #[arg(long, value_name = "K", default_value_t = 5, help_heading = "Grid")]
     trials: u32,
+    /// Also measure the share of the true top K that each method finds
+    #[arg(long, value_name = "K", required_if_eq("measure", "top_share"), help_heading = "Grid")]
+    top: Option<usize>,
     #[command(flatten)]
     model: ModelArgs,
     /// Write the rows here as CSV, and print their means [default: rows to standard output]
@@ -67,42 +70,6 @@ pub(super) struct Args {
     /// The column to draw
     #[arg(long, value_name = "COLUMN", default_value = "kendall_tau", requires = "plot", help_heading = "Output")]
     measure: Measure,
-}
-
-#[derive(Clone)]
-struct List(Vec<f64>);
-
-fn parse_list(text: &str) -> std::result::Result<List, String> {
-    let number = |text: &str| {
-        let number = text.trim().replace('_', "").parse::<f64>().ok().filter(|number| number.is_finite());
-        number.ok_or_else(|| format!("{text:?} is not a number; write a list as 1,2,5 and a range as 1:5:0.5"))
-    };
-    let mut values = Vec::new();
-    for entry in text.split(',') {
-        match entry.split(':').collect::<Vec<_>>()[..] {
-            [value] => values.push(number(value)?),
-            [start, stop, step] => {
-                let factor = step.trim().strip_prefix('x');
-                values.extend(range(number(start)?, number(stop)?, number(factor.unwrap_or(step))?, factor.is_some())?);
-            }
-            _ => return Err("a range is START:STOP:STEP, such as 0.1:1:0.1, or START:STOP:xFACTOR".into()),
-        }
-    }
-    Ok(List(values))
-}
-
-fn range(start: f64, stop: f64, step: f64, multiply: bool) -> std::result::Result<Vec<f64>, String> {
-    let steps = if multiply { (stop / start).ln() / step.ln() } else { (stop - start) / step };
-    if !steps.is_finite() || steps < 0.0 || (multiply && step <= 0.0) {
-        return Err(format!("this step never leads from {start} to {stop}; a range is START:STOP:STEP"));
-    }
-    if steps >= MOST_VALUES {
-        return Err(format!("a range may have at most {MOST_VALUES} values"));
-    }
-    let value = |k: i32| if multiply { start * step.powi(k) } else { start + f64::from(k) * step };
-    // Twelve digits turn 0.30000000000000004 back into what was meant.
-    let rounded = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
-    Ok((0..=(steps + 1e-9) as i32).map(value).map(rounded).collect())
 }
 
 pub(super) fn run(mut args: Args, quiet: bool) -> Result<()> {
@@ -156,29 +123,13 @@ pub(super) fn run(mut args: Args, quiet: bool) -> Result<()> {
 }
 
 fn describe(args: &Args) -> Result<Sweep> {
-    let given = args.model.true_scores()?;
-    let outputs: Vec<&Path> = [&args.output, &args.plot].into_iter().filter_map(Option::as_deref).collect();
-    check_outputs(&outputs, &given.files)?;
-    if let Some(plot) =
-        args.plot.as_ref().filter(|plot| !plot.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")))
-    {
-        return Err(Error::usage("--plot draws SVG only")
-            .at(plot.display())
-            .with_help("name a file that ends in .svg"));
-    }
-    let count = |n: &f64| parse_count(&n.to_string()).map_err(|cause| Error::usage(format!("--n {n}: {cause}")));
-    let n = match &args.n {
-        Some(List(sizes)) => sizes.iter().map(count).collect::<Result<_>>()?,
-        None => vec![given.count()?],
-    };
+    let grid = grid(args.n.as_ref(), &args.eta, &args.model, args.output.as_deref(), args.plot.as_deref())?;
     let each = |list: &Option<List>, way: fn(f64) -> Sparsity| -> Vec<Sparsity> {
         list.iter().flat_map(|list| &list.0).copied().map(way).collect()
     };
     let sparsity =
         [each(&args.p, Sparsity::Probability), each(&args.density, Sparsity::Density), each(&args.snr, Sparsity::Snr)];
-    let ModelArgs { noise, graph, seed, .. } = args.model;
-    let grid = Sweep::new(n, sparsity.concat(), args.eta.0.clone());
-    Ok(Sweep { methods: args.methods.clone(), trials: args.trials, scores: given.scores, noise, graph, seed, ..grid })
+    Ok(Sweep { sparsity: sparsity.concat(), methods: args.methods.clone(), trials: args.trials, top: args.top, ..grid })
 }
 
 fn report_impossible(cells: &[Cell]) {

@@ -43,6 +43,10 @@ impl Dimension {
         }
     }
 
+    pub fn label(self) -> &'static str {
+        self.names().1
+    }
+
     pub fn equals(self, value: f64) -> String {
         format!("{} = {value}", self.names().0)
     }
@@ -56,7 +60,7 @@ impl Dimension {
     }
 
     fn along(self, groups: &[&Group<'_>]) -> (String, Vec<f64>) {
-        (self.names().1.into(), self.values(groups.iter().map(|group| &group.cell)))
+        (self.label().into(), self.values(groups.iter().map(|group| &group.cell)))
     }
 }
 
@@ -87,10 +91,7 @@ impl Layout {
 
     pub fn svg(&self, plan: &Plan<'_>, groups: &[Group<'_>], measure: Measure) -> Result<String> {
         let [(x, _), (second, lines), (third, sheets)] = &self.dimensions;
-        let sweep = plan.sweep;
-        let noise = if sweep.noise > 0.0 { format!(", noise {}", sweep.noise) } else { String::new() };
-        let (scores, graph, trials) = (sweep.scores.name(), sweep.graph.name(), sweep.trials);
-        let title = format!("{scores} scores, {graph} graph{noise}; trials per point: {trials}");
+        let title = plan.sweep.caption();
         let all: Vec<&Group<'_>> = groups.iter().collect();
         let select =
             |keep: &dyn Fn(&Group<'_>) -> bool| all.iter().copied().filter(|group| keep(group)).collect::<Vec<_>>();
@@ -137,7 +138,7 @@ pub(super) fn curves<'a, 'b: 'a>(
 ) -> Curves {
     let points = |groups: &[&Group<'_>]| {
         let point = |group: &&Group<'_>| {
-            group.spread(measure).map(|spread| Point { x: x.of(&group.cell), y: spread.mean, spread: spread.deviation })
+            group.spread(measure).map(|spread| Point::around(x.of(&group.cell), spread.mean, spread.deviation))
         };
         let mut points: Vec<Point> = groups.iter().filter_map(point).collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -161,10 +162,7 @@ fn value_axis(measure: Measure, points: &[Point]) -> Axis {
     let unbounded = matches!(measure, Measure::RelativeMaxError | Measure::Products | Measure::Seconds);
     // An exact result has an error of mere rounding, which would stretch a logarithmic axis over nothing.
     if unbounded && low > 1e-6 && high > 5.0 * low {
-        Axis::around_positive(
-            label,
-            points.iter().flat_map(|at| [(at.y - at.spread).max(at.y / 2.0), at.y + at.spread]),
-        )
+        Axis::around_positive(label, points.iter().flat_map(|at| at.reach().map(|end| end.max(at.y / 2.0))))
     } else {
         Axis::around(label, points.iter().flat_map(Point::reach))
     }

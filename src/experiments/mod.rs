@@ -20,10 +20,12 @@ mod schedule;
 pub(crate) mod summary;
 #[cfg(feature = "cli")]
 pub(crate) mod sweep_file;
+pub(crate) mod threshold;
 mod trial;
 
 pub use plan::Cell;
 pub(crate) use plan::Plan;
+pub use threshold::{Threshold, ThresholdSearch};
 pub use trial::Row;
 
 use crate::model::{Graph, Scores, Sparsity};
@@ -43,10 +45,14 @@ pub struct Sweep {
     pub methods: Vec<Method>,
     /// Instances in each cell. They share their true scores, so that a cell has one `p` and one SNR.
     pub trials: u32,
+    /// Also measures the share of this many true leaders that each method finds.
+    pub top: Option<usize>,
     /// The true scores.
     pub scores: Scores,
     /// The standard deviation of Gaussian noise on good margins.
     pub noise: f64,
+    /// Draws winners in place of margins, with the scores as log-odds.
+    pub wins: bool,
     /// Which pairs tend to be observed.
     pub graph: Graph,
     /// Decides every instance.
@@ -74,8 +80,10 @@ impl Sweep {
             eta,
             methods: vec![Method::Normalized],
             trials: 5,
+            top: None,
             scores: Scores::Linear,
             noise: 0.0,
+            wins: false,
             graph: Graph::Uniform,
             seed: 0,
             progress: Progress::default(),

@@ -7,7 +7,8 @@ use std::hash::Hash;
 use super::schedule::{Job, run_in_order};
 use super::{Row, Sweep, trial};
 use crate::diagnostics::{Setting, message};
-use crate::model::{Model, Sparsity, best_snr, memory};
+use crate::metrics::check_top;
+use crate::model::{Model, Sparsity, best_snr, check_repeats, memory};
 use crate::{Error, Method, Result};
 
 /// Rows are kept in memory for the summary.
@@ -34,7 +35,7 @@ pub struct Cell {
 
 impl Cell {
     /// The number that was asked for stays exact, so that rows can be grouped by it.
-    fn new(n: usize, sparsity: Sparsity, eta: f64, best_snr: f64) -> Self {
+    pub(super) fn new(n: usize, sparsity: Sparsity, eta: f64, best_snr: f64) -> Self {
         let p = sparsity.probability(n, eta * best_snr);
         let snr = if let Sparsity::Snr(snr) = sparsity { snr } else { eta * best_snr * p.sqrt() };
         let density =
@@ -50,7 +51,13 @@ impl Cell {
         self.p * self.n as f64 * (self.n - 1) as f64 / 2.0
     }
 
-    fn bytes(&self) -> f64 {
+    /// The highest `p` at which a trial takes no more than half of this memory. The estimate is rough.
+    pub(super) fn p_that_fits(n: usize, bytes: f64) -> f64 {
+        let comparisons = (bytes / 2.0 - BYTES_PER_ITEM * n as f64) / BYTES_PER_COMPARISON;
+        2.0 * comparisons / (n as f64 * (n - 1) as f64)
+    }
+
+    pub(super) fn bytes(&self) -> f64 {
         BYTES_PER_COMPARISON * self.comparisons() + BYTES_PER_ITEM * self.n as f64
     }
 }
@@ -75,13 +82,18 @@ impl<'a> Plan<'a> {
         for &n in &sweep.n {
             sweep.sparsity.iter().try_for_each(|&sparsity| sweep.model(n, sparsity, 1.0, 1).check())?;
             sweep.eta.iter().try_for_each(|&eta| sweep.model(n, sweep.sparsity[0], eta, 1).check())?;
+            sweep.top.map_or(Ok(()), |top| check_top(top, n))?;
             memory::check(BYTES_PER_ITEM * n as f64, format_args!("a trial at n = {n}"))?;
             let best_snr = best_snr(&sweep.scores.draw(n, sweep.seed)?);
             for &eta in &sweep.eta {
                 cells.extend(sweep.sparsity.iter().map(|&sparsity| Cell::new(n, sparsity, eta, best_snr)));
             }
         }
-        let (cells, impossible): (Vec<Cell>, Vec<Cell>) = cells.into_iter().partition(|cell| cell.p <= 1.0);
+        let repeats = sweep.graph.repeats_pairs();
+        if repeats {
+            cells.iter().try_for_each(|cell| check_repeats(cell.n, cell.p))?;
+        }
+        let (cells, impossible): (Vec<Cell>, Vec<Cell>) = cells.into_iter().partition(|cell| repeats || cell.p <= 1.0);
         let Some(largest) = cells.iter().max_by(|a, b| a.bytes().total_cmp(&b.bytes())) else {
             let first = impossible[0];
             return Err(Error::usage(format!("every cell needs p above 1: {first} needs p = {:.3}", first.p))
@@ -121,9 +133,18 @@ impl<'a> Plan<'a> {
 }
 
 impl Sweep {
+    /// The model's options, for the title of a picture.
+    #[cfg(feature = "cli")]
+    pub(super) fn caption(&self) -> String {
+        let noise = if self.noise > 0.0 { format!(", noise {}", self.noise) } else { String::new() };
+        let wins = if self.wins { ", wins" } else { "" };
+        let (scores, graph) = (self.scores.name(), self.graph.name());
+        format!("{scores} scores, {graph} graph{noise}{wins}; trials per point: {}", self.trials)
+    }
+
     pub(super) fn model(&self, n: usize, sparsity: Sparsity, eta: f64, trial: u32) -> Model {
-        let &Self { noise, graph, seed, .. } = self;
-        Model { n, sparsity, eta, scores: self.scores.clone(), noise, graph, seed, trial }
+        let &Self { noise, wins, graph, seed, .. } = self;
+        Model { n, sparsity, eta, scores: self.scores.clone(), noise, wins, graph, seed, trial }
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) enum Measure {
     MeanDisplacement,
     KendallTau,
     Correlation,
+    TopShare,
     Alignment,
     Components,
     Products,
@@ -33,6 +34,7 @@ impl Measure {
             Self::MeanDisplacement => Some(mean_displacement),
             Self::KendallTau => Some(row.accuracy.kendall_tau),
             Self::Correlation => Some(row.accuracy.correlation),
+            Self::TopShare => row.top_share,
             Self::Alignment => row.alignment,
             Self::Components => Some(row.components as f64),
             Self::Products => Some(row.products as f64),
@@ -49,6 +51,7 @@ impl Measure {
             Self::MeanDisplacement => "mean_displacement",
             Self::KendallTau => "kendall_tau",
             Self::Correlation => "correlation",
+            Self::TopShare => "top_share",
             Self::Alignment => "alignment",
             Self::Components => "components",
             Self::Products => "products",
@@ -107,16 +110,20 @@ pub(crate) fn groups(rows: &[Row]) -> Vec<Group<'_>> {
 
 /// The main means, for people to read.
 pub(crate) fn means<'a>(groups: &'a [Group<'_>]) -> Table<'a> {
-    use Measure::{Alignment, KendallTau, MaxDisplacement, RelativeMaxError, Seconds};
-    let measures = [RelativeMaxError, MaxDisplacement, KendallTau, Alignment, Seconds];
+    use Measure::{Alignment, KendallTau, MaxDisplacement, RelativeMaxError, Seconds, TopShare};
+    let mut measures = vec![RelativeMaxError, MaxDisplacement, KendallTau, Alignment, Seconds];
+    if groups.iter().any(|group| group.spread(TopShare).is_some()) {
+        measures.push(TopShare);
+    }
+    let names = measures.iter().map(|measure| measure.name());
+    let columns = ["n", "eta", "density", "snr", "method"].into_iter().chain(names).collect();
     let row = Box::new(move |at: usize, cells: &mut Vec<_>| {
         let group = &groups[at];
         let Cell { n, eta, density, snr, .. } = group.cell;
         cells.push(Entry::Count(n as u64));
         cells.extend([eta, density, snr].map(Entry::Number));
         cells.push(Entry::Text(group.method.name().into()));
-        cells.extend(measures.map(|measure| Entry::from(group.spread(measure).map(|spread| spread.mean))));
+        cells.extend(measures.iter().map(|&measure| Entry::from(group.spread(measure).map(|spread| spread.mean))));
     });
-    let columns = ["n", "eta", "density", "snr", "method"].into_iter().chain(measures.map(Measure::name)).collect();
     Table { columns, len: groups.len(), row }
 }

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 /// Several times the longest row. It bounds what is read from a file that is no sweep.
 const LONGEST_LINE: u64 = 4096;
 
+/// The last of the columns that every sweep has. Those for wins and for the top follow only if they are asked for.
+const SETTINGS: &str = "scores,graph,noise,seed";
+
 /// How the rows of one sweep are spelled. Each row holds all that decides it, so a file cannot be continued wrongly.
 pub(crate) struct SweepFile<'a> {
     plan: &'a Plan<'a>,
@@ -24,16 +27,21 @@ pub(crate) struct SweepFile<'a> {
 impl<'a> SweepFile<'a> {
     pub fn new(plan: &'a Plan<'a>) -> Self {
         let sweep = plan.sweep;
-        let header = format!(
-            "n,p,eta,snr,method,trial,{},alignment,components,products,seconds,converged,comparisons,density,\
-             scores,graph,noise,seed\n",
-            Accuracy::NAMES.join(",")
-        );
         let scores = match &sweep.scores {
             Scores::Given(scores) => format!("given-{:016x}", fingerprint(scores)),
             drawn => drawn.name().into(),
         };
-        Self { plan, header, settings: format!("{scores},{},{:?},{}", sweep.graph.name(), sweep.noise, sweep.seed) }
+        let mut names = String::from(SETTINGS);
+        let mut settings = format!("{scores},{},{:?},{}", sweep.graph.name(), sweep.noise, sweep.seed);
+        if sweep.wins {
+            names += ",wins";
+            settings += ",true";
+        }
+        if let Some(top) = sweep.top {
+            names += ",top,top_share";
+            settings += &format!(",{top}");
+        }
+        Self { plan, header: format!("{},{names}\n", result_columns()), settings }
     }
 
     pub fn header(&self) -> &str {
@@ -44,8 +52,9 @@ impl<'a> SweepFile<'a> {
         let Row { cell, method, trial, components, products, seconds, converged, comparisons, .. } = row;
         let measures: Vec<String> = row.accuracy.values().map(|value| format!("{value:?}")).collect();
         let alignment = row.alignment.map(|alignment| format!("{alignment:?}")).unwrap_or_default();
+        let top_share = row.top_share.map(|share| format!(",{share:?}")).unwrap_or_default();
         format!(
-            "{},{method},{trial},{},{alignment},{components},{products},{seconds:.6},{converged},{comparisons},{:?},{}\n",
+            "{},{method},{trial},{},{alignment},{components},{products},{seconds:.6},{converged},{comparisons},{:?},{}{top_share}\n",
             place(cell),
             measures.join(","),
             cell.density,
@@ -100,7 +109,10 @@ impl<'a> SweepFile<'a> {
                     )
             };
             if number == 1 && !self.header.starts_with(&line) {
-                return Err(refuse("this is not the header of a sweep".into()));
+                return Err(refuse(match line.starts_with(&format!("{},{SETTINGS}", result_columns())) {
+                    true => message!("the first run differed in {} or {}", Setting::Wins, Setting::Top),
+                    false => "this is not the header of a sweep".into(),
+                }));
             }
             if !line.ends_with('\n') && length < LONGEST_LINE {
                 break;
@@ -119,19 +131,22 @@ impl<'a> SweepFile<'a> {
 
     fn parse(&self, line: &str, cells: &HashMap<String, Cell>) -> std::result::Result<Row, Message> {
         const DAMAGED: &str = "this row is damaged";
-        let fields: Vec<&str> = line.split(',').collect();
-        if fields.len() != self.header.split(',').count() {
+        let mut fields: Vec<&str> = line.split(',').collect();
+        let names: Vec<&str> = self.header.trim_end().split(',').collect();
+        if fields.len() != names.len() {
             return Err(DAMAGED.into());
         }
-        let settings = fields[fields.len() - 4..].join(",");
+        let top_share = self.plan.sweep.top.map(|_| fields.pop().and_then(number).ok_or(DAMAGED)).transpose()?;
+        let columns = result_columns().split(',').count()..fields.len();
+        let settings = fields[columns.clone()].join(",");
         if settings != self.settings {
-            return Err(
-                format!("scores, graph, noise and seed were {settings:?}, and are now {:?}", self.settings).into()
-            );
+            let (last, others) = names[columns].split_last().expect("there are settings");
+            let names = others.join(", ");
+            return Err(format!("{names} and {last} were {settings:?}, and are now {:?}", self.settings).into());
         }
         let place = fields[..4].join(",");
         let cell = cells.get(&place).ok_or_else(|| format!("n, p, eta and snr {place:?} are not in this grid"))?;
-        let row = parse_results(*cell, &fields[4..]).ok_or(DAMAGED)?;
+        let row = parse_results(*cell, &fields[4..], top_share).ok_or(DAMAGED)?;
         if !self.plan.methods.contains(&row.method) {
             return Err(message!("{} is not among the {}", row.method.name(), Setting::Methods));
         }
@@ -143,13 +158,21 @@ impl<'a> SweepFile<'a> {
     }
 }
 
+fn result_columns() -> String {
+    let measures = Accuracy::NAMES.join(",");
+    format!("n,p,eta,snr,method,trial,{measures},alignment,components,products,seconds,converged,comparisons,density")
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.parse::<f64>().ok().filter(|number| number.is_finite())
+}
+
 fn place(Cell { n, p, eta, snr, .. }: &Cell) -> String {
     format!("{n},{p:?},{eta:?},{snr:?}")
 }
 
 /// The fields from `method` on.
-fn parse_results(cell: Cell, fields: &[&str]) -> Option<Row> {
-    let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite());
+fn parse_results(cell: Cell, fields: &[&str], top_share: Option<f64>) -> Option<Row> {
     let [method, trial, rest @ ..] = fields else { return None };
     let (measures, rest) = rest.split_first_chunk::<6>()?;
     let [alignment, components, products, seconds, converged, comparisons, ..] = rest else { return None };
@@ -166,6 +189,7 @@ fn parse_results(cell: Cell, fields: &[&str]) -> Option<Row> {
         method: method.parse().ok()?,
         trial: trial.parse().ok()?,
         accuracy,
+        top_share,
         alignment: if alignment.is_empty() { None } else { Some(number(alignment)?) },
         components: components.parse().ok()?,
         products: products.parse().ok()?,

@@ -24,6 +24,8 @@ pub struct Row {
     ///
     /// For the spectral methods, this measures the raw scores against the paper's targets.
     pub accuracy: Accuracy,
+    /// With [`Sweep::top`], the [`top_share`](metrics::top_share).
+    pub top_share: Option<f64>,
     /// The spectral self-check on the largest component, if the method made it.
     pub alignment: Option<f64>,
     /// Connected components, counting each item without comparisons as one.
@@ -49,11 +51,13 @@ pub(super) fn run(sweep: &Sweep, cell: &Cell, trial: u32, methods: &[Method], pr
     let mut rows = instance.rows(progress)?;
     let theory = instance.theory();
     let comparisons = rows.len();
+    let outcome = if sweep.wins { Outcome::Wins } else { Outcome::Margins };
     let measure = |(at, &method): (usize, &Method)| {
         // The last method may use up the rows, which lowers the peak of memory.
         let rows = if at + 1 == methods.len() { Cow::Owned(std::mem::take(&mut rows)) } else { Cow::Borrowed(&rows) };
         let started = Instant::now();
-        let fitted = solve(rows, method, progress).map_err(|error| error.at(format_args!("{cell}, trial {trial}")))?;
+        let fitted =
+            solve(rows, outcome, method, progress).map_err(|error| error.at(format_args!("{cell}, trial {trial}")))?;
         let seconds = started.elapsed().as_secs_f64();
         let estimate = estimate(&fitted, method);
         Ok(Row {
@@ -61,6 +65,7 @@ pub(super) fn run(sweep: &Sweep, cell: &Cell, trial: u32, methods: &[Method], pr
             method,
             trial,
             accuracy: metrics::measure(&estimate, instance.truth(), &estimate, target(&theory, method)),
+            top_share: sweep.top.map(|top| metrics::share_of_top(&estimate, instance.truth(), top)),
             alignment: fitted.reports[0].alignment,
             components: fitted.reports.len(),
             products: fitted.reports.iter().map(|report| report.products).sum(),
@@ -72,8 +77,8 @@ pub(super) fn run(sweep: &Sweep, cell: &Cell, trial: u32, methods: &[Method], pr
     methods.iter().enumerate().map(measure).collect()
 }
 
-pub(super) fn solve(rows: Cow<'_, Rows>, method: Method, progress: &Progress) -> Result<Fitted> {
-    fit(rows, Outcome::Margins, &Options { method, progress: progress.clone(), ..Options::default() })
+pub(super) fn solve(rows: Cow<'_, Rows>, outcome: Outcome, method: Method, progress: &Progress) -> Result<Fitted> {
+    fit(rows, outcome, &Options { method, progress: progress.clone(), ..Options::default() })
 }
 
 /// Nothing relates a small component to the largest, so its items get the middle score.

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Accuracy, evaluate};
+use super::{Accuracy, check_top, evaluate, share_of_top};
 use crate::comparisons::{Rows, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::matrix::upset_rate;
@@ -98,6 +98,14 @@ impl ItemScores {
         }
         let extra = self.names.iter().filter(|name| truth.score_of(name).is_none()).cloned().collect();
         Ok(Evaluation { items: scores.len(), accuracy: evaluate(&scores, &true_scores)?, missing, extra })
+    }
+
+    /// The [`top_share`](super::top_share) over all items of `truth`. One that the ranking lacks is not found.
+    pub fn top_share(&self, truth: &Self, top: usize) -> Result<f64> {
+        check_top(top, truth.scores.len())?;
+        let scores: Vec<f64> =
+            truth.names.iter().map(|name| self.score_of(name).unwrap_or(f64::NEG_INFINITY)).collect();
+        Ok(share_of_top(&scores, &truth.scores, top))
     }
 
     /// Counts upsets. Repeats of a pair are merged first, and equal scores count as an upset.

@@ -13,12 +13,14 @@ mod order;
 mod score_cells;
 #[cfg(feature = "files")]
 mod score_file;
+mod top;
 
 #[cfg(feature = "cli")]
 pub(crate) use distance::unit;
 pub use item_scores::{Evaluation, ItemScores, Upsets};
 #[cfg(feature = "files")]
 pub use score_file::ScoreFile;
+pub(crate) use top::{check_top, share_of_top};
 
 use crate::{Error, Result};
 
@@ -77,6 +79,15 @@ pub fn evaluate(scores: &[f64], truth: &[f64]) -> Result<Accuracy> {
 pub fn displacements(scores: &[f64], truth: &[f64]) -> Result<Vec<f64>> {
     check(scores, truth)?;
     Ok(order::compare(scores, truth).displacements)
+}
+
+/// The share of the true `top` items that `scores` put among their first `top`.
+///
+/// Items that tie across that border in `scores` share the places left. Any that tie across it in `truth` are right.
+pub fn top_share(scores: &[f64], truth: &[f64], top: usize) -> Result<f64> {
+    check(scores, truth)?;
+    check_top(top, truth.len())?;
+    Ok(share_of_top(scores, truth, top))
 }
 
 /// The order of `scores` against `truth`, and the distance of `estimate` from `target`, as they stand.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::graph::{Pairs, pairs_among};
+use super::pairs::{Pairs, pairs_among};
 use super::random::{Purpose, Stream};
 use super::scores::largest_magnitude;
-use super::{Graph, Model, Theory, memory};
+use super::{Model, Theory, memory};
 use crate::comparisons::Rows;
 use crate::parallel::pages;
 use crate::{Progress, Result};
@@ -27,10 +27,11 @@ pub struct Instance {
     p: f64,
     eta: f64,
     noise: f64,
+    pub(super) wins: bool,
     seed: u64,
     trial: u32,
     pairs: Pairs,
-    /// The item at each position of the graph, so that hubs and groups say nothing about scores.
+    /// The item at each position of the graph.
     labels: Option<Vec<u32>>,
 }
 
@@ -47,10 +48,9 @@ impl Part {
 
 impl Instance {
     pub(super) fn new(model: &Model, truth: Vec<f64>, p: f64) -> Self {
-        let &Model { n, eta, noise, graph, seed, trial, .. } = model;
-        let labels = (graph != Graph::Uniform).then(|| Stream::new(seed, Purpose::Labels, trial, 0).permutation(n));
-        let (largest, pairs) = (largest_magnitude(&truth), Pairs::new(graph, n, p));
-        Self { truth, largest, p, eta, noise, seed, trial, pairs, labels }
+        let &Model { eta, noise, wins, graph, seed, trial, .. } = model;
+        let (pairs, labels) = Pairs::new(graph, &truth, p, |purpose| Stream::new(seed, purpose, trial, 0));
+        Self { largest: largest_magnitude(&truth), truth, p, eta, noise, wins, seed, trial, pairs, labels }
     }
 
     /// The true score of each item.
@@ -58,7 +58,7 @@ impl Instance {
         &self.truth
     }
 
-    /// The probability that a pair is observed, averaged over the pairs.
+    /// How often a pair is observed, averaged over the pairs.
     pub fn p(&self) -> f64 {
         self.p
     }
@@ -74,6 +74,7 @@ impl Instance {
     }
 
     /// The comparisons as columns `(a, b, margin)`. Items are indices into [`truth`](Self::truth), and `a > b`.
+    /// With [`Model::wins`], `a` is the winner instead, and every margin is 1.
     ///
     /// Fails if they cannot fit in memory.
     pub fn edges(&self) -> Result<(Vec<u32>, Vec<u32>, Vec<f64>)> {
@@ -127,8 +128,7 @@ impl Instance {
                 *slot = block;
             });
             for (block, span) in blocks.iter().zip(wave) {
-                // The rows fill a triangle.
-                take(block, (span.end as f64 / rows as f64).powi(2))?;
+                take(block, self.pairs.share_within(span.end as f64 / rows as f64))?;
             }
         }
         Ok(())
@@ -142,15 +142,28 @@ impl Instance {
         self.pairs.partners(row, &mut stream(Purpose::Pairs), |partner| {
             let other = item(partner);
             let (a, b) = (own.max(other), own.min(other));
-            emit(a, b, self.margin(a, b, &mut margins));
+            let margin = self.margin(a, b, &mut margins);
+            match self.wins {
+                false => emit(a, b, margin),
+                true if margin > 0.0 => emit(a, b, 1.0),
+                true => emit(b, a, 1.0),
+            }
         });
     }
 
+    /// With wins only the sign counts, so an outlier is a coin toss.
     fn margin(&self, a: u32, b: u32, stream: &mut Stream) -> f64 {
         if stream.uniform() >= self.eta {
             return self.largest * (2.0 * stream.uniform() - 1.0);
         }
-        let gap = self.truth[a as usize] - self.truth[b as usize];
-        if self.noise > 0.0 { gap + self.noise * stream.normal() } else { gap }
+        let mut margin = self.truth[a as usize] - self.truth[b as usize];
+        if self.noise > 0.0 {
+            margin += self.noise * stream.normal();
+        }
+        if self.wins {
+            // The sum is positive with probability 1 / (1 + exp(-margin)).
+            margin += stream.logistic();
+        }
+        margin
     }
 }

@@ -15,7 +15,10 @@
 
 mod graph;
 mod instance;
+mod ladder;
 pub(crate) mod memory;
+mod neighbours;
+mod pairs;
 mod random;
 mod scores;
 mod theory;
@@ -34,11 +37,14 @@ use crate::{Error, Result};
 /// Scores, weights, labels and the theory's working copies, with room to spare.
 const BYTES_PER_ITEM: f64 = 64.0;
 
+/// Where pairs repeat, an item's comparisons are drawn as one block, which must stay small.
+pub(crate) const MOST_PER_ITEM: f64 = 1e6;
+
 /// Three ways to say how many pairs are observed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Sparsity {
-    /// The probability `p` itself.
+    /// The probability `p` itself. In a graph whose pairs repeat, it is their mean number of meetings.
     Probability(f64),
     /// `c` in `p = c ln(n) / n`. The graph is likely connected above 1.
     Density(f64),
@@ -86,6 +92,8 @@ pub struct Model {
     pub scores: Scores,
     /// The standard deviation of Gaussian noise on good margins, in the units of the scores.
     pub noise: f64,
+    /// Draws winners in place of margins, with the scores as log-odds. An outlier is then a coin toss.
+    pub wins: bool,
     /// Which pairs tend to be observed.
     pub graph: Graph,
     /// Decides the true scores and, with `trial`, the comparisons.
@@ -97,7 +105,17 @@ pub struct Model {
 impl Model {
     /// The paper's model with linear scores, seed 0 and trial 1.
     pub fn new(n: usize, sparsity: Sparsity, eta: f64) -> Self {
-        Self { n, sparsity, eta, scores: Scores::Linear, noise: 0.0, graph: Graph::Uniform, seed: 0, trial: 1 }
+        Self {
+            n,
+            sparsity,
+            eta,
+            scores: Scores::Linear,
+            noise: 0.0,
+            wins: false,
+            graph: Graph::Uniform,
+            seed: 0,
+            trial: 1,
+        }
     }
 
     /// Checks the parameters and draws the true scores. The comparisons are drawn when asked for.
@@ -105,7 +123,9 @@ impl Model {
         self.check()?;
         let truth = self.scores.draw(self.n, self.seed)?;
         let p = self.sparsity.probability(self.n, self.eta * best_snr(&truth));
-        if p > 1.0 {
+        if self.graph.repeats_pairs() {
+            check_repeats(self.n, p)?;
+        } else if p > 1.0 {
             return Err(self.impossible(p));
         }
         Ok(Instance::new(self, truth, p))
@@ -145,4 +165,14 @@ impl Model {
         ))
         .with_help(format!("with every pair observed, {name} is {most:.4}; ask for less, or for more items"))
     }
+}
+
+/// The limit on `p` in a graph whose pairs repeat.
+pub(crate) fn check_repeats(n: usize, p: f64) -> Result<()> {
+    let per_item = p * (n - 1) as f64;
+    if per_item <= MOST_PER_ITEM {
+        return Ok(());
+    }
+    Err(Error::usage(format!("this is {per_item:.1e} comparisons an item, and the limit is {MOST_PER_ITEM:e}"))
+        .with_help(message!("ask for a lower {}, {} or {}", Setting::P, Setting::Density, Setting::Snr)))
 }

@@ -13,6 +13,7 @@ pub(super) enum Purpose {
     Labels = 2,
     Pairs = 3,
     Margins = 4,
+    Points = 5,
 }
 
 pub(super) struct Stream(Xoshiro256PlusPlus);
@@ -37,11 +38,36 @@ impl Stream {
         (2.0 * self.exponential()).sqrt() * libm::cos(std::f64::consts::TAU * self.uniform())
     }
 
+    pub fn logistic(&mut self) -> f64 {
+        let share = self.uniform();
+        libm::log(share / (1.0 - share))
+    }
+
+    /// Uniform on `0..len`.
+    pub fn below(&mut self, len: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * len as u128) >> 64) as usize
+    }
+
+    /// One of the two whole numbers around `mean`, and `mean` on average.
+    pub fn rounded(&mut self, mean: f64) -> usize {
+        (mean + self.uniform()) as usize
+    }
+
+    /// The arrivals of a Poisson process within the time `mean`.
+    pub fn poisson(&mut self, mean: f64) -> usize {
+        let mut time = self.exponential();
+        let mut arrivals = 0;
+        while time < mean {
+            time += self.exponential();
+            arrivals += 1;
+        }
+        arrivals
+    }
+
     pub fn permutation(&mut self, len: usize) -> Vec<u32> {
         let mut order: Vec<u32> = (0..len as u32).collect();
         for last in 1..len {
-            let other = (u128::from(self.0.next_u64()) * (last as u128 + 1)) >> 64;
-            order.swap(last, other as usize);
+            order.swap(last, self.below(last + 1));
         }
         order
     }

@@ -24,15 +24,18 @@ pub enum Scores {
     Uniform,
     /// One score for each item.
     Given(Vec<f64>),
+    /// Gaussian, with mean 0 and standard deviation 1.
+    Normal,
 }
 
 impl Scores {
-    /// `linear`, `gamma`, `uniform` or `given`.
+    /// `linear`, `gamma`, `uniform`, `normal` or `given`.
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Linear => "linear",
             Self::Gamma => "gamma",
             Self::Uniform => "uniform",
+            Self::Normal => "normal",
             Self::Given(_) => "given",
         }
     }
@@ -49,6 +52,7 @@ impl Scores {
             // Gamma(1, 1) is the exponential distribution.
             Self::Gamma => sorted(Stream::exponential),
             Self::Uniform => sorted(Stream::uniform),
+            Self::Normal => sorted(Stream::normal),
             Self::Given(scores) => {
                 check_given(scores, n)?;
                 scores.clone()
@@ -61,10 +65,12 @@ impl FromStr for Scores {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        [Self::Linear, Self::Gamma, Self::Uniform]
+        [Self::Linear, Self::Gamma, Self::Uniform, Self::Normal]
             .into_iter()
             .find(|scores| scores.name() == name)
-            .ok_or_else(|| Error::usage(format!("unknown scores {name:?}")).with_help("use linear, gamma or uniform"))
+            .ok_or_else(|| {
+                Error::usage(format!("unknown scores {name:?}")).with_help("use linear, gamma, uniform or normal")
+            })
     }
 }
 

@@ -60,7 +60,7 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 /// `norm(r - mean r)`.
-fn spread(truth: &[f64]) -> f64 {
+pub(super) fn spread(truth: &[f64]) -> f64 {
     let mean = mean(truth);
     truth.iter().map(|score| (score - mean) * (score - mean)).sum::<f64>().sqrt()
 }

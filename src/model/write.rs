@@ -12,7 +12,7 @@ const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(crate) enum Format {
-    /// Columns a,b,margin
+    /// Columns a,b,margin, or winner,loser
     Csv,
     /// The same with tabs
     Tsv,
@@ -30,16 +30,23 @@ pub(crate) struct Writer<'a> {
 impl Writer<'_> {
     /// Returns the number of comparisons written.
     pub fn comparisons(&self, out: &mut dyn Write, format: Format, part: Part) -> io::Result<u64> {
+        let wins = self.instance.wins;
+        let columns: &[&str] = if wins { &["winner", "loser"] } else { &["a", "b", "margin"] };
         let (separator, header) = match format {
-            Format::Csv => (b',', "a,b,margin".into()),
-            Format::Tsv => (b'\t', "a\tb\tmargin".into()),
+            Format::Csv => (b',', columns.join(",")),
+            Format::Tsv => (b'\t', columns.join("\t")),
             Format::Mtx => (b' ', self.matrix_market_header(part)?),
         };
         writeln!(out, "{header}")?;
         let push = |text: &mut Vec<u8>, a, b, margin| {
             self.push_item(text, a, separator);
             self.push_item(text, b, separator);
-            push_last_number(text, margin);
+            if wins {
+                text.pop();
+                text.push(b'\n');
+            } else {
+                push_last_number(text, margin);
+            }
         };
         let mut lines = 0;
         self.instance.stream(part, push, |text, done| {

@@ -68,6 +68,10 @@ impl Axis {
         (Self { label: label.into(), low: borders[0], high: borders[values.len()], logarithmic }, borders)
     }
 
+    pub fn ends(&self) -> [f64; 2] {
+        [self.low, self.high]
+    }
+
     /// 0 at the low end and 1 at the high end.
     pub(super) fn share(&self, value: f64) -> f64 {
         if self.logarithmic {

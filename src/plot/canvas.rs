@@ -14,14 +14,17 @@ pub(super) type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axi
 pub(super) type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers, without their faint yellow.
-pub(super) const PALETTE: [RGBColor; 7] = [
+/// Tol's wine, indigo and olive follow, and black is left for lines to compare with.
+pub(super) const PALETTE: [RGBColor; 9] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
+    RGBColor(136, 34, 85),
+    RGBColor(51, 34, 136),
+    RGBColor(153, 153, 51),
 ];
 pub(super) const GRID: RGBColor = RGBColor(228, 228, 228);
 

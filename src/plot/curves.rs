@@ -1,9 +1,10 @@
 //! Lines, dots and error bars.
 
 use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
 
 use super::Axis;
-use super::canvas::{Area, Drawn, PALETTE, Panel, frame, legend};
+use super::canvas::{ABOVE_PLOT, Area, Chart, Drawn, PALETTE, Panel, TEXT, frame, legend, write};
 
 pub(crate) struct Curves {
     pub title: String,
@@ -28,57 +29,114 @@ pub(crate) enum Mark {
     Bars,
     /// A black line to compare with.
     Reference,
+    /// A second such line.
+    Dashed,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
-    /// The error bar reaches this far up and down.
-    pub spread: f64,
+    error_bar: [f64; 2],
 }
 
 impl Point {
     pub fn at(x: f64, y: f64) -> Self {
-        Self { x, y, spread: 0.0 }
+        Self::between(x, y, [y, y])
+    }
+
+    /// With an error bar that reaches `spread` up and down.
+    pub fn around(x: f64, y: f64, spread: f64) -> Self {
+        Self::between(x, y, [y - spread, y + spread])
+    }
+
+    pub fn between(x: f64, y: f64, error_bar: [f64; 2]) -> Self {
+        Self { x, y, error_bar }
     }
 
     /// Both ends of the error bar.
     pub fn reach(&self) -> [f64; 2] {
-        [self.y - self.spread, self.y + self.spread]
+        self.error_bar
+    }
+}
+
+impl Series {
+    fn colour(&self, index: usize) -> RGBColor {
+        if matches!(self.mark, Mark::Reference | Mark::Dashed) { BLACK } else { PALETTE[index % PALETTE.len()] }
+    }
+
+    fn marker(&self, index: usize) -> Vec<(i32, i32)> {
+        match self.mark {
+            Mark::Reference | Mark::Dashed => Vec::new(),
+            Mark::Bars => marker(index, 3),
+            Mark::Line | Mark::Dots => marker(index, 8),
+        }
     }
 }
 
 impl Panel for Curves {
     fn draw(&self, area: &Area<'_>) -> Drawn {
-        let mut chart = frame(area, &self.title, &self.x, &self.y)?;
-        for (index, &Series { ref label, mark, ref points }) in self.series.iter().enumerate() {
-            let colour = if mark == Mark::Reference { BLACK } else { PALETTE[index % PALETTE.len()] };
-            let (radius, bar) = if mark == Mark::Bars { (3, colour.mix(0.5)) } else { (8, colour.mix(1.0)) };
-            let bars = points.iter().filter(|point| point.spread > 0.0);
-            chart.draw_series(
-                bars.map(|point| PathElement::new(point.reach().map(|y| (point.x, y)), bar.stroke_width(2))),
-            )?;
-            let places = || points.iter().map(|point| (point.x, point.y));
-            let joined = matches!(mark, Mark::Line | Mark::Reference);
-            if joined {
-                chart.draw_series([PathElement::new(places().collect::<Vec<_>>(), colour.stroke_width(3))])?;
+        legend(&mut self.draw_series(area)?, self.emptiest_corner())
+    }
+}
+
+/// Curves that are too many for a legend to lie on top of them.
+pub(crate) struct LegendBeside(pub Curves);
+
+impl Panel for LegendBeside {
+    fn draw(&self, area: &Area<'_>) -> Drawn {
+        const WIDTH: u32 = 400;
+        const LINE_HEIGHT: usize = 48;
+        let (left, right) = area.split_horizontally(area.dim_in_pixel().0 - WIDTH);
+        self.0.draw_series(&left)?;
+        let heights = (ABOVE_PLOT as i32 + 20..).step_by(LINE_HEIGHT);
+        for ((index, series), y) in self.0.series.iter().enumerate().zip(heights) {
+            let colour = series.colour(index);
+            let pieces: &[[i32; 2]] = if series.mark == Mark::Dashed { &[[0, 19], [31, 50]] } else { &[[0, 50]] };
+            for piece in pieces {
+                right.draw(&PathElement::new(piece.map(|x| (x, y)), colour.stroke_width(3)))?;
             }
-            let corners = if mark == Mark::Reference { Vec::new() } else { marker(index, radius) };
-            let shape = move |shift: i32| {
-                Polygon::new(corners.iter().map(|&(x, y)| (x + shift, y)).collect::<Vec<_>>(), colour.filled())
-            };
-            let marked = places().filter(|_| mark != Mark::Reference);
-            chart.draw_series(marked.map(|at| EmptyElement::at(at) + shape(0)))?.label(label).legend(move |at| {
-                let line = if joined { [(0, 0), (50, 0)] } else { [(25, 0); 2] };
-                EmptyElement::at(at) + PathElement::new(line, colour.stroke_width(3)) + shape(25)
-            });
+            let corners: Vec<_> = series.marker(index).into_iter().map(|(dx, dy)| (25 + dx, y + dy)).collect();
+            right.draw(&Polygon::new(corners, colour.filled()))?;
+            write(&right, &series.label, TEXT - 2, HPos::Left, (66, y))?;
         }
-        legend(&mut chart, self.emptiest_corner())
+        Ok(())
     }
 }
 
 impl Curves {
+    fn draw_series<'a, 'b>(&self, area: &'a Area<'b>) -> Drawn<Chart<'a, 'b>> {
+        let mut chart = frame(area, &self.title, &self.x, &self.y)?;
+        for (index, series) in self.series.iter().enumerate() {
+            let &Series { ref label, mark, ref points } = series;
+            let colour = series.colour(index);
+            let bar = colour.mix(if mark == Mark::Bars { 0.5 } else { 1.0 });
+            let bars = points.iter().filter(|point| point.error_bar[0] < point.error_bar[1]);
+            chart.draw_series(
+                bars.map(|point| PathElement::new(point.reach().map(|y| (point.x, y)), bar.stroke_width(2))),
+            )?;
+            let places: Vec<_> = points.iter().map(|point| (point.x, point.y)).collect();
+            let joined = matches!(mark, Mark::Line | Mark::Reference);
+            if joined {
+                chart.draw_series([PathElement::new(places.clone(), colour.stroke_width(3))])?;
+            } else if mark == Mark::Dashed {
+                let dashes = places.chunks_exact(2).map(|dash| PathElement::new(dash, colour.stroke_width(3)));
+                chart.draw_series(dashes)?;
+            }
+            let corners = series.marker(index);
+            let marked = if corners.is_empty() { Vec::new() } else { places };
+            let shape = move |shift: i32| {
+                Polygon::new(corners.iter().map(|&(x, y)| (x + shift, y)).collect::<Vec<_>>(), colour.filled())
+            };
+            let markers = marked.into_iter().map(|at| EmptyElement::at(at) + shape(0));
+            chart.draw_series(markers)?.label(label).legend(move |at| {
+                let line = if joined { [(0, 0), (50, 0)] } else { [(25, 0); 2] };
+                EmptyElement::at(at) + PathElement::new(line, colour.stroke_width(3)) + shape(25)
+            });
+        }
+        Ok(chart)
+    }
+
     /// Where the legend hides the fewest points.
     fn emptiest_corner(&self) -> SeriesLabelPosition {
         use SeriesLabelPosition::{LowerLeft, LowerRight, UpperLeft, UpperRight};

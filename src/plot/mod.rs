@@ -11,6 +11,6 @@ mod leaders;
 pub(crate) use axis::Axis;
 pub(crate) use boxes::Boxes;
 pub(crate) use canvas::panels_svg;
-pub(crate) use curves::{Curves, Mark, Point, Series};
+pub(crate) use curves::{Curves, LegendBeside, Mark, Point, Series};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use leaders::{Leader, leaders_svg};

@@ -10,7 +10,7 @@ use crate::experiments::trial::{estimate, solve, target};
 use crate::metrics::{displacements, unit};
 use crate::model::{Model, Scores, Sparsity};
 use crate::plot::{Axis, Boxes, Curves, Mark, Point, Series, panels_svg};
-use crate::{Method, Result};
+use crate::{Method, Outcome, Result};
 
 const ITEMS: usize = 200;
 const ETA: f64 = 0.8;
@@ -32,7 +32,7 @@ impl Studio {
             for ((item, sample), wanted) in (1..).map(f64::from).zip(&samples).zip(wanted) {
                 let MeanAndDeviation { mean, deviation } = MeanAndDeviation::of(sample).expect("there are trials");
                 let _ = writeln!(csv, "{snr},{p:.6},{ETA},{item},{wanted:.6},{mean:.6},{deviation:.6}");
-                found.push(Point { x: item, y: mean, spread: deviation });
+                found.push(Point::around(item, mean, deviation));
                 targets.push(Point::at(item, wanted));
             }
             let series = vec![
@@ -97,7 +97,7 @@ impl Studio {
         for trial in 1..=self.trials() {
             model.trial = trial;
             let instance = model.instance()?;
-            let fitted = solve(Cow::Owned(instance.rows(&self.progress)?), method, &self.progress)?;
+            let fitted = solve(Cow::Owned(instance.rows(&self.progress)?), Outcome::Margins, method, &self.progress)?;
             let values = measure(&estimate(&fitted, method), instance.truth())?;
             samples.iter_mut().zip(values).for_each(|(sample, value)| sample.push(value));
         }
