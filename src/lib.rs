@@ -11,7 +11,8 @@
 //!
 //! [`Comparisons`] come from names, index triples, a [`sprs`] matrix or, with the `files` feature, the `input`
 //! module. [`rank`] scores each connected component with a [`Method`]; read [`Report::warnings`] before you trust
-//! the result. [`compare`] cross-validates the methods, and [`top_eigenpair`] is the bare eigensolver.
+//! the result. [`compare`] cross-validates the methods, and [`top_eigenpair`] is the bare eigensolver,
+//! for [`Comparisons::to_matrix`] or a matrix of your own.
 //! [`model`], [`metrics`] and [`experiments`] are for studying the methods on simulated data.
 //!
 //! The library never prints or exits. It runs on the current `rayon` pool, and its results are the same bits at
@@ -25,7 +26,7 @@
 //! | `mpi` | `skewrank rank --distributed` | no |
 
 mod comparisons;
-mod eigenpair;
+mod fit;
 mod matrix;
 mod methods;
 mod parallel;
@@ -44,7 +45,7 @@ pub mod model;
 #[doc(hidden)]
 pub mod diagnostics;
 #[doc(hidden)]
-pub mod stages;
+pub use fit::stages;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -54,11 +55,12 @@ mod plot;
 
 pub use comparisons::*;
 pub use diagnostics::{Error, ErrorKind, Progress, Result};
-pub use eigenpair::{Eigenpair, top_eigenpair};
-pub use methods::{ComponentReport, Method, Options, Reason, Scale};
+pub use fit::{Eigenpair, top_eigenpair};
+pub use matrix::SparseMatrix;
+pub use methods::{ComponentReport, Method, Options, Reason, Scale, Units};
 pub use ranking::{
-    Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Units, Verdict,
-    Warning, compare, rank,
+    Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Verdict, Warning,
+    compare, rank,
 };
-pub use solver::{Convergence, Solver};
+pub use solver::{Convergence, Solver, StopReason};
 pub use {num_complex, sprs};

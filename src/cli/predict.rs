@@ -36,7 +36,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
-    if args.method == Method::FewestUpsets {
+    if args.method.units() == Some(crate::Units::ItemsBelow) {
         return Err(Error::no_predictor());
     }
     let bar = Bar::new(quiet);

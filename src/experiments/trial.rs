@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Cell, Sweep};
 use crate::comparisons::Rows;
-use crate::methods::{Fitted, fit};
+use crate::fit::{Fitted, fit};
 use crate::metrics::{self, Accuracy};
 use crate::model::{Sparsity, Theory};
 use crate::{Method, Options, Outcome, Progress, Result};

@@ -4,7 +4,8 @@
 
 use std::cell::Cell;
 
-use super::pattern::{BAND_BITS, Tile, split_index};
+use super::cuts::{BAND_BITS, split_index};
+use super::pattern::Tile;
 use super::sweep::Endpoints;
 use crate::parallel::cpu::{prefetch, prefetch_once, with_wide_vectors};
 
@@ -235,7 +236,7 @@ pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, en
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::pattern::join_index;
+    use crate::matrix::cuts::join_index;
     use crate::parallel::CounterRng;
 
     type Kernel = unsafe fn(&[u32], Option<&[f64]>, f64, &Endpoints<State>);

@@ -3,6 +3,7 @@
 mod bucket;
 mod build;
 mod components;
+mod cuts;
 mod graph;
 mod kernel;
 mod opponents;
@@ -18,9 +19,9 @@ mod tiler;
 
 use std::borrow::Cow;
 
-use sprs::{CompressedStorage, CsMatI};
+use sprs::CsMatI;
 
-use crate::comparisons::Rows;
+use crate::comparisons::{Comparisons, Rows};
 use crate::parallel::SingleProcess;
 pub(crate) use build::{Entries, Repeats, RowStatistics};
 #[cfg(feature = "mpi")]
@@ -49,10 +50,40 @@ impl Matrix {
     pub fn new<'a>(rows: impl Into<Cow<'a, Rows>>) -> Self {
         let Entries { starts, columns, margin, weight, statistics, .. } = Entries::new(rows, Repeats::Merge);
         let shape = (starts.len() - 1, starts.len() - 1);
-        // SAFETY: `Entries` sorts each row and merges its repeats, and ids are below `items`.
-        // The tests pass the same arrays through the checked constructor, which is serial.
-        let lower = unsafe { CsMatI::new_unchecked(CompressedStorage::CSR, shape, starts, columns, margin) };
-        Self { lower, weight, statistics }
+        // `sprs` checks that each row is sorted, without repeats and in range.
+        Self { lower: CsMatI::new(shape, starts, columns, margin), weight, statistics }
+    }
+
+    /// Both triangles.
+    fn to_whole(&self) -> SparseMatrix {
+        let upper = self.lower.transpose_view().to_csr();
+        let mut starts = vec![0];
+        let mut columns = Vec::with_capacity(2 * upper.nnz());
+        let mut values = Vec::with_capacity(2 * upper.nnz());
+        for (below, above) in self.lower.outer_iterator().zip(upper.outer_iterator()) {
+            columns.extend(below.indices().iter().chain(above.indices()));
+            values.extend(below.data());
+            values.extend(above.data().iter().map(|margin| -margin));
+            starts.push(columns.len());
+        }
+        CsMatI::new(self.lower.shape(), starts, columns, values)
+    }
+}
+
+impl Comparisons {
+    /// The antisymmetric matrix H, whose entry (a, b) is the weighted mean margin of a over b, and the name of each row.
+    /// A drawn pair is a stored zero. [`top_eigenpair`](crate::top_eigenpair) solves on such a matrix.
+    ///
+    /// ```
+    /// let games = skewrank::Comparisons::from_margins([("Ash", "Birch", 2.0), ("Birch", "Ash", 1.0)])?;
+    /// let (h, names) = games.to_matrix();
+    /// assert_eq!(names, ["Ash", "Birch"]);
+    /// assert_eq!((h.get(0, 1), h.get(1, 0)), (Some(&0.5), Some(&-0.5)));
+    /// # Ok::<(), skewrank::Error>(())
+    /// ```
+    pub fn to_matrix(&self) -> (SparseMatrix, Vec<String>) {
+        let names = (0..self.rows.items as u32).map(|item| self.names.get(item).into_owned());
+        (Matrix::new(&self.rows).to_whole(), names.collect())
     }
 }
 

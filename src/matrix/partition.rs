@@ -38,8 +38,8 @@ impl Buckets {
     pub fn new(rows: &Rows) -> Self {
         let column_bits = rows.items.next_power_of_two().ilog2().clamp(1, 31);
         assert!(rows.items <= 1 << column_bits, "the reader limits the number of items");
-        // The last rows of a triangle are twice as long as the mean.
-        let rows_per_bucket = BUCKET_ENTRIES * rows.items / (2 * rows.len()).max(1);
+        // The last rows of a triangle are twice as long as the mean. The product outgrows a 32-bit `usize`.
+        let rows_per_bucket = BUCKET_ENTRIES as u64 * rows.items as u64 / (2 * rows.len() as u64).max(1);
         let shift = rows_per_bucket.max(1).ilog2().min(32 - column_bits);
         Self { shift, column_bits, count: rows.items.div_ceil(1 << shift) }
     }
@@ -50,14 +50,15 @@ impl Buckets {
             mut rows => {
                 let bucket_map = BucketMap::new(self, &rows);
                 let margins = &rows.margin[..];
-                let margin = bucket_map.deal(&rows, |k, a, b| as_higher_sees(margins[k], a, b));
+                let margin = bucket_map.scatter(&rows, |k, a, b| as_higher_sees(margins[k], a, b));
                 // One array at a time, so that each can take the room of the one before.
                 if let Cow::Owned(rows) = &mut rows {
                     rows.margin = Vec::new();
                 }
-                let keys = bucket_map.deal(&rows, |_, a, b| self.key(a, b));
-                let weight = rows.weight.as_ref().map(|weight| bucket_map.deal(&rows, |k, _, _| weight[k]));
-                let side = with_sides.then(|| bucket_map.deal(&rows, |k, a, b| as_higher_sees(rows.side_of(k), a, b)));
+                let keys = bucket_map.scatter(&rows, |_, a, b| self.key(a, b));
+                let weight = rows.weight.as_ref().map(|weight| bucket_map.scatter(&rows, |k, _, _| weight[k]));
+                let side =
+                    with_sides.then(|| bucket_map.scatter(&rows, |k, a, b| as_higher_sees(rows.side_of(k), a, b)));
                 let size = |bucket: usize| bucket_map.parts.iter().map(|(_, counts)| counts[bucket]).sum();
                 Partitioned { keys, margin, weight, side, sizes: (0..self.count).map(size).collect() }
             }
@@ -114,6 +115,7 @@ fn as_higher_sees(value: f64, a: u32, b: u32) -> f64 {
     f64::from_bits(value.to_bits() ^ u64::from(a < b) << 63)
 }
 
+/// A stable counting sort by bucket.
 struct BucketMap {
     buckets: Buckets,
     /// Each thread's comparisons, and how many of them go to each bucket.
@@ -123,8 +125,9 @@ struct BucketMap {
 impl BucketMap {
     fn new(buckets: Buckets, rows: &Rows) -> Self {
         let parts = (rows.len() / PART_ROWS).clamp(1, 2 * rayon::current_num_threads());
+        let start_of = |part: usize| (part as u64 * rows.len() as u64 / parts as u64) as usize;
         let count = |part: usize| {
-            let range = part * rows.len() / parts..(part + 1) * rows.len() / parts;
+            let range = start_of(part)..start_of(part + 1);
             let mut counts = vec![0; buckets.count];
             let pairs = rows.first[range.clone()].iter().zip(&rows.second[range.clone()]);
             pairs.for_each(|(&a, &b)| counts[buckets.of(a, b) as usize] += 1);
@@ -135,35 +138,39 @@ impl BucketMap {
     }
 
     /// An array in bucket order. `entry(k, a, b)` gives its element for comparison `k`, of items `a` and `b`.
-    fn deal<T>(&self, Rows { first, second, .. }: &Rows, entry: impl Fn(usize, u32, u32) -> T + Sync + Copy) -> Vec<T>
+    fn scatter<T>(
+        &self,
+        Rows { first, second, .. }: &Rows,
+        entry: impl Fn(usize, u32, u32) -> T + Sync + Copy,
+    ) -> Vec<T>
     where
         T: bytemuck::Zeroable + Copy + Send,
     {
-        let mut dealt = pages::zeroed(first.len());
-        let mut left = &mut dealt[..];
+        let mut scattered = pages::zeroed(first.len());
+        let mut left = &mut scattered[..];
         // By thread and bucket, the places that are still free.
-        let mut rooms: Vec<_> = self.parts.iter().map(|_| Vec::with_capacity(self.buckets.count)).collect();
+        let mut slots: Vec<_> = self.parts.iter().map(|_| Vec::with_capacity(self.buckets.count)).collect();
         for bucket in 0..self.buckets.count {
-            for (rooms, (_, counts)) in rooms.iter_mut().zip(&self.parts) {
-                rooms.push(take_front(&mut left, counts[bucket]).iter_mut());
+            for (slots, (_, counts)) in slots.iter_mut().zip(&self.parts) {
+                slots.push(take_front(&mut left, counts[bucket]).iter_mut());
             }
         }
-        let fill = |(part, mut rooms): (usize, Vec<IterMut<T>>)| {
+        let fill = |(part, mut slots): (usize, Vec<IterMut<T>>)| {
             let (range, buckets, entry) = (self.parts[part].0.clone(), self.buckets, entry);
             let pairs = first[range.clone()].iter().zip(&second[range.clone()]);
             for (k, (&a, &b)) in range.zip(pairs) {
-                if let Some(place) = rooms[buckets.of(a, b) as usize].next() {
+                if let Some(place) = slots[buckets.of(a, b) as usize].next() {
                     // The processor cannot follow this many streams by itself.
                     prefetch(std::ptr::from_ref(place).wrapping_byte_add(64));
                     *place = entry(k, a, b);
                 }
             }
         };
-        if rooms.len() == 1 {
-            rooms.into_iter().enumerate().for_each(fill);
+        if slots.len() == 1 {
+            slots.into_iter().enumerate().for_each(fill);
         } else {
-            rooms.into_par_iter().enumerate().for_each(fill);
+            slots.into_par_iter().enumerate().for_each(fill);
         }
-        dealt
+        scattered
     }
 }

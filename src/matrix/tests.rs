@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::pattern::Cuts;
+use super::cuts::Cuts;
 use super::*;
 use crate::parallel::CounterRng;
 

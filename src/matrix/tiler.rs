@@ -1,21 +1,21 @@
 //! Reordering a strip of CSR rows into tiles, in place.
 
-use super::pattern::{Cuts, join_index};
+use super::cuts::{Cuts, join_index};
 use crate::parallel::cpu::{prefetch, with_wide_vectors};
 use crate::parallel::pages;
 
-/// An index and the two halves of a value. Dealt together, they keep one cache line a band open, not two.
+/// An index and the two halves of a value. Moved together, they keep one cache line a band open, not two.
 type Entry = [u32; 3];
 
 pub(super) struct Tiler {
     cuts: Cuts,
     /// A strip's entries on their way.
-    dealt: Vec<Entry>,
+    scattered: Vec<Entry>,
 }
 
 impl Tiler {
     pub fn new(cuts: Cuts) -> Self {
-        Self { cuts, dealt: Vec::new() }
+        Self { cuts, scattered: Vec::new() }
     }
 
     /// Reorders `index` and `values`, which hold the rows from `first_row` to the last of `starts`,
@@ -30,7 +30,7 @@ impl Tiler {
     ) {
         let (Cuts { group_bits, band_bits }, columns) = (self.cuts, starts.len() - 1);
         let (starts, len, arrays) = (&starts[first_row..], index.len(), values.len());
-        assert!(arrays > 0, "the index is dealt along with the values");
+        assert!(arrays > 0, "the index is moved along with the values");
         assert!(all_below(index, columns), "the kernel relies on columns being in range");
         let rows = || (0u32..).zip(starts.windows(2).map(|bounds| bounds[0] - starts[0]..bounds[1] - starts[0]));
         let pack = |row: u32, column: u32| join_index(row, column & ((1 << group_bits) - 1));
@@ -44,27 +44,27 @@ impl Tiler {
             return rows().for_each(|(row, range)| index[range].iter_mut().for_each(|at| *at = pack(row, *at)));
         }
 
-        if self.dealt.len() < len {
-            self.dealt = pages::zeroed(len + len / 8);
+        if self.scattered.len() < len {
+            self.scattered = pages::zeroed(len + len / 8);
         }
-        let dealt = &mut self.dealt[..len];
+        let scattered = &mut self.scattered[..len];
         for (number, values) in (1..).zip(values) {
             let cursors = &mut firsts.clone()[..];
             for (row, range) in rows() {
                 for (&column, &value) in index[range.clone()].iter().zip(&values[range]) {
                     let cursor = &mut cursors[column as usize >> band_bits];
                     let at = std::mem::replace(cursor, *cursor + 1);
-                    prefetch(dealt.as_ptr().wrapping_add(at + 12));
+                    prefetch(scattered.as_ptr().wrapping_add(at + 12));
                     let [low, high]: [u32; 2] = bytemuck::cast(value);
-                    dealt[at] = [pack(row, column), low, high];
+                    scattered[at] = [pack(row, column), low, high];
                 }
             }
             let value_of = |&[_, low, high]: &Entry| bytemuck::cast([low, high]);
             if number < arrays {
-                values.iter_mut().zip(&*dealt).for_each(|(value, entry)| *value = value_of(entry));
+                values.iter_mut().zip(&*scattered).for_each(|(value, entry)| *value = value_of(entry));
                 continue;
             }
-            for ((index, value), entry) in index.iter_mut().zip(values).zip(&*dealt) {
+            for ((index, value), entry) in index.iter_mut().zip(values).zip(&*scattered) {
                 (*index, *value) = (entry[0], value_of(entry));
             }
         }

@@ -5,28 +5,45 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Fit, Job, Method};
+use super::likelihood::bradley_terry;
+use super::method::Method;
+use super::problem::Problem;
+use super::solution::Solution;
+use super::spec::{Reads, Spec, Units};
 use crate::Result;
+use crate::diagnostics::Setting;
 use crate::matrix::Opponents;
 use crate::parallel::CounterRng;
 use crate::solver::Convergence;
 
-/// Wandering ends when this many sweeps together remove under half a percent of the upsets.
-const PATIENCE: usize = 8;
+pub(super) const SPEC: Spec = Spec {
+    reads: Reads::SignsAndH,
+    units: Units::ItemsBelow,
+    offers: &[Setting::HalfLife, Setting::Prior],
+    compared_by_default: true,
+    solve: fit,
+};
 
-/// Reorders the Bradley-Terry fit `start`. A score is the number of items placed below.
-pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
+/// Wandering ends when this many sweeps together remove under half a percent of the upsets.
+const PLATEAU_SWEEPS: usize = 8;
+
+/// Reorders the Bradley-Terry fit. A score is the number of items placed below.
+fn fit(problem: &Problem) -> Result<Solution> {
+    let start = bradley_terry::fit(problem)?;
+    let met = &Opponents::new(problem.h.expect("the method reads H"));
     let items = start.scores.len();
     let mut by_strength: Vec<usize> = (0..items).collect();
     by_strength.sort_by(|&a, &b| start.scores[b].total_cmp(&start.scores[a]));
     let mut search = Search { met, place: vec![0.0; items], opponents: Vec::new() };
-    search.seat(&by_strength);
+    search.place_in_order(&by_strength);
 
     // Moves that cost nothing carry the search across plateaus.
     let mut history = vec![search.upsets()];
-    while history.len() <= PATIENCE || 200 * history[history.len() - 1] < 199 * history[history.len() - 1 - PATIENCE] {
-        job.options.progress.report("reordering", None)?;
-        let draws = CounterRng::new(job.options.seed).fork(history.len() as u64);
+    while history.len() <= PLATEAU_SWEEPS
+        || 200 * history[history.len() - 1] < 199 * history[history.len() - 1 - PLATEAU_SWEEPS]
+    {
+        problem.options.progress.report("reordering", None)?;
+        let draws = CounterRng::new(problem.options.seed).fork(history.len() as u64);
         let gain: i64 = by_strength.iter().map(|&item| search.relocate(item, Some(draws.fork(item as u64)))).sum();
         history.push(history[history.len() - 1] - gain);
         search.respace();
@@ -35,7 +52,7 @@ pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
     let mut sweeps = history.len();
     let mut unsettled = vec![true; items];
     while unsettled.contains(&true) {
-        job.options.progress.report("reordering", None)?;
+        problem.options.progress.report("reordering", None)?;
         for &item in &by_strength {
             if std::mem::take(&mut unsettled[item]) && search.relocate(item, None) > 0 {
                 met.of(item).for_each(|(other, _)| unsettled[other] = true);
@@ -46,7 +63,7 @@ pub(super) fn improve(job: &Job, met: &Opponents, start: Fit) -> Result<Fit> {
     }
     let scores = search.place.iter().map(|place| (items - 1) as f64 - place).collect();
     let record = Convergence { products: start.report.products + sweeps, ..Convergence::EXACT };
-    Ok(Fit::new(Method::FewestUpsets, items, scores, record))
+    Ok(Solution::new(Method::FewestUpsets, items, scores, record))
 }
 
 struct Search<'a> {
@@ -58,7 +75,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn seat(&mut self, order: &[usize]) {
+    fn place_in_order(&mut self, order: &[usize]) {
         order.iter().enumerate().for_each(|(place, &item)| self.place[item] = place as f64);
     }
 
@@ -66,7 +83,7 @@ impl Search<'_> {
     fn respace(&mut self) {
         let mut order: Vec<usize> = (0..self.place.len()).collect();
         order.sort_by(|&a, &b| self.place[a].total_cmp(&self.place[b]));
-        self.seat(&order);
+        self.place_in_order(&order);
     }
 
     fn beaten_by(&self, item: usize) -> impl Iterator<Item = usize> {
@@ -136,6 +153,6 @@ impl Search<'_> {
                 ready.extend((waiting[other] == 0).then_some(Reverse(strength_rank[other])));
             }
         }
-        self.seat(&order);
+        self.place_in_order(&order);
     }
 }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Options, Spread};
+use super::options::Options;
+use super::solution::ItemInterval;
 use crate::Result;
 use crate::parallel::CounterRng;
 use crate::solver::Limits;
@@ -22,7 +23,7 @@ pub(super) fn bootstrap(
     scores: &[f64],
     comparisons: &[f64],
     deviation: impl Fn(CounterRng, Limits) -> Result<Vec<f64>> + Sync,
-) -> Result<Vec<Spread>> {
+) -> Result<Vec<ItemInterval>> {
     let shown: Vec<usize> = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
     let progress = options.progress.within("intervals");
     let limits = Limits { tol: REPLICATE_TOL, progress: &progress, ..options.limits() };
@@ -46,8 +47,8 @@ pub(super) fn bootstrap(
     }
 
     let half_width = |squares: &f64| NORMAL_95 * (squares / options.replicates as f64).sqrt();
-    let mut spreads: Vec<_> =
-        squares.iter().map(|sum| Spread { half_width: half_width(sum), ..Spread::default() }).collect();
+    let mut intervals: Vec<_> =
+        squares.iter().map(|sum| ItemInterval { half_width: half_width(sum), ..ItemInterval::default() }).collect();
     let tail = options.replicates / 40;
     let bounds = |place: usize| {
         let mut ranks: Vec<u32> = all_ranks.iter().map(|ranks| ranks[place]).collect();
@@ -55,9 +56,9 @@ pub(super) fn bootstrap(
         (ranks[tail], ranks[ranks.len() - 1 - tail])
     };
     for (&item, (low, high)) in shown.iter().zip((0..shown.len()).into_par_iter().map(bounds).collect::<Vec<_>>()) {
-        (spreads[item].rank_low, spreads[item].rank_high) = (low, high);
+        (intervals[item].rank_low, intervals[item].rank_high) = (low, high);
     }
-    Ok(spreads)
+    Ok(intervals)
 }
 
 /// One more than the number of higher scores.

@@ -1,86 +1,8 @@
 //! The choices that a caller has.
 
-use std::{fmt, str::FromStr};
-
+use super::method::Method;
 use crate::solver::Limits;
-use crate::{Error, Progress, Result, Solver};
-
-/// A way to turn comparisons into scores.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Method {
-    /// Choose for each component: bradley-terry for wins, normalized where it passes its check, else least-squares
-    #[default]
-    Auto,
-    /// The top eigenvector of i D^-1 H (Algorithm 2, svd-nrs)
-    #[cfg_attr(feature = "cli", value(alias = "svd-nrs"))]
-    Normalized,
-    /// The top eigenvector of iH (Algorithm 1, svd-rs)
-    #[cfg_attr(feature = "cli", value(alias = "svd-rs"))]
-    Unnormalized,
-    /// Score differences that fit the margins best
-    LeastSquares,
-    /// Least squares that finds and ignores outliers
-    Robust,
-    /// Log-odds of winning; margins count by their sign
-    BradleyTerry,
-    /// An order that contradicts few past results; no predictor
-    FewestUpsets,
-}
-
-impl Method {
-    /// Every method.
-    pub const ALL: &[Self] = &[
-        Self::Auto,
-        Self::Normalized,
-        Self::Unnormalized,
-        Self::LeastSquares,
-        Self::Robust,
-        Self::BradleyTerry,
-        Self::FewestUpsets,
-    ];
-
-    /// The name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Normalized => "normalized",
-            Self::Unnormalized => "unnormalized",
-            Self::LeastSquares => "least-squares",
-            Self::Robust => "robust",
-            Self::BradleyTerry => "bradley-terry",
-            Self::FewestUpsets => "fewest-upsets",
-        }
-    }
-
-    /// Whether the scores come from an eigenvector.
-    pub fn is_spectral(self) -> bool {
-        matches!(self, Self::Normalized | Self::Unnormalized)
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "svd-rs" => Ok(Self::Unnormalized),
-            "svd-nrs" => Ok(Self::Normalized),
-            _ => Self::ALL.iter().copied().find(|method| method.name() == name).ok_or_else(|| {
-                let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
-                Error::usage(format!("there is no method {name:?}"))
-                    .with_help(format!("use one of {}", names.join(", ")))
-            }),
-        }
-    }
-}
+use crate::{Progress, Solver};
 
 /// The units of Bradley-Terry scores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -155,39 +77,5 @@ impl Default for Options {
 impl Options {
     pub(crate) fn limits(&self) -> Limits<'_> {
         Limits { tol: self.tol, max_products: self.max_products, progress: &self.progress }
-    }
-
-    /// The flag, if any, that rules out the spectral methods.
-    pub(crate) fn beyond_spectral(&self) -> Option<&'static str> {
-        let flags = [
-            (self.home, "--home"),
-            (self.half_life_days.is_some(), "--half-life"),
-            (self.prior.is_some_and(|prior| prior > 0.0), "--prior"),
-        ];
-        flags.into_iter().find_map(|(given, flag)| given.then_some(flag))
-    }
-
-    /// Refuses what is wrong whatever the data.
-    pub(crate) fn check(&self) -> Result<()> {
-        let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::usage(message)) };
-        require(self.tol > 0.0 && self.tol < 1.0, "--tol must be above 0 and below 1, such as 1e-8")?;
-        require(self.max_products > 0, "--max-products must be at least 1")?;
-        require(
-            self.prior.is_none_or(|prior| (0.0..=1e30).contains(&prior)),
-            "--prior must be auto, or from 0 to 1e30",
-        )?;
-        require(self.half_life_days.is_none_or(|days| days > 0.0), "--half-life must be positive, such as 2y")?;
-        require((40..=100_000).contains(&self.replicates), "--replicates must be from 40 to 100000")?;
-        require(!self.outliers || self.method == Method::Robust, "--outliers needs --method robust")?;
-        let refused = match self.method {
-            Method::FewestUpsets if self.intervals => Some("--intervals"),
-            Method::FewestUpsets if self.home => Some("--home"),
-            method if method.is_spectral() => self.beyond_spectral(),
-            _ => None,
-        };
-        refused.map_or(Ok(()), |flag| {
-            Err(Error::usage(format!("--method {} cannot honour {flag}", self.method))
-                .with_help("use least-squares, robust or bradley-terry, or leave --method out"))
-        })
     }
 }

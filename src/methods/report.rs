@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::Method;
-use crate::matrix::Upsets;
-use crate::solver::Convergence;
+use super::method::Method;
+use crate::diagnostics::Setting;
 
 /// Below this alignment a spectral result is not trusted.
 pub(crate) const MIN_ALIGNMENT: f64 = 0.9;
@@ -60,6 +59,18 @@ pub enum Reason {
     Flag(&'static str),
 }
 
+impl Reason {
+    /// Programs match on these values, so they keep their spelling whatever the shell.
+    pub(crate) fn beyond_spectral(setting: Setting) -> Self {
+        Self::Flag(match setting {
+            Setting::Home => "--home",
+            Setting::HalfLife => "--half-life",
+            Setting::Prior => "--prior",
+            other => other.name(),
+        })
+    }
+}
+
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -69,95 +80,7 @@ impl fmt::Display for Reason {
             Self::LowAlignment => write!(f, "the spectral method's alignment was too low"),
             Self::SlowSpectral => write!(f, "the spectral method did not converge promptly"),
             Self::FewItems => write!(f, "the spectral method needs {MIN_SPECTRAL_ITEMS} items or more"),
-            Self::Flag(flag) => write!(f, "the spectral method cannot honour {flag}"),
+            Self::Flag(flag) => write!(f, "the spectral method cannot honour `{}`", flag.trim_start_matches('-')),
         }
-    }
-}
-
-/// A 95% interval for an item's score and for its rank.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Spread {
-    pub half_width: f64,
-    pub rank_low: u32,
-    pub rank_high: u32,
-}
-
-/// A comparison that `robust` takes for an outlier.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Suspect {
-    pub row: usize,
-    pub items: [u32; 2],
-    pub margin: f64,
-    pub expected: f64,
-    pub probability: f64,
-}
-
-/// What a fit noticed that the user should hear of.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Findings {
-    /// The spectral method has no answer.
-    pub no_answer: bool,
-    /// The schedule cannot tell the home edge from strength.
-    pub home_unknown: bool,
-    /// No comparison is spare, so the noise is a guess.
-    pub noise_unknown: bool,
-    /// The share of residuals that look like outliers, where it is notable.
-    pub outlier_share: Option<f64>,
-}
-
-/// One component's result. Vectors go by the component's own ids, and hold this process's items.
-pub(crate) struct Fit {
-    pub scores: Vec<f64>,
-    /// A spectral method's x = D Re psi.
-    pub raw_scores: Option<Vec<f64>>,
-    /// Each item's comparisons, counted with their weights.
-    pub comparisons: Vec<f64>,
-    pub spreads: Option<Vec<Spread>>,
-    pub suspects: Vec<Suspect>,
-    pub home_edge: Option<f64>,
-    pub upsets: Option<Upsets>,
-    pub findings: Findings,
-    pub build_seconds: f64,
-    pub upsets_seconds: f64,
-    pub report: ComponentReport,
-}
-
-impl Fit {
-    pub(super) fn new(method: Method, items: usize, scores: Vec<f64>, convergence: Convergence) -> Self {
-        let Convergence { converged, residual, products } = convergence;
-        Self {
-            scores,
-            raw_scores: None,
-            comparisons: Vec::new(),
-            spreads: None,
-            suspects: Vec::new(),
-            home_edge: None,
-            upsets: None,
-            findings: Findings::default(),
-            build_seconds: 0.0,
-            upsets_seconds: 0.0,
-            report: ComponentReport {
-                items,
-                method,
-                reason: Reason::Requested,
-                converged,
-                residual,
-                products,
-                eigenvalue: None,
-                alignment: None,
-                prior: None,
-                noise: None,
-                outlier_share: None,
-            },
-        }
-    }
-
-    /// Multiplies everything that is in margin units.
-    pub(super) fn rescale(&mut self, factor: f64) {
-        let eigenvalue = self.report.eigenvalue.as_mut().filter(|_| self.report.method == Method::Unnormalized);
-        let widths = self.spreads.iter_mut().flatten().map(|spread| &mut spread.half_width);
-        let suspects = self.suspects.iter_mut().flat_map(|suspect| [&mut suspect.margin, &mut suspect.expected]);
-        let singles = [eigenvalue, self.report.noise.as_mut(), self.home_edge.as_mut()].into_iter().flatten();
-        self.scores.iter_mut().chain(widths).chain(suspects).chain(singles).for_each(|value| *value *= factor);
     }
 }

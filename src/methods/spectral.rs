@@ -1,20 +1,43 @@
-//! Zhong and Ling's two spectral methods, with the phase rule, margin units and the alignment check.
+//! Zhong and Ling's two spectral methods. [`solve`] lists their steps, and each step is a function below it.
 
 use num_complex::Complex64;
 
-use super::sample::Sample;
-use super::{Fit, Job, Method, Options, intervals};
+use super::intervals;
+use super::method::Method;
+use super::options::Options;
+use super::problem::Problem;
+use super::solution::Solution;
+use super::spec::{Reads, Spec, Units};
+use super::statistics::SufficientStatistics;
 use crate::Result;
+use crate::diagnostics::Setting;
 use crate::matrix::{Graph, Pattern, Totals};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
-use crate::solver::{self, Convergence, Limits, RealPair, Scaled};
+use crate::solver::eigen::{self, BasisSizes, Parameters, RealPair, Scaled};
+use crate::solver::{Convergence, Limits};
+
+/// Algorithm 2.
+pub(super) const NORMALIZED: Spec = Spec {
+    reads: Reads::MeanMargins,
+    units: Units::Margin,
+    offers: &[Setting::Intervals, Setting::Distributed],
+    compared_by_default: true,
+    solve: |problem| fit(problem, Method::Normalized),
+};
+
+/// Algorithm 1.
+pub(super) const UNNORMALIZED: Spec = Spec { solve: |problem| fit(problem, Method::Unnormalized), ..NORMALIZED };
 
 /// The start vector's random part, which gives it a share of every eigenvector.
 const PERTURBATION: f64 = 0.01;
 
 /// Up to this many items, symmetry can repeat the top eigenvalue, and a second solve costs nothing.
 const SYMMETRIC_UP_TO: usize = 100;
+
+/// sum(psi) counts as 0 below this many residuals of sum(abs(psi)), kept within [`VANISHING_SUM`].
+const ERROR_PER_RESIDUAL: f64 = 100.0;
+const VANISHING_SUM: (f64, f64) = (1e-12, 1e-6);
 
 /// H with the sums that the methods need. A bootstrap replicate swaps in other margins.
 #[derive(Clone, Copy)]
@@ -24,24 +47,166 @@ struct Margins<'a> {
     totals: &'a [Totals],
 }
 
-pub(super) fn fit(job: &Job, graph: &Graph, method: Method, comparisons: &[f64]) -> Result<Fit> {
-    with_intervals(job, graph, attempt(job, graph, method, job.options.limits())?, comparisons)
+/// Algorithm 1 (`unnormalized`) or Algorithm 2 (`normalized`).
+/// Also returns the part of the sum of w y^2 that the scores explain.
+fn solve(
+    h: Margins,
+    comm: &dyn Communicator,
+    method: Method,
+    options: &Options,
+    limits: Limits,
+) -> Result<(Solution, f64)> {
+    let items = h.graph.items();
+    if comm.sum_over(h.totals.len(), |i| [h.totals[i].absolute]) == [0.0] {
+        return Ok((no_answer(h, method, 0.0, Convergence::EXACT), 0.0));
+    }
+    let d = Degrees::new(h, method);
+    let phi = top_eigenvector(&h.graph.pattern, h.values, d.inverse_root.as_deref(), comm, options, limits)?;
+    let RealPair { value, u, v, convergence } = phi;
+    let Some(rotation) = rotation(&d, &u, &v, comm, convergence.residual) else {
+        return Ok((no_answer(h, method, value, convergence), 0.0));
+    };
+    let alignment = alignment(&d, &u, &v, rotation, comm, items);
+    let raw_scores = raw_scores(&d, &u, v, rotation);
+    let (scores, explained) = in_margin_units(h, comm, &raw_scores, u);
+
+    let mut solution = Solution::new(method, items, scores, convergence);
+    solution.report.eigenvalue = Some(value);
+    solution.report.alignment = Some(alignment);
+    solution.raw_scores = Some(raw_scores);
+    Ok((solution, explained))
 }
 
-pub(super) fn attempt(job: &Job, graph: &Graph, method: Method, limits: Limits) -> Result<Fit> {
+/// D = the identity in Algorithm 1, and diag(row sums of abs(H)) in Algorithm 2.
+struct Degrees<'a> {
+    totals: &'a [Totals],
+    /// D^-1/2, with 0 where D is 0. Absent for the identity.
+    inverse_root: Option<Vec<f64>>,
+}
+
+impl<'a> Degrees<'a> {
+    fn new(Margins { totals, .. }: Margins<'a>, method: Method) -> Self {
+        let inverse_root = || vector::from_fn(totals.len(), |i| inverse_or_zero(totals[i].absolute.sqrt()));
+        Self { totals, inverse_root: (method == Method::Normalized).then(inverse_root) }
+    }
+
+    fn of(&self, item: usize) -> f64 {
+        if self.inverse_root.is_some() { self.totals[item].absolute } else { 1.0 }
+    }
+}
+
+/// phi = the top eigenvector of iS, with S = D^-1/2 H D^-1/2.
+///
+/// The start is D^-1/2 1, which is nearly half the answer.
+pub(crate) fn top_eigenvector(
+    pattern: &Pattern,
+    values: &[f64],
+    inverse_root: Option<&[f64]>,
+    comm: &dyn Communicator,
+    options: &Options,
+    limits: Limits,
+) -> Result<RealPair> {
+    let owned = comm.owned(pattern.items());
+    let rng = CounterRng::new(options.seed);
+    let first_guess = |perturbation: f64| {
+        let jitter = |i: usize| 1.0 + perturbation * rng.normal((owned.start + i) as u64);
+        vector::from_fn(owned.len(), |i| inverse_root.map_or(1.0, |scale| scale[i]) * jitter(i))
+    };
+    let parameters = Parameters { solver: options.solver, basis: BasisSizes::default(), limits };
+    let mut s = Scaled::new(pattern, values, inverse_root, comm);
+    let top = eigen::top_pair(&mut s, first_guess(PERTURBATION), parameters)?;
+    let remaining = limits.after(top.convergence.products);
+    if pattern.items() > SYMMETRIC_UP_TO || !top.convergence.converged || remaining.max_products == 0 {
+        return Ok(top);
+    }
+    // Within a repeated eigenvalue the perturbation would pick the vector, and so break ties by item order.
+    // The plain start does not, and the first solve shows whether it reached the top.
+    let plain = eigen::top_pair(&mut s, first_guess(0.0), Parameters { limits: remaining, ..parameters })?;
+    let products = top.convergence.products + plain.convergence.products;
+    let reached_top = plain.convergence.converged && plain.value >= top.value * (1.0 - limits.tol);
+    let mut best = if reached_top { plain } else { top };
+    best.convergence.products = products;
+    Ok(best)
+}
+
+/// psi = D^-1/2 phi, the top eigenvector of i D^-1 H, at one item. `u + iv` is sqrt(2) phi.
+#[inline(always)]
+fn psi(d: &Degrees, item: usize, u: f64, v: f64) -> Complex64 {
+    Complex64::new(u, v) * d.inverse_root.as_ref().map_or(1.0, |scale| scale[item])
+}
+
+/// The rotation that makes sum(Re psi) = 0 and sum(Im psi) <= 0, which is -i conj(sum psi) / abs(sum psi).
+/// It is also divided by sqrt(2), which gives phi length 1. There is none if sum(psi) vanishes.
+fn rotation(d: &Degrees, u: &[f64], v: &[f64], comm: &dyn Communicator, residual: f64) -> Option<Complex64> {
+    let [re, im, absolute_sum] = comm.sum_over(u.len(), |i| {
+        let psi = psi(d, i, u[i], v[i]);
+        [psi.re, psi.im, psi.norm_sqr().sqrt()]
+    });
+    let sum = Complex64::new(re, im);
+    if sum.norm() <= absolute_sum * (ERROR_PER_RESIDUAL * residual).clamp(VANISHING_SUM.0, VANISHING_SUM.1) {
+        return None;
+    }
+    Some(-Complex64::I * sum.conj() / (sum.norm() * 2f64.sqrt()))
+}
+
+/// The cosine between -D Im psi and the all-ones vector, or 0 if that is negative.
+fn alignment(d: &Degrees, u: &[f64], v: &[f64], rotation: Complex64, comm: &dyn Communicator, items: usize) -> f64 {
+    let [sum, squares] = comm.sum_over(u.len(), |i| {
+        let entry = -(psi(d, i, u[i], v[i]) * rotation).im * d.of(i);
+        [entry, entry * entry]
+    });
+    (sum * inverse_or_zero((squares * items as f64).sqrt())).clamp(0.0, 1.0)
+}
+
+/// x = D Re psi, in the memory of `v`.
+fn raw_scores(d: &Degrees, u: &[f64], mut v: Vec<f64>, rotation: Complex64) -> Vec<f64> {
+    vector::map_in_place(&mut v, |i, v| (psi(d, i, u[i], v) * rotation).re * d.of(i));
+    v
+}
+
+/// Centres x and multiplies it by abs(sum w y (x_a - x_b)) / sum w (x_a - x_b)^2, in the memory of `scores`.
+/// Also returns how much that takes off the sum of w y^2.
+fn in_margin_units(h: Margins, comm: &dyn Communicator, x: &[f64], mut scores: Vec<f64>) -> (Vec<f64>, f64) {
+    scores.copy_from_slice(x);
+    comm.centre(&mut scores);
+    let [agreement] = comm.sum_over(scores.len(), |i| [scores[i] * h.totals[i].net]);
+    let factor = agreement.abs() * inverse_or_zero(h.graph.squared_gaps(comm, &scores));
+    vector::map_in_place(&mut scores, |_, score| factor * score);
+    (scores, factor * (2.0 * agreement - agreement.abs()))
+}
+
+/// Where H is zero or sum(psi) vanishes, as in rock-paper-scissors, all items tie at 0.
+fn no_answer(h: Margins, method: Method, eigenvalue: f64, convergence: Convergence) -> Solution {
+    let zeros = vec![0.0; h.totals.len()];
+    let mut solution = Solution::new(method, h.graph.items(), zeros.clone(), convergence);
+    solution.raw_scores = Some(zeros);
+    solution.report.eigenvalue = Some(eigenvalue);
+    solution.report.alignment = Some(0.0);
+    solution.findings.no_answer = true;
+    solution
+}
+
+fn fit(problem: &Problem, method: Method) -> Result<Solution> {
+    with_intervals(problem, attempt(problem, method, problem.options.limits())?)
+}
+
+/// The scores, and the noise of the margins about them.
+pub(crate) fn attempt(problem: &Problem, method: Method, limits: Limits) -> Result<Solution> {
+    let graph = problem.graph;
     let h = Margins { graph, values: &graph.margin, totals: &graph.totals };
-    let (mut fit, explained) = solve(h, job.comm, method, job.options, limits)?;
-    let sample = Sample::new(job, graph);
-    let variance = sample.variance(sample.squares - explained, 1.0);
-    fit.findings.noise_unknown = variance.is_none();
-    fit.report.noise = Some(variance.unwrap_or(sample.total_variance()).sqrt());
-    Ok(fit)
+    let (mut solution, explained) = solve(h, problem.comm, method, problem.options, limits)?;
+    let statistics = SufficientStatistics::new(problem);
+    let variance = statistics.variance(statistics.squares - explained, 1.0);
+    solution.findings.noise_unknown = variance.is_none();
+    solution.report.noise = Some(variance.unwrap_or(statistics.total_variance()).sqrt());
+    Ok(solution)
 }
 
 /// Each replicate draws new margins around the fitted ones, on the same pairs, and solves again.
-pub(super) fn with_intervals(job: &Job, graph: &Graph, mut fit: Fit, comparisons: &[f64]) -> Result<Fit> {
-    let Some(noise) = fit.report.noise.filter(|_| job.options.intervals) else { return Ok(fit) };
-    let (scores, method, options) = (&fit.scores, fit.report.method, job.options);
+pub(crate) fn with_intervals(problem: &Problem, mut solution: Solution) -> Result<Solution> {
+    let Problem { graph, options, .. } = *problem;
+    let Some(noise) = solution.report.noise.filter(|_| options.intervals) else { return Ok(solution) };
+    let (scores, method) = (&solution.scores, solution.report.method);
     let deviation = |draws: CounterRng, limits: Limits| {
         let mut values = pages::zeroed(graph.margin.len());
         graph.pattern.sweep_into(&mut vec![(); graph.len()], &mut values, |tile, _, values| {
@@ -53,87 +218,7 @@ pub(super) fn with_intervals(job: &Job, graph: &Graph, mut fit: Fit, comparisons
         let (replicate, _) = solve(redrawn, &SingleProcess, method, options, limits)?;
         Ok(vector::from_fn(scores.len(), |i| replicate.scores[i] - scores[i]))
     };
-    fit.spreads = Some(intervals::bootstrap(options, graph.margin.len(), scores, comparisons, deviation)?);
-    Ok(fit)
-}
-
-/// The fit, and the part of the sum of w y^2 that its scores explain.
-fn solve(h: Margins, comm: &dyn Communicator, method: Method, options: &Options, limits: Limits) -> Result<(Fit, f64)> {
-    let (len, items) = (h.totals.len(), h.graph.pattern.items());
-    let no_answer = |eigenvalue: f64, convergence: Convergence| {
-        let mut fit = Fit::new(method, items, vec![0.0; len], convergence);
-        (fit.report.eigenvalue, fit.report.alignment) = (Some(eigenvalue), Some(0.0));
-        (fit.raw_scores, fit.findings.no_answer) = (Some(vec![0.0; len]), true);
-        Ok((fit, 0.0))
-    };
-    if comm.sum_over(len, |i| [h.totals[i].absolute])[0] == 0.0 {
-        return no_answer(0.0, Convergence::EXACT);
-    }
-    let scale =
-        (method == Method::Normalized).then(|| vector::from_fn(len, |i| inverse_or_zero(h.totals[i].absolute.sqrt())));
-    let RealPair { value, u, mut v, convergence } =
-        eigenpair(&h.graph.pattern, h.values, scale.as_deref(), comm, options, limits)?;
-
-    let psi = |i: usize, v: f64| Complex64::new(u[i], v) * scale.as_ref().map_or(1.0, |scale| scale[i]);
-    let [re, im, size] = comm.sum_over(len, |i| {
-        let psi = psi(i, v[i]);
-        [psi.re, psi.im, psi.norm_sqr().sqrt()]
-    });
-    let sum = Complex64::new(re, im);
-    if sum.norm() <= size * (100.0 * convergence.residual).clamp(1e-12, 1e-6) {
-        return no_answer(value, convergence);
-    }
-    // The phase that makes sum(Re psi) = 0 and sum(Im psi) <= 0. The root of 2 gives phi length 1.
-    let turn = -Complex64::I * sum.conj() / (sum.norm() * 2f64.sqrt());
-    let d_psi = |i: usize, v: f64| psi(i, v) * turn * if scale.is_some() { h.totals[i].absolute } else { 1.0 };
-    let [flat, length] = comm.sum_over(len, |i| [-d_psi(i, v[i]).im, d_psi(i, v[i]).im.powi(2)]);
-    vector::map_in_place(&mut v, |i, v| d_psi(i, v).re);
-    let raw = v;
-    let (scores, explained) = in_margin_units(h, comm, &raw, u);
-
-    let mut fit = Fit::new(method, items, scores, convergence);
-    fit.report.eigenvalue = Some(value);
-    fit.report.alignment = Some((flat * inverse_or_zero((length * items as f64).sqrt())).clamp(0.0, 1.0));
-    fit.raw_scores = Some(raw);
-    Ok((fit, explained))
-}
-
-/// The top eigenpair of `i diag(scale) H diag(scale)`, starting from `scale`, which is nearly half the answer.
-pub(crate) fn eigenpair(
-    pattern: &Pattern,
-    values: &[f64],
-    scale: Option<&[f64]>,
-    comm: &dyn Communicator,
-    options: &Options,
-    limits: Limits,
-) -> Result<RealPair> {
-    let (owned, noise) = (comm.owned(pattern.items()), CounterRng::new(options.seed));
-    let start = |perturbation: f64| {
-        let jitter = |i: usize| 1.0 + perturbation * noise.normal((owned.start + i) as u64);
-        vector::from_fn(owned.len(), |i| scale.map_or(1.0, |scale| scale[i]) * jitter(i))
-    };
-    let mut operator = Scaled::new(pattern, values, scale, comm);
-    let top = solver::top_pair(&mut operator, start(PERTURBATION), options.solver, limits)?;
-    let left = limits.max_products - top.convergence.products;
-    if pattern.items() > SYMMETRIC_UP_TO || !top.convergence.converged || left == 0 {
-        return Ok(top);
-    }
-    // Within a repeated eigenvalue the perturbation would pick the vector, and so break ties by item order.
-    // The plain start does not, and the first solve shows whether it reached the top.
-    let plain = solver::top_pair(&mut operator, start(0.0), options.solver, Limits { max_products: left, ..limits })?;
-    let products = top.convergence.products + plain.convergence.products;
-    let mut best =
-        if plain.convergence.converged && plain.value >= top.value * (1.0 - limits.tol) { plain } else { top };
-    best.convergence.products = products;
-    Ok(best)
-}
-
-/// Centres x and multiplies it by abs(sum w y (x_a - x_b)) / sum w (x_a - x_b)^2.
-fn in_margin_units(h: Margins, comm: &dyn Communicator, raw: &[f64], mut x: Vec<f64>) -> (Vec<f64>, f64) {
-    x.copy_from_slice(raw);
-    comm.centre(&mut x);
-    let ([agreement], gaps) = (comm.sum_over(x.len(), |i| [x[i] * h.totals[i].net]), h.graph.squared_gaps(comm, &x));
-    let factor = agreement.abs() * inverse_or_zero(gaps);
-    vector::map_in_place(&mut x, |_, x| factor * x);
-    (x, factor * (2.0 * agreement - agreement.abs()))
+    solution.intervals =
+        Some(intervals::bootstrap(options, graph.margin.len(), scores, problem.comparisons, deviation)?);
+    Ok(solution)
 }

@@ -1,6 +1,7 @@
 //! Large arrays on huge pages, which cut page faults and address translations.
 
-const PAGE: usize = 4096;
+/// No system has smaller pages, so a step of this size meets every page.
+const SMALLEST_PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A zeroed array. Its pages cost nothing until they are touched, so threads can fault them in parallel.
@@ -19,14 +20,17 @@ pub(crate) fn touch_during<T>(array: &mut [f64], work: impl FnOnce() -> T) -> T 
         return work();
     }
     rayon::in_place_scope(|scope| {
-        scope.spawn(|_| array.iter_mut().step_by(PAGE / size_of::<f64>()).for_each(|first| *first = 0.0));
+        scope.spawn(|_| array.iter_mut().step_by(SMALLEST_PAGE / size_of::<f64>()).for_each(|first| *first = 0.0));
         work()
     })
 }
 
 #[cfg(target_os = "linux")]
 fn advise_huge<T>(array: &[T]) {
-    let start = array.as_ptr() as usize / PAGE * PAGE;
+    // The advice must start on a page, and some ARM systems have pages of 16 or 64 KiB.
+    // SAFETY: this only reads a constant of the system.
+    let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).unwrap_or(SMALLEST_PAGE);
+    let start = array.as_ptr() as usize / page * page;
     let end = array.as_ptr_range().end as usize;
     // SAFETY: this advice changes no contents, and every page in the range holds part of `array`.
     // If the system refuses it, ordinary pages do the same job.

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::Prediction;
 use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::{Error, Method, Options, Result, matrix, methods};
+use crate::fit::fit_named;
+use crate::{Error, Method, Options, Result, matrix};
 
 /// Log loss caps a wrong certainty at this probability.
 const LEAST_PROBABILITY: f64 = 1e-6;
@@ -90,7 +91,7 @@ pub fn compare(
     let mut candidates: Vec<Options> = methods.iter().map(with).collect();
     if methods.is_empty() {
         Options { method: Method::Auto, ..options.clone() }.check()?;
-        let named = Method::ALL.iter().filter(|&&method| method != Method::Auto);
+        let named = Method::ALL.iter().filter(|method| method.spec().is_some_and(|spec| spec.compared_by_default));
         candidates = named.map(with).filter(|options| options.check().is_ok()).collect();
     }
     let mut results = Vec::new();
@@ -118,9 +119,7 @@ pub fn compare(
 fn cross_validate(comparisons: &Comparisons, folds: usize, options: &Options) -> Result<(MethodScore, Vec<f32>)> {
     let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
     let fit = |rows: Cow<Rows>, upsets: bool| {
-        methods::fit_named(rows, outcome, &Options { upsets, ..options.clone() }, &|item| {
-            quoted(&comparisons.names.get(item))
-        })
+        fit_named(rows, outcome, &Options { upsets, ..options.clone() }, &|item| quoted(&comparisons.names.get(item)))
     };
     let started = Instant::now();
     let whole = fit(Cow::Borrowed(rows), true)?;

@@ -14,12 +14,12 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
-use crate::methods::{self, Fitted};
+use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
-use crate::{Options, Result, Scale};
+use crate::{Options, Result, Scale, Units};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
 pub use predict::Prediction;
-pub use report::{Report, Seconds, Units};
+pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
 pub(crate) use summary::explain;
 #[cfg(feature = "cli")]
@@ -107,7 +107,7 @@ pub struct Outlier<'a> {
 impl Ranking {
     fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
         let comparisons = rows.len();
-        let fitted = methods::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
+        let fitted = fit::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
         Ok(Self::from_fitted(names, source, comparisons, fitted, options))
     }
 
@@ -201,13 +201,13 @@ impl Ranking {
     pub fn at(&self, place: usize) -> RankedItem<'_> {
         let (id, rank) = self.order[place];
         let (item, score) = (id as usize, self.score_of(id as usize));
-        let interval = self.fitted.spreads.as_ref().map(|spreads| {
-            let (spread, factor) = (spreads[item], self.report.units.factor());
+        let interval = self.fitted.intervals.as_ref().map(|intervals| {
+            let (interval, factor) = (intervals[item], self.report.units.factor());
             Interval {
-                score_low: score - factor * spread.half_width,
-                score_high: score + factor * spread.half_width,
-                rank_low: spread.rank_low.clamp(1, rank) as usize,
-                rank_high: spread.rank_high.max(rank) as usize,
+                score_low: score - factor * interval.half_width,
+                score_high: score + factor * interval.half_width,
+                rank_low: interval.rank_low.clamp(1, rank) as usize,
+                rank_high: interval.rank_high.max(rank) as usize,
             }
         });
         let (comparisons, component) = (self.fitted.comparisons[item], self.fitted.component[item] as usize + 1);

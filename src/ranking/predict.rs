@@ -3,7 +3,7 @@
 use super::Ranking;
 use crate::comparisons::{Outcome, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::{ComponentReport, Error, Method, Result};
+use crate::{ComponentReport, Error, Method, Result, Units};
 
 /// The outlook for one item against another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,17 +19,17 @@ pub struct Prediction {
 impl Prediction {
     /// For an item that leads by `gap` in the method's own units. `fewest-upsets` predicts nothing.
     pub(super) fn new(gap: f64, component: &ComponentReport, outcome: Outcome) -> Option<Self> {
-        let win_probability = match (component.method, outcome) {
-            (Method::FewestUpsets, _) => return None,
-            (Method::BradleyTerry, _) => 1.0 / (1.0 + (-gap).exp()),
+        let win_probability = match (component.method.units()?, outcome) {
+            (Units::ItemsBelow, _) => return None,
+            (Units::LogOdds, _) => 1.0 / (1.0 + (-gap).exp()),
             _ if gap == 0.0 => 0.5,
             _ => {
                 let if_good = 0.5 * libm::erfc(-gap / (component.noise.unwrap_or(0.0) * std::f64::consts::SQRT_2));
                 if_good + component.outlier_share.unwrap_or(0.0) * (0.5 - if_good)
             }
         };
-        let expected_margin = match component.method {
-            Method::BradleyTerry => (outcome == Outcome::Wins).then_some(2.0 * win_probability - 1.0),
+        let expected_margin = match component.method.units()? {
+            Units::LogOdds => (outcome == Outcome::Wins).then_some(2.0 * win_probability - 1.0),
             _ => Some(gap),
         };
         Some(Self { expected_margin, win_probability })

@@ -2,7 +2,7 @@
 
 use super::Warning;
 use crate::diagnostics::Message;
-use crate::{ComponentReport, Method};
+use crate::{ComponentReport, Method, Units};
 
 /// What was ranked, how, and how well. Its `Display` is the command line's summary, without the warnings.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,20 +55,6 @@ pub struct Seconds {
     pub write: f64,
 }
 
-/// What a score means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Units {
-    /// A difference of scores is an expected margin.
-    Margin,
-    /// A difference of scores is the log-odds of a win.
-    LogOdds,
-    /// 1000 + 400 log10 strength.
-    Elo,
-    /// The number of items ranked below.
-    ItemsBelow,
-}
-
 impl Units {
     /// The name in a JSON report.
     pub fn name(self) -> &'static str {
@@ -81,11 +67,9 @@ impl Units {
     }
 
     pub(super) fn of(method: Method, elo: bool) -> Self {
-        match method {
-            Method::BradleyTerry if elo => Self::Elo,
-            Method::BradleyTerry => Self::LogOdds,
-            Method::FewestUpsets => Self::ItemsBelow,
-            _ => Self::Margin,
+        match method.units() {
+            Some(Self::LogOdds) if elo => Self::Elo,
+            units => units.unwrap_or(Self::Margin),
         }
     }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::{Report, Units};
+use super::Report;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
-use crate::{ComponentReport, Method, Reason, Warning};
+use crate::{ComponentReport, Method, Reason, Units, Warning};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,7 +5,8 @@ use std::fmt;
 use super::summary::{counted, floored};
 use crate::comparisons::{Names, Notice, Source, quoted};
 use crate::diagnostics::{Message, Setting, message};
-use crate::methods::{Findings, Fitted, MIN_ALIGNMENT};
+use crate::fit::Fitted;
+use crate::methods::{Findings, MIN_ALIGNMENT};
 use crate::{ComponentReport, Method, Options};
 
 /// The top of the table, where a thinly seen item misleads.

@@ -3,17 +3,17 @@
 //! It leaves out what only the refused methods and flags produce. An absent figure travels as NaN.
 
 use crate::matrix::Upsets;
-use crate::methods::{Findings, Fit};
+use crate::methods::{Findings, Solution};
 use crate::{ComponentReport, Method, Options, Reason};
 
 /// Every reason that a run with these options can give.
 fn reasons(options: &Options) -> [Reason; 7] {
-    use Reason::{Aligned, FewItems, Flag, LowAlignment, Requested, SlowSpectral, Wins};
-    let flag = Flag(options.beyond_spectral().unwrap_or_default());
+    use Reason::{Aligned, FewItems, LowAlignment, Requested, SlowSpectral, Wins};
+    let flag = options.beyond(Method::Normalized).map_or(Requested, Reason::beyond_spectral);
     [Requested, Wins, Aligned, LowAlignment, SlowSpectral, FewItems, flag]
 }
 
-pub(super) fn pack(fit: &Fit, options: &Options, message: &mut Vec<f64>) {
+pub(super) fn pack(fit: &Solution, options: &Options, message: &mut Vec<f64>) {
     let ComponentReport { items, method, reason, converged, residual, products, .. } = fit.report;
     let method = Method::ALL.iter().position(|&other| other == method).expect("all methods are listed");
     let reason = reasons(options).iter().position(|&other| other == reason).expect("all reasons are listed");
@@ -27,17 +27,17 @@ pub(super) fn pack(fit: &Fit, options: &Options, message: &mut Vec<f64>) {
 }
 
 /// Takes the next fit off the front of `message`.
-pub(super) fn unpack(message: &mut &[f64], options: &Options) -> Fit {
+pub(super) fn unpack(message: &mut &[f64], options: &Options) -> Solution {
     let [items, method, reason, products] = take(message).map(|count| count as usize);
     let [converged, no_answer, noise_unknown] = take(message).map(|flag| flag != 0.0);
     let [eigenvalue, alignment, prior, noise] = take(message).map(|figure| (!figure.is_nan()).then_some(figure));
     let [residual, decided, upset] = take(message);
     let [scores, comparisons] = [(); 2].map(|()| message.split_off(..items).expect("a whole fit").to_vec());
-    Fit {
+    Solution {
         scores,
         raw_scores: None,
         comparisons,
-        spreads: None,
+        intervals: None,
         suspects: Vec::new(),
         home_edge: None,
         upsets: Some(Upsets { decided, upset }),

@@ -10,7 +10,8 @@ use super::placement::{Placement, Seat};
 use super::team::Processes;
 use super::world::World;
 use crate::comparisons::Rows;
-use crate::methods::{Fit, Fitted, Home, Job};
+use crate::fit::{Fitted, Job};
+use crate::methods::{Home, Solution};
 use crate::parallel::{Communicator, SingleProcess};
 use crate::{Options, Outcome, Result};
 
@@ -41,7 +42,7 @@ pub(super) fn fit(
     }
     let whole: Vec<_> =
         own_whole.into_par_iter().map(|(component, rows)| run(component, rows, &SingleProcess)).collect();
-    let whole = agree(world, &[], whole.into_iter().collect::<Result<Vec<Fit>>>())?;
+    let whole = agree(world, &[], whole.into_iter().collect::<Result<Vec<Solution>>>())?;
     let mut message = Vec::new();
     whole.into_iter().for_each(|fit| packed_fit::pack(&fit, options, &mut message));
     let messages = world.send(Some(0), &message);
@@ -59,7 +60,7 @@ pub(super) fn fit(
 }
 
 /// On process 0, the fit with every process's items. The report is the same everywhere already.
-fn bring_together(comm: &Processes, fit: Fit) -> Fit {
+fn bring_together(comm: &Processes, fit: Solution) -> Solution {
     let [scores, comparisons] = [&fit.scores, &fit.comparisons].map(|part| comm.world.send(Some(0), part).concat());
-    Fit { scores, comparisons, raw_scores: None, build_seconds: comm.max(fit.build_seconds), ..fit }
+    Solution { scores, comparisons, raw_scores: None, build_seconds: comm.max(fit.build_seconds), ..fit }
 }

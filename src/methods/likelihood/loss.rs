@@ -9,51 +9,51 @@ const BATCH: usize = 128;
 /// One comparison's loss near the current gap.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(super) struct Pull {
+pub(super) struct LossTerms {
     pub curvature: f64,
     /// Minus the slope.
-    pub force: f64,
+    pub descent: f64,
     pub misfit: f64,
 }
 
-/// A loss at given scores and home edge. `pull(gap, margin, weight)` must be the same from either item's side,
-/// but for the sign of the force.
+/// A loss at given scores and home edge. `loss(gap, margin, weight)` must be the same from either item's side,
+/// but for the sign of the descent.
 pub(super) struct Loss<'a, F> {
     pub graph: &'a Graph,
     pub scores: &'a [f64],
     pub home: f64,
-    pub pull: F,
+    pub loss: F,
 }
 
-impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
-    /// Adds each entry's pull to both its items, and notes its curvature if `curvatures` is not empty.
-    pub fn add_pulls(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, curvatures: &mut [f64]) {
+impl<F: Fn(f64, f64, f64) -> LossTerms> Loss<'_, F> {
+    /// Adds each entry's loss to both its items, and notes its curvature if `curvatures` is not empty.
+    pub fn add_terms(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, curvatures: &mut [f64]) {
         let mut curvatures = curvatures.chunks_mut(BATCH);
         for batch in tile.batches(BATCH) {
-            let [curvature, force, misfit] = self.evaluate(&batch);
+            let [curvature, descent, misfit] = self.evaluate(&batch);
             for (k, place) in (0..BATCH).zip(batch.places()) {
-                sums.add(place, [curvature[k], force[k], misfit[k]], [1.0, -1.0, 1.0]);
+                sums.add(place, [curvature[k], descent[k], misfit[k]], [1.0, -1.0, 1.0]);
             }
             curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&curvature[..noted.len()]));
         }
     }
 
-    /// Adds up curvature * side, curvature * side^2 and force * side.
-    pub fn add_home_pulls(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, side: &[f64]) {
+    /// Adds up curvature * side, curvature * side^2 and descent * side.
+    pub fn add_home_terms(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, side: &[f64]) {
         for batch in tile.batches(BATCH) {
-            let [curvature, force, _] = self.evaluate(&batch);
+            let [curvature, descent, _] = self.evaluate(&batch);
             for (k, (place, side)) in batch.places().zip(&side[batch.entries.clone()]).enumerate() {
-                sums.add(place, [curvature[k] * side, curvature[k] * side * side, force[k] * side], [-1.0, 1.0, 1.0]);
+                sums.add(place, [curvature[k] * side, curvature[k] * side * side, descent[k] * side], [-1.0, 1.0, 1.0]);
             }
         }
     }
 
-    /// The curvatures, forces and misfits of one batch.
+    /// The curvatures, descents and misfits of one batch.
     #[inline(always)]
     fn evaluate(&self, batch: &Tile) -> [[f64; BATCH]; 3] {
         let (graph, entries) = (self.graph, batch.entries.clone());
         let (high, low) = (&self.scores[batch.rows.clone()], &self.scores[batch.columns.clone()]);
-        let [mut gap, mut curvature, mut force, mut misfit] = [[0.0; BATCH]; 4];
+        let [mut gap, mut curvature, mut descent, mut misfit] = [[0.0; BATCH]; 4];
         gap.iter_mut().zip(batch.places()).for_each(|(gap, (row, column))| *gap = high[row] - low[column]);
         if let Some(side) = &graph.side {
             crate::parallel::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
@@ -64,19 +64,19 @@ impl<F: Fn(f64, f64, f64) -> Pull> Loss<'_, F> {
             #[inline(always)]
             || {
                 for k in 0..margin.len().min(weight.len()).min(BATCH) {
-                    Pull { curvature: curvature[k], force: force[k], misfit: misfit[k] } =
-                        (self.pull)(gap[k], margin[k], weight[k]);
+                    LossTerms { curvature: curvature[k], descent: descent[k], misfit: misfit[k] } =
+                        (self.loss)(gap[k], margin[k], weight[k]);
                 }
             },
         );
-        [curvature, force, misfit]
+        [curvature, descent, misfit]
     }
 }
 
 /// exp(-x) for x >= 0, without the call and the branches that would keep a loop from vectorizing.
 /// It stops at exp(-200), which keeps weights clear of the slow subnormal numbers.
 #[inline(always)]
-pub(super) fn decay(x: f64) -> f64 {
+pub(super) fn exp_minus(x: f64) -> f64 {
     /// Adding this rounds to a whole number, and leaves that number in the low bits.
     const ROUNDER: f64 = (3u64 << 51) as f64;
     /// ln 2 in two parts, the first so short that its multiples are exact.
@@ -103,13 +103,13 @@ pub(super) fn decay(x: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::decay;
+    use super::exp_minus;
 
     #[test]
     fn decay_is_the_exponential() {
         for x in (0..20_000).map(|k| f64::from(k) * 0.009_999).chain([1e-300, 1e-9]) {
-            assert!((decay(x) / (-x).exp() - 1.0).abs() < 3.0 * f64::EPSILON, "{x}");
+            assert!((exp_minus(x) / (-x).exp() - 1.0).abs() < 3.0 * f64::EPSILON, "{x}");
         }
-        assert_eq!((decay(0.0), decay(f64::INFINITY)), (1.0, decay(200.0)));
+        assert_eq!((exp_minus(0.0), exp_minus(f64::INFINITY)), (1.0, exp_minus(200.0)));
     }
 }

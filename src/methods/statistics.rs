@@ -1,10 +1,9 @@
 //! How much evidence a component holds, and the noise that a misfit implies.
 
-use super::Job;
-use crate::matrix::Graph;
+use super::problem::Problem;
 
 /// Sums over a component's comparisons.
-pub(super) struct Sample {
+pub(crate) struct SufficientStatistics {
     pub weight: f64,
     /// The sum of w y^2.
     pub squares: f64,
@@ -16,13 +15,14 @@ pub(super) struct Sample {
     spent: f64,
 }
 
-impl Sample {
-    pub fn new(job: &Job, graph: &Graph) -> Self {
+impl SufficientStatistics {
+    pub fn new(problem: &Problem) -> Self {
+        let graph = problem.graph;
         // Every comparison is in two items' totals.
         let [weight, squares] =
-            job.comm.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
-        let [count, scatter] = job.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
-        let heaviest = job.comm.max(graph.statistics.heaviest);
+            problem.comm.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
+        let [count, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
+        let heaviest = problem.comm.max(graph.statistics.heaviest);
         let spent = (graph.items() - 1) as f64 / count.max(weight);
         Self { weight, squares: squares + scatter, scatter, size: weight / heaviest.min(1.0), spent }
     }

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 
 use super::factorization::Factorization;
 use super::*;
+use crate::Progress;
 use crate::comparisons::Rows;
 use crate::matrix::{Graph, Matrix};
 use crate::parallel::vector::{add_scaled, dot};
 use crate::parallel::{CounterRng, SingleProcess};
+use crate::solver::{Limits, Operator, StopReason};
 
 fn graph(items: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Graph {
     let mut rows = Rows { items, ..Rows::default() };
@@ -39,8 +41,12 @@ fn random(len: usize) -> Vec<f64> {
 
 fn solve(graph: &Graph, solver: Solver, tol: f64, max_products: usize) -> RealPair {
     let limits = Limits { tol, max_products, progress: &Progress::default() };
-    top_pair(&mut Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess), random(graph.len()), solver, limits)
-        .unwrap()
+    top_pair(
+        &mut Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess),
+        random(graph.len()),
+        Parameters { solver, basis: BasisSizes::default(), limits },
+    )
+    .unwrap()
 }
 
 #[test]
@@ -134,29 +140,22 @@ fn a_budget_or_an_unreachable_tolerance_is_not_called_success() {
         for budget in 1..12 {
             let record = solve(&path(500), solver, 1e-8, budget).convergence;
             assert!(!record.converged && record.products <= budget && record.residual > 1e-8, "{record:?}");
+            assert_eq!(record.stop, StopReason::OutOfProducts);
         }
     }
     let record = solve(&noisy(1, 100), Solver::Lanczos, 1e-30, 100_000).convergence;
     assert!(!record.converged && record.residual < 1e-13 && record.products < 2000, "{record:?}");
+    assert_eq!(record.stop, StopReason::Stalled);
 }
 
 #[test]
-fn a_long_thin_laplacian_takes_few_products() {
-    let items = 20_000;
-    let band = graph(items, (0..items).flat_map(|a| (a + 1..items.min(a + 4)).map(move |b| (a, b, 1.0))));
-    let mut truth = random(items);
-    (&SingleProcess as &dyn Communicator).centre(&mut truth);
-    for prior in [0.0, 1e-6] {
-        let mut rhs = vec![0.0; items];
-        for (a, b, _) in band.pattern.pairs() {
-            (rhs[a], rhs[b]) = (rhs[a] + (truth[a] - truth[b]), rhs[b] + (truth[b] - truth[a]));
-        }
-        add_scaled(&mut rhs, prior, &truth);
-        let mut laplacian =
-            Laplacian::new(&band.pattern, None, band.totals.iter().map(|sums| sums.weight).collect(), prior);
-        let limits = Limits { tol: 1e-13, max_products: 300, progress: &Progress::default() };
-        let (x, record) = laplacian.solve(&SingleProcess, rhs, limits).unwrap();
-        assert!(record.converged && laplacian.is_factored(), "{record:?}");
-        assert!(x.iter().zip(&truth).all(|(x, truth)| (x - truth).abs() < 1e-6));
-    }
+fn a_small_basis_finds_the_same_pair() {
+    let graph = noisy(2, 150);
+    let usual = solve(&graph, Solver::Lanczos, 1e-10, 5000);
+    let limits = Limits { tol: 1e-10, max_products: 5000, progress: &Progress::default() };
+    let parameters = Parameters { solver: Solver::Lanczos, basis: BasisSizes { vectors: 8, kept_pairs: 2 }, limits };
+    let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
+    let small = top_pair(&mut operator, random(150), parameters).unwrap();
+    assert!(small.convergence.converged && (small.value / usual.value - 1.0).abs() < 1e-12);
+    assert!(small.convergence.products > usual.convergence.products);
 }

@@ -6,13 +6,24 @@
 
 use rayon::prelude::*;
 
+use super::pair::normalize;
 use super::small_svd::{Triplet, singular_triplets};
-use super::{Operator, normalize};
 use crate::parallel::vector::{self, BLOCK, add_scaled, dot, take_front};
 use crate::parallel::{Communicator, CounterRng, pages};
+use crate::solver::Operator;
 
 /// A new vector this short, relative to the norm of S, is rounding error.
 const BREAKDOWN: f64 = 1e-14;
+
+/// A new vector this short, relative to the norm of S, suggests that the answer is at hand.
+const NEAR_BREAKDOWN: f64 = 1e-3;
+
+/// A vector that loses more of its length than this in one pass of Gram-Schmidt needs a second.
+const SECOND_PASS_BELOW: f64 = 0.5;
+
+/// The basis is kept orthogonal to the tolerance over this, and to [`MOST_OVERLAP`] in any case.
+const OVERLAP_PER_TOL: f64 = 30.0;
+const MOST_OVERLAP: f64 = 1e-9;
 
 /// The items that a restart rotates at a time: their part of the whole basis should fit in a level 2 cache.
 const ROTATED: usize = 1024;
@@ -39,8 +50,7 @@ pub(super) struct Factorization<'a> {
 pub(super) struct Step {
     /// The basis spans an invariant subspace, and cannot be extended.
     pub invariant: bool,
-    /// It nearly does.
-    pub shrank: bool,
+    pub nearly_invariant: bool,
 }
 
 impl<'a> Factorization<'a> {
@@ -63,7 +73,7 @@ impl<'a> Factorization<'a> {
             beta_before: 0.0,
             norm_estimate: 0.0,
             sketch: start,
-            allowed_overlap: (tol / 30.0).min(1e-9),
+            allowed_overlap: (tol / OVERLAP_PER_TOL).min(MOST_OVERLAP),
             clean_next: false,
             is_restarted: false,
         }
@@ -73,45 +83,70 @@ impl<'a> Factorization<'a> {
         self.len
     }
 
-    /// One product, which adds one vector.
+    /// One step of the recurrence, which costs one product and adds the vector q_(j+1).
     pub fn extend(&mut self, operator: &mut dyn Operator) -> Step {
+        let j = self.len;
+        // w = S q_j
+        self.multiply(operator);
+        // w += beta_(j-1) q_(j-1), and beta_j = norm(w)
+        let comm = operator.comm();
+        let (mut beta, overlap) = self.subtract_known_terms(comm);
+        self.norm_estimate = self.norm_estimate.max(beta);
+        // w -= Q Q' w, which only rounding makes necessary
+        if overlap.abs() > self.allowed_overlap * beta || self.clean_next {
+            beta = self.reorthogonalize(comm, beta);
+        }
+        // q_(j+1) = w / beta_j
+        let invariant = beta <= BREAKDOWN * self.norm_estimate;
+        self.scale_next(if invariant { 0.0 } else { 1.0 / beta });
+
+        self.coupling[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { beta } else { -beta };
+        self.beta_before = if j == 0 { beta } else { self.beta };
+        self.beta = beta;
+        self.len = j + 1;
+        Step { invariant, nearly_invariant: beta < NEAR_BREAKDOWN * self.norm_estimate }
+    }
+
+    /// Puts w in the place of the next vector.
+    fn multiply(&mut self, operator: &mut dyn Operator) {
+        let (kept, later) = self.basis.split_at_mut(self.len + 1);
+        let (w, later) = later.split_first_mut().expect("a full basis is restarted");
+        let untouched = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
+        pages::touch_during(untouched, || operator.apply(kept[self.len], w));
+    }
+
+    /// Removes from w the terms that B already holds: one, or after a restart one for each kept pair.
+    /// Returns norm(w) and the dot product of w with the sketch.
+    fn subtract_known_terms(&mut self, comm: &dyn Communicator) -> (f64, f64) {
         let j = self.len;
         let known: Vec<(usize, f64)> = match j % 2 {
             0 => (0..j / 2).map(|k| (2 * k + 1, self.coupling[k][j / 2])).filter(|&(_, share)| share != 0.0).collect(),
             _ => vec![(j - 1, -self.coupling[j / 2][j / 2])],
         };
         let (kept, later) = self.basis.split_at_mut(j + 1);
-        let (next, later) = later.split_first_mut().expect("a full basis is restarted");
-        let (kept, next) = (&*kept, &mut **next);
-        let coming = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
-        pages::touch_during(coming, || operator.apply(kept[j], next));
-        let comm = operator.comm();
-        let sketch = &self.sketch;
-        let [squared, overlap] = comm.total(vector::update([next], |range, [next]| {
-            known.iter().for_each(|&(i, share)| add_scaled(next, -share, &kept[i][range.clone()]));
-            [dot(next, next), dot(next, &sketch[range])]
+        let [squared, overlap] = comm.total(vector::update([&mut *later[0]], |range, [w]| {
+            known.iter().for_each(|&(i, share)| add_scaled(w, -share, &kept[i][range.clone()]));
+            [dot(w, w), dot(w, &self.sketch[range])]
         }));
-        let mut beta = squared.sqrt();
-        self.norm_estimate = self.norm_estimate.max(beta);
-        let drifted = overlap.abs() > self.allowed_overlap * beta;
-        if drifted || self.clean_next {
-            let before = std::mem::replace(&mut beta, orthogonalize(comm, kept, next));
-            if beta < 0.5 * before {
-                beta = orthogonalize(comm, kept, next);
-            }
-            self.clean_next = !self.clean_next;
-        }
+        (squared.sqrt(), overlap)
+    }
 
-        let invariant = beta <= BREAKDOWN * self.norm_estimate;
-        let (factor, share) = (if invariant { 0.0 } else { 1.0 / beta }, blend(j + 1));
-        vector::update([next, &mut self.sketch], |_, [next, sketch]| {
-            next.iter_mut().for_each(|entry| *entry *= factor);
-            add_scaled(sketch, share, next);
+    /// Returns the new norm of w, which was `norm`.
+    fn reorthogonalize(&mut self, comm: &dyn Communicator, norm: f64) -> f64 {
+        self.clean_next = !self.clean_next;
+        let (kept, later) = self.basis.split_at_mut(self.len + 1);
+        let remaining = orthogonalize(comm, kept, later[0]);
+        if remaining < SECOND_PASS_BELOW * norm { orthogonalize(comm, kept, later[0]) } else { remaining }
+    }
+
+    /// Multiplies w by `factor`, and adds the result to the sketch.
+    fn scale_next(&mut self, factor: f64) {
+        let share = blend(self.len + 1);
+        vector::update([&mut *self.basis[self.len + 1], &mut self.sketch], |_, [w, sketch]| {
+            w.iter_mut().for_each(|entry| *entry *= factor);
+            add_scaled(sketch, share, w);
             []
         });
-        self.coupling[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { beta } else { -beta };
-        (self.len, self.beta_before, self.beta) = (j + 1, if j == 0 { beta } else { self.beta }, beta);
-        Step { invariant, shrank: beta < 1e-3 * self.norm_estimate }
     }
 
     /// Largest first.
@@ -132,8 +167,8 @@ impl<'a> Factorization<'a> {
     /// Also its residual after the step of power iteration that the check adds, if the coming two betas are like the last.
     pub fn look_ahead(&self) -> Option<(Triplet, f64)> {
         let pair = self.ritz_pairs_of(self.len + 1).into_iter().next()?;
-        let spread = self.beta_before.hypot(self.beta) / 2f64.sqrt();
-        let forecast = last_share(&pair) * (self.beta_before / pair.value) * (spread / pair.value);
+        let rms_beta = self.beta_before.hypot(self.beta) / 2f64.sqrt();
+        let forecast = last_share(&pair) * (self.beta_before / pair.value) * (rms_beta / pair.value);
         Some((pair, forecast))
     }
 
@@ -152,7 +187,8 @@ impl<'a> Factorization<'a> {
         };
         // (v, -u) is the same pair as (u, v), turned by a quarter.
         let (first, sign) = if ends_odd(pair) { (1, -1.0) } else { (0, 1.0) };
-        let (mut v, mut u) = (pages::zeroed(self.sketch.len()), self.sketch);
+        let mut v = pages::zeroed(self.sketch.len());
+        let mut u = self.sketch;
         fill(&mut u, first, 1.0);
         if both {
             fill(&mut v, 1 - first, sign);
@@ -162,7 +198,8 @@ impl<'a> Factorization<'a> {
 
     /// Thick restart: the basis, of even length, becomes the vectors of `kept` and then the next vector.
     pub fn restart(&mut self, kept: &[Triplet]) {
-        let (old_len, new_len) = (self.len, 2 * kept.len());
+        let old_len = self.len;
+        let new_len = 2 * kept.len();
         let mut blocks: Vec<_> = self.sketch.chunks_mut(ROTATED).map(|sketch| (sketch, Vec::new())).collect();
         for vector in &mut self.basis {
             blocks.iter_mut().zip(vector.chunks_mut(ROTATED)).for_each(|((_, parts), part)| parts.push(part));
@@ -186,7 +223,8 @@ impl<'a> Factorization<'a> {
             self.coupling[k][k] = pair.value;
             self.coupling[k][kept.len()] = -self.beta * pair.left[pair.left.len() - 1];
         }
-        (self.len, self.is_restarted) = (new_len, true);
+        self.len = new_len;
+        self.is_restarted = true;
     }
 }
 

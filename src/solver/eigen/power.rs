@@ -1,31 +1,33 @@
 //! Power iteration. The eigenvalues of iS come in +- pairs, so this iterates on -S^2, half a step at a time.
 
-use super::{Convergence, Limits, Operator, RealPair, is_done, normalize};
+use super::pair::{Candidate, normalize};
 use crate::Result;
 use crate::parallel::{pages, vector};
+use crate::solver::{Limits, Operator};
 
-/// The residual in the result is an estimate.
-pub(super) fn iterate(operator: &mut dyn Operator, mut u: Vec<f64>, limits: Limits) -> Result<RealPair> {
-    let (mut v, mut next) = (pages::zeroed(u.len()), pages::zeroed(u.len()));
+pub(super) fn iterate(operator: &mut dyn Operator, mut u: Vec<f64>, limits: Limits) -> Result<Candidate> {
+    let mut v = pages::zeroed(u.len());
+    let mut next = pages::zeroed(u.len());
     normalize(operator.comm(), &mut u);
     operator.apply(&u, &mut v);
     let mut value = normalize(operator.comm(), &mut v);
-    let (mut products, mut residual) = (1, 1.0);
+    let mut products = 1;
+    let mut residual = 1.0;
     // S u = value v holds here. The next product tests the other half, S v = -value u.
     while value > 0.0 && products < limits.max_products {
         operator.apply(&v, &mut next);
         products += 1;
-        let [miss, length] =
+        let [squared_residual, squared_norm] =
             operator.comm().sum_over(u.len(), |i| [(next[i] + value * u[i]).powi(2), next[i] * next[i]]);
-        residual = (miss / 2.0).sqrt() / value;
+        residual = (squared_residual / 2.0).sqrt() / value;
         limits.report(residual)?;
-        if is_done(residual, limits) || products == limits.max_products {
+        if limits.accepts(residual) || products == limits.max_products {
             break;
         }
         // (v, S v) is the same pair, turned by a quarter.
-        value = length.sqrt();
+        value = squared_norm.sqrt();
         vector::map_in_place(&mut next, |_, entry| entry / value);
         (u, v, next) = (v, next, u);
     }
-    Ok(RealPair { value, u, v, convergence: Convergence { converged: false, residual, products } })
+    Ok(Candidate { value, u, v, residual, products })
 }

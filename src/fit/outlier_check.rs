@@ -1,9 +1,9 @@
 //! Whether a fit's residuals look like outliers, judged on a sample of the comparisons.
 
-use super::Fit;
-use super::mixture::{Mixture, gaussian_log_density};
 use crate::comparisons::Rows;
 use crate::matrix::select;
+use crate::methods::Solution;
+use crate::methods::likelihood::mixture::{Mixture, gaussian_log_density};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, CounterRng, vector};
 
@@ -22,7 +22,7 @@ pub(super) fn sample(rows: &Rows, comm: &dyn Communicator) -> Option<Rows> {
 }
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, fit: &Fit) -> Option<f64> {
+pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, fit: &Solution) -> Option<f64> {
     let (scores, margins) = (comm.gather(&fit.scores), &sample.margin);
     let gaps: Vec<f64> =
         (0..sample.len()).map(|row| sample.expected(&scores, fit.home_edge.unwrap_or(0.0), row)).collect();

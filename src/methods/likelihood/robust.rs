@@ -6,16 +6,24 @@
 use rayon::prelude::*;
 
 use super::least_squares::{self, Solved};
+use super::loss::LossTerms;
 use super::mixture::{Mixture, gaussian_log_density};
 use super::newton::Newton;
-use super::pull::Pull;
-use super::sample::Sample;
-use super::{Fit, Job, Method, Suspect, reseat};
+use super::relocate;
 use crate::Result;
 use crate::comparisons::Rows;
-use crate::matrix::Graph;
+use crate::diagnostics::Setting;
+use crate::methods::statistics::SufficientStatistics;
+use crate::methods::{Method, Problem, Reads, Solution, Spec, Suspect, Units};
 use crate::parallel::vector;
-use crate::solver::Convergence;
+
+pub(crate) const SPEC: Spec = Spec {
+    reads: Reads::EachMargin,
+    units: Units::Margin,
+    offers: &[Setting::Home, Setting::HalfLife, Setting::Prior, Setting::Intervals, Setting::Outliers],
+    compared_by_default: true,
+    solve: fit,
+};
 
 const MOST_ROUNDS: usize = 1000;
 
@@ -25,14 +33,16 @@ const FREE_ROUNDS: usize = 150;
 /// With fewer comparisons than this beyond a spanning tree, none can be outvoted.
 const LEAST_SPARE: f64 = 3.0;
 
-pub(super) fn fit(job: &Job, rows: &Rows, graph: &Graph, comparisons: &[f64]) -> Result<Fit> {
-    let can_tell = Sample::new(job, graph).spare() >= LEAST_SPARE;
+pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
+    let graph = problem.graph;
+    let rows = problem.rows.expect("the method reads each margin");
+    let can_tell = SufficientStatistics::new(problem).spare() >= LEAST_SPARE;
     // While outliers still pass for noise, an estimated prior would shrink the scores to nothing.
-    let start = least_squares::solve(job, graph, job.options.prior.or(can_tell.then_some(0.0)))?;
+    let start = least_squares::solve(problem, problem.options.prior.or(can_tell.then_some(0.0)))?;
     let Some(variance) = start.variance.filter(|_| can_tell && !start.exact) else {
-        return without_outliers(start, comparisons);
+        return without_outliers(start);
     };
-    let Solved { mut newton, sample, mut prior, .. } = start;
+    let Solved { mut newton, statistics, mut prior, .. } = start;
     let (largest, grid) = (vector::largest(&rows.margin), resolution(&rows.margin));
     // Whole-number margins often match exactly, which must not pass for an absence of noise.
     let least_noise = (0.5 * grid).max(1e-15 * largest);
@@ -40,77 +50,78 @@ pub(super) fn fit(job: &Job, rows: &Rows, graph: &Graph, comparisons: &[f64]) ->
     let mixture_of = |good, variance: f64| Mixture::new(good, variance.sqrt().max(least_noise), largest + 1.5 * grid);
     let mut mixture = mixture_of(0.5, variance);
     // The rounds converge linearly, and long after the scores have stopped moving by any share of their error.
-    let tol = job.options.tol.sqrt();
+    let tol = problem.options.tol.sqrt();
     let (mut change, mut converged, mut narrowed) = (1.0, false, false);
     newton.vary_curvature();
     for round in 0..MOST_ROUNDS {
-        newton.linearize(pull(mixture));
-        if round < FREE_ROUNDS && reseat::lost_items(&mut newton, mixture) {
-            newton.linearize(pull(mixture));
+        newton.linearize(loss(mixture));
+        if round < FREE_ROUNDS && relocate::lost_items(&mut newton, mixture) {
+            newton.linearize(loss(mixture));
         }
         let descent = newton.descent(prior);
         let step = newton.step(&descent, prior, 0.03)?;
         newton.advance(&step, 1.0);
 
-        let size = job.comm.norm(&newton.scores);
+        let size = problem.comm.norm(&newton.scores);
         let (last, last_prior) = (mixture, prior);
         if round < FREE_ROUNDS {
-            let good = newton.total(|pull| pull.curvature) / sample.weight;
-            let misfit = newton.total(|pull| pull.misfit) - newton.dot(&descent, &step);
-            let variance = sample.variance(misfit, good).unwrap_or(0.0);
+            let good = newton.total(|loss| loss.curvature) / statistics.weight;
+            let misfit = newton.total(|loss| loss.misfit) - newton.dot(&descent, &step);
+            let variance = statistics.variance(misfit, good).unwrap_or(0.0);
             let variance = variance.max(1e-12 * size * size / graph.items() as f64);
             mixture = mixture_of(good, variance);
             narrowed |= (mixture.good - last.good).abs() <= 1e-3 && (mixture.noise / last.noise - 1.0).abs() <= 0.01;
-            if narrowed && job.options.prior.is_none() {
+            if narrowed && problem.options.prior.is_none() {
                 prior = least_squares::estimate_prior(&newton, variance, prior);
             }
         }
-        change = job.comm.norm(&step.scores) / size.max(mixture.noise);
+        change = problem.comm.norm(&step.scores) / size.max(mixture.noise);
         converged = change <= tol
             && (mixture.good - last.good).abs() <= 1e-3
             && (mixture.noise / last.noise - 1.0).abs() <= 0.01
-            && (prior - last_prior).abs() <= 0.02 * prior + tol * sample.weight / graph.items() as f64;
+            && (prior - last_prior).abs() <= 0.02 * prior + tol * statistics.weight / graph.items() as f64;
         if converged || !newton.has_budget() {
             break;
         }
     }
 
     // Outliers that halve the variance need no test.
-    if converged && mixture.noise.powi(2) > 0.5 * variance && !outliers_are_evident(rows, &newton, &sample, mixture) {
-        let mut plain = least_squares::solve(job, graph, job.options.prior)?;
+    if converged && mixture.noise.powi(2) > 0.5 * variance && !outliers_are_evident(rows, &newton, &statistics, mixture)
+    {
+        let mut plain = least_squares::solve(problem, problem.options.prior)?;
         plain.newton.products += newton.products;
-        return without_outliers(plain, comparisons);
+        return without_outliers(plain);
     }
     let suspects = suspects(rows, &newton, mixture);
-    let record = Convergence { converged, residual: change, products: newton.products };
-    let mut fit = newton.finish(Method::Robust, record, prior, mixture.noise.powi(2), comparisons)?;
+    let record = newton.record(converged, change);
+    let mut fit = newton.finish(Method::Robust, record, prior, mixture.noise.powi(2))?;
     (fit.report.noise, fit.report.outlier_share) = (Some(mixture.noise), Some(1.0 - mixture.good));
-    Ok(Fit { suspects, ..fit })
+    Ok(Solution { suspects, ..fit })
 }
 
-fn without_outliers(plain: Solved, comparisons: &[f64]) -> Result<Fit> {
-    let mut fit = plain.finish(Method::Robust, comparisons)?;
+fn without_outliers(plain: Solved) -> Result<Solution> {
+    let mut fit = plain.finish(Method::Robust)?;
     fit.report.outlier_share = Some(0.0);
     Ok(fit)
 }
 
 /// Whether the mixture beats a single Gaussian by more than the Bayesian information criterion asks
 /// for two more fitted numbers: the share of outliers, and their range.
-fn outliers_are_evident(rows: &Rows, newton: &Newton, sample: &Sample, mixture: Mixture) -> bool {
+fn outliers_are_evident(rows: &Rows, newton: &Newton, statistics: &SufficientStatistics, mixture: Mixture) -> bool {
     let (scores, home) = (&newton.scores, newton.home);
     let [mixed, squares] = vector::sum(rows.len(), |row| {
         let miss = rows.margin[row] - rows.expected(scores, home, row);
-        [mixture.log_density(miss), miss * miss].map(|term| term * rows.weight_of(row) / sample.weight)
+        [mixture.log_density(miss), miss * miss].map(|term| term * rows.weight_of(row) / statistics.weight)
     });
-    (mixed - gaussian_log_density(squares.sqrt())) * sample.size > sample.size.ln()
+    (mixed - gaussian_log_density(squares.sqrt())) * statistics.size > statistics.size.ln()
 }
 
-fn pull(mixture: Mixture) -> impl Fn(f64, f64, f64) -> Pull + Sync {
+fn loss(mixture: Mixture) -> impl Fn(f64, f64, f64) -> LossTerms + Sync {
     #[inline(always)]
     move |gap, margin, weight| {
         let miss = margin - gap;
         let curvature = weight * mixture.probability_good(miss);
-        Pull { curvature, force: curvature * miss, misfit: curvature * miss * miss }
+        LossTerms { curvature, descent: curvature * miss, misfit: curvature * miss * miss }
     }
 }
 
@@ -138,7 +149,7 @@ fn resolution(margins: &[f64]) -> f64 {
 
 /// The comparisons that are more likely outliers than not.
 fn suspects(rows: &Rows, newton: &Newton, mixture: Mixture) -> Vec<Suspect> {
-    if !newton.job.options.outliers {
+    if !newton.problem.options.outliers {
         return Vec::new();
     }
     let (scores, home) = (&newton.scores, newton.home);

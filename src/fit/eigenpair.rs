@@ -3,9 +3,11 @@
 use num_complex::Complex64;
 use sprs::{CsMatViewI, SpIndex};
 
+use super::prepare::unit_near;
 use crate::matrix::{Graph, Matrix};
+use crate::methods::spectral;
 use crate::parallel::{SingleProcess, vector};
-use crate::{Comparisons, Convergence, Error, Options, Result, methods};
+use crate::{Comparisons, Convergence, Error, Options, Result};
 
 /// The top eigenpair of `iS`, with the evidence that it is one.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,10 +34,11 @@ pub fn top_eigenpair<I: SpIndex, P: SpIndex>(
     if largest == 0.0 {
         return Err(Error::data("the matrix is zero, so every vector is an eigenvector"));
     }
-    let unit = methods::unit_near(largest);
+    let unit = unit_near(largest);
     vector::map_in_place(&mut rows.margin, |_, value| value / unit);
     let graph = Graph::new(Matrix::new(rows), &SingleProcess);
-    let pair = methods::eigenpair(&graph.pattern, &graph.margin, None, &SingleProcess, options, options.limits())?;
+    let pair =
+        spectral::top_eigenvector(&graph.pattern, &graph.margin, None, &SingleProcess, options, options.limits())?;
     let vector = pair.u.iter().zip(&pair.v).map(|(&u, &v)| Complex64::new(u, v) / 2f64.sqrt()).collect();
     Ok(Eigenpair { value: pair.value * unit, vector, convergence: pair.convergence })
 }

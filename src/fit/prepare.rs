@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Job, Method};
 use crate::comparisons::{Outcome, Rows};
+use crate::methods::{Options, Reads};
+use crate::parallel::Communicator;
 use crate::parallel::vector;
 use crate::{Error, Result};
 
@@ -22,31 +23,35 @@ pub(super) struct Prepared {
     pub signs_only: bool,
 }
 
-pub(super) fn for_method(job: &Job, given: &Rows, method: Method) -> Result<Prepared> {
+pub(super) fn for_method(
+    given: &Rows,
+    outcome: Outcome,
+    reads: Reads,
+    options: &Options,
+    comm: &dyn Communicator,
+) -> Result<Prepared> {
     let mut rows = Cow::Borrowed(given);
     let is_safe = |size: f64| size == 0.0 || (1.0 / SAFE_RANGE..=SAFE_RANGE).contains(&size);
-    let heaviest = job.comm.max(given.weight.as_deref().map_or(1.0, vector::largest));
+    let heaviest = comm.max(given.weight.as_deref().map_or(1.0, vector::largest));
     if !is_safe(heaviest) {
         return Err(Error::data(format!("a weight of {heaviest:e} is outside the range 1e-30 to 1e30"))
             .with_help("a weight is how many times a row counts; rescale the column"));
     }
 
     let margins = &given.margin;
-    let largest = job.comm.max(vector::largest(margins));
+    let largest = comm.max(vector::largest(margins));
     let are_signs =
         || largest <= 1.0 && vector::sum(margins.len(), |k| [margins[k].abs() - margins[k].powi(2)]) == [0.0];
-    let signs_only = job.outcome == Outcome::Margins
-        && matches!(method, Method::BradleyTerry | Method::FewestUpsets)
-        && !are_signs();
+    let signs_only = outcome == Outcome::Margins && reads.signs_only() && !are_signs();
     let mut unit = 1.0;
     if signs_only {
         vector::map_in_place(&mut rows.to_mut().margin, |_, margin| f64::from(margin > 0.0) - f64::from(margin < 0.0));
-    } else if job.outcome == Outcome::Margins && !is_safe(largest) {
+    } else if outcome == Outcome::Margins && !is_safe(largest) {
         unit = unit_near(largest);
         vector::map_in_place(&mut rows.to_mut().margin, |_, margin| margin / unit);
     }
 
-    let ageing = job.options.half_life_days.zip(given.day.as_ref());
+    let ageing = options.half_life_days.zip(given.day.as_ref());
     if let Some((half_life, day)) = ageing {
         let newest = day.iter().copied().fold(f64::MIN, f64::max);
         let decayed = |row| given.weight_of(row) * ((day[row] - newest) / half_life).exp2().max(FAINTEST_DECAY);

@@ -1,8 +1,9 @@
 //! The stages of a run, one at a time, for this crate's benchmarks. Not part of the stable interface.
 
 use crate::matrix::{Graph, Matrix, Product, Values};
+use crate::methods::spectral;
 use crate::parallel::SingleProcess;
-use crate::{Comparisons, Options, methods};
+use crate::{Comparisons, Options};
 
 /// H in CSR form.
 pub struct Built(Matrix);
@@ -36,7 +37,8 @@ impl LaidOut {
 
     /// The top eigenvalue of iH.
     pub fn solve(&self, options: &Options) -> crate::Result<f64> {
-        Ok(methods::eigenpair(&self.0.pattern, &self.0.margin, None, &SingleProcess, options, options.limits())?.value)
+        Ok(spectral::top_eigenvector(&self.0.pattern, &self.0.margin, None, &SingleProcess, options, options.limits())?
+            .value)
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::pull::decay;
+use super::loss::exp_minus;
 
 /// The two kinds of margin.
 #[derive(Clone, Copy)]
-pub(super) struct Mixture {
+pub(crate) struct Mixture {
     pub good: f64,
     pub noise: f64,
     /// 1 / (2 noise^2).
@@ -40,11 +40,11 @@ impl Mixture {
 
     #[inline(always)]
     fn closeness(&self, miss: f64) -> f64 {
-        decay(self.sharpness * miss * miss)
+        exp_minus(self.sharpness * miss * miss)
     }
 }
 
 /// The mean log density of residuals under the Gaussian that fits them.
-pub(super) fn gaussian_log_density(noise: f64) -> f64 {
+pub(crate) fn gaussian_log_density(noise: f64) -> f64 {
     -0.5 - (noise * TAU.sqrt()).ln()
 }

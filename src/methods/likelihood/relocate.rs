@@ -13,7 +13,7 @@ const CANDIDATES: usize = 48;
 /// Moves items that few comparisons support to a likelier place. Returns whether any moved.
 pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     let (graph, scores, home) = (newton.graph, &newton.scores, newton.home);
-    let is_lost = |i: usize| newton.pulls[i].curvature < 0.4 * mixture.good * graph.totals[i].weight;
+    let is_lost = |i: usize| newton.item_terms[i].curvature < 0.4 * mixture.good * graph.totals[i].weight;
     let lost: Vec<bool> = (0..graph.len()).map(is_lost).collect();
     if !lost.contains(&true) {
         return false;
@@ -43,6 +43,6 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     };
     let moves: Vec<_> = implied.par_iter_mut().enumerate().filter_map(better_place).collect();
     moves.iter().for_each(|&(item, place)| newton.scores[item] = place);
-    newton.job.comm.centre(&mut newton.scores);
+    newton.problem.comm.centre(&mut newton.scores);
     !moves.is_empty()
 }

@@ -1,10 +1,18 @@
 //! Weighted graph-Laplacian systems, (L + prior) x = b.
 
-use super::cholesky::Factor;
-use super::{Convergence, Limits, Operator, conjugate_gradients};
+mod cholesky;
+mod conjugate_gradients;
+#[cfg(test)]
+mod tests;
+
+use super::{Convergence, Limits, Operator};
 use crate::Result;
 use crate::matrix::{Pattern, Product, Values};
 use crate::parallel::{Communicator, vector};
+use cholesky::Factor;
+
+/// The steps in which the diagonal must prove itself as a preconditioner.
+const STALL_WINDOW: usize = 30;
 
 pub(crate) struct Laplacian<'a> {
     pattern: &'a Pattern,
@@ -41,13 +49,13 @@ impl<'a> Laplacian<'a> {
         limits: Limits,
     ) -> Result<(Vec<f64>, Convergence)> {
         comm.centre(&mut rhs);
-        let (x, first) = self.iterate(comm, &rhs, limits, !self.is_factored())?;
+        let (x, first) = self.iterate(comm, &rhs, limits, (!self.is_factored()).then_some(STALL_WINDOW))?;
         if first.converged || self.is_factored() || first.products >= limits.max_products {
             return Ok((x, first));
         }
         self.factor(comm);
-        let limits = Limits { max_products: limits.max_products - first.products, ..limits };
-        let (better, second) = self.iterate(comm, &rhs, limits, false)?;
+        let limits = limits.after(first.products);
+        let (better, second) = self.iterate(comm, &rhs, limits, None)?;
         let (x, best) = if second.residual <= first.residual { (better, second) } else { (x, first) };
         Ok((x, Convergence { products: first.products + second.products, ..best }))
     }
@@ -60,7 +68,7 @@ impl<'a> Laplacian<'a> {
         limits: Limits,
     ) -> Result<(Vec<f64>, Convergence)> {
         comm.centre(&mut rhs);
-        self.iterate(comm, &rhs, limits, false)
+        self.iterate(comm, &rhs, limits, None)
     }
 
     fn iterate(
@@ -68,7 +76,7 @@ impl<'a> Laplacian<'a> {
         comm: &dyn Communicator,
         rhs: &[f64],
         limits: Limits,
-        impatient: bool,
+        stall_window: Option<usize>,
     ) -> Result<(Vec<f64>, Convergence)> {
         let precondition = |r: &[f64], z: &mut [f64]| match &self.factor {
             Some(factor) => factor.solve(r, z),
@@ -80,7 +88,7 @@ impl<'a> Laplacian<'a> {
             &precondition,
             rhs,
             limits,
-            impatient,
+            stall_window,
         )
     }
 }

@@ -1,0 +1,127 @@
+//! From comparisons to scores: check the options, split into connected components, and run a method on each.
+
+mod auto;
+mod component;
+mod eigenpair;
+mod outlier_check;
+mod prepare;
+mod rules;
+pub mod stages;
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::comparisons::{Outcome, Rows};
+use crate::matrix::{self, Components, Upsets};
+use crate::methods::{ComponentReport, Findings, Home, ItemInterval, Options, Solution, Suspect};
+use crate::parallel::SingleProcess;
+pub(crate) use component::Job;
+pub use eigenpair::{Eigenpair, top_eigenpair};
+
+/// The result for all components. Vectors go by item id.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fitted {
+    pub scores: Vec<f64>,
+    pub raw_scores: Option<Vec<f64>>,
+    pub comparisons: Vec<f64>,
+    pub intervals: Option<Vec<ItemInterval>>,
+    /// 0 is the largest.
+    pub component: Vec<u32>,
+    pub reports: Vec<ComponentReport>,
+    pub findings: Vec<Findings>,
+    pub suspects: Vec<Suspect>,
+    pub home_edge: Option<f64>,
+    pub upsets: Upsets,
+    pub build_seconds: f64,
+    pub solve_seconds: f64,
+    pub upsets_seconds: f64,
+}
+
+/// Scores every item. Owned rows are freed as early as they can be.
+pub(crate) fn fit(rows: Cow<'_, Rows>, outcome: Outcome, options: &Options) -> Result<Fitted> {
+    fit_named(rows, outcome, options, &|item| format!("item {item}"))
+}
+
+/// Like [`fit`]; `name` tells an item in an error.
+pub(crate) fn fit_named(
+    rows: Cow<'_, Rows>,
+    outcome: Outcome,
+    options: &Options,
+    name: &(dyn Fn(u32) -> String + Sync),
+) -> Result<Fitted> {
+    options.check_against(&rows, outcome)?;
+    let started = Instant::now();
+    options.progress.report("building", None)?;
+    let components = Components::new(&rows);
+    let members = components.members();
+    let (mut parts, origins) = split(rows, &components, options.outliers);
+    let split_seconds = started.elapsed().as_secs_f64();
+
+    let fit_part = |(number, rows): (usize, Cow<Rows>), options: &Options, home: Home| {
+        let name = &|item: usize| name(members[number][item]);
+        Job { comm: &SingleProcess, outcome, options, home, name, is_largest: number == 0 }.run(rows)
+    };
+    let largest = (0, std::mem::take(&mut parts[0]));
+    let largest = fit_part(largest, options, if options.home { Home::Fitted } else { Home::Absent })?;
+    // Small components cannot tell a home edge from strength, so they take the largest one's.
+    let home = largest.home_edge.map_or(Home::Absent, Home::Known);
+    let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
+    let others: Vec<_> = parts.into_par_iter().enumerate().skip(1).map(|part| fit_part(part, &inner, home)).collect();
+    let mut fits = std::iter::once(Ok(largest)).chain(others).collect::<Result<Vec<Solution>>>()?;
+    for (fit, origins) in fits.iter_mut().zip(&origins) {
+        fit.suspects.iter_mut().for_each(|suspect| suspect.row = origins[suspect.row]);
+    }
+    let mut fitted = Fitted::join(fits, &members, components.of_item);
+    fitted.build_seconds += split_seconds;
+    fitted.solve_seconds = started.elapsed().as_secs_f64() - fitted.build_seconds - fitted.upsets_seconds;
+    Ok(fitted)
+}
+
+/// Each component's comparisons under its own ids and, if `trace`, the rows that they came from.
+fn split<'a>(rows: Cow<'a, Rows>, components: &Components, trace: bool) -> (Vec<Cow<'a, Rows>>, Vec<Vec<usize>>) {
+    if components.sizes.len() == 1 {
+        return (vec![rows], Vec::new());
+    }
+    let (groups, local) = (components.group(&rows), components.local_ids());
+    let select =
+        |(group, &items): (&Vec<usize>, &usize)| matrix::select(&rows, group, items, |item| local[item as usize]);
+    let parts = groups.par_iter().zip(&components.sizes).map(select).map(Cow::Owned).collect();
+    (parts, if trace { groups } else { Vec::new() })
+}
+
+impl Fitted {
+    /// Puts whole components' results together. `members` lists each component's items.
+    pub fn join(fits: Vec<Solution>, members: &[Vec<u32>], component: Vec<u32>) -> Self {
+        fn place<T: Clone + Default>(whole: &mut Vec<T>, items: usize, members: &[u32], part: Vec<T>) {
+            if part.len() == items {
+                return *whole = part;
+            }
+            whole.resize(items, T::default());
+            members.iter().zip(part).for_each(|(&item, value)| whole[item as usize] = value);
+        }
+        let (items, &Solution { home_edge, build_seconds, upsets_seconds, .. }) = (component.len(), &fits[0]);
+        let mut all = Self { component, home_edge, build_seconds, upsets_seconds, ..Self::default() };
+        for (fit, members) in fits.into_iter().zip(members) {
+            place(&mut all.scores, items, members, fit.scores);
+            place(&mut all.comparisons, items, members, fit.comparisons);
+            if let Some(raw) = fit.raw_scores {
+                place(all.raw_scores.get_or_insert_default(), items, members, raw);
+            }
+            if let Some(intervals) = fit.intervals {
+                place(all.intervals.get_or_insert_default(), items, members, intervals);
+            }
+            let renamed =
+                |suspect: Suspect| Suspect { items: suspect.items.map(|item| members[item as usize]), ..suspect };
+            all.suspects.extend(fit.suspects.into_iter().map(renamed));
+            let Upsets { decided, upset } = fit.upsets.unwrap_or_default();
+            all.upsets = Upsets { decided: all.upsets.decided + decided, upset: all.upsets.upset + upset };
+            all.reports.push(fit.report);
+            all.findings.push(fit.findings);
+        }
+        all.suspects.sort_unstable_by_key(|suspect| suspect.row);
+        all
+    }
+}

@@ -1,0 +1,75 @@
+//! Which options go together. The rules that depend on the method come from the table of methods.
+
+use crate::comparisons::{Outcome, Rows};
+use crate::diagnostics::{Setting, message};
+use crate::methods::Units;
+use crate::{Error, Method, Options, Result, Scale};
+
+impl Options {
+    /// The settings in use that not every method offers.
+    pub(crate) fn demands(&self) -> impl Iterator<Item = Setting> {
+        let in_use = [
+            (Setting::Intervals, self.intervals),
+            (Setting::Home, self.home),
+            (Setting::HalfLife, self.half_life_days.is_some()),
+            (Setting::Prior, self.prior.is_some_and(|prior| prior > 0.0)),
+            (Setting::Outliers, self.outliers),
+        ];
+        in_use.into_iter().filter_map(|(setting, is_used)| is_used.then_some(setting))
+    }
+
+    /// The first setting in use that `method` cannot honour.
+    pub(crate) fn beyond(&self, method: Method) -> Option<Setting> {
+        self.demands().find(|&setting| !method.offers(setting))
+    }
+
+    /// Refuses what is wrong whatever the data.
+    pub(crate) fn check(&self) -> Result<()> {
+        let require = |holds: bool, setting: Setting, rule: &str| match holds {
+            true => Ok(()),
+            false => Err(Error::usage(message!("{} must be {rule}", setting))),
+        };
+        require(self.tol > 0.0 && self.tol < 1.0, Setting::Tol, "above 0 and below 1, such as 1e-8")?;
+        require(self.max_products > 0, Setting::MaxProducts, "at least 1")?;
+        let is_fair_prior = self.prior.is_none_or(|prior| (0.0..=1e30).contains(&prior));
+        require(is_fair_prior, Setting::Prior, "auto, or from 0 to 1e30")?;
+        require(self.half_life_days.is_none_or(|days| days > 0.0), Setting::HalfLife, "positive, such as 2y")?;
+        require((40..=100_000).contains(&self.replicates), Setting::Replicates, "from 40 to 100000")?;
+        if self.outliers && !self.method.offers(Setting::Outliers) {
+            return Err(Error::usage(message!("{} needs {}", Setting::Outliers, Setting::Method.to(Method::Robust))));
+        }
+        match self.beyond(self.method) {
+            None => Ok(()),
+            Some(setting) => {
+                Err(Error::usage(message!("{} cannot honour {}", Setting::Method.to(self.method), setting)).with_help(
+                    message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method),
+                ))
+            }
+        }
+    }
+
+    /// Refuses what is wrong for these comparisons too.
+    pub(crate) fn check_against(&self, rows: &Rows, outcome: Outcome) -> Result<()> {
+        self.check()?;
+        if rows.items == 0 {
+            return Err(Error::data("there are no comparisons to rank"));
+        }
+        if self.half_life_days.is_some() && rows.day.is_none() {
+            return Err(Error::usage(message!("{} needs the date of each comparison", Setting::HalfLife))
+                .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
+        }
+        let gives_odds = self.method.units().map_or(outcome == Outcome::Wins, |units| units == Units::LogOdds);
+        if self.scale == Scale::Elo && !gives_odds {
+            return Err(Error::usage(message!("{} needs scores that are log-odds", Setting::Scale.to("elo")))
+                .with_help(message!("add {}", Setting::Method.to(Method::BradleyTerry))));
+        }
+        Ok(())
+    }
+}
+
+impl Method {
+    /// `auto` finds a method for any setting, but cannot promise one that lists outliers.
+    pub(crate) fn offers(self, setting: Setting) -> bool {
+        self.spec().map_or(setting != Setting::Outliers, |spec| spec.offers.contains(&setting))
+    }
+}

@@ -1,0 +1,9 @@
+//! The methods that minimize a loss over the comparisons, by Newton steps on a Laplacian.
+
+pub(crate) mod bradley_terry;
+pub(crate) mod least_squares;
+mod loss;
+pub(crate) mod mixture;
+mod newton;
+mod relocate;
+pub(crate) mod robust;

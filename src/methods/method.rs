@@ -1,0 +1,82 @@
+//! The names of the methods.
+
+use std::{fmt, str::FromStr};
+
+use crate::{Error, Result};
+
+/// A way to turn comparisons into scores.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// Choose for each component: bradley-terry for wins, normalized where it passes its check, else least-squares
+    #[default]
+    Auto,
+    /// The top eigenvector of i D^-1 H (Algorithm 2, svd-nrs)
+    #[cfg_attr(feature = "cli", value(alias = "svd-nrs"))]
+    Normalized,
+    /// The top eigenvector of iH (Algorithm 1, svd-rs)
+    #[cfg_attr(feature = "cli", value(alias = "svd-rs"))]
+    Unnormalized,
+    /// Score differences that fit the margins best
+    LeastSquares,
+    /// Least squares that finds and ignores outliers
+    Robust,
+    /// Log-odds of winning; margins count by their sign
+    BradleyTerry,
+    /// An order that contradicts few past results; no predictor
+    FewestUpsets,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Normalized,
+        Self::Unnormalized,
+        Self::LeastSquares,
+        Self::Robust,
+        Self::BradleyTerry,
+        Self::FewestUpsets,
+    ];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Normalized => "normalized",
+            Self::Unnormalized => "unnormalized",
+            Self::LeastSquares => "least-squares",
+            Self::Robust => "robust",
+            Self::BradleyTerry => "bradley-terry",
+            Self::FewestUpsets => "fewest-upsets",
+        }
+    }
+
+    /// Whether the scores come from an eigenvector.
+    pub fn is_spectral(self) -> bool {
+        matches!(self, Self::Normalized | Self::Unnormalized)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "svd-rs" => Ok(Self::Unnormalized),
+            "svd-nrs" => Ok(Self::Normalized),
+            _ => Self::ALL.iter().copied().find(|method| method.name() == name).ok_or_else(|| {
+                let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
+                Error::usage(format!("there is no method {name:?}"))
+                    .with_help(format!("use one of {}", names.join(", ")))
+            }),
+        }
+    }
+}

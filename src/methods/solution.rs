@@ -1,0 +1,94 @@
+//! What a method returns.
+
+use super::method::Method;
+use super::report::{ComponentReport, Reason};
+use crate::matrix::Upsets;
+use crate::solver::Convergence;
+
+/// A 95% interval for an item's score and for its rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct ItemInterval {
+    pub half_width: f64,
+    pub rank_low: u32,
+    pub rank_high: u32,
+}
+
+/// A comparison that `robust` takes for an outlier.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Suspect {
+    pub row: usize,
+    pub items: [u32; 2],
+    pub margin: f64,
+    pub expected: f64,
+    pub probability: f64,
+}
+
+/// What a fit noticed that the user should hear of.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Findings {
+    /// The spectral method has no answer.
+    pub no_answer: bool,
+    /// The schedule cannot tell the home edge from strength.
+    pub home_unknown: bool,
+    /// No comparison is spare, so the noise is a guess.
+    pub noise_unknown: bool,
+    /// The share of residuals that look like outliers, where it is notable.
+    pub outlier_share: Option<f64>,
+}
+
+/// One component's result. Vectors go by the component's own ids, and hold this process's items.
+pub(crate) struct Solution {
+    pub scores: Vec<f64>,
+    /// A spectral method's x = D Re psi.
+    pub raw_scores: Option<Vec<f64>>,
+    /// Each item's comparisons, counted with their weights.
+    pub comparisons: Vec<f64>,
+    pub intervals: Option<Vec<ItemInterval>>,
+    pub suspects: Vec<Suspect>,
+    pub home_edge: Option<f64>,
+    pub upsets: Option<Upsets>,
+    pub findings: Findings,
+    pub build_seconds: f64,
+    pub upsets_seconds: f64,
+    pub report: ComponentReport,
+}
+
+impl Solution {
+    pub fn new(method: Method, items: usize, scores: Vec<f64>, convergence: Convergence) -> Self {
+        let Convergence { converged, residual, products, .. } = convergence;
+        Self {
+            scores,
+            raw_scores: None,
+            comparisons: Vec::new(),
+            intervals: None,
+            suspects: Vec::new(),
+            home_edge: None,
+            upsets: None,
+            findings: Findings::default(),
+            build_seconds: 0.0,
+            upsets_seconds: 0.0,
+            report: ComponentReport {
+                items,
+                method,
+                reason: Reason::Requested,
+                converged,
+                residual,
+                products,
+                eigenvalue: None,
+                alignment: None,
+                prior: None,
+                noise: None,
+                outlier_share: None,
+            },
+        }
+    }
+
+    /// Multiplies everything that is in margin units.
+    pub fn rescale(&mut self, factor: f64) {
+        let eigenvalue = self.report.eigenvalue.as_mut().filter(|_| self.report.method == Method::Unnormalized);
+        let widths = self.intervals.iter_mut().flatten().map(|interval| &mut interval.half_width);
+        let suspects = self.suspects.iter_mut().flat_map(|suspect| [&mut suspect.margin, &mut suspect.expected]);
+        let singles = [eigenvalue, self.report.noise.as_mut(), self.home_edge.as_mut()].into_iter().flatten();
+        self.scores.iter_mut().chain(widths).chain(suspects).chain(singles).for_each(|value| *value *= factor);
+    }
+}

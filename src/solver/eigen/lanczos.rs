@@ -1,0 +1,73 @@
+//! Thick-restart Lanczos: extend, test, restart.
+
+use super::factorization::Factorization;
+use super::pair::Candidate;
+use crate::Result;
+use crate::parallel::pages;
+use crate::solver::{Limits, Operator};
+
+/// From this order a product costs more than the small problem, so every one that can be saved is.
+const LARGE: usize = 5000;
+
+/// Below that order the small problem is solved only after so many products.
+const TEST_EVERY: usize = 4;
+
+/// A forecast that proves too low costs a fresh start.
+const CAUTION: f64 = 1.05;
+
+/// How much Lanczos keeps in memory.
+#[derive(Clone, Copy)]
+pub(crate) struct BasisSizes {
+    /// The most vectors held. It must be even.
+    pub vectors: usize,
+    /// The pairs of Ritz vectors that survive a restart. They must leave room for more.
+    pub kept_pairs: usize,
+}
+
+impl Default for BasisSizes {
+    /// Data that the method can rank converges before the first restart.
+    fn default() -> Self {
+        Self { vectors: 32, kept_pairs: 5 }
+    }
+}
+
+/// The result's `v` is left at 0 unless `needs_v`.
+pub(super) fn iterate(
+    operator: &mut dyn Operator,
+    start: Vec<f64>,
+    sizes: BasisSizes,
+    limits: Limits,
+    needs_v: bool,
+) -> Result<Candidate> {
+    assert!(sizes.vectors.is_multiple_of(2) && 2 * sizes.kept_pairs < sizes.vectors);
+    let is_large = operator.order() >= LARGE;
+    let capacity = sizes.vectors.min(operator.order().next_multiple_of(2));
+    let mut storage = pages::zeroed((capacity + 1) * start.len());
+    let mut lanczos = Factorization::new(operator.comm(), start, &mut storage, capacity, limits.tol);
+    let mut products = 0;
+    loop {
+        let step = lanczos.extend(operator);
+        products += 1;
+        // Clean, complete data has rank 2, so an early breakdown is the answer, not a failure.
+        let is_last = step.invariant || products >= limits.max_products || lanczos.len() >= operator.order();
+        let is_full = lanczos.len() == capacity;
+        if !(is_last || is_full || step.nearly_invariant || products % TEST_EVERY == 0 || is_large) {
+            continue;
+        }
+
+        let ritz = lanczos.ritz_pairs();
+        let residual = ritz.first().map_or(1.0, |top| lanczos.residual(top));
+        limits.report(residual)?;
+        let is_done = is_last || limits.accepts(residual);
+        let ahead = if is_done || !is_large { None } else { lanczos.look_ahead() };
+        let ahead = ahead.filter(|&(_, forecast)| limits.accepts(CAUTION * forecast));
+        if is_done || ahead.is_some() {
+            let top = ahead.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
+            let (value, u, v) = lanczos.expand(operator.comm(), top, needs_v);
+            return Ok(Candidate { value, u, v, residual, products });
+        }
+        if is_full {
+            lanczos.restart(&ritz[..sizes.kept_pairs]);
+        }
+    }
+}
