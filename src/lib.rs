@@ -33,6 +33,8 @@ mod parallel;
 mod ranking;
 mod solver;
 
+#[cfg(feature = "mpi")]
+mod distributed;
 #[cfg(feature = "files")]
 pub mod input;
 #[cfg(feature = "files")]

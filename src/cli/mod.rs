@@ -1,6 +1,7 @@
 //! The command line: a thin shell over the library, and the only code that prints.
 
 mod compare;
+#[cfg(feature = "mpi")]
 mod distributed;
 mod evaluate;
 mod figures;

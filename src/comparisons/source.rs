@@ -8,6 +8,7 @@ use crate::{Error, Result};
 
 /// What the number in a comparison means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Outcome {
     /// By how much the first item won.
@@ -101,6 +102,7 @@ impl fmt::Display for Notice {
 
 /// Why a row was left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Skip {
     SelfComparison,
     #[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only a file has such rows"))]
@@ -134,6 +136,9 @@ pub(crate) struct Source {
     pub notices: Vec<Notice>,
     /// Each [`Notice::Assumed`] that names an option, in typed form. The public notice can only hold a string.
     pub assumptions: Vec<Message>,
+    /// The positions of the notices about names that may be one item.
+    #[cfg(feature = "files")]
+    pub about_twins: std::ops::Range<usize>,
     /// Each file's first row, and its name.
     pub files: Vec<(usize, String)>,
     /// (row, line) wherever a row does not come from the line after its predecessor's.

@@ -17,8 +17,8 @@ use crate::Result;
 use crate::comparisons::{Outcome, Rows};
 use crate::matrix::{self, Components, Upsets};
 use crate::methods::{ComponentReport, Findings, Home, ItemInterval, Options, Solution, Suspect};
-use crate::parallel::SingleProcess;
-pub(crate) use component::Job;
+use crate::parallel::{Communicator, SingleProcess};
+use component::Job;
 pub use eigenpair::{Eigenpair, top_eigenpair};
 
 /// The result for all components. Vectors go by item id.
@@ -57,20 +57,13 @@ pub(crate) fn fit_named(
     options.progress.report("building", None)?;
     let components = Components::new(&rows);
     let members = components.members();
-    let (mut parts, origins) = split(rows, &components, options.outliers);
+    let (parts, origins) = split(rows, &components, options.outliers);
     let split_seconds = started.elapsed().as_secs_f64();
 
-    let fit_part = |(number, rows): (usize, Cow<Rows>), options: &Options, home: Home| {
-        let name = &|item: usize| name(members[number][item]);
-        Job { comm: &SingleProcess, outcome, options, home, name, is_largest: number == 0 }.run(rows)
-    };
-    let largest = (0, std::mem::take(&mut parts[0]));
-    let largest = fit_part(largest, options, if options.home { Home::Fitted } else { Home::Absent })?;
-    // Small components cannot tell a home edge from strength, so they take the largest one's.
-    let home = largest.home_edge.map_or(Home::Absent, Home::Known);
-    let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
-    let others: Vec<_> = parts.into_par_iter().enumerate().skip(1).map(|part| fit_part(part, &inner, home)).collect();
-    let mut fits = std::iter::once(Ok(largest)).chain(others).collect::<Result<Vec<Solution>>>()?;
+    let mut parts = parts.into_iter().enumerate().map(|(number, rows)| Component { number, rows });
+    let largest = parts.next().expect("there are items");
+    let name = &|number: usize, item: usize| name(members[number][item]);
+    let mut fits = solve_components(vec![(largest, &SingleProcess)], parts.collect(), outcome, options, name)?;
     for (fit, origins) in fits.iter_mut().zip(&origins) {
         fit.suspects.iter_mut().for_each(|suspect| suspect.row = origins[suspect.row]);
     }
@@ -78,6 +71,36 @@ pub(crate) fn fit_named(
     fitted.build_seconds += split_seconds;
     fitted.solve_seconds = started.elapsed().as_secs_f64() - fitted.build_seconds - fitted.upsets_seconds;
     Ok(fitted)
+}
+
+/// This process's comparisons of one component, under the component's own ids. Number 0 is the largest.
+pub(crate) struct Component<'a> {
+    pub number: usize,
+    pub rows: Cow<'a, Rows>,
+}
+
+/// Solves the `large` components in turn, each on its communicator, and then the `small` ones side by side.
+/// The solutions are in that order. `name` tells an item of a component in an error.
+pub(crate) fn solve_components(
+    large: Vec<(Component, &dyn Communicator)>,
+    small: Vec<Component>,
+    outcome: Outcome,
+    options: &Options,
+    name: &(dyn Fn(usize, usize) -> String + Sync),
+) -> Result<Vec<Solution>> {
+    let solve = |Component { number, rows }, comm: &dyn Communicator, options: &Options, home: Home| {
+        Job { comm, outcome, options, home, name: &|item| name(number, item), is_largest: number == 0 }.run(rows)
+    };
+    let mut solutions: Vec<Solution> = Vec::new();
+    let mut home = if options.home { Home::Fitted } else { Home::Absent };
+    for (component, comm) in large {
+        solutions.push(solve(component, comm, options, home)?);
+        // The other components cannot tell a home edge from strength, so they take the largest one's.
+        home = solutions[0].home_edge.map_or(Home::Absent, Home::Known);
+    }
+    let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
+    let others: Vec<_> = small.into_par_iter().map(|part| solve(part, &SingleProcess, &inner, home)).collect();
+    solutions.into_iter().map(Ok).chain(others).collect()
 }
 
 /// Each component's comparisons under its own ids and, if `trace`, the rows that they came from.

@@ -7,6 +7,7 @@ use crate::{Error, Result};
 /// A way to turn comparisons into scores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Method {
     /// Choose for each component: bradley-terry for wins, normalized where it passes its check, else least-squares

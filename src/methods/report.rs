@@ -13,6 +13,7 @@ pub(crate) const MIN_SPECTRAL_ITEMS: usize = 100;
 
 /// How one connected component was ranked.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ComponentReport {
     /// The number of items.
@@ -41,6 +42,7 @@ pub struct ComponentReport {
 
 /// Why a component got its method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Reason {
     /// The caller named it.
@@ -56,7 +58,19 @@ pub enum Reason {
     /// The component is too small for the spectral method.
     FewItems,
     /// The spectral method cannot honour this flag.
-    Flag(&'static str),
+    Flag(#[cfg_attr(feature = "mpi", serde(deserialize_with = "known_flag"))] FlagName),
+}
+
+/// Behind this name, serde does not try to borrow the text from a message.
+type FlagName = &'static str;
+
+#[cfg(feature = "mpi")]
+fn known_flag<'de, D: serde::Deserializer<'de>>(message: D) -> Result<FlagName, D::Error> {
+    let name: String = serde::Deserialize::deserialize(message)?;
+    match Setting::named(&name).map(Reason::beyond_spectral) {
+        Some(Reason::Flag(flag)) => Ok(flag),
+        _ => Err(serde::de::Error::custom("not the name of a setting")),
+    }
 }
 
 impl Reason {

@@ -7,6 +7,7 @@ use crate::solver::Convergence;
 
 /// A 95% interval for an item's score and for its rank.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct ItemInterval {
     pub half_width: f64,
     pub rank_low: u32,
@@ -15,6 +16,7 @@ pub(crate) struct ItemInterval {
 
 /// A comparison that `robust` takes for an outlier.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Suspect {
     pub row: usize,
     pub items: [u32; 2],
@@ -25,6 +27,7 @@ pub(crate) struct Suspect {
 
 /// What a fit noticed that the user should hear of.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Findings {
     /// The spectral method has no answer.
     pub no_answer: bool,
@@ -37,6 +40,7 @@ pub(crate) struct Findings {
 }
 
 /// One component's result. Vectors go by the component's own ids, and hold this process's items.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Solution {
     pub scores: Vec<f64>,
     /// A spectral method's x = D Re psi.

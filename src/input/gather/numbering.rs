@@ -131,6 +131,7 @@ pub(super) fn number_items(
         ));
     }
     let numbers = merge_numbers(threads, &mut integers);
+    source.about_twins.start = source.notices.len();
     source.notices.extend(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
         Some(integer) => integers.binary_search(&integer).is_ok(),
         None => distinct.contains(name),
@@ -155,6 +156,7 @@ pub(super) fn number_items(
         source.notices.extend(if ignore_case { None } else { case_twins(&texts) });
         Names::from_texts(integers.iter().map(|integer| Cow::Owned(integer.to_string())).chain(texts))
     };
+    source.about_twins.end = source.notices.len();
     Ok((Numbering { numbers, shift, spelled }, names))
 }
 

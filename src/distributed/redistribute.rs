@@ -1,6 +1,6 @@
 //! Sends each comparison to the owner of one of its items, in bounded batches.
 
-use super::placement::Placement;
+use super::partition::Partition;
 use super::world::World;
 use crate::comparisons::Rows;
 use crate::parallel::{CounterRng, pages};
@@ -12,8 +12,8 @@ const ROUND_ROWS: usize = 1 << 19;
 const SMALLEST_BATCH: usize = 1 << 14;
 
 /// By component, the comparisons that this process keeps, under the component's own ids.
-pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -> Vec<Rows> {
-    let Placement { components, owner, room, .. } = placement;
+pub(super) fn to_owners(world: &World, mut share: Rows, partition: &Partition) -> Vec<Rows> {
+    let Partition { components, owner, room, .. } = partition;
     let weighted = share.weight.is_some();
     let make_room = |(&items, &room): (&usize, &usize)| Rows {
         items,
@@ -23,11 +23,11 @@ pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -
         weight: weighted.then(|| reserved(room)),
         ..Rows::default()
     };
-    let mut held: Vec<Rows> = components.sizes.iter().zip(room).map(make_room).collect();
-    let local_ids = (held.len() > 1).then(|| components.local_ids());
+    let mut by_component: Vec<Rows> = components.sizes.iter().zip(room).map(make_room).collect();
+    let local_ids = (by_component.len() > 1).then(|| components.local_ids());
 
     let batch = (ROUND_ROWS / world.size).max(SMALLEST_BATCH);
-    let rounds = world.poll(&share.len().div_ceil(batch)).into_iter().max().unwrap_or(0);
+    let rounds = world.max(share.len().div_ceil(batch));
     // A comparison travels as its two ids, its margin and, if there are weights, its weight.
     let words = 2 + usize::from(weighted);
     let mut outgoing: Vec<Vec<u64>> = vec![Vec::new(); world.size];
@@ -43,20 +43,20 @@ pub(super) fn to_owners(world: &World, mut share: Rows, placement: &Placement) -
         }
         shorten(&mut share, kept);
 
-        for record in world.exchange::<u64>(&outgoing).iter().flat_map(|message| message.chunks_exact(words)) {
+        for record in world.all_to_all::<u64>(&outgoing).iter().flat_map(|message| message.chunks_exact(words)) {
             let (a, b) = ((record[0] >> 32) as u32, record[0] as u32);
             let (component, a, b) = match &local_ids {
                 Some(local) => (components.of_item[a as usize], local[a as usize], local[b as usize]),
                 None => (0, a, b),
             };
-            let rows = &mut held[component as usize];
+            let rows = &mut by_component[component as usize];
             rows.first.push(a);
             rows.second.push(b);
             rows.margin.push(f64::from_bits(record[1]));
             rows.weight.iter_mut().for_each(|weight| weight.push(f64::from_bits(record[2])));
         }
     }
-    held
+    by_component
 }
 
 /// The item whose owner keeps a pair and all its repeats. A hash gives each owner half of its items' pairs.

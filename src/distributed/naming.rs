@@ -11,7 +11,7 @@ use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::world::World;
+use super::world::{ROOT, World};
 use crate::comparisons::{Names, canonical_integer, check_item_count, normalize_name};
 use crate::input::gather::twins;
 use crate::{Comparisons, Notice, Result};
@@ -22,7 +22,7 @@ const END: u8 = 0xff;
 /// Sorts as first appearances do: the file, the process that read that part of it, and the name's id there.
 type Appearance = [u32; 3];
 
-/// Gives the rows of `share` the common ids. Returns all names on process 0, and none elsewhere.
+/// Gives the rows of `share` the common ids. Returns all names on the root, and none elsewhere.
 pub(super) fn renumber(world: &World, share: &mut Comparisons, files: &[PathBuf], ignore_case: bool) -> Result<Names> {
     let own_integers: Cow<[i64]> = share.names.integers().map(Cow::Borrowed).unwrap_or_else(|| {
         (0..share.names.len() as u32).map_while(|id| canonical_integer(&share.names.get(id))).collect()
@@ -41,11 +41,11 @@ pub(super) fn renumber(world: &World, share: &mut Comparisons, files: &[PathBuf]
     }
     share.rows.items = items;
 
-    let mut in_order = vec![""; if world.is_first() { texts.total } else { 0 }];
+    let mut in_order = vec![""; if world.is_root() { texts.total } else { 0 }];
     for (positions, spellings) in texts.gathered_positions.iter().zip(&texts.gathered_spellings) {
         positions.iter().zip(unpack(spellings)).for_each(|(&position, text)| in_order[position as usize] = text);
     }
-    Ok(match (world.is_first(), texts.total) {
+    Ok(match (world.is_root(), texts.total) {
         (false, _) => Names::from_integers(Vec::new()),
         (true, 0) => Names::from_integers(integers),
         (true, _) => {
@@ -63,7 +63,7 @@ fn merger_of(world: &World, name: impl Hash) -> usize {
 fn merge_integers(world: &World, own: &[i64]) -> Vec<i64> {
     let mut outgoing = vec![Vec::new(); world.size];
     own.iter().for_each(|&integer| outgoing[merger_of(world, integer)].push(integer));
-    let mut merged: Vec<i64> = world.exchange(&outgoing).concat();
+    let mut merged: Vec<i64> = world.all_to_all(&outgoing).concat();
     // These are sorted runs, which the stable sort only has to merge.
     merged.sort();
     merged.dedup();
@@ -77,7 +77,7 @@ struct Texts {
     total: usize,
     /// Of this process's names.
     positions: Vec<u32>,
-    /// On process 0, what each process merged.
+    /// On the root, what each process merged.
     gathered_positions: Vec<Vec<u32>>,
     gathered_spellings: Vec<Vec<u8>>,
 }
@@ -89,10 +89,10 @@ fn number_texts(world: &World, share: &Comparisons, first: usize, files: &[PathB
         let text = share.names.get(id);
         let merger = merger_of(world, normalize_name(&text, ignore_case));
         pack(&mut spellings[merger], &text);
-        appearances[merger].push([file, world.me as u32, id]);
+        appearances[merger].push([file, world.rank as u32, id]);
     }
-    let asked_spellings: Vec<Vec<u8>> = world.exchange(&spellings);
-    let asked_appearances: Vec<Vec<Appearance>> = world.exchange(&appearances);
+    let asked_spellings: Vec<Vec<u8>> = world.all_to_all(&spellings);
+    let asked_appearances: Vec<Vec<Appearance>> = world.all_to_all(&appearances);
     drop(spellings);
     let (merged, numbers) = merge_texts(&asked_spellings, &asked_appearances, ignore_case);
 
@@ -101,7 +101,7 @@ fn number_texts(world: &World, share: &Comparisons, first: usize, files: &[PathB
     let position = |(appearance, _): &(Appearance, &str)| order.partition_point(|other| other < appearance) as u32;
     let merged_positions: Vec<u32> = merged.par_iter().map(position).collect();
     let answer = |numbers: &Vec<usize>| numbers.iter().map(|&number| merged_positions[number]).collect::<Vec<_>>();
-    let answers: Vec<Vec<u32>> = world.exchange(&numbers.iter().map(answer).collect::<Vec<_>>());
+    let answers: Vec<Vec<u32>> = world.all_to_all(&numbers.iter().map(answer).collect::<Vec<_>>());
     let mut positions = vec![0; share.names.len() - first];
     for (&[_, _, id], &position) in appearances.iter().flatten().zip(answers.iter().flatten()) {
         positions[id as usize - first] = position;
@@ -112,8 +112,8 @@ fn number_texts(world: &World, share: &Comparisons, first: usize, files: &[PathB
     Texts {
         total: order.len(),
         positions,
-        gathered_positions: world.send(Some(0), &merged_positions),
-        gathered_spellings: world.send(Some(0), &merged_spellings),
+        gathered_positions: world.send(Some(ROOT), &merged_positions),
+        gathered_spellings: world.send(Some(ROOT), &merged_spellings),
     }
 }
 
