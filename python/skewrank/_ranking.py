@@ -14,13 +14,24 @@ from ._messages import warn
 from ._table import Table, as_list
 
 
-class Prediction(NamedTuple):
-    """The outlook for one item against another."""
-
+class _MarginAndWin(NamedTuple):
     expected_margin: float | None
     """By how much the first item should win. None where Bradley-Terry saw only the signs of margins."""
     win_probability: float
     """The chance that the first item wins, with a draw as half a win."""
+
+
+class Prediction(_MarginAndWin):
+    """The outlook for one item against another. It unpacks as (expected_margin, win_probability)."""
+
+    draw_probability: float | None = None
+    """The chance of a draw. None where the outcomes are shares of a win, which do not tell the draws."""
+    outright_win_probability: float | None = None
+    """The chance that the first item wins, without the draws."""
+
+    def __repr__(self) -> str:
+        names = [*self._fields, "draw_probability", "outright_win_probability"]
+        return f"Prediction({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 
 class Ranking(Table):
@@ -73,7 +84,7 @@ class Ranking(Table):
     @overload
     def predict(self, a: Iterable[Any], b: Iterable[Any], *, neutral_ground: bool = False) -> Table: ...
     def predict(self, a: Any, b: Any, *, neutral_ground: bool = False) -> Prediction | Table:
-        """The expected margin and the win probability of `a` against `b`.
+        """The expected margin and the chances of a win and a draw, for `a` against `b`.
 
         After `home=True`, `a` gets the home edge unless `neutral_ground` is set. Two items give a `Prediction`,
         or raise `ValueError` if one is unknown or no chain of comparisons links them. Two sequences give a
@@ -93,8 +104,10 @@ class Ranking(Table):
             return Table({"a": first, "b": second, **answers})
         if notes[0]:
             raise ValueError(f"{notes[0]}\n  help: {advice[0]}" if advice[0] else notes[0])
-        margin = float(answers["expected_margin"][0])
-        return Prediction(None if np.isnan(margin) else margin, float(answers["win_probability"][0]))
+        prediction = Prediction(_first(answers["expected_margin"]), float(answers["win_probability"][0]))
+        prediction.draw_probability = _first(answers["draw_probability"])
+        prediction.outright_win_probability = _first(answers["outright_win_probability"])
+        return prediction
 
     def _spelled(self, items: list[Any]) -> list[str]:
         names = list(map(spell, items))
@@ -115,6 +128,10 @@ class Ranking(Table):
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), "", self._summary, *(f"warning: {message}" for message in self._warnings)]
+
+
+def _first(figures: NDArray[np.float64]) -> float | None:
+    return None if np.isnan(figures[0]) else float(figures[0])
 
 
 def _were_text(fit: _native.Ranking, texts: list[list[str]]) -> bool:

@@ -103,6 +103,8 @@ impl Ranking {
         table.optional("expected_margin", |answer| answer.as_ref().ok()?.expected_margin)?;
         table.optional("win_probability", |answer| Some(answer.as_ref().ok()?.win_probability))?;
         table.texts("note", |answer| answer.as_ref().err().map_or("", Error::message))?;
+        table.optional("draw_probability", |answer| answer.as_ref().ok()?.draw_probability)?;
+        table.optional("outright_win_probability", |answer| answer.as_ref().ok()?.outright_win_probability)?;
         let help = |answer: &skewrank::Result<_>| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
         table.columns.set_item("help", answers.iter().map(help).collect::<Vec<_>>())?;
         Ok(table.columns)

@@ -67,6 +67,8 @@ def test_predict_agrees(command, league, neutral_ground):
     expected = command("predict", league, "--home", "--pair", *pair, *["--neutral-ground"] * neutral_ground)
     found = skewrank.rank(league, home=True).predict(*pair, neutral_ground=neutral_ground)
     assert found == (expected.expected_margin[0], expected.win_probability[0])
+    assert found.draw_probability == expected.draw_probability[0] > 0
+    assert found.outright_win_probability == expected.outright_win_probability[0]
 
 
 def test_compare_agrees(command, league):

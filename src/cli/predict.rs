@@ -11,7 +11,7 @@ use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::{Error, Method, Options, Result, input, rank};
 
-/// Predict the margin and the winner for pairs of items
+/// Predict the margin and the chances of a win and a draw for pairs of items
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("asked").required(true).multiple(true), after_help = "Examples:
   skewrank predict games.csv --pair Brazil Spain
@@ -72,13 +72,25 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
 
     let row = Box::new(|row: usize, cells: &mut Vec<_>| {
         cells.extend(pairs[row].each_ref().map(|name| Cell::Text(name.into())));
-        cells.extend(match &answers[row] {
-            Ok(answer) => [answer.expected_margin.into(), Cell::Number(answer.win_probability), Cell::Text("".into())],
-            Err(error) => [Cell::Missing, Cell::Missing, Cell::Text(error.message().into())],
-        });
+        let answer = answers[row].as_ref().ok();
+        cells.extend([
+            answer.and_then(|answer| answer.expected_margin).into(),
+            answer.map(|answer| answer.win_probability).into(),
+            Cell::Text(answers[row].as_ref().err().map_or("", Error::message).into()),
+            answer.and_then(|answer| answer.draw_probability).into(),
+            answer.and_then(|answer| answer.outright_win_probability).into(),
+        ]);
     });
     args.output.write(&Table {
-        columns: vec!["a", "b", "expected_margin", "win_probability", "note"],
+        columns: vec![
+            "a",
+            "b",
+            "expected_margin",
+            "win_probability",
+            "note",
+            "draw_probability",
+            "outright_win_probability",
+        ],
         len: pairs.len(),
         row,
     })?;

@@ -1,6 +1,7 @@
 //! From scores to a ranking: order, ties, warnings, predictions and cross-validation.
 
 mod compare;
+mod draws;
 mod predict;
 mod report;
 mod summary;
@@ -18,6 +19,7 @@ use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
+use draws::Draws;
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
@@ -50,6 +52,8 @@ pub struct Ranking {
     order: Vec<(u32, u32)>,
     report: Report,
     ids: OnceLock<HashMap<String, u32>>,
+    draws: Draws,
+    even_draw_probability: OnceLock<Option<f64>>,
 }
 
 /// One line of a ranking.
@@ -107,8 +111,9 @@ pub struct Outlier<'a> {
 impl Ranking {
     fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
         let comparisons = rows.len();
+        let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         let fitted = fit::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
-        Ok(Self::from_fitted(names, source, comparisons, fitted, options))
+        Ok(Self { draws, ..Self::from_fitted(names, source, comparisons, fitted, options) })
     }
 
     pub(crate) fn from_fitted(
@@ -145,7 +150,16 @@ impl Ranking {
             components: std::mem::take(&mut fitted.reports),
             assumptions: source.assumptions.clone(),
         };
-        Self { names, source, fitted, order, report, ids: OnceLock::new() }
+        Self {
+            names,
+            source,
+            fitted,
+            order,
+            report,
+            ids: OnceLock::new(),
+            draws: Draws::Unknown,
+            even_draw_probability: OnceLock::new(),
+        }
     }
 
     /// The number of ranked items, without those that [`Options::min_comparisons`] hides.

@@ -1,7 +1,8 @@
 //! What the scores say about a future comparison.
 
 use super::Ranking;
-use crate::comparisons::{Outcome, normalize_name, quoted};
+use super::draws::draw_probability;
+use crate::comparisons::{Outcome, Rows, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::{ComponentReport, Error, Method, Result, Units};
 
@@ -14,6 +15,10 @@ pub struct Prediction {
     pub expected_margin: Option<f64>,
     /// The chance that the first item wins, with a draw as half a win.
     pub win_probability: f64,
+    /// The chance of a draw. Absent where the outcomes are shares of a win, which do not say how many games were drawn.
+    pub draw_probability: Option<f64>,
+    /// The chance that the first item wins, without the draws. Absent with `draw_probability`.
+    pub outright_win_probability: Option<f64>,
 }
 
 impl Prediction {
@@ -32,7 +37,14 @@ impl Prediction {
             Units::LogOdds => (outcome == Outcome::Wins).then_some(2.0 * win_probability - 1.0),
             _ => Some(gap),
         };
-        Some(Self { expected_margin, win_probability })
+        Some(Self { expected_margin, win_probability, draw_probability: None, outright_win_probability: None })
+    }
+
+    /// `even` is the chance of a draw between equals.
+    fn with_draws(self, even: Option<f64>) -> Self {
+        let draw_probability = even.map(|even| draw_probability(self.win_probability, even));
+        let outright_win_probability = draw_probability.map(|draw| self.win_probability - draw / 2.0);
+        Self { draw_probability, outright_win_probability, ..self }
     }
 }
 
@@ -66,7 +78,18 @@ impl Ranking {
             .with_help("add a comparison between the two components"));
         }
         let gap = self.fitted.scores[first] - self.fitted.scores[second] + edge;
-        Prediction::new(gap, &self.report.components[component], self.source.outcome).ok_or_else(Error::no_predictor)
+        let prediction = Prediction::new(gap, &self.report.components[component], self.source.outcome);
+        Ok(prediction.ok_or_else(Error::no_predictor)?.with_draws(self.even_draw_probability()))
+    }
+
+    /// The chance of a draw between equals, which is fitted when it is first needed.
+    pub(crate) fn even_draw_probability(&self) -> Option<f64> {
+        let win_probability = |rows: &Rows, row: usize| {
+            let gap = rows.expected(&self.fitted.scores, self.fitted.home_edge.unwrap_or(0.0), row);
+            let component = &self.report.components[self.fitted.component[rows.first[row] as usize] as usize];
+            Prediction::new(gap, component, self.source.outcome).map_or(0.5, |outlook| outlook.win_probability)
+        };
+        *self.even_draw_probability.get_or_init(|| self.draws.between_equals(win_probability))
     }
 
     pub(super) fn id(&self, name: &str) -> Option<u32> {

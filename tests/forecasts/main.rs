@@ -1,0 +1,9 @@
+//! Forecasts and what goes into them: draws, recency, histories, anchors and covariates.
+#![cfg(feature = "cli")]
+
+#[path = "../workspace/mod.rs"]
+mod workspace;
+
+mod draws;
+mod public_data;
+mod random;
