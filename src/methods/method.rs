@@ -27,10 +27,16 @@ pub enum Method {
     BradleyTerry,
     /// An order that contradicts few past results; no predictor
     FewestUpsets,
+    /// A baseline: the angles of an eigenvector, with margins as phases
+    Sync,
+    /// A baseline: where a walk that moves to the winner spends its time
+    RankCentrality,
+    /// A baseline: each item's mean margin
+    RowSums,
 }
 
 impl Method {
-    /// Every method.
+    /// Every method, in the order of the variants.
     pub const ALL: &[Self] = &[
         Self::Auto,
         Self::Normalized,
@@ -39,6 +45,9 @@ impl Method {
         Self::Robust,
         Self::BradleyTerry,
         Self::FewestUpsets,
+        Self::Sync,
+        Self::RankCentrality,
+        Self::RowSums,
     ];
 
     /// The name on the command line.
@@ -51,10 +60,13 @@ impl Method {
             Self::Robust => "robust",
             Self::BradleyTerry => "bradley-terry",
             Self::FewestUpsets => "fewest-upsets",
+            Self::Sync => "sync",
+            Self::RankCentrality => "rank-centrality",
+            Self::RowSums => "row-sums",
         }
     }
 
-    /// Whether the scores come from an eigenvector.
+    /// Whether it is one of Zhong and Ling's two spectral methods.
     pub fn is_spectral(self) -> bool {
         matches!(self, Self::Normalized | Self::Unnormalized)
     }
@@ -78,6 +90,22 @@ impl FromStr for Method {
                 Error::usage(format!("there is no method {name:?}"))
                     .with_help(format!("use one of {}", names.join(", ")))
             }),
+        }
+    }
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use clap::ValueEnum;
+
+    use super::*;
+
+    /// The compiler asks for a new method's name and its row in the table, but not for its place in the list.
+    #[test]
+    fn the_list_and_the_names_are_those_of_the_variants() {
+        assert_eq!(Method::ALL, Method::value_variants());
+        for method in Method::ALL {
+            assert_eq!(method.to_possible_value().unwrap().get_name(), method.name());
         }
     }
 }

@@ -1,16 +1,23 @@
 //! The ranking methods. Each solves one connected component, and states in its [`Spec`] what it needs and offers.
+//!
+//! A new method is a file like `row_sums.rs`, a variant in `method.rs`, and a row in the table below.
 
 mod fewest_upsets;
 mod intervals;
 pub(crate) mod likelihood;
+mod margin_units;
 mod method;
 mod options;
 mod problem;
+mod rank_centrality;
 mod report;
+mod row_sums;
 mod solution;
+mod spanning_tree;
 mod spec;
 pub(crate) mod spectral;
 mod statistics;
+mod sync;
 
 pub use method::Method;
 pub use options::{Options, Scale};
@@ -32,6 +39,9 @@ impl Method {
             Self::Robust => &likelihood::robust::SPEC,
             Self::BradleyTerry => &likelihood::bradley_terry::SPEC,
             Self::FewestUpsets => &fewest_upsets::SPEC,
+            Self::Sync => &sync::SPEC,
+            Self::RankCentrality => &rank_centrality::SPEC,
+            Self::RowSums => &row_sums::SPEC,
         })
     }
 

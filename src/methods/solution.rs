@@ -31,6 +31,8 @@ pub(crate) struct Suspect {
 pub(crate) struct Findings {
     /// The spectral method has no answer.
     pub no_answer: bool,
+    /// The eigenvector of `sync` sits on a part of the items.
+    pub localized: bool,
     /// The schedule cannot tell the home edge from strength.
     pub home_unknown: bool,
     /// No comparison is spare, so the noise is a guess.

@@ -3,18 +3,18 @@
 use num_complex::Complex64;
 
 use super::intervals;
+use super::margin_units;
 use super::method::Method;
 use super::options::Options;
 use super::problem::Problem;
 use super::solution::Solution;
 use super::spec::{Reads, Spec, Units};
-use super::statistics::SufficientStatistics;
 use crate::Result;
 use crate::diagnostics::Setting;
 use crate::matrix::{Graph, Pattern, Totals};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
-use crate::solver::eigen::{self, BasisSizes, Parameters, RealPair, Scaled};
+use crate::solver::eigen::{self, BasisSizes, Parameters, RealPair, Scaled, Symmetry};
 use crate::solver::{Convergence, Limits};
 
 /// Algorithm 2.
@@ -28,12 +28,6 @@ pub(super) const NORMALIZED: Spec = Spec {
 
 /// Algorithm 1.
 pub(super) const UNNORMALIZED: Spec = Spec { solve: |problem| fit(problem, Method::Unnormalized), ..NORMALIZED };
-
-/// The start vector's random part, which gives it a share of every eigenvector.
-const PERTURBATION: f64 = 0.01;
-
-/// Up to this many items, symmetry can repeat the top eigenvalue, and a second solve costs nothing.
-const SYMMETRIC_UP_TO: usize = 100;
 
 /// sum(psi) counts as 0 below this many residuals of sum(abs(psi)), kept within [`VANISHING_SUM`].
 const ERROR_PER_RESIDUAL: f64 = 100.0;
@@ -63,12 +57,17 @@ fn solve(
     let d = Degrees::new(h, method);
     let phi = top_eigenvector(&h.graph.pattern, h.values, d.inverse_root.as_deref(), comm, options, limits)?;
     let RealPair { value, u, v, convergence } = phi;
+    // Step 1: rotate psi.
     let Some(rotation) = rotation(&d, &u, &v, comm, convergence.residual) else {
         return Ok((no_answer(h, method, value, convergence), 0.0));
     };
     let alignment = alignment(&d, &u, &v, rotation, comm, items);
+    // Step 2: x = D Re psi.
     let raw_scores = raw_scores(&d, &u, v, rotation);
-    let (scores, explained) = in_margin_units(h, comm, &raw_scores, u);
+    // Step 3: margin units. The scores take the memory of u.
+    let mut scores = u;
+    scores.copy_from_slice(&raw_scores);
+    let explained = margin_units::rescale(h.graph, h.totals, comm, &mut scores);
 
     let mut solution = Solution::new(method, items, scores, convergence);
     solution.report.eigenvalue = Some(value);
@@ -112,21 +111,9 @@ pub(crate) fn top_eigenvector(
         let jitter = |i: usize| 1.0 + perturbation * rng.normal((owned.start + i) as u64);
         vector::from_fn(owned.len(), |i| inverse_root.map_or(1.0, |scale| scale[i]) * jitter(i))
     };
-    let parameters = Parameters { solver: options.solver, basis: BasisSizes::default(), limits };
-    let mut s = Scaled::new(pattern, values, inverse_root, comm);
-    let top = eigen::top_pair(&mut s, first_guess(PERTURBATION), parameters)?;
-    let remaining = limits.after(top.convergence.products);
-    if pattern.items() > SYMMETRIC_UP_TO || !top.convergence.converged || remaining.max_products == 0 {
-        return Ok(top);
-    }
-    // Within a repeated eigenvalue the perturbation would pick the vector, and so break ties by item order.
-    // The plain start does not, and the first solve shows whether it reached the top.
-    let plain = eigen::top_pair(&mut s, first_guess(0.0), Parameters { limits: remaining, ..parameters })?;
-    let products = top.convergence.products + plain.convergence.products;
-    let reached_top = plain.convergence.converged && plain.value >= top.value * (1.0 - limits.tol);
-    let mut best = if reached_top { plain } else { top };
-    best.convergence.products = products;
-    Ok(best)
+    let basis = BasisSizes::default();
+    let parameters = Parameters { symmetry: Symmetry::Antisymmetric, solver: options.solver, basis, limits };
+    eigen::top_pair_near(&mut Scaled::new(pattern, values, inverse_root, comm), first_guess, parameters)
 }
 
 /// psi = D^-1/2 phi, the top eigenvector of i D^-1 H, at one item. `u + iv` is sqrt(2) phi.
@@ -164,17 +151,6 @@ fn raw_scores(d: &Degrees, u: &[f64], mut v: Vec<f64>, rotation: Complex64) -> V
     v
 }
 
-/// Centres x and multiplies it by abs(sum w y (x_a - x_b)) / sum w (x_a - x_b)^2, in the memory of `scores`.
-/// Also returns how much that takes off the sum of w y^2.
-fn in_margin_units(h: Margins, comm: &dyn Communicator, x: &[f64], mut scores: Vec<f64>) -> (Vec<f64>, f64) {
-    scores.copy_from_slice(x);
-    comm.centre(&mut scores);
-    let [agreement] = comm.sum_over(scores.len(), |i| [scores[i] * h.totals[i].net]);
-    let factor = agreement.abs() * inverse_or_zero(h.graph.squared_gaps(comm, &scores));
-    vector::map_in_place(&mut scores, |_, score| factor * score);
-    (scores, factor * (2.0 * agreement - agreement.abs()))
-}
-
 /// Where H is zero or sum(psi) vanishes, as in rock-paper-scissors, all items tie at 0.
 fn no_answer(h: Margins, method: Method, eigenvalue: f64, convergence: Convergence) -> Solution {
     let zeros = vec![0.0; h.totals.len()];
@@ -195,10 +171,7 @@ pub(crate) fn attempt(problem: &Problem, method: Method, limits: Limits) -> Resu
     let graph = problem.graph;
     let h = Margins { graph, values: &graph.margin, totals: &graph.totals };
     let (mut solution, explained) = solve(h, problem.comm, method, problem.options, limits)?;
-    let statistics = SufficientStatistics::new(problem);
-    let variance = statistics.variance(statistics.squares - explained, 1.0);
-    solution.findings.noise_unknown = variance.is_none();
-    solution.report.noise = Some(variance.unwrap_or(statistics.total_variance()).sqrt());
+    margin_units::record_noise(problem, explained, &mut solution);
     Ok(solution)
 }
 

@@ -44,6 +44,9 @@ pub enum Warning {
     NoiseUnknown { components: usize },
     /// No item has as many comparisons as was asked for.
     AllHidden,
+    /// The eigenvector of `sync` sits on a part of the items in some components.
+    #[non_exhaustive]
+    Localized { components: usize },
 }
 
 impl Warning {
@@ -61,6 +64,11 @@ impl Warning {
                 "low alignment in {} ({}, below {MIN_ALIGNMENT}), so the spectral ranking is unreliable; use {}",
                 some(components),
                 floored(*lowest),
+                Setting::Method.to_either(Method::LeastSquares, Method::Robust)
+            ),
+            Self::Localized { components } => message!(
+                "the eigenvector sits on a part of the items in {}, so the others' scores are unreliable; use {}",
+                some(components),
                 Setting::Method.to_either(Method::LeastSquares, Method::Robust)
             ),
             Self::NoAnswer { components } => message!(
@@ -140,6 +148,8 @@ pub(super) fn collect(
             worst(&|report, _| (!report.converged).then_some(report.residual))
                 .map(|(components, residual)| Warning::NotConverged { components, residual }),
             worst(&shortfall).map(|(components, negated)| Warning::LowAlignment { components, lowest: -negated }),
+            worst(&|_, findings| findings.localized.then_some(0.0))
+                .map(|(components, _)| Warning::Localized { components }),
             worst(&|_, findings| findings.no_answer.then_some(0.0))
                 .map(|(components, _)| Warning::NoAnswer { components }),
             worst(&|_, findings| (findings.noise_unknown && options.intervals).then_some(0.0))

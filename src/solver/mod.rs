@@ -1,6 +1,7 @@
-//! The iterative solvers: the top eigenpair of iS for a real antisymmetric S, and Laplacian systems.
+//! The iterative solvers: top eigenpairs, Laplacian systems and fixed points.
 
 pub(crate) mod eigen;
+pub(crate) mod fixed_point;
 pub(crate) mod laplacian;
 mod operator;
 mod stopping;

@@ -3,7 +3,7 @@
 use crate::command::*;
 use crate::simulated::assert_close;
 
-const MARGIN_METHODS: [&str; 5] = ["auto", "normalized", "unnormalized", "least-squares", "robust"];
+const MARGIN_METHODS: [&str; 7] = ["auto", "normalized", "unnormalized", "least-squares", "robust", "sync", "row-sums"];
 
 #[test]
 fn a_short_chain_is_exact_by_default_and_flagged_by_algorithm_one() {
@@ -32,9 +32,10 @@ fn one_comparison_is_split_evenly() {
 #[test]
 fn draws_and_cycles_tie() {
     for rows in ["A,B,0; B,C,0", "A,B,2; B,A,2", "A,B,1; B,C,1; C,A,1", "A,B,0.1; A,B,0.2; B,A,0.3; B,A,0"] {
-        // The last ties only in its mean, which is not all that these two see.
-        let applies = |method: &&str| !(rows.contains('.') && ["robust", "bradley-terry"].contains(method));
-        for method in MARGIN_METHODS.into_iter().chain(["bradley-terry"]).filter(applies) {
+        // The last ties only in its mean, which is not all that these three see.
+        let applies =
+            |method: &&str| !(rows.contains('.') && ["robust", "bradley-terry", "rank-centrality"].contains(method));
+        for method in MARGIN_METHODS.into_iter().chain(["bradley-terry", "rank-centrality"]).filter(applies) {
             let run = rank_rows(rows, &format!("--method {method}"));
             assert!(run.column("score").iter().all(|score| score == "0.0"), "{method}: {}", run.stdout);
             assert!(run.column("rank").iter().all(|rank| rank == "1"));

@@ -1,6 +1,7 @@
 //! The methods and the commands built on them, as a user meets them.
 
 mod accuracy;
+mod baselines;
 mod properties;
 mod simulated;
 

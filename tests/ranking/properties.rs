@@ -5,13 +5,16 @@ use skewrank::{Comparisons, ErrorKind, Method, Progress, Solver, sprs};
 
 use crate::simulated::*;
 
-const SCORING: [Method; 6] = [
+const SCORING: [Method; 9] = [
     Method::Auto,
     Method::Normalized,
     Method::Unnormalized,
     Method::LeastSquares,
     Method::Robust,
+    Method::Sync,
+    Method::RowSums,
     Method::BradleyTerry,
+    Method::RankCentrality,
 ];
 
 /// Runs `check(items, rows, scores of rows)` on seeded leagues with repeats, for each method.
@@ -48,7 +51,8 @@ fn row_order_and_side_do_not_matter() {
 #[test]
 fn scores_follow_negated_and_scaled_margins() {
     for factor in [-1.0, 3.7, 1e200, -1e-200] {
-        let methods = if factor == -1.0 { &SCORING[..] } else { &SCORING[..5] };
+        // The last two read only signs, and a walk to the losers is no mirror image of a walk to the winners.
+        let methods = if factor == -1.0 { &SCORING[..8] } else { &SCORING[..7] };
         for_leagues(methods, |_, rows, scores| {
             let scaled = scores(&rows.iter().map(|&(a, b, y)| (a, b, factor * y)).collect::<Vec<_>>());
             assert_close(&scaled, &scores(rows).iter().map(|score| factor * score).collect::<Vec<_>>(), 1e-7);
@@ -168,6 +172,13 @@ fn a_progress_callback_can_cancel_every_method() {
     }
 }
 
+/// Asks the library, so that a new method needs no line here.
+fn honours(method: Method, setting: fn(&mut skewrank::Options)) -> bool {
+    let pair = Comparisons::from_indices(2, [(0, 1, 1.0)]).unwrap();
+    let refusal = skewrank::rank(&pair, &options(method, setting)).err();
+    refusal.is_none_or(|error| error.kind() != ErrorKind::Usage)
+}
+
 #[test]
 fn every_small_graph_gets_finite_converged_scores() {
     let mut draws = Draws::new(99);
@@ -175,10 +186,10 @@ fn every_small_graph_gets_finite_converged_scores() {
         let items = 2 + case % 7;
         let (_, rows) = draws.league(items, 1 + case as usize % 13, |gap, draws| (gap + draws.normal()).round());
         for &method in Method::ALL {
-            let extras = method != Method::FewestUpsets && case % 5 == 0;
             let options = options(method, |options| {
-                (options.intervals, options.replicates, options.home) =
-                    (extras, 40, extras && case % 2 == 0 && !method.is_spectral());
+                options.replicates = 40;
+                options.intervals = case % 5 == 0 && honours(method, |options| options.intervals = true);
+                options.home = case % 10 == 0 && honours(method, |options| options.home = true);
             });
             let ranking = rank(items as usize, &rows, &options);
             let finite = ranking

@@ -1,7 +1,10 @@
 //! Thick-restart Lanczos: extend, test, restart.
 
+use super::antisymmetric::Antisymmetric;
+use super::basis::{Basis, Field};
 use super::factorization::Factorization;
-use super::pair::Candidate;
+use super::hermitian::Hermitian;
+use super::pair::{Candidate, Symmetry};
 use crate::Result;
 use crate::parallel::pages;
 use crate::solver::{Limits, Operator};
@@ -20,7 +23,7 @@ const CAUTION: f64 = 1.05;
 pub(crate) struct BasisSizes {
     /// The most vectors held. It must be even.
     pub vectors: usize,
-    /// The pairs of Ritz vectors that survive a restart. They must leave room for more.
+    /// Twice this many Ritz vectors survive a restart. They must leave room for more.
     pub kept_pairs: usize,
 }
 
@@ -34,16 +37,38 @@ impl Default for BasisSizes {
 /// The result's `v` is left at 0 unless `needs_v`.
 pub(super) fn iterate(
     operator: &mut dyn Operator,
+    symmetry: Symmetry,
     start: Vec<f64>,
     sizes: BasisSizes,
     limits: Limits,
     needs_v: bool,
 ) -> Result<Candidate> {
     assert!(sizes.vectors.is_multiple_of(2) && 2 * sizes.kept_pairs < sizes.vectors);
-    let is_large = operator.order() >= LARGE;
     let capacity = sizes.vectors.min(operator.order().next_multiple_of(2));
     let mut storage = pages::zeroed((capacity + 1) * start.len());
-    let mut lanczos = Factorization::new(operator.comm(), start, &mut storage, capacity, limits.tol);
+    let basis = |field| Basis::new(operator.comm(), field, start, &mut storage, capacity, limits.tol);
+    match symmetry {
+        Symmetry::Antisymmetric => {
+            let lanczos = Antisymmetric::new(basis(Field::Real));
+            run(operator, lanczos, capacity, sizes.kept_pairs, limits, needs_v)
+        }
+        Symmetry::Hermitian => {
+            let lanczos = Hermitian::new(basis(Field::Complex));
+            run(operator, lanczos, capacity, 2 * sizes.kept_pairs, limits, needs_v)
+        }
+    }
+}
+
+/// A full basis of `capacity` vectors is restarted from `kept` Ritz pairs.
+fn run(
+    operator: &mut dyn Operator,
+    mut lanczos: impl Factorization,
+    capacity: usize,
+    kept: usize,
+    limits: Limits,
+    needs_v: bool,
+) -> Result<Candidate> {
+    let is_large = operator.order() >= LARGE;
     let mut products = 0;
     loop {
         let step = lanczos.extend(operator);
@@ -67,7 +92,7 @@ pub(super) fn iterate(
             return Ok(Candidate { value, u, v, residual, products });
         }
         if is_full {
-            lanczos.restart(&ritz[..sizes.kept_pairs]);
+            lanczos.restart(&ritz[..kept]);
         }
     }
 }

@@ -3,7 +3,16 @@
 use crate::parallel::{Communicator, vector};
 use crate::solver::Convergence;
 
-/// An approximate eigenpair of iS, with unit vectors `u` and `v`.
+/// The kinds of matrix S that can be solved.
+#[derive(Clone, Copy)]
+pub(crate) enum Symmetry {
+    /// Real, and the pair wanted is that of iS: phi = (u + iv) / sqrt(2), with unit vectors `u` and `v`.
+    Antisymmetric,
+    /// Complex, of norm at most 1. Each entry of a vector is two `f64`s; `u` is phi and `v` is empty.
+    Hermitian,
+}
+
+/// An approximate top eigenpair. [`Symmetry`] says how `u` and `v` hold its vector.
 pub(crate) struct RealPair {
     pub value: f64,
     pub u: Vec<f64>,

@@ -48,3 +48,13 @@ pub(super) fn singular_triplets(mut rows: Vec<Vec<f64>>) -> Vec<Triplet> {
     triplets.sort_by(|a, b| b.value.total_cmp(&a.value));
     triplets
 }
+
+/// All eigenpairs, largest first, of a symmetric matrix. The eigenvector is `left`.
+pub(super) fn symmetric_eigenpairs(mut rows: Vec<Vec<f64>>) -> Vec<Triplet> {
+    // Past Gershgorin's bound no eigenvalue is negative, and then each is a singular value.
+    let shift = rows.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max);
+    rows.iter_mut().enumerate().for_each(|(i, row)| row[i] += shift);
+    let mut pairs = singular_triplets(rows);
+    pairs.iter_mut().for_each(|pair| pair.value -= shift);
+    pairs
+}

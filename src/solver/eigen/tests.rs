@@ -2,7 +2,10 @@
 
 use std::f64::consts::PI;
 
+use super::antisymmetric::Antisymmetric;
+use super::basis::{Basis, Field};
 use super::factorization::Factorization;
+use super::hermitian::Hermitian;
 use super::*;
 use crate::Progress;
 use crate::comparisons::Rows;
@@ -44,7 +47,7 @@ fn solve(graph: &Graph, solver: Solver, tol: f64, max_products: usize) -> RealPa
     top_pair(
         &mut Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess),
         random(graph.len()),
-        Parameters { solver, basis: BasisSizes::default(), limits },
+        Parameters { symmetry: Symmetry::Antisymmetric, solver, basis: BasisSizes::default(), limits },
     )
     .unwrap()
 }
@@ -87,22 +90,23 @@ fn the_lanczos_identity_holds_before_and_after_a_restart() {
     let graph = noisy(7, items);
     let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
     let mut storage = vec![0.0; items * (capacity + 1)];
-    let mut lanczos = Factorization::new(&SingleProcess, random(items), &mut storage, capacity, 1e-10);
+    let mut lanczos =
+        Antisymmetric::new(Basis::new(&SingleProcess, Field::Real, random(items), &mut storage, capacity, 1e-10));
     for _ in 0..4 {
         while lanczos.len() < capacity {
             lanczos.extend(&mut operator);
         }
         for j in 0..capacity {
             let mut miss = vec![0.0; items];
-            operator.apply(lanczos.basis[j], &mut miss);
+            operator.apply(lanczos.basis.vectors[j], &mut miss);
             for i in 0..=capacity {
                 let entry = match (i % 2, j % 2) {
                     (1, 0) => lanczos.coupling[i / 2][j / 2],
                     (0, 1) => -lanczos.coupling[j / 2][i / 2],
                     _ => 0.0,
                 };
-                add_scaled(&mut miss, -entry, lanczos.basis[i]);
-                assert!((dot(lanczos.basis[i], lanczos.basis[j]) - f64::from(i == j)).abs() < 1e-9);
+                add_scaled(&mut miss, -entry, lanczos.basis.vectors[i]);
+                assert!((dot(lanczos.basis.vectors[i], lanczos.basis.vectors[j]) - f64::from(i == j)).abs() < 1e-9);
             }
             assert!(dot(&miss, &miss).sqrt() < 1e-9);
         }
@@ -153,9 +157,59 @@ fn a_small_basis_finds_the_same_pair() {
     let graph = noisy(2, 150);
     let usual = solve(&graph, Solver::Lanczos, 1e-10, 5000);
     let limits = Limits { tol: 1e-10, max_products: 5000, progress: &Progress::default() };
-    let parameters = Parameters { solver: Solver::Lanczos, basis: BasisSizes { vectors: 8, kept_pairs: 2 }, limits };
+    let basis = BasisSizes { vectors: 8, kept_pairs: 2 };
+    let parameters = Parameters { symmetry: Symmetry::Antisymmetric, solver: Solver::Lanczos, basis, limits };
     let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
     let small = top_pair(&mut operator, random(150), parameters).unwrap();
     assert!(small.convergence.converged && (small.value / usual.value - 1.0).abs() < 1e-12);
     assert!(small.convergence.products > usual.convergence.products);
+}
+
+/// Each entry is exp(i margin).
+fn phases(graph: &Graph) -> Vec<[f64; 2]> {
+    graph.margin.iter().map(|angle| [angle.cos(), angle.sin()]).collect()
+}
+
+#[test]
+fn a_ring_with_a_flux_has_top_eigenvalue_cos_flux_over_n() {
+    for (solver, sizes) in [(Solver::Lanczos, &[3, 4, 5, 31, 32, 33, 34, 200][..]), (Solver::Power, &[3, 4, 12])] {
+        for &items in sizes {
+            let ring = graph(items, (0..items).map(|a| (a, (a + 1) % items, if a == 0 { 2.0 } else { 0.0 })));
+            let (values, scale) = (phases(&ring), vec![0.5f64.sqrt(); items]);
+            let limits = Limits { tol: 1e-10, max_products: 50_000, progress: &Progress::default() };
+            let parameters = Parameters { symmetry: Symmetry::Hermitian, solver, basis: BasisSizes::default(), limits };
+            let mut operator = ScaledHermitian::new(&ring.pattern, &values, &scale);
+            let pair = top_pair(&mut operator, random(2 * items), parameters).unwrap();
+            assert!(pair.convergence.converged, "{solver:?}, {items}: {:?}", pair.convergence);
+            assert!((pair.value - (2.0 / items as f64).cos()).abs() < 1e-10, "{solver:?}, {items}");
+        }
+    }
+}
+
+#[test]
+fn the_hermitian_lanczos_identity_holds_before_and_after_a_restart() {
+    let (items, capacity) = (120, 24);
+    let graph = noisy(7, items);
+    let (values, scale) = (phases(&graph), vec![0.25; items]);
+    let mut operator = ScaledHermitian::new(&graph.pattern, &values, &scale);
+    let mut storage = vec![0.0; 2 * items * (capacity + 1)];
+    let basis = Basis::new(&SingleProcess, Field::Complex, random(2 * items), &mut storage, capacity, 1e-10);
+    let mut lanczos = Hermitian::new(basis);
+    for _ in 0..4 {
+        while lanczos.len() < capacity {
+            lanczos.extend(&mut operator);
+        }
+        let q = &lanczos.basis.vectors;
+        for j in 0..capacity {
+            let mut miss = vec![0.0; 2 * items];
+            operator.apply(q[j], &mut miss);
+            let times_i: Vec<f64> = q[j].as_chunks().0.iter().flat_map(|&[re, im]| [-im, re]).collect();
+            for (i, other) in q.iter().enumerate() {
+                add_scaled(&mut miss, -lanczos.projection[i][j], other);
+                assert!((dot(other, q[j]) - f64::from(i == j)).abs() < 1e-9 && dot(other, &times_i).abs() < 1e-9);
+            }
+            assert!(dot(&miss, &miss).sqrt() < 1e-9);
+        }
+        lanczos.restart(&lanczos.ritz_pairs()[..8]);
+    }
 }
