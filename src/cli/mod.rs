@@ -85,6 +85,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
     match command {
+        #[cfg(feature = "mpi")]
+        Command::Rank(args) if args.distributed => distributed::run(&args, quiet),
         Command::Rank(args) => rank::run(args, quiet),
         Command::Predict(args) => predict::run(args, quiet),
         Command::Compare(args) => compare::run(args, quiet),

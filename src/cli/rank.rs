@@ -67,9 +67,6 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     if args.distributed {
-        #[cfg(feature = "mpi")]
-        return super::distributed::run(&args, quiet);
-        #[cfg(not(feature = "mpi"))]
         return Err(Error::usage("--distributed needs a build with MPI")
             .with_help("install MPI and libclang, then build with `cargo install --path . --features mpi`"));
     }
