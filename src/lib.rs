@@ -64,5 +64,7 @@ pub use ranking::{
     Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Verdict, Warning,
     compare, rank,
 };
+#[cfg(feature = "files")]
+pub use ranking::{GroupRankings, rank_groups};
 pub use solver::{Convergence, Solver, StopReason};
 pub use {num_complex, sprs};

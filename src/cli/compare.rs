@@ -57,7 +57,9 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     args.output.write(&Table { columns, len: scores.len(), row })?;
 
     if !quiet {
-        comparisons.source.readings.iter().for_each(|reading| say(format_args!("read:    {reading}")));
+        comparisons
+            .reading_messages()
+            .for_each(|reading| say(format_args!("read:    {}", reading.worded(super::as_flag))));
         say(format_args!("folds:   {}, by row number; upsets and seconds are of one fit to all rows", args.folds));
         say("verdict: tied is within two standard errors of the best accuracy, on the same rows");
     }

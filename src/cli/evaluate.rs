@@ -143,7 +143,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
     }
     if !args.comparisons.is_empty() {
         let comparisons = input::read(&args.comparisons, &options)?;
-        findings.readings.extend(comparisons.source.readings.iter().cloned());
+        findings.readings.extend(comparisons.reading_messages().map(|reading| reading.worded(as_flag)));
         findings.warnings.extend(comparisons.notice_messages().map(|notice| notice.worded(as_flag)));
         let found = ranking.against_comparisons(&comparisons)?;
         findings.number("comparisons", found.comparisons);

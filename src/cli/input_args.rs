@@ -1,12 +1,12 @@
 //! The flags that say how to read comparisons.
 
-use crate::input::ReadOptions;
+use crate::input::{ReadOptions, parse_size};
 use crate::{Error, Progress, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// The columns of the two items; COL is a header name or a number from 1
+    /// The columns of the two items, or of the entrants beside --place; COL is a header name or a number from 1
     #[arg(long, value_name = "COL,COL")]
     items: Option<String>,
     /// The column that says by how much the first item won
@@ -21,15 +21,33 @@ pub(super) struct InputArgs {
     /// The first item of each row won
     #[arg(long, group = "outcome")]
     wins: bool,
-    /// The two columns that count each item's wins over the other
-    #[arg(long, value_name = "COL,COL", group = "outcome")]
+    /// The two columns that count each item's wins over the other; a third counts the draws
+    #[arg(long, value_name = "COL,COL[,COL]", group = "outcome")]
     win_counts: Option<String>,
+    /// The column of finishing places or times, where each row is one entrant of a contest
+    #[arg(long, value_name = "COL", group = "outcome")]
+    place: Option<String>,
+    /// The column, or columns, that name the contest [default: each file is one]
+    #[arg(long, value_name = "COL")]
+    contest: Option<String>,
+    /// What the winner column calls the two sides
+    #[arg(long, value_name = "FIRST,SECOND", allow_hyphen_values = true)]
+    labels: Option<String>,
+    /// The column that is true where a row was a draw
+    #[arg(long, value_name = "COL")]
+    draw: Option<String>,
     /// The column that says how many times a row counts
     #[arg(long, value_name = "COL")]
     weight: Option<String>,
     /// The column that is true where the first item had no home edge
     #[arg(long, value_name = "COL")]
     neutral: Option<String>,
+    /// The column that says where the first item played: home, away or neutral
+    #[arg(long, value_name = "COL")]
+    venue: Option<String>,
+    /// Keep only the rows that meet this; also !=, <, <=, > and >=; may be repeated
+    #[arg(long = "where", value_name = "COL=VALUE")]
+    filters: Vec<String>,
     /// The column of dates
     #[arg(long, value_name = "COL")]
     date: Option<String>,
@@ -39,6 +57,12 @@ pub(super) struct InputArgs {
     /// Skip and count malformed rows instead of stopping at the first
     #[arg(long)]
     skip_bad_rows: bool,
+    /// Count every row, even where each game is listed once for each side
+    #[arg(long, hide_short_help = true)]
+    keep_mirrors: bool,
+    /// What a compressed file may unpack to, such as 4G [default: half of the free memory]
+    #[arg(long, value_name = "SIZE", hide_short_help = true)]
+    max_memory: Option<String>,
     /// The character between cells, or "tab" or "space" [default: detected]
     #[arg(long, value_name = "CHAR", value_parser = separator, hide_short_help = true)]
     separator: Option<char>,
@@ -64,13 +88,28 @@ pub(super) struct InputArgs {
 
 impl InputArgs {
     pub fn options(&self, progress: Progress) -> Result<ReadOptions> {
+        let mut items = self.items.as_deref().map(columns);
+        let entrant = items.take_if(|items| items.len() == 1 && self.place.is_some()).and_then(|mut only| only.pop());
+        let mut win_counts = self.win_counts.as_deref().map(columns);
+        let draw_counts = win_counts.as_mut().filter(|counts| counts.len() == 3).and_then(Vec::pop);
+        let labels = self.labels.as_deref().map(|list| columns(list).try_into()).transpose();
         Ok(ReadOptions {
-            items: self.items.as_deref().map(|list| two_columns("--items", list)).transpose()?,
+            items: items.map(|list| two_columns("--items", list)).transpose()?,
+            entrant,
             margin: self.margin.clone(),
             scores: self.scores.as_deref().map(columns).unwrap_or_default(),
             winner: self.winner.clone(),
             wins: self.wins,
-            win_counts: self.win_counts.as_deref().map(|list| two_columns("--win-counts", list)).transpose()?,
+            win_counts: win_counts.map(|list| two_columns("--win-counts", list)).transpose()?,
+            draw_counts,
+            place: self.place.clone(),
+            contest: self.contest.as_deref().map(columns).unwrap_or_default(),
+            labels: labels.map_err(|_| Error::usage("--labels takes two labels, as in --labels 0,1"))?,
+            draw: self.draw.clone(),
+            venue: self.venue.clone(),
+            filters: self.filters.clone(),
+            keep_mirrors: self.keep_mirrors,
+            max_memory: self.max_memory.as_deref().map(parse_size).transpose()?,
             weight: self.weight.clone(),
             neutral: self.neutral.clone(),
             date: self.date.clone(),
@@ -83,6 +122,7 @@ impl InputArgs {
             day_first: self.date_order.as_ref().map(|order| order == "dmy"),
             sheet: self.sheet.clone(),
             progress,
+            ..ReadOptions::default()
         })
     }
 }
@@ -91,8 +131,8 @@ fn columns(list: &str) -> Vec<String> {
     list.split(',').map(|column| column.trim().to_owned()).collect()
 }
 
-fn two_columns(flag: &str, list: &str) -> Result<[String; 2]> {
-    columns(list).try_into().map_err(|_| {
+fn two_columns(flag: &str, list: Vec<String>) -> Result<[String; 2]> {
+    list.try_into().map_err(|_| {
         Error::usage(format!("{flag} takes two columns")).with_help(format!("give names or numbers, as in {flag} 2,3"))
     })
 }

@@ -54,12 +54,13 @@ fn parse_prior(text: &str) -> std::result::Result<Prior, &'static str> {
 impl FitArgs {
     pub fn options(&self, method: Method, progress: Progress) -> Result<(ReadOptions, Options)> {
         let MethodArgs { prior: Prior(prior), home, ref half_life, solver, tol, max_products, seed } = self.method;
-        let reading = self.input.options(progress.clone())?;
+        let reading = ReadOptions { home, ..self.input.options(progress.clone())? };
         // A flag that would do nothing is more likely a slip than a wish.
         let idle =
             |flag: &str, help: &str| Err(Error::usage(format!("{flag} has no effect by itself")).with_help(help));
         match (&reading.neutral, home, &reading.date, half_life) {
             (Some(_), false, ..) => return idle("--neutral", "add --home to fit a home edge"),
+            (_, false, ..) if reading.venue.is_some() => return idle("--venue", "add --home to fit a home edge"),
             (.., Some(_), None) => return idle("--date", "add --half-life, such as --half-life 2y"),
             (.., None, Some(_)) => return idle("--half-life", "add --date COL"),
             _ => {}

@@ -15,6 +15,7 @@ mod output_args;
 mod predict;
 mod progress_bar;
 mod rank;
+mod signals;
 mod sweep;
 mod threshold;
 
@@ -25,10 +26,9 @@ use clap::{Parser, Subcommand};
 
 pub use self::flags::as_flag;
 use crate::diagnostics::Message;
-use crate::{Error, ErrorKind, Report, Result, output};
+use crate::{Error, ErrorKind, Report, Result};
 
 const NOT_CONVERGED: u8 = 3;
-const INTERRUPTED: i32 = 130;
 
 #[derive(Parser)]
 #[command(name = "skewrank", bin_name = "skewrank", version, about, max_term_width = 100)]
@@ -76,10 +76,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         .num_threads(cli.threads.map_or(0, usize::from))
         .use_current_thread()
         .build_global();
-    let _ = ctrlc::set_handler(|| {
-        output::file::remove_unfinished();
-        std::process::exit(INTERRUPTED);
-    });
+    signals::install();
     dispatch(cli).unwrap_or_else(|error| fail(&error))
 }
 

@@ -6,12 +6,12 @@ use std::time::Instant;
 use super::method_args::FitArgs;
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
-use super::{as_flag, is_closed_pipe, say, summarize};
+use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, summarize, warn};
 use crate::input::{self, ReadOptions};
 use crate::output::file::{check_outputs, write_to};
 use crate::output::ranking as tables;
 use crate::plot::{Leader, leaders_svg};
-use crate::{Error, Method, Options, Progress, Ranking, Result, Scale, Units};
+use crate::{Error, GroupRankings, Method, Options, Progress, Ranking, Result, Scale, Units, rank_groups};
 
 /// A screen gets this many rows unless --top says otherwise.
 const SCREEN_ROWS: usize = 100;
@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// The bootstrap replicates behind --intervals
     #[arg(long, value_name = "N", default_value_t = Options::default().replicates, requires = "intervals", help_heading = "Method")]
     replicates: usize,
+    /// Rank the rows of each value of this column on their own
+    #[arg(long, value_name = "COL", conflicts_with_all = ["distributed", "plot"], help_heading = "Input")]
+    by: Option<String>,
     /// Share the work among MPI processes; run under mpirun
     #[arg(long, help_heading = "Method")]
     pub distributed: bool,
@@ -75,6 +78,11 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let started = Instant::now();
     let comparisons = input::read(&args.fit.files, &reading)?;
     let read_seconds = started.elapsed().as_secs_f64();
+    if args.by.is_some() {
+        let groups = rank_groups(&comparisons, &options)?;
+        drop(bar);
+        return args.deliver_groups(&groups, read_seconds, quiet);
+    }
     let ranking = comparisons.into_ranking(&options)?;
     drop(bar);
     args.deliver(&ranking, read_seconds, quiet)
@@ -93,7 +101,7 @@ impl Args {
         }
         let outputs = [&self.output.output, &self.report, &self.outliers, &self.plot];
         check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(), &self.fit.files)?;
-        Ok((reading, options))
+        Ok((ReadOptions { by: self.by.clone(), ..reading }, options))
     }
 
     /// Writes everything that was asked for, and returns the exit status.
@@ -123,6 +131,23 @@ impl Args {
             write_to(Some(path), |out| out.write_all(report.to_worded_json(as_flag).as_bytes()))?;
         }
         Ok(summarize(ranking.report(), quiet))
+    }
+
+    fn deliver_groups(&self, groups: &GroupRankings, read_seconds: f64, quiet: bool) -> Result<u8> {
+        let top = self.top.map_or(usize::MAX, usize::from);
+        let table = tables::by_group(groups, |ranking| tables::items(ranking, top, self.intervals));
+        self.output.write(&table).or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        if let Some(path) = &self.outliers {
+            self.output.write_beside(path, &tables::by_group(groups, tables::outliers))?;
+        }
+        if let Some(path) = &self.report {
+            write_to(Some(path), |out| out.write_all(groups.to_worded_json(as_flag, read_seconds).as_bytes()))?;
+        }
+        if !quiet {
+            say(groups.summary().worded(as_flag));
+        }
+        groups.warning_messages().for_each(warn);
+        Ok(if groups.converged() { 0 } else { NOT_CONVERGED })
     }
 
     /// Only the first component shown, since scores do not compare across components.

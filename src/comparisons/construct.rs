@@ -87,7 +87,7 @@ impl Comparisons {
 
     /// Names the items by their ids.
     pub(crate) fn from_rows(rows: Rows) -> Self {
-        Self { names: numbered(rows.items), rows, source: Source::default() }
+        Self { names: numbered(rows.items), rows, source: Source::default(), groups: None }
     }
 
     fn from_named(
@@ -177,6 +177,6 @@ impl List {
         source.note_skipped(skipped);
         source.require_rows(rows.len())?;
         rows.items = names.len();
-        Ok(Comparisons { names, rows, source })
+        Ok(Comparisons { names, rows, source, groups: None })
     }
 }

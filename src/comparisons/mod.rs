@@ -1,15 +1,18 @@
 //! Named items and the comparisons between them.
 
 mod construct;
+mod contests;
 mod names;
 mod rows;
 mod source;
 mod visible;
 
+#[cfg(feature = "files")]
+pub(crate) use contests::{Entrants, UNPLACED};
 pub(crate) use names::{Names, normalize_name};
-pub(crate) use rows::Rows;
+pub(crate) use rows::{Contest, Rows};
 pub use source::{Notice, Outcome};
-pub(crate) use source::{Skip, Skipped, Source};
+pub(crate) use source::{Skip, Skipped, Source, typed};
 #[cfg(feature = "files")]
 pub(crate) use visible::for_terminal;
 pub(crate) use visible::quoted;
@@ -28,6 +31,16 @@ pub struct Comparisons {
     pub(crate) names: Names,
     pub(crate) rows: Rows,
     pub(crate) source: Source,
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only files have groups"))]
+    pub(crate) groups: Option<Groups>,
+}
+
+/// A division of the rows into sets that are ranked apart.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only files have groups"))]
+pub(crate) struct Groups {
+    pub names: Vec<String>,
+    pub of_row: Vec<u32>,
 }
 
 impl Comparisons {
@@ -60,6 +73,12 @@ impl Comparisons {
     #[doc(hidden)]
     pub fn notice_messages(&self) -> impl Iterator<Item = crate::diagnostics::Message> {
         self.source.messages()
+    }
+
+    /// How the columns were read, one sentence for each distinct way.
+    #[doc(hidden)]
+    pub fn reading_messages(&self) -> impl Iterator<Item = crate::diagnostics::Message> {
+        self.source.reading_messages()
     }
 
     /// Each comparison as (first item, second item, margin, weight). A win is the margin 1, a draw 0 and a loss -1.

@@ -2,6 +2,14 @@
 
 use std::borrow::Cow;
 
+/// The contest that a pair was part of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
+pub(crate) struct Contest {
+    pub number: u32,
+    /// How many times the contest counts, as when several voters cast the same ballot.
+    pub weight: f32,
+}
+
 /// Row `k` says that `first[k]` beat `second[k]` by `margin[k]`.
 ///
 /// The two ids differ and are below `items`, margins are finite, and weights are finite and positive.
@@ -18,6 +26,8 @@ pub(crate) struct Rows {
     pub neutral: Option<Vec<bool>>,
     /// Days since 1970-01-01.
     pub day: Option<Vec<f64>>,
+    /// Present if the rows are the pairs of larger contests. Those of one contest follow each other.
+    pub contest: Option<Vec<Contest>>,
 }
 
 impl From<Rows> for Cow<'_, Rows> {

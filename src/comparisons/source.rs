@@ -86,12 +86,15 @@ impl Notice {
                 let [one, other] = example.each_ref().map(|name| quoted(name));
                 message!("{one} and {other}{more} differ only in letter case; {} merges them", Setting::IgnoreCase)
             }
-            Self::Assumed(text) => {
-                let typed = assumptions.iter().find(|assumption| assumption.to_string() == *text);
-                typed.cloned().unwrap_or_else(|| text.as_str().into())
-            }
+            Self::Assumed(text) => typed(text, assumptions),
         }
     }
+}
+
+/// A notice's or a reading's text, with the options that it names by type.
+pub(crate) fn typed(text: &str, assumptions: &[Message]) -> Message {
+    let found = assumptions.iter().find(|assumption| assumption.to_string() == text);
+    found.cloned().unwrap_or_else(|| text.into())
 }
 
 impl fmt::Display for Notice {
@@ -126,6 +129,9 @@ impl Skipped {
     }
 }
 
+type Files = Vec<(usize, String)>;
+type Jumps = Vec<(usize, u64)>;
+
 /// The provenance of a set of comparisons, for the summary and for pointing back at rows.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Source {
@@ -134,15 +140,15 @@ pub(crate) struct Source {
     /// One sentence for each distinct way in which columns were read.
     pub readings: Vec<String>,
     pub notices: Vec<Notice>,
-    /// Each [`Notice::Assumed`] that names an option, in typed form. The public notice can only hold a string.
+    /// Each reading and [`Notice::Assumed`] that names an option, in typed form. The public ones are strings.
     pub assumptions: Vec<Message>,
     /// The positions of the notices about names that may be one item.
     #[cfg(feature = "files")]
     pub about_twins: std::ops::Range<usize>,
     /// Each file's first row, and its name.
-    pub files: Vec<(usize, String)>,
+    pub files: Files,
     /// (row, line) wherever a row does not come from the line after its predecessor's.
-    pub jumps: Vec<(usize, u64)>,
+    pub jumps: Jumps,
 }
 
 impl Source {
@@ -162,6 +168,29 @@ impl Source {
         }
     }
 
+    /// The `files` and `jumps` of new rows that come from these, in this order.
+    #[cfg(feature = "files")]
+    pub fn places_of(&self, rows: impl IntoIterator<Item = usize>) -> (Files, Jumps) {
+        let mut moved = Self::default();
+        for (position, row) in rows.into_iter().enumerate() {
+            let (file, line) = self.place(row);
+            if let Some(file) = file.filter(|&file| moved.files.last().is_none_or(|last| last.1 != file)) {
+                moved.files.push((position, file.into()));
+            }
+            moved.note_line(position, line);
+        }
+        (moved.files, moved.jumps)
+    }
+
+    pub fn add_reading(&mut self, reading: impl Into<Message>) {
+        let reading = reading.into();
+        let text = reading.to_string();
+        if !self.readings.contains(&text) {
+            self.readings.push(text);
+            self.assumptions.extend(Some(reading).filter(Message::names_an_option));
+        }
+    }
+
     #[cfg(feature = "files")]
     pub fn assume(&mut self, assumption: impl Into<Message>) {
         let assumption = assumption.into();
@@ -169,6 +198,10 @@ impl Source {
         if assumption.names_an_option() {
             self.assumptions.push(assumption);
         }
+    }
+
+    pub fn reading_messages(&self) -> impl Iterator<Item = Message> {
+        self.readings.iter().map(|reading| typed(reading, &self.assumptions))
     }
 
     pub fn messages(&self) -> impl Iterator<Item = Message> {

@@ -41,7 +41,6 @@ impl Message {
         words.collect()
     }
 
-    #[cfg(feature = "files")]
     pub(crate) fn names_an_option(&self) -> bool {
         self.0.iter().any(|part| matches!(part, Part::Mention(_)))
     }

@@ -35,6 +35,15 @@ settings! {
     WinCounts "win_counts",
     Weight "weight",
     Neutral "neutral",
+    Venue "venue",
+    Draw "draw",
+    Labels "labels",
+    Where "where",
+    By "by",
+    Contest "contest",
+    Place "place",
+    KeepMirrors "keep_mirrors",
+    MaxMemory "max_memory",
     Date "date",
     IgnoreCase "ignore_case",
     SkipBadRows "skip_bad_rows",
@@ -92,7 +101,16 @@ impl Setting {
         use Setting::*;
         matches!(
             self,
-            Wins | IgnoreCase | SkipBadRows | Header | Home | Intervals | Outliers | Distributed | Resume | Quick
+            Wins | KeepMirrors
+                | IgnoreCase
+                | SkipBadRows
+                | Header
+                | Home
+                | Intervals
+                | Outliers
+                | Distributed
+                | Resume
+                | Quick
         )
     }
 
@@ -160,6 +178,7 @@ impl fmt::Display for Mention {
         let field = match self.setting {
             Setting::HalfLife => "half_life_days",
             Setting::DateOrder => "day_first",
+            Setting::Where => "filters",
             other => other.name(),
         };
         match &self.value {

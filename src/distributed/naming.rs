@@ -175,5 +175,5 @@ pub(super) fn twin_notices(names: &Names, ignore_case: bool) -> Vec<Notice> {
     // Most names have no plainer spelling, and then nothing is looked up.
     let known: LazyCell<HashSet<&str>, _> = LazyCell::new(|| compared.iter().map(|text| &**text).collect());
     let alike = twins::look_alikes(&compared, |name| known.contains(name));
-    alike.into_iter().chain(twins::case_twins(&spelled)).collect()
+    alike.into_iter().chain(twins::case_twins(&spelled)).chain(twins::placeholders(&spelled)).collect()
 }

@@ -34,7 +34,7 @@ struct Summary {
     first_file: Option<String>,
     outcome: Outcome,
     weighted: bool,
-    readings: Vec<String>,
+    readings: Vec<Message>,
     assumed: Vec<Message>,
     skipped: Vec<SkippedRows>,
 }
@@ -53,7 +53,7 @@ pub(super) fn read(world: &World, files: &[PathBuf], options: &ReadOptions) -> R
     let mut source = Source { outcome: common_outcome(&summaries)?, ..Source::default() };
     let names = naming::renumber(world, &mut own, files, options.ignore_case)?;
 
-    source.readings = distinct(summaries.iter().flat_map(|summary| &summary.readings)).collect();
+    summaries.iter().flat_map(|summary| &summary.readings).for_each(|reading| source.add_reading(reading.clone()));
     let mut assumed: Vec<&Message> = summaries.iter().flat_map(|summary| &summary.assumed).collect();
     assumed.sort_by_cached_key(|assumption| file_number(&assumption.to_string(), files));
     distinct(assumed).for_each(|assumption| source.assume(assumption));
@@ -71,13 +71,14 @@ pub(super) fn read(world: &World, files: &[PathBuf], options: &ReadOptions) -> R
 }
 
 impl Summary {
-    fn of(Comparisons { rows, source, .. }: &Comparisons) -> Self {
+    fn of(comparisons: &Comparisons) -> Self {
+        let Comparisons { rows, source, .. } = comparisons;
         let mut summary = Self {
             rows: rows.len(),
             first_file: source.files.first().map(|(_, file)| for_terminal(file).into_owned()),
             outcome: source.outcome,
             weighted: rows.weight.is_some(),
-            readings: source.readings.clone(),
+            readings: comparisons.reading_messages().collect(),
             ..Self::default()
         };
         for (position, notice) in source.notices.iter().enumerate() {

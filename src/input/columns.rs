@@ -8,7 +8,7 @@ use super::cells::{Ambiguities, Cell, Decoder, Point, Row, Scan, Values};
 use super::gather::{Sink, Stop, Table, TableInfo, gather};
 use super::layout::{Reading, choose};
 use crate::comparisons::quoted;
-use crate::{Comparisons, Error, Result};
+use crate::{Comparisons, Error, ErrorKind, Result};
 
 /// Rows that a thread takes at a time.
 const PIECE: usize = 1 << 15;
@@ -75,8 +75,13 @@ pub fn column_error(name: &str, cause: &str) -> Error {
     Error::data(format!("column {} {cause}", quoted(name)))
 }
 
+/// The error with which `fetch` stops the reading, to be called again once it has the column.
+pub fn column_wanted() -> Error {
+    Error::new(ErrorKind::Cancelled, "a column is not at hand yet")
+}
+
 pub(super) struct Columns<'a> {
-    info: TableInfo,
+    pub info: TableInfo,
     /// Those that were needed.
     columns: Vec<Option<Column<'a>>>,
     rows: usize,
@@ -116,10 +121,11 @@ impl<'a> Columns<'a> {
         }
         let info = TableInfo {
             file: file.map(str::to_owned),
+            ambiguities: Ambiguities::new(Point::Typed, layout.header.len()),
             layout,
-            ambiguities: Ambiguities::new(Point::Typed),
             first_line: 1,
             promised_rows: None,
+            original_lines: None,
         };
         Ok(Self { info, columns, rows })
     }
@@ -134,7 +140,7 @@ impl<'a> Columns<'a> {
         };
         let ids = [&first[rows.clone()], &second[rows.clone()]];
         let taken = match layout.reading {
-            _ if layout.weight.or(layout.neutral).or(layout.date).is_some() => 0,
+            _ if layout.weight.is_some() || layout.has_extras() => 0,
             Reading::FirstWins => take_while_plain(ids, std::iter::repeat(1.0), sink),
             Reading::Margin(column) => match &self.columns[column] {
                 Some(Column::Floats(margins)) => take_while_plain(ids, margins[rows.start..].iter().copied(), sink),

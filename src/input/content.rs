@@ -5,20 +5,24 @@ use std::io::{self, Read};
 use std::ops::{Deref, Range};
 use std::path::Path;
 
-use super::limits::{LONGEST_ROW, check_expansion, row_too_long};
-use crate::{Error, ErrorKind, Progress, Result};
+use flate2::bufread::GzDecoder;
+
+use super::ReadOptions;
+use super::limits::{LONGEST_ROW, MemoryLimit, row_too_long};
+use super::mapping::Mapping;
+use crate::{Error, ErrorKind, Result};
 
 /// Below this size, reading a file is quicker than mapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
 /// Bytes taken from a stream between two checks of the limits.
 const STEP: usize = 1 << 20;
-/// Mapped bytes that are given back at once, since each time interrupts every thread.
-const RELEASED: usize = 4 << 20;
+/// `zstd --long=31` looks back over 2^31 bytes.
+const LONGEST_WINDOW_LOG: u32 = if usize::BITS == 64 { 31 } else { 30 };
 
 pub(super) enum Content<'a> {
     Borrowed(&'a [u8]),
     Owned(Vec<u8>),
-    Mapped(memmap2::Mmap),
+    Mapped(Mapping),
 }
 
 impl Deref for Content<'_> {
@@ -35,38 +39,30 @@ impl Deref for Content<'_> {
 }
 
 impl Content<'_> {
-    pub fn open(path: &Path, progress: &Progress) -> Result<Self> {
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
         if path.as_os_str() == "-" {
-            return read_stream(io::stdin().lock(), progress);
+            return read_stream(io::stdin().lock(), options);
         }
         let file = File::open(path).map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
         if metadata.is_dir() {
-            return Err(
-                failed(io::ErrorKind::IsADirectory.into()).with_help("name the files in it, as in folder/*.csv")
-            );
+            return Err(failed(io::ErrorKind::IsADirectory.into())
+                .with_help("name the files in it, as in folder/*.csv; only a folder of Parquet parts is read whole"));
         }
-        if metadata.is_file() && metadata.len() >= SMALLEST_MAPPED {
-            // SAFETY: the mapping is read-only and is dropped before reading returns. It stays valid unless another
-            // process changes the file meanwhile, which no program can rule out and the documentation forbids.
-            if let Ok(mapped) = unsafe { memmap2::Mmap::map(&file) } {
-                return Ok(Self::Mapped(mapped));
-            }
+        if metadata.is_file()
+            && metadata.len() >= SMALLEST_MAPPED
+            && let Some(mapping) = Mapping::new(&file)
+        {
+            return Ok(Self::Mapped(mapping));
         }
-        read_stream(file, progress)
+        read_stream(file, options)
     }
 
     /// Says that a pass over a mapped file is done with `read`, so that the file never counts as resident all at once.
     /// The bytes stay readable.
     pub fn release(&self, read: Range<usize>) {
-        let [from, to] = [read.start, read.end].map(|place| place / RELEASED * RELEASED);
-        match self {
-            #[cfg(target_os = "linux")]
-            Self::Mapped(mapped) if from < to && to <= mapped.len() => {
-                // SAFETY: the mapping is shared and read-only, so a later read finds the file's same bytes again.
-                let _ = unsafe { mapped.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, from, to - from) };
-            }
-            _ => _ = (from, to),
+        if let Self::Mapped(mapping) = self {
+            mapping.release(read);
         }
     }
 
@@ -84,19 +80,32 @@ impl Content<'_> {
     }
 
     /// Takes off one layer of gzip or zstd.
-    pub fn unpack(self, progress: &Progress) -> Result<Self> {
+    pub fn unpack(self, options: &ReadOptions) -> Result<Self> {
         if self.is_gzip() {
-            inflate(
-                flate2::bufread::MultiGzDecoder::new(&*self),
-                |decoder| decoder.get_ref().len(),
-                self.len(),
-                progress,
-            )
+            let members = GzipMembers(GzDecoder::new(&self));
+            inflate(members, |members| members.0.get_ref().len(), self.len(), options)
         } else if self.is_zstd() {
-            let decoder = zstd::Decoder::with_buffer(&*self).map_err(failed)?;
-            inflate(decoder, |decoder| decoder.get_ref().len(), self.len(), progress)
+            let mut decoder = zstd::Decoder::with_buffer(&*self).map_err(failed)?;
+            decoder.window_log_max(LONGEST_WINDOW_LOG).map_err(failed)?;
+            inflate(decoder, |decoder| decoder.get_ref().len(), self.len(), options)
         } else {
             Ok(self)
+        }
+    }
+}
+
+/// The members of a gzip file, one after the other. Tapes and `dd` pad the last with zeros.
+struct GzipMembers<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.0.read(buffer)?;
+            let rest = *self.0.get_ref();
+            if count > 0 || buffer.is_empty() || rest.iter().all(|&byte| byte == 0) {
+                return Ok(count);
+            }
+            self.0 = GzDecoder::new(rest);
         }
     }
 }
@@ -115,16 +124,20 @@ fn failed(cause: io::Error) -> Error {
 fn read_step(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<bool> {
     // `read_to_end` aborts the process if memory runs out just as the buffer is full.
     if !bytes.is_empty() {
-        bytes.try_reserve(STEP + 1)?;
+        // Doubling would ask for up to twice the limit on memory.
+        let room = STEP + 1 + bytes.len() / 4;
+        if bytes.capacity() - bytes.len() <= STEP {
+            bytes.try_reserve_exact(room)?;
+        }
     }
     Ok(stream.take(STEP as u64).read_to_end(bytes)? == STEP)
 }
 
-fn read_stream(mut stream: impl Read, progress: &Progress) -> Result<Content<'static>> {
+fn read_stream(mut stream: impl Read, options: &ReadOptions) -> Result<Content<'static>> {
     let mut bytes = Vec::with_capacity(32 << 10);
     let mut unbroken = 0;
     while read_step(&mut stream, &mut bytes).map_err(failed)? {
-        progress.report("reading", None)?;
+        options.progress.report("reading", None)?;
         let has_line_end = memchr::memchr2(b'\n', b'\r', &bytes[bytes.len() - STEP..]).is_some();
         unbroken = if has_line_end { 0 } else { unbroken + STEP };
         // A stream may never end. JSON and the binary formats, which have no lines, show quotes or brackets early.
@@ -139,18 +152,20 @@ fn inflate<D: Read>(
     mut decoder: D,
     unread: impl Fn(&D) -> usize,
     packed: usize,
-    progress: &Progress,
+    options: &ReadOptions,
 ) -> Result<Content<'static>> {
     let damaged = |cause: io::Error| match cause.kind() {
         io::ErrorKind::OutOfMemory => failed(cause),
         _ => Error::data(format!("the compressed data is damaged or cut short: {cause}")),
     };
+    let limit = MemoryLimit::new(options);
     let mut bytes = Vec::new();
     while read_step(&mut decoder, &mut bytes).map_err(damaged)? {
         let used = packed - unread(&decoder);
-        check_expansion(used, bytes.len())?;
-        progress.report("unpacking", Some(used as f64 / packed as f64))?;
+        limit.check(bytes.len())?;
+        options.progress.report("unpacking", Some(used as f64 / packed as f64))?;
     }
+    limit.check(bytes.len())?;
     Ok(Content::Owned(bytes))
 }
 
@@ -159,21 +174,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn released_bytes_can_be_read_again() {
-        let bytes: Vec<u8> = (0..2 * RELEASED + 5).map(|place| (place % 251) as u8).collect();
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, &bytes).unwrap();
-        let content = Content::open(file.path(), &Progress::default()).unwrap();
-        assert!(matches!(content, Content::Mapped(_)));
-        for read in [0..7, 7..RELEASED + 1, 0..bytes.len()] {
-            content.release(read);
-            assert!(*content == *bytes);
-        }
-    }
-
-    #[test]
     fn a_stream_whose_row_never_ends_is_refused() {
         let endless = b"A,B,1\n".chain(io::repeat(b'x')).take(4 * LONGEST_ROW as u64);
-        assert_eq!(read_stream(endless, &Progress::default()).err(), Some(row_too_long()));
+        assert_eq!(read_stream(endless, &ReadOptions::default()).err(), Some(row_too_long()));
     }
 }

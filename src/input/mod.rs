@@ -1,4 +1,5 @@
-//! Reading comparisons from files as people have them: delimited text, JSON, Matrix Market, Parquet and workbooks.
+//! Reading comparisons from files as people have them: delimited text, JSON, Matrix Market, Parquet, workbooks,
+//! chess games in PGN and PrefLib ballots.
 //!
 //! The format, the encoding and the columns are found from the content. Where a file has two fair readings, the
 //! error names the option that settles it.
@@ -18,10 +19,12 @@ mod cells;
 mod columns;
 mod content;
 mod encoding;
+mod folder;
 mod formats;
 pub(crate) mod gather;
 mod layout;
 mod limits;
+mod mapping;
 mod options;
 mod text;
 
@@ -31,15 +34,19 @@ use std::path::Path;
 pub use cells::parse_duration_days;
 pub(crate) use cells::parse_number;
 #[doc(hidden)]
-pub use columns::{Column, column_error, read_columns};
+pub use columns::{Column, column_error, column_wanted, read_columns};
+pub use limits::parse_size;
 pub use options::ReadOptions;
 use rayon::prelude::*;
 #[cfg(fuzzing)]
 pub use text::agreement::assert_readers_agree;
 
 use self::content::Content;
+use self::folder::Part;
 use self::gather::{Table, gather};
+use self::layout::Mirrors;
 use crate::comparisons::for_terminal;
+use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Result};
 
 /// A file's name, and its table unless it holds nothing.
@@ -47,20 +54,22 @@ type Opened<'a> = (Cow<'a, str>, Option<Box<dyn Table + 'a>>);
 
 /// Reads files as one set of comparisons. The path `-` is standard input.
 ///
-/// Large files are mapped into memory, and must not be changed while they are read.
+/// A folder stands for the Parquet files in it. Large files are mapped into memory; on Unix, the first such file
+/// installs a handler for SIGBUS, so that a file that is cut short meanwhile gives an error.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
     if paths.is_empty() {
         return Err(Error::usage("no file to read was given"));
     }
-    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
-    read_some(open_all(&paths, options)?, options)
+    let parts = folder::expand(paths)?;
+    let paths: Vec<&Path> = parts.iter().map(|part| &*part.path).collect();
+    mapping::watching(&paths, || read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options))
 }
 
 /// Reads a file that is already in memory. Its `name` appears in messages.
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
-    read_some(vec![(name.into(), formats::open(name, Content::Borrowed(bytes), options)?)], options)
+    read_some(vec![(name.into(), formats::open(name, Content::Borrowed(bytes), &[], options)?)], options)
 }
 
 /// Reads one of `parts` shares of the files, which may be empty. Together the shares hold each row once.
@@ -74,37 +83,71 @@ pub(crate) fn read_share(
     parts: usize,
 ) -> Result<Comparisons> {
     options.check()?;
-    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let files = folder::expand(paths)?;
+    let paths: Vec<&Path> = files.iter().map(|file| &*file.path).collect();
     if let Some(stream) =
         paths.iter().find(|path| path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file()))
     {
         return Err(Error::usage("only regular files can be shared among processes").at(for_terminal(&name_of(stream))));
     }
-    if paths.len() >= parts {
-        let own: Vec<&Path> = paths.into_iter().skip(part).step_by(parts).collect();
-        return read_opened(open_all(&own, options)?, options);
-    }
-    let mut opened: Vec<Opened> = Vec::new();
-    for (number, path) in paths.into_iter().enumerate() {
-        let (name, content) = load(path, options)?;
-        if formats::is_plain_text(&name, &content, options) {
-            let content = encoding::to_text(content, None).map_err(|error| error.at(for_terminal(&name)))?;
-            let mut text = text::Text::open(&name, content, text::Origin::Unknown, options)?;
-            text.iter_mut().for_each(|text| text.keep_share(part, parts));
-            opened.push((name, text.map(|text| Box::new(text) as _)));
-        } else if number == part {
-            let table = formats::open(&name, content, options)?;
-            opened.push((name, table));
+    mapping::watching(&paths, || {
+        let mut opened = Vec::new();
+        if files.len() >= parts {
+            opened = open_all(&files.iter().skip(part).step_by(parts).collect::<Vec<_>>(), options)?;
+        } else {
+            for (number, file) in files.iter().enumerate() {
+                opened.extend(open_share(file, options, (part, parts), number == part)?);
+            }
         }
+        let is_whole = parts == 1
+            || (files.len() == 1
+                && !opened.iter().any(|(_, table)| table.as_ref().is_some_and(|table| table.is_share())));
+        if is_whole {
+            return read_opened(opened, options);
+        }
+        for layout in opened.iter().filter_map(|(_, table)| Some(&table.as_ref()?.info().layout)) {
+            if layout.lists_entrants() && !layout.has_own_contests {
+                return Err(Error::usage(message!("{} cannot honour {}", Setting::Distributed, Setting::Contest)));
+            }
+            if layout.mirrors == Mirrors::Expected && !options.keep_mirrors {
+                return Err(Error::usage(message!(
+                    "{} cannot look for games that are listed for both sides",
+                    Setting::Distributed
+                ))
+                .with_help(message!("pass {} to count every row", Setting::KeepMirrors)));
+            }
+        }
+        // A row's mirror may be in another share.
+        read_opened(opened, &ReadOptions { keep_mirrors: true, ..options.clone() })
+    })
+}
+
+/// One share of a plain text. Any other file is read whole, by one process.
+fn open_share<'a>(
+    file: &'a Part,
+    options: &ReadOptions,
+    (part, parts): (usize, usize),
+    is_for_this: bool,
+) -> Result<Option<Opened<'a>>> {
+    let (name, content) = load(&file.path, options)?;
+    if options.place.is_none() && formats::is_plain_text(&name, &content, options) {
+        let content = encoding::to_text(content, None).map_err(|error| error.at(for_terminal(&name)))?;
+        let mut text = text::Text::open(&name, content, text::Origin::Unknown, options)?;
+        if text.as_mut().is_none_or(|text| text.keep_share(part, parts)) || is_for_this {
+            return Ok(Some((name, text.map(|text| Box::new(text) as _))));
+        }
+    } else if is_for_this {
+        let table = formats::open(&name, content, &file.partitions, options)?;
+        return Ok(Some((name, table)));
     }
-    read_opened(opened, options)
+    Ok(None)
 }
 
 /// Any small delimited file, as each record's line and trimmed cells, with the header if there is one.
 pub(crate) fn read_records(path: &Path) -> Result<Vec<(u64, Vec<String>)>> {
     let options = ReadOptions::default();
     let (name, content) = load(path, &options)?;
-    let content = content.unpack(&options.progress).and_then(|content| encoding::to_text(content, None));
+    let content = content.unpack(&options).and_then(|content| encoding::to_text(content, None));
     text::all_records(&name, &content.map_err(|error| error.at(for_terminal(&name)))?)
 }
 
@@ -114,21 +157,23 @@ fn name_of(path: &Path) -> Cow<'_, str> {
 
 fn load<'a>(path: &'a Path, options: &ReadOptions) -> Result<(Cow<'a, str>, Content<'a>)> {
     let name = name_of(path);
-    let content = Content::open(path, &options.progress).map_err(|error| error.at(for_terminal(&name)))?;
+    let content = Content::open(path, options).map_err(|error| error.at(for_terminal(&name)))?;
     Ok((name, content))
 }
 
-fn open_all<'a>(paths: &[&'a Path], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
-    let open = |path: &&'a Path| {
-        let (name, content) = load(path, options)?;
-        formats::open(&name, content, options).map(|table| (name, table))
+fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
+    let open = |file: &&'a Part| {
+        let (name, content) = load(&file.path, options)?;
+        formats::open(&name, content, &file.partitions, options).map(|table| (name, table))
     };
     // Collected first, so that the error is that of the first faulty file at any thread count.
-    let opened: Vec<Result<Opened>> = match paths {
-        [path] => vec![open(path)],
-        _ => paths.par_iter().map(open).collect(),
+    let opened: Vec<Result<Opened>> = match files {
+        [file] => vec![open(file)],
+        _ => files.par_iter().map(open).collect(),
     };
-    opened.into_iter().collect()
+    // Spark and others write a part for each task, whether it had rows or not.
+    let is_idle_part = |(opened, file): &(Result<Opened>, &&Part)| file.is_in_folder && matches!(opened, Ok((_, None)));
+    opened.into_iter().zip(files).filter(|entry| !is_idle_part(entry)).map(|(opened, _)| opened).collect()
 }
 
 fn read_opened(opened: Vec<Opened>, options: &ReadOptions) -> Result<Comparisons> {

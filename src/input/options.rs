@@ -1,5 +1,7 @@
 //! What the caller may say about a file.
 
+use super::cells::Filter;
+use crate::diagnostics::{Setting, message};
 use crate::{Error, Progress, Result};
 
 /// How to read comparisons. The default finds everything from the file, and refuses what it cannot tell.
@@ -20,10 +22,34 @@ pub struct ReadOptions {
     pub wins: bool,
     /// The two columns that count each item's wins over the other.
     pub win_counts: Option<[String; 2]>,
+    /// Beside `win_counts`, the column that counts the draws.
+    pub draw_counts: Option<String>,
+    /// What the winner column calls the first and the second item.
+    pub labels: Option<[String; 2]>,
+    /// The column that is true where a row was a draw.
+    pub draw: Option<String>,
     /// The column that says how many times a row counts.
     pub weight: Option<String>,
     /// The column that is true where the first item had no home edge.
     pub neutral: Option<String>,
+    /// The column that says where the first item played: home, away or neutral. The side at home is put first.
+    pub venue: Option<String>,
+    /// A home edge will be fitted: look for a column of venues, and refuse rows that list the winner first without one.
+    pub home: bool,
+    /// Conditions such as `season>=2020`, with `=`, `!=`, `<`, `<=`, `>` or `>=`. A row is kept if it meets all.
+    pub filters: Vec<String>,
+    /// The column whose values divide the rows into groups, for [`rank_groups`](crate::rank_groups).
+    pub by: Option<String>,
+    /// Count every row, even where each game is listed once for each side.
+    pub keep_mirrors: bool,
+    /// The bytes that a compressed file may unpack to. By default that is half of the memory available.
+    pub max_memory: Option<usize>,
+    /// The column of finishing places, in a table with one row for each entrant of a contest. Lower is better.
+    pub place: Option<String>,
+    /// Beside `place`, the columns that together name the contest. If there are none, each file is one contest.
+    pub contest: Vec<String>,
+    /// Beside `place`, the column of the entrants.
+    pub entrant: Option<String>,
     /// The column of dates.
     pub date: Option<String>,
     /// Merge names that differ only in letter case.
@@ -47,6 +73,24 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// The columns that the options name.
+    pub(super) fn columns(&self) -> impl Iterator<Item = &str> {
+        let pairs = [&self.items, &self.win_counts].into_iter().flatten().flatten();
+        let outcomes = [&self.margin, &self.winner, &self.draw_counts, &self.draw];
+        let extras = [&self.weight, &self.neutral, &self.venue, &self.date, &self.by, &self.place, &self.entrant];
+        let named = pairs.chain(&self.scores).chain(&self.contest).chain(outcomes.into_iter().chain(extras).flatten());
+        named.map(String::as_str).chain(self.filters.iter().filter_map(|condition| Filter::column_of(condition)))
+    }
+
+    pub(super) fn names_an_outcome(&self) -> bool {
+        self.margin.is_some()
+            || !self.scores.is_empty()
+            || self.winner.is_some()
+            || self.wins
+            || self.win_counts.is_some()
+            || self.place.is_some()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         if self.separator.is_some_and(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || matches!(c, '"' | '\n' | '\r'))
         {
@@ -57,6 +101,23 @@ impl ReadOptions {
         if self.decimal.is_some_and(|mark| !matches!(mark, '.' | ',')) {
             return Err(Error::usage("the decimal mark must be a point or a comma"));
         }
-        Ok(())
+        if self.labels.as_ref().is_some_and(|[first, second]| first == second || first.is_empty() || second.is_empty())
+        {
+            return Err(Error::usage(message!("{} takes two different labels", Setting::Labels)));
+        }
+        if self.draw_counts.is_some() && self.win_counts.is_none() {
+            return Err(Error::usage(message!("a column that counts draws needs {}", Setting::WinCounts)));
+        }
+        if self.place.is_none() && !self.contest.is_empty() {
+            return Err(Error::usage(message!("{} needs {}", Setting::Contest, Setting::Place.placeholder("COL"))));
+        }
+        if self.place.is_none() && self.entrant.is_some() {
+            return Err(Error::usage(message!(
+                "{} takes two columns, or one beside {}",
+                Setting::Items,
+                Setting::Place
+            )));
+        }
+        self.filters.iter().try_for_each(|condition| Filter::parse(condition, self).map(drop))
     }
 }

@@ -70,6 +70,7 @@ pub(crate) fn select(rows: &Rows, chosen: &[usize], items: usize, new_id: impl F
         weight: rows.weight.as_ref().map(|weight| pick(chosen, |row| weight[row])),
         neutral: rows.neutral.as_ref().map(|neutral| pick(chosen, |row| neutral[row])),
         day: rows.day.as_ref().map(|day| pick(chosen, |row| day[row])),
+        contest: rows.contest.as_ref().map(|contest| pick(chosen, |row| contest[row])),
     }
 }
 

@@ -1,9 +1,9 @@
 //! Refuses a size that cannot fit before any time is spent on it.
 
 use std::fmt::Display;
-use std::fs::read_to_string;
 
 use crate::diagnostics::{Setting, message};
+pub(crate) use crate::parallel::memory::available;
 use crate::{Error, Result};
 
 /// Below this, asking the system costs more than the work.
@@ -22,26 +22,4 @@ pub(crate) fn check(bytes: f64, what: impl Display) -> Result<()> {
     };
     Err(Error::usage(format!("{what} needs about {:.1} GB of memory, and {shortage}", bytes / 1e9))
         .with_help(message!("use a smaller {}, or fewer comparisons", Setting::N)))
-}
-
-/// The least of free memory, the container's limit and the address-space limit, where Linux tells them.
-pub(crate) fn available() -> Option<f64> {
-    let limits = [
-        number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024.0),
-        number_after("/proc/self/limits", "Max address space"),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-    ];
-    limits.into_iter().flatten().reduce(f64::min)
-}
-
-fn number_after(path: &str, label: &str) -> Option<f64> {
-    read_to_string(path)
-        .ok()?
-        .lines()
-        .find_map(|line| line.strip_prefix(label))?
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()
 }

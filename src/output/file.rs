@@ -19,11 +19,21 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Deletes the temporary files of the writes under way. For a process that is about to exit.
+/// Deletes the temporary files of the writes under way, and lets no write go on. For a process that is about to exit.
 pub(crate) fn remove_unfinished() {
-    for path in unfinished().drain(..) {
-        let _ = fs::remove_file(path);
-    }
+    let unfinished = unfinished();
+    unfinished.iter().for_each(|path| _ = fs::remove_file(path));
+    std::mem::forget(unfinished);
+}
+
+/// What an output's path leads to.
+enum Destination {
+    /// A regular file to create or replace, by its real name.
+    File(PathBuf),
+    /// A name such as /dev/stdout for one of this process's open files.
+    Descriptor(#[cfg_attr(not(unix), expect(dead_code))] i32),
+    /// A device or a pipe.
+    Stream,
 }
 
 /// Writes to `path`, or to standard output if it is absent or `-`.
@@ -37,9 +47,15 @@ pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -
 /// Writes beside `path` and renames, so that a failure leaves what was there. Devices and pipes are written directly.
 pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let written = destination(path).and_then(|destination| match destination {
-        Some(file) => replace(&file, write),
-        // Appending keeps what a shell's `>>` has put behind /dev/stdout.
-        None => buffered(File::options().append(true).open(path)?, write),
+        Destination::File(file) => replace(&file, write),
+        // Opened anew, the file would have a position of its own, and what is written next would overwrite this.
+        #[cfg(unix)]
+        Destination::Descriptor(number) => {
+            // SAFETY: the descriptor's name exists, so it is open, and it is only duplicated.
+            let own = unsafe { std::os::fd::BorrowedFd::borrow_raw(number) }.try_clone_to_owned()?;
+            buffered(File::from(own), write)
+        }
+        _ => buffered(File::options().append(true).open(path)?, write),
     });
     written.map_err(|cause| cannot_write(path, &cause))
 }
@@ -48,7 +64,9 @@ pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io:
 pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[PathBuf]) -> Result<()> {
     let mut taken = Vec::new();
     for &output in outputs.iter().filter(|output| !is_dash(output)) {
-        let Some(file) = destination(output).map_err(|cause| cannot_write(output, &cause))? else { continue };
+        let Destination::File(file) = destination(output).map_err(|cause| cannot_write(output, &cause))? else {
+            continue;
+        };
         let refusal =
             |cause: &str| Error::usage(cause).at(shown(output)).with_help("choose another name for the output");
         let as_file = |input: &'_ PathBuf| if is_dash(input) { PathBuf::from("/dev/stdin") } else { input.clone() };
@@ -63,15 +81,10 @@ pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[PathBuf]) -> Result<()>
     Ok(())
 }
 
-/// The real name of the regular file to create or replace, or `None` for a device, pipe or open descriptor.
-fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
-    match fs::metadata(path) {
-        Ok(found) if found.is_dir() => return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder")),
-        Ok(found) if !found.is_file() => return Ok(None),
-        Ok(found) if found.permissions().readonly() => {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
-        }
-        _ => {}
+fn destination(path: &Path) -> io::Result<Destination> {
+    let found = fs::metadata(path).ok();
+    if found.as_ref().is_some_and(Metadata::is_dir) {
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
     }
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
@@ -83,12 +96,19 @@ fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
             io::ErrorKind::NotFound => io::Error::new(cause.kind(), format!("there is no folder {}", shown(folder))),
             _ => cause,
         })?;
-        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
-            return Ok(None);
+        let is_own = folder == Path::new("/dev/fd") || folder == Path::new(&format!("/proc/{}/fd", std::process::id()));
+        if is_own || folder.starts_with("/proc") {
+            let number = name.to_str().and_then(|name| name.parse().ok()).filter(|_| is_own && found.is_some());
+            return Ok(number.map_or(Destination::Stream, Destination::Descriptor));
         }
-        match fs::read_link(&path) {
-            Ok(target) => path = folder.join(target),
-            Err(_) => return Ok(Some(folder.join(name))),
+        match (fs::read_link(&path), &found) {
+            (Ok(target), _) => path = folder.join(target),
+            (_, Some(found)) if !found.is_file() => return Ok(Destination::Stream),
+            // A rename would get round the file's permissions.
+            (_, Some(_)) => {
+                return File::options().write(true).open(&path).map(|_| Destination::File(folder.join(name)));
+            }
+            (_, None) => return Ok(Destination::File(folder.join(name))),
         }
     }
     Err(io::Error::other("too many levels of symbolic links"))
@@ -100,20 +120,57 @@ fn replace(file: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     // What any new file gets: the umask narrows it.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let old = fs::metadata(file).ok();
+    let mut is_beside = true;
     let temporary = {
         let mut unfinished = unfinished();
-        let temporary = builder.tempfile_in(file.parent().unwrap_or(file))?;
+        let temporary = match builder.tempfile_in(file.parent().unwrap_or(file)) {
+            // A file may be writable where its folder is not.
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied && old.is_some() => {
+                is_beside = false;
+                tempfile::NamedTempFile::with_prefix(".skewrank-")
+            }
+            made => made,
+        }?;
         unfinished.push(temporary.path().to_owned());
         temporary
     };
     let name = temporary.path().to_owned();
-    if let Ok(permissions) = fs::metadata(file).as_ref().map(Metadata::permissions) {
-        // Some file systems have no permissions to keep.
-        let _ = temporary.as_file().set_permissions(permissions);
+    let can_rename = is_beside && old.is_none_or(|old| takes_over(temporary.as_file(), &old));
+    let written = buffered(temporary.as_file(), write).and_then(|()| sync(temporary.as_file()));
+    // While this is held, a signal waits.
+    let mut unfinished = unfinished();
+    unfinished.retain(|path| *path != name);
+    written?;
+    if can_rename {
+        return Ok(temporary.persist(file).map(drop)?);
     }
-    let written = buffered(temporary.as_file(), write).and_then(|()| Ok(temporary.persist(file).map(drop)?));
-    unfinished().retain(|path| *path != name);
-    written
+    let mut target = File::options().write(true).open(file)?;
+    let length = io::copy(&mut temporary.reopen()?, &mut target)?;
+    target.set_len(length)?;
+    sync(&target)
+}
+
+/// Gives `new` the owner and the permissions of `old`, and says whether it can then take its place unnoticed.
+fn takes_over(new: &File, old: &Metadata) -> bool {
+    #[cfg(unix)]
+    let is_alike = {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let has_owner = new.metadata().is_ok_and(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()));
+        old.nlink() == 1 && (has_owner || fchown(new, Some(old.uid()), Some(old.gid())).is_ok())
+    };
+    #[cfg(not(unix))]
+    let is_alike = true;
+    // Some file systems have no permissions to keep.
+    let _ = new.set_permissions(old.permissions());
+    is_alike
+}
+
+/// Without this, a crash soon after the rename could leave an empty file. Some file systems cannot do it.
+fn sync(file: &File) -> io::Result<()> {
+    let is_unsupported =
+        |cause: &io::Error| matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput);
+    file.sync_data().or_else(|cause| if is_unsupported(&cause) { Ok(()) } else { Err(cause) })
 }
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -3,6 +3,7 @@
 pub(crate) mod escape;
 #[cfg(feature = "cli")]
 pub(crate) mod file;
+mod groups;
 #[cfg(feature = "cli")]
 pub(crate) mod ranking;
 mod report;

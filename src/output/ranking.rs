@@ -1,7 +1,7 @@
 //! A ranking and its outliers as tables.
 
 use super::table::{Cell, Table};
-use crate::Ranking;
+use crate::{GroupRankings, Ranking};
 
 const ROWS_AHEAD: usize = 8;
 
@@ -46,4 +46,23 @@ pub(crate) fn outliers(ranking: &Ranking) -> Table<'_> {
     });
     let columns = vec!["file", "line", "a", "b", "margin", "expected_margin", "outlier_probability"];
     Table { columns, len: ranking.outliers().len(), row }
+}
+
+/// The `table` of each group, one below the other, after a column that names the group.
+pub(crate) fn by_group<'a>(groups: &'a GroupRankings, table: impl Fn(&'a Ranking) -> Table<'a>) -> Table<'a> {
+    let mut columns = vec!["group"];
+    let mut len = 0;
+    let mut parts = Vec::new();
+    for (name, ranking) in groups.iter() {
+        let part = table(ranking);
+        columns.splice(1.., part.columns);
+        parts.push((len, name, part.row));
+        len += part.len;
+    }
+    let row = Box::new(move |row: usize, cells: &mut Vec<_>| {
+        let (start, name, source) = &parts[parts.partition_point(|part| part.0 <= row) - 1];
+        cells.push(Cell::Text((*name).into()));
+        source(row - start, cells);
+    });
+    Table { columns, len, row }
 }

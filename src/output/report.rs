@@ -7,12 +7,12 @@ use crate::ranking::explain;
 use crate::{ComponentReport, Report, Seconds};
 
 #[derive(Serialize)]
-struct ReportJson<'a> {
+struct ReportJson {
     items: usize,
     comparisons: usize,
     skipped_rows: usize,
     hidden_items: usize,
-    readings: &'a [String],
+    readings: Vec<String>,
     units: &'static str,
     upsets: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -64,7 +64,7 @@ impl Report {
             comparisons: self.comparisons,
             skipped_rows: self.skipped_rows,
             hidden_items: self.hidden_items,
-            readings: &self.readings,
+            readings: self.reading_messages().map(|reading| reading.worded(wording)).collect(),
             units: self.units.name(),
             upsets: self.upsets,
             home_edge: self.home_edge,

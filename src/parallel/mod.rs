@@ -4,6 +4,7 @@
 mod communicator;
 mod counter_rng;
 pub(crate) mod cpu;
+pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod vector;
 

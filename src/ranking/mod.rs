@@ -2,6 +2,8 @@
 
 mod compare;
 mod draws;
+#[cfg(feature = "files")]
+mod groups;
 mod predict;
 mod report;
 mod summary;
@@ -20,6 +22,8 @@ use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
 pub use compare::{Estimate, MethodScore, Verdict, compare};
 use draws::Draws;
+#[cfg(feature = "files")]
+pub use groups::{GroupRankings, rank_groups};
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]

@@ -17,8 +17,8 @@ impl Report {
     #[doc(hidden)]
     pub fn summary(&self) -> Message {
         let mut text = Message::default();
-        for reading in &self.readings {
-            text.push(format!("read:    {reading}\n"));
+        for reading in self.reading_messages() {
+            text.push(message!("read:    {}\n", reading));
         }
         text.push(format!(
             "data:    {} of {} in {}",
@@ -48,6 +48,10 @@ impl Report {
             text.push(format!("\nhome:    an edge of {} for the first item", rounded(edge, 3)));
         }
         text
+    }
+
+    pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
+        self.readings.iter().map(|reading| crate::comparisons::typed(reading, &self.assumptions))
     }
 
     /// One for each of the [`warnings`](Self::warnings).

@@ -99,3 +99,84 @@ fn a_workbook_from_openpyxl() {
 fn an_old_workbook_from_xlwt() {
     assert_eq!(rows(read(include_bytes!("samples/games.xls"))), "Zoé>7 1.234");
 }
+
+#[test]
+fn json_as_other_programs_write_it() {
+    let files = [
+        "[1,2,3]\n[2,3,-1]\n",
+        r#"{"0": {"a": 1, "b": 2, "margin": 3}, "1": {"a": 2, "b": 3, "margin": -1}}"#,
+        r#"{"first game": {"a": 1, "b": 2, "margin": 3}, "NaN": {"a": 2, "b": 3, "margin": -1}}"#,
+        r#"[{"a": 1, "b": 2, "margin": 3, "odds": NaN, "note": "\ud83d"}, {"a": 2, "b": 3, "margin": -1, "odds": -Infinity}]"#,
+        r#"[{"a": 1, "b": 2, "margin": 3}] [] [{"a": 2, "b": 3, "margin": -1}]"#,
+    ];
+    for file in files {
+        assert_eq!(rows(read(file)), "1>2 3; 2>3 -1", "{file}");
+    }
+    assert_refused(read(r#"{"a": "\ud83d", "b": 2, "margin": 3}"#), &["f.csv:1:", "surrogate"]);
+}
+
+#[test]
+fn nested_json_fields_are_columns() {
+    let game = r#"{"team1": "Ash", "team2": "Birch", "score": {"ht": [0, 0], "ft": [1, 0]}}"#;
+    let files = [
+        format!(r#"{{"games": [{game}]}}"#),
+        format!(r#"{{"teams": [{{"id": 1}}], "rounds": [{{"name": "1", "matches": [{game}]}}, {{"matches": []}}]}}"#),
+        format!(r#"{{"data": {{"games": [{game}]}}}}"#),
+        r#"[{"home": {"name": "Ash", "score": 3}, "away": {"name": "Birch", "score": 2}}]"#.into(),
+        r#"[{"teams": [{"name": "Ash"}, {"name": "Birch"}], "score": [3, 2]}]"#.into(),
+    ];
+    for file in files {
+        assert_eq!(rows(read(&file)), "Ash>Birch 1", "{file}");
+    }
+    assert_eq!(rows(read_with(game, |options| options.scores = vec!["score.ht".into()])), "Ash>Birch 0");
+}
+
+#[test]
+fn matrix_market_as_other_programs_write_it() {
+    assert_eq!(rows(read("%MatrixMarket matrix coordinate unsigned-integer general\n2 2 1\n01 2 5")), "1>2 5");
+    assert_eq!(rows(read("%%MatrixMarket matrix array real general\n2 2\n0.0D+00\n1.5D+00\n0\n0")), "2>1 1.5");
+    let general = |entries: &str| format!("%%MatrixMarket matrix coordinate real general\n3 3 4\n{}", lines(entries));
+    assert_eq!(rows(read(general("1 2 3; 2 1 -3; 2 3 1; 3 2 -1"))), "1>2 3; 2>3 1");
+    let symmetric = general("1 2 3; 2 1 3; 2 3 1; 3 2 1");
+    assert_refused(read(&symmetric), &["symmetric", "--keep-mirrors"]);
+    assert_eq!(read_with(symmetric, |options| options.keep_mirrors = true).unwrap().len(), 4);
+}
+
+#[test]
+fn chess_games_in_pgn() {
+    let file = r#"[Event "Club"]
+[Date "1997.??.??"]
+[White "Ash, \"A\""]
+[Black "Birch"]
+[WhiteTeam "North"]
+[BlackTeam "South"]
+[Result "1-0"]
+
+1. e4 { a remark
+[White "Nobody"] } e5 ; an open { is nothing here
+2. Qh5 1-0
+
+[Event "Open"] [Date "2001.05.02"] [White "Birch"] [Black "Cedar"] [Result "1/2-1/2"]
+[Event "Club"]
+[Date "2002.01.01"]
+[White "Cedar"]
+[Black "Birch"]
+[Result "*"]
+
+*
+"#;
+    assert_noticed(read(file), "Ash, \"A\">Birch 1; Birch>Cedar 0", "not played (f.csv:14)");
+    assert_eq!(rows(read_with(file, |options| options.filters = vec!["date>2000".into()])), "Birch>Cedar 0");
+    assert_refused(read_with(file, |options| options.by = Some("Round".into())), &["no game has the tag \"Round\""]);
+    assert_refused(read(file.replace(" }", "")), &["f.csv:9:", "never closed"]);
+    assert_refused(read(file.replace("1-0\"", "2-0\"")), &["f.csv:1:", "\"2-0\""]);
+}
+
+#[test]
+fn epoch_times_have_one_unit_for_the_whole_column() {
+    // In milliseconds, these are 1 day after the start of 1970, and 731.5 days after it.
+    let workspace = Workspace::new();
+    workspace.write("f.csv", lines("a,b,margin,at; A,B,9,86400000; A,B,0,63201600000"));
+    let ranking = workspace.output("rank f.csv --date at --half-life 2y --prior 0");
+    assert!((workspace::numbers(&ranking, "score")[0] - 1.5).abs() < 1e-9, "{ranking}");
+}

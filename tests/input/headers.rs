@@ -50,7 +50,7 @@ fn known_headers_need_no_flag() {
 #[test]
 fn a_column_that_may_hold_draws_is_not_ignored_silently() {
     for name in ["draw", "result"] {
-        assert_noticed(read(format!("winner,loser,{name}\nA,B,")), "A>B 1", "every row counts as a win");
+        assert_noticed(read(format!("winner,loser,{name}\nA,B,7")), "A>B 1", "every row counts as a win");
     }
 }
 
@@ -112,6 +112,6 @@ fn an_unknown_label_is_an_error() {
     let file = "model_a,model_b,winner\nA,B,model_a\nB,C,modle_a";
     assert_refused(read(file), &["f.csv:3:", "\"modle_a\"", "model_a, model_b", "tie"]);
     assert_refused(read("left,right,winner\nA,B,1.5"), &["f.csv:2:", "0 to 1"]);
-    let coded = read_with("player1,player2,winner\nA,B,1\nA,B,2", |options| options.skip_bad_rows = true);
-    assert_refused(coded, &["f.csv:3:", "0 to 1"]);
+    let coded = read_with("player1,player2,winner\nA,B,1\nA,B,0\nA,B,2", |options| options.skip_bad_rows = true);
+    assert_refused(coded, &["f.csv:4:", "0 to 1", "--labels 1,2"]);
 }

@@ -3,15 +3,25 @@
 #![cfg(feature = "cli")]
 
 mod columns;
+mod conventions;
+mod cross_tables;
 mod formats;
 mod headers;
 mod limits;
+#[cfg(unix)]
+mod process;
 mod resaved;
+mod selection;
 mod text;
+#[cfg(feature = "excel")]
+mod workbooks;
+#[path = "../workspace/mod.rs"]
+mod workspace;
 
 use skewrank::cli::as_flag;
 use skewrank::input::{ReadOptions, read_bytes};
 use skewrank::{Comparisons, Result};
+use workspace::Workspace;
 
 fn options(set: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
     let mut options = ReadOptions::default();
@@ -55,4 +65,27 @@ fn assert_noticed(read: Result<Comparisons>, expected: &str, notice: &str) {
 
 fn pair(first: &str, second: &str) -> Option<[String; 2]> {
     Some([first.into(), second.into()])
+}
+
+/// Rows with `;` between them as a file.
+fn lines(rows: &str) -> String {
+    rows.replace("; ", "\n") + "\n"
+}
+
+/// The command must say `advice` about `file`, and then with it rank as it ranks `clean`. `flags` go with every run.
+#[track_caller]
+fn assert_advice_works(file: &str, flags: &str, advice: &str, clean: &str) {
+    let workspace = Workspace::new();
+    workspace.write("f.csv", lines(file));
+    workspace.write("clean.csv", lines(clean));
+    let said = workspace.run(&format!("rank f.csv {flags}")).stderr;
+    assert!(said.contains(advice) && !said.contains("--skip-bad-rows"), "{said}");
+    let sorted = |arguments: String| {
+        let ranking = workspace.output(&arguments);
+        let scores = workspace::numbers(&ranking, "score").into_iter().map(|score| (score * 1e5).round() as i64);
+        let mut lines: Vec<_> = workspace::column(&ranking, "item").into_iter().map(String::from).zip(scores).collect();
+        lines.sort();
+        lines
+    };
+    assert_eq!(sorted(format!("rank f.csv {flags} {advice}")), sorted(format!("rank clean.csv {flags}")), "{file}");
 }

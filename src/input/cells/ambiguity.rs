@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::date::read_date;
+use super::date::{is_calendar_number, read_date, unix_ticks_a_day};
 use super::number::{Number, Point, read_number};
 use super::winner::{WinnerCell, read_winner};
 use super::{Decoder, NumberBuffer, Row};
@@ -20,18 +20,21 @@ type Vote = Option<bool>;
 pub(in crate::input) struct Ambiguities {
     point: Point,
     decimal_point: OnceLock<[bool; 2]>,
-    day_first: OnceLock<[bool; 2]>,
+    /// By column, as are the units of Unix time.
+    day_first: Vec<OnceLock<[bool; 2]>>,
+    ticks_a_day: Vec<OnceLock<Option<f64>>>,
     winner_by_name: OnceLock<[bool; 2]>,
     /// Whether a number was read by a guess at its point that is worth a notice.
     guessed: AtomicBool,
 }
 
 impl Ambiguities {
-    pub fn new(point: Point) -> Self {
+    pub fn new(point: Point, columns: usize) -> Self {
         Self {
             point,
             decimal_point: OnceLock::new(),
-            day_first: OnceLock::new(),
+            day_first: vec![OnceLock::new(); columns],
+            ticks_a_day: vec![OnceLock::new(); columns],
             winner_by_name: OnceLock::new(),
             guessed: AtomicBool::new(false),
         }
@@ -95,10 +98,9 @@ impl Decoder<'_> {
     /// Whether some rows name their winner, and whether some give a side.
     pub(super) fn winner_votes(&self, column: usize) -> [bool; 2] {
         self.collect_votes(&self.ambiguities.winner_by_name, &|row| {
-            let [mut first, mut second, mut third] = [NumberBuffer::default(); 3];
-            let names =
-                [row.cell(self.layout.items[0]).spell(&mut first), row.cell(self.layout.items[1]).spell(&mut second)];
-            match read_winner(row.cell(column).spell(&mut third), names, self.layout) {
+            let mut buffers = [NumberBuffer::default(); 2];
+            let names = self.item_names(&row, &mut buffers);
+            match read_winner(row.cell(column).spell(&mut NumberBuffer::default()), names, &self.layout.sides) {
                 WinnerCell { as_name: Some(_), as_word: None, as_code: None } => Some(true),
                 WinnerCell { as_name: None, as_code: Some(_), .. } => Some(false),
                 WinnerCell { as_name: None, as_word: Some(margin), .. } if margin != 0.0 => Some(false),
@@ -109,9 +111,26 @@ impl Decoder<'_> {
 
     /// Whether some dates can only have the day first, and whether some can only have the month first.
     pub(super) fn date_votes(&self, column: usize) -> [bool; 2] {
-        self.collect_votes(&self.ambiguities.day_first, &|row| {
+        self.collect_votes(&self.ambiguities.day_first[column], &|row| {
             let days = read_date(&row.cell(column).text());
             (days.day_first.is_some() != days.month_first.is_some()).then_some(days.day_first.is_some())
+        })
+    }
+
+    /// The unit of a column of Unix times. Its largest number decides, since times around 1970 are small in any unit.
+    pub(super) fn ticks_a_day(&self, column: usize) -> Option<f64> {
+        *self.ambiguities.ticks_a_day[column].get_or_init(|| {
+            let mut largest: f64 = 0.0;
+            // The numbers such as 20240131, less the others.
+            let mut calendar_lead = 0i64;
+            self.table.scan(&mut |row| {
+                if let Ok(number) = row.cell(column).text().parse::<f64>() {
+                    largest = largest.max(number.abs());
+                    calendar_lead += if is_calendar_number(number) { 1 } else { -1 };
+                }
+                true
+            });
+            unix_ticks_a_day(largest).filter(|_| calendar_lead <= 0)
         })
     }
 

@@ -1,5 +1,7 @@
 //! Dates and spans of time, in days.
 
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use crate::comparisons::quoted;
@@ -82,6 +84,48 @@ fn from_number(number: f64) -> Option<f64> {
         100_000_000_000..10_000_000_000_000 => Some(number / 1000.0 / SECONDS_A_DAY),
         _ => None,
     }
+}
+
+pub(super) fn is_calendar_number(number: f64) -> bool {
+    (1e7..3e7).contains(&number) && from_number(number).is_some()
+}
+
+/// The unit of Unix times up to this size: seconds, milliseconds, microseconds or nanoseconds.
+pub(super) fn unix_ticks_a_day(largest: f64) -> Option<f64> {
+    let units = [(1e8..1e10, 1.0), (1e10..1e13, 1e3), (1e13..1e16, 1e6), (1e16..1e19, 1e9)];
+    units.into_iter().find(|(sizes, _)| sizes.contains(&largest)).map(|(_, ticks)| ticks * SECONDS_A_DAY)
+}
+
+/// Whether the text is a date, or what a spreadsheet makes of a score: 3-Jan from 3-1, or 03:01:00 from 3:1.
+pub(in crate::input) fn is_date(text: &str) -> bool {
+    let is_month = |word: &str| word.len() == 3 && MONTHS.iter().any(|month| month[..3].eq_ignore_ascii_case(word));
+    let is_small = |word: &str| word.parse::<u8>().is_ok();
+    let is_day_and_month = |(a, b)| (is_small(a) && is_month(b)) || (is_month(a) && is_small(b));
+    read_date(text) != Days::default()
+        || text.split_once('-').is_some_and(is_day_and_month)
+        || (text.matches(':').count() == 2 && time_of_day(text).is_some())
+}
+
+/// The days of the year, month or day that the text names, or the second if it has a time.
+pub(super) fn read_period(text: &str, day_first: Option<bool>) -> Option<Range<f64>> {
+    let year = |text: &str| text.parse::<i64>().ok().filter(|_| text.len() == 4);
+    if let Some(year) = year(text) {
+        return Some(civil(year, 1, 1)?..civil(year + 1, 1, 1)?);
+    }
+    if let Some((Some(year), Ok(month @ 1..=12))) = text.split_once('-').map(|(a, b)| (year(a), b.parse::<i64>())) {
+        return Some(civil(year, month, 1)?..civil(year + month / 12, month % 12 + 1, 1)?);
+    }
+    let days = read_date(text);
+    let start = if day_first == Some(false) { days.month_first } else { days.day_first.or(days.month_first) }?;
+    Some(start..start + if text.contains(':') { 1.0 / SECONDS_A_DAY } else { 1.0 })
+}
+
+/// Days since 1970 as 2024-01-31, with the time if there is one.
+pub(in crate::input) fn spell_day(day: f64) -> Option<String> {
+    let moment = jiff::Timestamp::from_second((day * SECONDS_A_DAY).round() as i64).ok()?;
+    let moment = jiff::tz::Offset::UTC.to_datetime(moment);
+    let is_midnight = moment.time() == jiff::civil::Time::midnight();
+    Some(if is_midnight { moment.date().to_string() } else { format!("{} {}", moment.date(), moment.time()) })
 }
 
 fn civil(year: i64, month: i64, day: i64) -> Option<f64> {

@@ -1,19 +1,27 @@
 //! What the cells of a row mean, whatever format they came from.
 
+mod advice;
 mod ambiguity;
 mod date;
 mod decoder;
+mod fields;
+mod filter;
 mod number;
+mod place;
 mod winner;
+mod words;
 
 use std::borrow::Cow;
 
 pub(super) use ambiguity::Ambiguities;
 pub use date::parse_duration_days;
+pub(super) use date::{is_date, spell_day};
 pub(super) use decoder::{Decoded, Decoder, Fault, Values};
+pub(super) use filter::Filter;
 pub(crate) use number::parse_number;
-pub(super) use number::{Point, has_doubtful_point, is_number, is_score_pair};
-pub(super) use winner::{is_chess_result, is_draw};
+pub(super) use number::{Number, Point, has_doubtful_point, is_number, is_score_pair, read_number};
+pub(super) use winner::{is_chess_result, is_draw, is_winner_label, says_draw};
+pub(super) use words::{Venue, is_missing, is_unplayed, read_truth, split_versus};
 
 use super::encoding::decode;
 
@@ -46,6 +54,7 @@ impl<'a> Cell<'a> {
             Self::Text(text) => return text,
             Self::Integer(value) => keep(itoa::Buffer::new().format(value)),
             Self::Float(value) | Self::Day(value) if value.is_nan() => 0,
+            Self::Day(day) if let Some(date) = spell_day(day) => keep(&date),
             Self::Float(value) | Self::Day(value) if value == value as i64 as f64 => {
                 keep(itoa::Buffer::new().format(value as i64))
             }
@@ -66,6 +75,12 @@ pub(super) trait Row {
     fn cell(&self, column: usize) -> Cell<'_>;
 }
 
+impl Row for &dyn Row {
+    fn cell(&self, column: usize) -> Cell<'_> {
+        (**self).cell(column)
+    }
+}
+
 /// A short row has empty cells at its end.
 impl Row for Vec<Cow<'_, [u8]>> {
     #[inline]
@@ -78,12 +93,4 @@ impl Row for Vec<Cow<'_, [u8]>> {
 pub(super) trait Scan: Sync {
     /// Visits the rows in order, while `visit` returns true.
     fn scan(&self, visit: &mut dyn FnMut(&dyn Row) -> bool);
-}
-
-/// Whether an outcome cell says that there is no outcome. Names are never missing.
-pub(super) fn is_missing(text: &str) -> bool {
-    const MISSING: [&str; 14] =
-        ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "–", "—", "?", "*"];
-    let text = text.trim();
-    MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(text))
 }

@@ -1,10 +1,10 @@
 //! Numbers as people spell them.
 
-use super::is_missing;
+use super::words::is_missing;
 
 /// What a cell says as a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Number {
+pub(in crate::input) enum Number {
     /// With the decimal mark that the spelling proves, if it proves one.
     Plain(f64, Option<u8>),
     /// 1.234 or 1,234: `decimal` if `mark` is the decimal mark, and `grouped` if it separates thousands.
@@ -59,9 +59,23 @@ pub(super) fn small_whole(text: &[u8]) -> Option<f64> {
     Some(f64::from(if digits.len() < text.len() { -size } else { size }))
 }
 
-pub(super) fn read_number(text: &str) -> Number {
+pub(in crate::input) fn read_number(text: &str) -> Number {
     let text = text.trim();
-    if text.is_ascii() { read_ascii(text) } else { read_ascii(&text.chars().map(to_ascii).collect::<String>()) }
+    if text.is_ascii() { read_any_style(text) } else { read_any_style(&text.chars().map(to_ascii).collect::<String>()) }
+}
+
+/// Also reads (3) and 3-, as accounts write -3, and 1.5D+00, as Fortran writes exponents.
+fn read_any_style(text: &str) -> Number {
+    let number = read_ascii(text);
+    if number != Number::Invalid {
+        return number;
+    }
+    let bracketed = text.strip_prefix('(').and_then(|inside| inside.strip_suffix(')'));
+    match bracketed.or(text.strip_suffix('-')) {
+        Some(size) if size.starts_with(|c: char| c.is_ascii_digit()) => read_ascii(&format!("-{size}")),
+        None if text.contains('.') && text.contains(['D', 'd']) => read_ascii(&text.replace(['D', 'd'], "e")),
+        _ => Number::Invalid,
+    }
 }
 
 fn to_ascii(c: char) -> char {
@@ -114,8 +128,8 @@ fn ungroup(text: &str, mark: char) -> Option<String> {
     (regular && text.chars().all(|c| c == mark || c.is_ascii_digit())).then(|| text.replace(mark, ""))
 }
 
-/// The two scores in 3-1, 3:1 or 3 – 1.
-pub(super) fn score_pair(text: &str) -> Option<(f64, f64)> {
+/// The two scores in 3-1, 3:1 or 3 – 1. A remark after them, as in "1-1 (4-3 pens)" or "3-2 OT", is passed over.
+pub(in crate::input) fn score_pair(text: &str) -> Option<(f64, f64)> {
     let score = |text: &str| match text.trim() {
         "½" | "1/2" => Some(0.5),
         text if text.starts_with(|c: char| c.is_ascii_digit()) => match read_number(text) {
@@ -124,6 +138,11 @@ pub(super) fn score_pair(text: &str) -> Option<(f64, f64)> {
         },
         _ => None,
     };
+    let is_remark = |remark: &str| {
+        remark.starts_with('(') || ["aet", "a.e.t.", "ot", "so"].iter().any(|word| word.eq_ignore_ascii_case(remark))
+    };
+    let remark = text.match_indices(' ').find(|&(at, _)| is_remark(&text[at + 1..]));
+    let text = remark.map_or(text, |(at, _)| &text[..at]);
     let (first, second) = text.split_once(|c| matches!(to_ascii(c), '-' | ':'))?;
     score(first).zip(score(second))
 }
@@ -152,6 +171,9 @@ mod tests {
             ("12,34,567", 1_234_567.0),
             ("1.234", 1.234),
             ("１２", 12.0),
+            ("(3)", -3.0),
+            ("2.5-", -2.5),
+            ("1.5D+01", 15.0),
         ];
         for (text, value) in spellings {
             assert_eq!(parse_number(text), Some(value), "{text}");

@@ -57,7 +57,7 @@ impl Converted {
         let origin = Origin::Converted { keyed: !keys.is_empty() };
         let mut opened = Text::open(file, Content::Owned(self.bytes), origin, options)?;
         if let Some(text) = opened.as_mut().filter(|_| self.has_doubtful_text) {
-            text.info.ambiguities = Ambiguities::new(Point::Likely);
+            text.info.ambiguities = Ambiguities::new(Point::Likely, text.info.layout.header.len());
         }
         Ok(opened)
     }

@@ -3,16 +3,20 @@
 use super::Converted;
 use crate::comparisons::{check_item_count, for_terminal, quoted};
 use crate::input::ReadOptions;
+use crate::input::cells::parse_number;
 use crate::input::content::Content;
 use crate::input::encoding::{decode, without_mark};
 use crate::input::limits::{LONGEST_ROW, row_too_long};
 use crate::input::text::{Origin, Text, next_line};
 use crate::{Error, Result};
 
-const BANNER: &[u8] = b"%%MatrixMarket";
+const BANNER: &[u8] = b"MatrixMarket";
+/// An array cannot have the last.
+const FIELDS: [&str; 5] = ["real", "double", "integer", "unsigned-integer", "pattern"];
 
 pub(super) fn is_market(text: &[u8]) -> bool {
-    without_mark(text).get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
+    let ([b'%', b'%', rest @ ..] | [b'%', rest @ ..]) = without_mark(text) else { return false };
+    rest.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
 }
 
 struct Banner {
@@ -82,10 +86,7 @@ fn read_banner(line: &[u8]) -> Result<Banner> {
     let choices: [(_, &[&str]); 4] = [
         (object, &["matrix"]),
         (format, &["coordinate", "array"]),
-        (
-            field,
-            if format == "array" { &["real", "double", "integer"] } else { &["real", "double", "integer", "pattern"] },
-        ),
+        (field, &FIELDS[..FIELDS.len() - usize::from(format == "array")]),
         (symmetry, if field == "pattern" { &["general"] } else { &["general", "skew-symmetric"] }),
     ];
     match choices.iter().find(|(word, accepted)| !accepted.contains(&word.as_str())) {
@@ -132,7 +133,7 @@ fn array_entries(lines: &mut Lines, size: u64, count: usize, is_skew: bool) -> R
         let value = lines
             .next_data()
             .ok_or_else(|| Error::data(format!("the header promises {count} entries, but there are {seen}")))?;
-        if fast_float2::parse::<f64, _>(value) != Ok(0.0) {
+        if parse_number(&decode(value)) != Some(0.0) {
             entries.push_repeated(b'\n', (lines.line - written) as usize);
             entries.push_plain(&format!("{row} {column} {}", decode(value)));
             written = lines.line;

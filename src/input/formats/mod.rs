@@ -1,17 +1,20 @@
 //! Tells the formats apart by their content, and opens each as a table.
 
 mod converted;
-#[cfg(feature = "excel")]
-mod excel;
 mod json;
 mod market;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod pgn;
+mod preflib;
+#[cfg(feature = "excel")]
+mod workbook;
 
 use self::converted::Converted;
 use super::ReadOptions;
 use super::content::Content;
 use super::encoding::{foreign_encoding, to_text};
+use super::folder::Partition;
 use super::gather::Table;
 use super::text::{Origin, Text};
 use crate::comparisons::for_terminal;
@@ -32,18 +35,28 @@ fn is_workbook(bytes: &[u8]) -> bool {
 /// Whether the bytes are delimited text as they stand, so that any line can be read without those before it.
 pub(super) fn is_plain_text(file: &str, content: &Content, options: &ReadOptions) -> bool {
     let is_binary = content.is_packed() || is_parquet(content) || is_workbook(content);
-    !(is_binary || json::is_json(file, content) || market::is_market(content))
+    !(is_binary
+        || json::is_json(file, content)
+        || market::is_market(content)
+        || pgn::is_pgn(content)
+        || preflib::is_preflib(file, content))
         && matches!(foreign_encoding(content, options.encoding.as_deref()), Ok(None))
 }
 
-/// `None` if the file holds nothing.
-pub(super) fn open<'a>(file: &str, content: Content<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+/// `None` if the file holds nothing. `partitions` are further columns of a Parquet file.
+#[cfg_attr(not(feature = "parquet"), expect(unused_variables))]
+pub(super) fn open<'a>(
+    file: &str,
+    content: Content<'a>,
+    partitions: &[Partition],
+    options: &ReadOptions,
+) -> Result<Opened<'a>> {
     let in_file = |error: Error| error.at(for_terminal(file));
-    let content = content.unpack(&options.progress).map_err(in_file)?;
+    let content = content.unpack(options).map_err(in_file)?;
     if is_parquet(&content) {
         #[cfg(feature = "parquet")]
-        return catch_panic(|| parquet::open(file, content, options))
-            .map(|table| Some(Box::new(table) as _))
+        return catch_panic(|| parquet::open(file, content, partitions, options))
+            .map(|table| table.map(|table| Box::new(table) as _))
             .map_err(in_file);
         #[cfg(not(feature = "parquet"))]
         return Err(in_file(not_built("Parquet", "parquet")));
@@ -52,11 +65,15 @@ pub(super) fn open<'a>(file: &str, content: Content<'a>, options: &ReadOptions) 
         #[cfg(not(feature = "excel"))]
         return Err(in_file(not_built("a workbook", "excel")));
         #[cfg(feature = "excel")]
-        excel::open(file, &content, options)?
+        workbook::open(file, &content, options)?
     } else {
         let content = to_text(content, options.encoding.as_deref()).map_err(in_file)?;
         if market::is_market(&content) {
             market::open(file, content, options)?
+        } else if preflib::is_preflib(file, &content) {
+            return Ok(preflib::open(file, &content, options)?.map(|table| Box::new(table) as _));
+        } else if pgn::is_pgn(&content) {
+            pgn::open(file, &content, options)?
         } else if json::is_json(file, &content) {
             json::open(file, &content, options)?
         } else {

@@ -1,9 +1,12 @@
 //! Gathers the rows of any number of tables into one set of comparisons.
 
+mod finish;
+mod mirrors;
 mod name_table;
 mod numbering;
 mod pieces;
 mod sink;
+mod tags;
 pub(crate) mod twins;
 
 use std::ops::Range;
@@ -13,12 +16,15 @@ pub(super) use name_table::ShortName;
 use rayon::prelude::*;
 pub(super) use sink::Sink;
 
+use self::finish::Gathered;
 use self::pieces::{Filled, Piece};
+use self::tags::{TagNumbering, Tags};
 use super::ReadOptions;
 use super::cells::Ambiguities;
-use super::layout::Layout;
-use crate::comparisons::{Names, Skip, Skipped, Source, for_terminal};
-use crate::diagnostics::message;
+use super::layout::{Layout, Mirrors};
+use super::limits::room_for_rows;
+use crate::comparisons::{Skip, Skipped, Source, for_terminal};
+use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Outcome, Result};
 
 /// What is known of a table before its rows are read.
@@ -31,6 +37,15 @@ pub(super) struct TableInfo {
     pub first_line: u64,
     /// The rows that the file says it has.
     pub promised_rows: Option<usize>,
+    /// Each row's line in the file, where one line gave several rows.
+    pub original_lines: Option<Vec<u64>>,
+}
+
+impl TableInfo {
+    fn original_line(&self, line: u64) -> u64 {
+        let original = self.original_lines.as_ref().and_then(|lines| lines.get((line - self.first_line) as usize));
+        original.copied().unwrap_or(line)
+    }
 }
 
 /// Why a piece was not read to its end.
@@ -51,6 +66,11 @@ pub(super) trait Table: Send + Sync {
     fn capacity(&self, piece: Range<usize>) -> usize;
 
     fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop>;
+
+    /// Whether other processes read the rest of the table.
+    fn is_share(&self) -> bool {
+        false
+    }
 
     /// The lines that were left to other processes before the first piece. Costly, so only messages ask.
     fn lines_before(&self) -> u64 {
@@ -74,8 +94,17 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
         tables.iter().for_each(|table| table.info().ambiguities.forget_guesses());
         filled = pieces::fill(&tables, options, true)?;
     }
-    let Filled { mut rows, pieces, threads } = filled;
+    let Filled { mut rows, mut tags, pieces, threads } = filled;
     let mut skipped = account(&tables, &pieces, &mut source)?;
+    let distinct_tags = number_tags(&tables, &pieces, &mut tags);
+    let layouts = || tables.iter().map(|table| &table.info().layout);
+    let has_venues = layouts().any(|layout| layout.venue.is_some());
+    let lists_entrants = layouts().any(Layout::lists_entrants);
+    if lists_entrants && !layouts().all(Layout::lists_entrants) {
+        return Err(Error::data("some files hold finishing orders and others pairs").with_help("rank them apart"));
+    }
+    let mirrors =
+        layouts().map(|layout| layout.mirrors).reduce(|one, other| if one == other { one } else { Mirrors::Never });
 
     let arrivals = pieces.iter().map(|piece| (piece.thread, piece.tally.new_names.clone()));
     let number = || numbering::number_items(&threads, arrivals, options.ignore_case, &mut source);
@@ -85,7 +114,7 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
         0 | 1 => number()?,
         _ => rayon::join(number, || tables.clear()).0?,
     };
-    let any_spelled = threads.iter().any(|seen| seen.table.len() > 0);
+    let any_spelled = !lists_entrants && threads.iter().any(|seen| seen.table.len() > 0);
     drop(threads);
     rows.items = names.len();
     let apply = |(slices, piece): (sink::ColumnSlices, &Piece)| {
@@ -94,7 +123,7 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
         numbering.apply(piece.thread, second);
         any_spelled && first.iter().zip(second).fold(false, |any, (a, b)| any | (a == b))
     };
-    let column_slices = pieces::column_slices(&mut rows, &pieces);
+    let column_slices = pieces::column_slices(&mut rows, &mut tags, &pieces);
     let any_self_comparison = match pieces.len() {
         0 | 1 => column_slices.into_iter().zip(&pieces).any(apply),
         _ => column_slices.into_par_iter().zip(&pieces).map(apply).reduce(|| false, |a, b| a | b),
@@ -104,14 +133,39 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
         start += piece.capacity;
         start - piece.capacity..start - piece.capacity + piece.tally.rows
     };
-    pieces::keep_ranges(&mut rows, &pieces.iter().map(filled_part).collect::<Vec<_>>());
+    pieces::keep_ranges(&mut rows, &mut tags, &pieces.iter().map(filled_part).collect::<Vec<_>>());
 
-    let mut comparisons = Comparisons { names, rows, source };
+    let tags = Tags { distinct: distinct_tags, of_row: tags };
+    let mut gathered = Gathered { comparisons: Comparisons { names, rows, source, groups: None }, tags, has_venues };
     if any_self_comparison {
-        drop_self_comparisons(&mut comparisons, &mut skipped);
+        gathered.drop_self_comparisons(&mut skipped);
     }
+    if let Some(mirrors) = mirrors.filter(|_| !options.keep_mirrors) {
+        mirrors::count_once(&mut gathered, mirrors, options.home)?;
+    }
+    if has_venues {
+        gathered.put_hosts_first();
+    } else if options.home {
+        gathered.check_hosts_also_lose();
+    }
+    if lists_entrants {
+        gathered.pair_entrants(room_for_rows(options))?;
+    }
+    let groups = options.by.is_some().then(|| gathered.groups());
+    let mut comparisons = Comparisons { groups, ..gathered.comparisons };
     comparisons.source.note_skipped(skipped);
     Ok(comparisons)
+}
+
+/// Gives `tags` common numbers in place of each piece's own, and returns the tags by those numbers.
+fn number_tags(tables: &[Box<dyn Table + '_>], pieces: &[Piece], mut tags: &mut [u32]) -> Vec<tags::Tag> {
+    let mut numbering = TagNumbering::default();
+    for piece in pieces {
+        let Some(own) = tags.split_off_mut(..piece.capacity) else { break };
+        let table = tables[piece.table].info().layout.has_own_contests.then_some(piece.table);
+        numbering.renumber(&piece.tally.tags, table, &mut own[..piece.tally.rows]);
+    }
+    numbering.into_tags()
 }
 
 fn common_outcome(tables: &[Box<dyn Table + '_>]) -> Result<Outcome> {
@@ -128,14 +182,14 @@ fn common_outcome(tables: &[Box<dyn Table + '_>]) -> Result<Outcome> {
 }
 
 /// Goes through the pieces in order: reports the first fault, and notes where the rows came from.
-fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source) -> Result<Skipped> {
+fn account(tables: &[Box<dyn Table + '_>], all_pieces: &[Piece], source: &mut Source) -> Result<Skipped> {
     let mut skipped = Skipped::default();
     let mut row = 0;
-    let mut pieces = pieces.iter().peekable();
+    let mut pieces = all_pieces.iter().peekable();
     for (number, table) in tables.iter().enumerate() {
         let info = table.info();
         let file = info.file.as_deref();
-        let at = |line| place(file, line + table.lines_before());
+        let at = |line| place(file, info.original_line(line + table.lines_before()));
         source.files.extend(file.map(|file| (row, file.to_owned())));
         let mut line = info.first_line;
         let mut seen = 0;
@@ -151,8 +205,15 @@ fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source
                 }
                 None => {}
             }
-            source.note_line(row, line);
-            tally.jumps.iter().for_each(|jump| source.note_line(row + jump.0, line + jump.1));
+            if info.original_lines.is_some() {
+                let mut own = Source { jumps: vec![(0, 0)], ..Source::default() };
+                own.jumps.extend(&tally.jumps);
+                (0..tally.rows)
+                    .for_each(|kept| source.note_line(row + kept, info.original_line(line + own.place(kept).1)));
+            } else {
+                source.note_line(row, line);
+                tally.jumps.iter().for_each(|jump| source.note_line(row + jump.0, line + jump.1));
+            }
             for why in [Skip::SelfComparison, Skip::NoOutcome, Skip::ZeroWeight, Skip::Bad] {
                 let lines = tally.skipped[why as usize];
                 skipped.add(why, lines.count, || match (why, &tally.first_bad) {
@@ -165,16 +226,13 @@ fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source
             first_commented = first_commented.or((commented > 0).then_some(line + tally.commented.first));
             row += tally.rows;
             line += tally.lines;
-            seen += tally.rows;
+            seen += tally.rows + tally.filtered;
         }
         let shown = for_terminal(file.unwrap_or_default());
         if let Some(promised) = info.promised_rows.filter(|&promised| promised != seen) {
             return Err(Error::data(format!("{shown}: the header promises {promised} entries, but there are {seen}")));
         }
-        let reading = info.layout.describe();
-        if !source.readings.contains(&reading) {
-            source.readings.push(reading);
-        }
+        source.add_reading(info.layout.describe());
         for notice in info.layout.notices.iter().cloned().chain(info.ambiguities.notice()) {
             source.assume(if file.is_some() { message!("{shown}: {}", notice) } else { notice });
         }
@@ -186,44 +244,9 @@ fn account(tables: &[Box<dyn Table + '_>], pieces: &[Piece], source: &mut Source
             ));
         }
     }
+    let filtered: usize = all_pieces.iter().map(|piece| piece.tally.filtered).sum();
+    if filtered > 0 && row == 0 {
+        source.assume(message!("{} leaves out {filtered} rows", Setting::Where));
+    }
     Ok(skipped)
-}
-
-/// Drops the rows whose two spellings turned out to be one item, and the items that were in no other row.
-fn drop_self_comparisons(Comparisons { names, rows, source }: &mut Comparisons, skipped: &mut Skipped) {
-    let mut moved = Source::default();
-    let mut kept: Vec<Range<usize>> = Vec::new();
-    let mut count = 0;
-    let mut is_used = vec![false; rows.items];
-    let mut files = source.files.iter().peekable();
-    for row in 0..rows.len() {
-        while let Some((_, file)) = files.next_if(|file| file.0 == row) {
-            moved.files.push((count, file.clone()));
-        }
-        let (file, line) = source.place(row);
-        let (a, b) = (rows.first[row], rows.second[row]);
-        if a == b {
-            skipped.add(Skip::SelfComparison, 1, || place(file, line));
-            continue;
-        }
-        (is_used[a as usize], is_used[b as usize]) = (true, true);
-        moved.note_line(count, line);
-        count += 1;
-        match kept.last_mut() {
-            Some(run) if run.end == row => run.end += 1,
-            _ => kept.push(row..row + 1),
-        }
-    }
-    source.files = moved.files;
-    source.jumps = moved.jumps;
-    pieces::keep_ranges(rows, &kept);
-    let used: Vec<u32> = (0..rows.items as u32).filter(|&id| is_used[id as usize]).collect();
-    if used.len() < rows.items {
-        rows.first
-            .iter_mut()
-            .chain(&mut rows.second)
-            .for_each(|id| *id = used.partition_point(|other| other < id) as u32);
-        *names = Names::from_texts(used.iter().map(|&id| names.get(id)));
-        rows.items = used.len();
-    }
 }

@@ -9,7 +9,7 @@ use hashbrown::hash_table::{Entry, HashTable};
 use rayon::prelude::*;
 
 use super::sink::{SPELLED, SeenNames};
-use super::twins::{case_twins, look_alikes};
+use super::twins::{case_twins, look_alikes, placeholders};
 use crate::Result;
 use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
@@ -154,6 +154,7 @@ pub(super) fn number_items(
         Names::from_integers(integers)
     } else {
         source.notices.extend(if ignore_case { None } else { case_twins(&texts) });
+        source.notices.extend(placeholders(&texts));
         Names::from_texts(integers.iter().map(|integer| Cow::Owned(integer.to_string())).chain(texts))
     };
     source.about_twins.end = source.notices.len();

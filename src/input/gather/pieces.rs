@@ -12,6 +12,8 @@ use super::{Stop, Table};
 use crate::Result;
 use crate::comparisons::Rows;
 use crate::input::ReadOptions;
+use crate::input::layout::Layout;
+use crate::input::limits::check_rows;
 use crate::parallel::pages::zeroed;
 
 /// A whole number is its own key below 16 times the rows, so that a gap between ids never costs much memory.
@@ -31,6 +33,8 @@ pub(super) struct Piece {
 /// Rows that hold keys, with a gap after each piece that skipped lines. Pieces after a stop may be unread.
 pub(super) struct Filled {
     pub rows: Rows,
+    /// Empty unless a table has tags.
+    pub tags: Vec<u32>,
     pub pieces: Vec<Piece>,
     pub threads: Vec<SeenNames>,
 }
@@ -51,17 +55,20 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
     };
 
     let capacity = pieces.iter().map(|piece| piece.capacity).sum();
+    check_rows(capacity, options)?;
+    let layouts = || tables.iter().map(|table| &table.info().layout);
+    let mut tags = if layouts().any(Layout::is_tagged) { zeroed(capacity) } else { Vec::new() };
     let mut rows = Rows {
-        items: 0,
         first: zeroed(capacity),
         second: zeroed(capacity),
         margin: zeroed(capacity),
-        weight: tables.iter().any(|table| table.info().layout.is_weighted()).then(|| zeroed(capacity)),
-        neutral: options.neutral.is_some().then(|| zeroed(capacity)),
+        weight: layouts().any(Layout::is_weighted).then(|| zeroed(capacity)),
+        neutral: layouts().any(|layout| layout.neutral.is_some() || layout.venue.is_some()).then(|| zeroed(capacity)),
         day: options.date.is_some().then(|| zeroed(capacity)),
+        ..Rows::default()
     };
     let count = pieces.len();
-    let column_slices = column_slices(&mut rows, &pieces);
+    let column_slices = column_slices(&mut rows, &mut tags, &pieces);
     // Each thread takes pieces in rising order, so its table lists names in the order of the input.
     let queue = Mutex::new(pieces.iter_mut().zip(column_slices).enumerate());
     let first_stop = AtomicUsize::new(usize::MAX);
@@ -92,10 +99,10 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
             .map(work)
             .collect::<Result<_>>()?,
     };
-    Ok(Filled { rows, pieces, threads })
+    Ok(Filled { rows, tags, pieces, threads })
 }
 
-pub(super) fn column_slices<'a>(rows: &'a mut Rows, pieces: &[Piece]) -> Vec<ColumnSlices<'a>> {
+pub(super) fn column_slices<'a>(rows: &'a mut Rows, tags: &'a mut [u32], pieces: &[Piece]) -> Vec<ColumnSlices<'a>> {
     fn front<'a, T>(column: &mut &'a mut [T], rows: usize) -> &'a mut [T] {
         column.split_off_mut(..rows).unwrap_or_default()
     }
@@ -105,6 +112,7 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, pieces: &[Piece]) -> Vec<Col
         weight: rows.weight.as_deref_mut().unwrap_or_default(),
         neutral: rows.neutral.as_deref_mut().unwrap_or_default(),
         day: rows.day.as_deref_mut().unwrap_or_default(),
+        tags,
     };
     let slices = |&Piece { capacity, .. }: &Piece| ColumnSlices {
         items: rest.items.each_mut().map(|column| front(column, capacity)),
@@ -112,12 +120,13 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, pieces: &[Piece]) -> Vec<Col
         weight: front(&mut rest.weight, capacity),
         neutral: front(&mut rest.neutral, capacity),
         day: front(&mut rest.day, capacity),
+        tags: front(&mut rest.tags, capacity),
     };
     pieces.iter().map(slices).collect()
 }
 
 /// Keeps only the given rising ranges of rows. Nothing moves unless there is a gap before it.
-pub(super) fn keep_ranges(rows: &mut Rows, ranges: &[Range<usize>]) {
+pub(super) fn keep_ranges(rows: &mut Rows, tags: &mut Vec<u32>, ranges: &[Range<usize>]) {
     fn keep<T: Copy>(column: Option<&mut Vec<T>>, ranges: &[Range<usize>]) {
         let Some(column) = column else { return };
         let mut kept = 0;
@@ -134,4 +143,5 @@ pub(super) fn keep_ranges(rows: &mut Rows, ranges: &[Range<usize>]) {
         .into_iter()
         .for_each(|column| keep(column, ranges));
     keep(rows.neutral.as_mut(), ranges);
+    keep(Some(tags).filter(|tags| !tags.is_empty()), ranges);
 }

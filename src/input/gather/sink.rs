@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::name_table::{INLINE, NameTable, Probe};
+use super::tags::PieceTags;
 use crate::Error;
 use crate::comparisons::Skip;
-use crate::diagnostics::{Setting, message};
 use crate::input::cells::{Decoded, Decoder, Fault, NumberBuffer, Row, Values};
 #[cfg(target_arch = "x86_64")]
 use crate::parallel::cpu::with_wide_vectors;
@@ -52,6 +52,7 @@ pub(super) struct ColumnSlices<'a> {
     pub weight: &'a mut [f64],
     pub neutral: &'a mut [bool],
     pub day: &'a mut [f64],
+    pub tags: &'a mut [u32],
 }
 
 /// Lines of one kind: how many, and where the first is.
@@ -81,6 +82,9 @@ pub(super) struct Tally {
     pub skipped: [Lines; 4],
     pub first_bad: Option<Error>,
     pub commented: Lines,
+    /// The rows that failed a condition.
+    pub filtered: usize,
+    pub tags: PieceTags,
     /// The numbers of the names that the thread first met here.
     pub new_names: Range<usize>,
 }
@@ -232,14 +236,20 @@ impl<'a> Sink<'a> {
     /// Decodes a row of any kind, and keeps or skips it.
     #[inline]
     pub fn offer(&mut self, row: &impl Row, decoder: &Decoder) -> crate::Result<()> {
-        let [mut first, mut second] = [NumberBuffer::default(); 2];
-        let [a, b] = decoder.layout.items;
-        let names = [row.cell(a).spell(&mut first), row.cell(b).spell(&mut second)];
+        let mut buffers = [NumberBuffer::default(); 2];
+        let names = decoder.item_names(row, &mut buffers);
         match decoder.decode(row, names) {
             Ok(Decoded::Keep(values)) => {
                 self.put_name(0, names[0]);
                 self.put_name(1, names[1]);
+                if let Some(tag) = self.slices.tags.get_mut(self.tally.rows) {
+                    *tag = self.tally.tags.number(row, decoder.layout, values.is_away);
+                }
                 self.keep(values);
+            }
+            Ok(Decoded::Filtered) => {
+                self.tally.filtered += 1;
+                self.pass(1);
             }
             Ok(Decoded::Skip(why)) => self.skip(why),
             Err(Fault::Row(error)) => return self.reject(error, decoder),
@@ -251,11 +261,7 @@ impl<'a> Sink<'a> {
     /// Skips a malformed row if the user allows it.
     pub fn reject(&mut self, error: Error, decoder: &Decoder) -> crate::Result<()> {
         if !decoder.options.skip_bad_rows {
-            if error.help().is_some() {
-                return Err(error);
-            }
-            let help = message!("correct the row, or pass {} to leave out such rows", Setting::SkipBadRows);
-            return Err(error.with_help(help));
+            return Err(decoder.advise(error));
         }
         self.tally.first_bad.get_or_insert(error);
         self.skip(Skip::Bad);

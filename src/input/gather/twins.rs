@@ -1,6 +1,7 @@
 //! Names that are kept apart, though they may well be one item.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
@@ -33,9 +34,14 @@ pub(crate) fn case_twins(texts: &[Cow<str>]) -> Option<Notice> {
     example.map(|example| Notice::CaseTwins { names, example })
 }
 
-/// Finds the names whose plainer spelling is an item too.
+/// Finds the names whose plainer spelling is an item too, or is that of another name.
 pub(crate) fn look_alikes(texts: &[Cow<str>], is_item: impl Fn(&str) -> bool) -> Option<Notice> {
-    let mut found = texts.iter().filter_map(|text| Some((text, plainer(text).filter(|plain| is_item(plain))?)));
+    let mut first_spelling = HashMap::new();
+    let mut found = texts.iter().filter_map(|text| {
+        let plain = plainer(text)?;
+        let twin = if is_item(&plain) { plain } else { first_spelling.entry(plain).or_insert(text).to_string() };
+        (twin != *text).then_some((text, twin))
+    });
     let (text, plain) = found.next()?;
     let more = match found.count() {
         0 => String::new(),
@@ -47,8 +53,37 @@ pub(crate) fn look_alikes(texts: &[Cow<str>], is_item: impl Fn(&str) -> bool) ->
     )))
 }
 
+/// Finds the names that stand for no item, or for an unknown one.
+pub(crate) fn placeholders(texts: &[Cow<str>]) -> Option<Notice> {
+    const WORDS: &[&str] =
+        &["bye", "(bye)", "tbd", "tba", "tbc", "?", "unknown", "n/a", "#n/a", "#ref!", "#value!", "#name?"];
+    const LONGEST: usize = 7;
+    let is_placeholder = |text: &str| text.len() <= LONGEST && WORDS.iter().any(|word| word.eq_ignore_ascii_case(text));
+    let found: Vec<String> =
+        texts.iter().filter(|text| is_placeholder(text)).take(WORDS.len()).map(|text| quoted(text)).collect();
+    let names = found.join(" and ");
+    (!found.is_empty()).then(|| Notice::Assumed(format!("{names} may stand for no item; if so, leave those rows out")))
+}
+
+/// The name in "(3) Ash", "#3 Ash" or "Ash [3]", as draws and polls give a seed.
+fn without_seed(text: &str) -> Option<&str> {
+    let is_seed = |word: &str| {
+        let marks = [("(", ")"), ("[", "]"), ("#", "")];
+        let number = marks.iter().find_map(|(open, close)| word.strip_prefix(open)?.strip_suffix(close));
+        number.is_some_and(|number| number.len() <= 2 && number.parse::<u8>().is_ok())
+    };
+    match text.as_bytes() {
+        [b'(' | b'[' | b'#', ..] => text.split_once(' ').filter(|(seed, _)| is_seed(seed)).map(|(_, name)| name.trim()),
+        [.., b')' | b']'] => text.rsplit_once(' ').filter(|(_, seed)| is_seed(seed)).map(|(name, _)| name.trim()),
+        _ => None,
+    }
+}
+
 /// Data frames turn the id 7 into 7.0, and editors curl apostrophes.
 fn plainer(text: &str) -> Option<String> {
+    if let Some(name) = without_seed(text) {
+        return Some(name.into());
+    }
     if text.is_ascii() {
         let is_float = text.starts_with(|c: char| c.is_ascii_digit()) && text.contains(['.', '+']);
         let number: f64 = is_float.then(|| text.parse().ok())??;

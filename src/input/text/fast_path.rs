@@ -33,7 +33,8 @@ pub(super) enum Shape {
 
 impl Shape {
     pub fn of(layout: &Layout, separator: u8) -> Option<Self> {
-        let is_simple = layout.items == [0, 1] && layout.used_columns().count() == layout.header.len();
+        let is_simple =
+            layout.items == [0, 1] && !layout.has_extras() && layout.used_columns().count() == layout.header.len();
         if !is_simple || !b",;|\t ".contains(&separator) {
             return None;
         }

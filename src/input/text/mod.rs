@@ -2,6 +2,7 @@
 
 #[cfg(any(test, fuzzing))]
 pub mod agreement;
+mod cross;
 mod decimal;
 mod fast_path;
 mod head;
@@ -13,8 +14,10 @@ mod preview;
 mod records;
 mod window;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use self::cross::{Cells, CrossTable};
 use self::fast_path::{FastPath, Shape};
 use self::head::{Head, find_head};
 use self::preview::Preview;
@@ -25,13 +28,16 @@ use super::cells::{Ambiguities, Decoded, Decoder, Point, Row, Scan, is_number};
 use super::content::Content;
 use super::encoding::decode;
 use super::gather::{Sink, Stop, Table, TableInfo};
-use super::layout::choose;
+use super::layout::{Mirrors, choose};
 use crate::comparisons::{for_terminal, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Small enough to stay in the cache between the passes that count its lines.
 const PIECE: usize = 256 << 10;
+
+/// In converted text, this starts a cell that has no usable value. The cause follows it, and perhaps a line of help.
+pub(super) const FLAW: &str = "\u{ffff}";
 
 /// What a format knows of the text that it hands over.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +62,8 @@ pub(super) struct Text<'a> {
     share: Range<usize>,
     piece: usize,
     shape: Option<Shape>,
+    /// Whether cells may start with [`FLAW`].
+    has_flaws: bool,
 }
 
 impl<'a> Text<'a> {
@@ -67,6 +75,18 @@ impl<'a> Text<'a> {
             Origin::Converted { keyed } => Preview::take(&content, b',', (0, u64::from(!keyed))),
             Origin::Entries { start, .. } => Preview::take(&content, BLANKS, start),
         };
+        let point = match (origin, preview.separator) {
+            (Origin::Unknown, b',') => Point::Decimal,
+            (Origin::Unknown, b';') => Point::Unknown,
+            (Origin::Unknown, _) => Point::Likely,
+            _ => Point::Typed,
+        };
+        if matches!(origin, Origin::Unknown | Origin::Converted { keyed: false }) {
+            let table = cross::read(&content, &preview, options);
+            if let Some(table) = table.map_err(|(line, error)| error.at(format_args!("{shown}:{line}")))? {
+                return Self::of_cross_table(file, table, point, options);
+            }
+        }
         let head = match (origin, &preview.first_fault, preview.records.first()) {
             (Origin::Entries { start, width, .. }, ..) => {
                 Head { names: vec![String::new(); width], least_width: width, body: start, notices: Vec::new() }
@@ -75,6 +95,17 @@ impl<'a> Text<'a> {
                 return Err(fault.clone().at(format_args!("{shown}:{line}")));
             }
             (_, _, None) => return preview.only_comments(&shown).map(|()| None),
+            (_, _, Some(first)) if preview.lists_pairings() => {
+                if !options.wins {
+                    return Err(Error::data(format!(
+                        "{shown}:{}: {} does not say who won",
+                        first.line,
+                        quoted(&first.cells[0])
+                    ))
+                    .with_help(message!("if the first item of each row won, pass {}", Setting::Wins)));
+                }
+                Head { names: vec![String::new()], least_width: 1, body: preview.start, notices: Vec::new() }
+            }
             (_, _, Some(first)) if preview.records.iter().all(|record| record.filled() < 2) => {
                 return Err(Error::data(format!(
                     "{shown}:{}: {} is one column, but a comparison needs two items",
@@ -92,25 +123,29 @@ impl<'a> Text<'a> {
             _ => find_head(&preview, options),
         };
         let rows = || preview.records.iter().filter(|record| record.next.0 > head.body.0);
-        let mut peek = |column| Ok(rows().filter_map(|record| record.cells.get(column).cloned()).collect());
+        let mut peek = |column: usize| {
+            // The entries of a matrix need no check.
+            let rows = rows().filter(|_| !matches!(origin, Origin::Entries { .. }));
+            let cells = rows.map(|record| record.cells.get(column).filter(|cell| !cell.starts_with(FLAW)));
+            Ok(cells.map(|cell| cell.cloned().unwrap_or_default()).collect())
+        };
         let mut layout = choose(head.names, options, &mut peek).map_err(|error| error.at(&shown))?;
         layout.notices.extend(head.notices);
-        let point = match (origin, preview.separator) {
-            (Origin::Unknown, b',') => Point::Decimal,
-            (Origin::Unknown, b';') => Point::Unknown,
-            (Origin::Unknown, _) => Point::Likely,
-            _ => Point::Typed,
-        };
+        if matches!(origin, Origin::Entries { .. }) {
+            layout.mirrors = Mirrors::Matrix;
+            layout.notes.clear();
+        }
         let promised_rows = if let Origin::Entries { count, .. } = origin { count } else { None };
         let (body, first_line) = head.body;
         Ok(Some(Self {
             shape: Shape::of(&layout, preview.separator),
             info: TableInfo {
                 file: Some(file.into()),
+                ambiguities: Ambiguities::new(point, layout.header.len()),
                 layout,
-                ambiguities: Ambiguities::new(point),
                 first_line,
                 promised_rows,
+                original_lines: None,
             },
             origin,
             separator: preview.separator,
@@ -118,18 +153,41 @@ impl<'a> Text<'a> {
             body,
             share: body..content.len(),
             piece: PIECE,
+            has_flaws: false,
             content,
         }))
     }
 
-    /// Keeps only the lines that start in one of `parts` equal stretches of the rows.
-    pub fn keep_share(&mut self, part: usize, parts: usize) {
+    fn of_cross_table(file: &str, table: CrossTable, point: Point, options: &ReadOptions) -> Result<Option<Self>> {
+        let mut opened = Self::open(file, Content::Owned(table.text), Origin::Converted { keyed: true }, options)?;
+        if let Some(Self { info, .. }) = &mut opened {
+            info.ambiguities = Ambiguities::new(point, info.layout.header.len());
+            info.original_lines = Some(table.lines);
+            info.layout.description = Some(table.cells.description());
+            info.layout.mirrors = if table.cells == Cells::Margins { Mirrors::Matrix } else { Mirrors::Never };
+            info.layout.notices.extend(table.notices);
+        }
+        Ok(opened)
+    }
+
+    #[cfg(feature = "excel")]
+    pub fn expect_flaws(&mut self) {
+        self.has_flaws = true;
+        self.shape = None;
+    }
+
+    /// Keeps only the lines that start in one of `parts` equal stretches of the rows, if the file is read as it stands.
+    pub fn keep_share(&mut self, part: usize, parts: usize) -> bool {
+        if self.origin != Origin::Unknown {
+            return false;
+        }
         let border =
             |part: usize| match ((self.content.len() - self.body) as u128 * part as u128 / parts as u128) as usize {
                 0 => self.body,
                 offset => next_line(&self.content, self.body + offset - 1),
             };
         self.share = border(part)..border(part + 1);
+        true
     }
 
     fn largest_index(&self) -> Option<u64> {
@@ -150,6 +208,16 @@ impl<'a> Text<'a> {
             let (text, column) = (quoted(&decode(&cells[width + extra])), width + extra + 1);
             return Err(Error::data(format!("{text} is in column {column}, but the table has {width} columns"))
                 .with_help("put quotes around a name or a number that holds the separator"));
+        }
+        if self.has_flaws
+            && let Some(flaw) =
+                layout.used_columns().find_map(|column| cells.get(column)?.strip_prefix(FLAW.as_bytes()))
+        {
+            let flaw = decode(flaw);
+            return Err(match flaw.split_once('\n') {
+                Some((cause, help)) => Error::data(cause).with_help(help),
+                None => Error::data(flaw),
+            });
         }
         let Some(size) = self.largest_index() else { return Ok(()) };
         let is_index = |cell: &[u8]| {
@@ -236,6 +304,9 @@ impl Table for Text<'_> {
             if records.position > piece.end {
                 return Err(Stop::Overrun);
             }
+            if self.largest_index().is_some() {
+                records.cells.iter_mut().take(2).for_each(drop_leading_zeros);
+            }
             match record {
                 Record::Cells if self.repeats_header(&records) => sink.pass(1),
                 Record::Cells => match self.check_form(&records) {
@@ -255,8 +326,20 @@ impl Table for Text<'_> {
         }
     }
 
+    fn is_share(&self) -> bool {
+        self.origin == Origin::Unknown
+    }
+
     fn lines_before(&self) -> u64 {
         count_line_ends(&self.content[self.body..self.share.start]) as u64
+    }
+}
+
+/// An index is a number, so 01 is 1.
+fn drop_leading_zeros(index: &mut Cow<[u8]>) {
+    let zeros = index.iter().take_while(|&&byte| byte == b'0' || byte == b'+').count();
+    if (1..index.len()).contains(&zeros) {
+        index.to_mut().drain(..zeros);
     }
 }
 

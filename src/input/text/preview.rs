@@ -3,7 +3,7 @@
 use super::records::{BLANKS, Record, Records, next_line};
 use crate::Error;
 use crate::input::ReadOptions;
-use crate::input::cells::is_number;
+use crate::input::cells::{is_number, is_score_pair, split_versus};
 use crate::input::encoding::{decode, without_mark};
 use crate::input::layout::is_header;
 
@@ -58,6 +58,9 @@ impl Preview {
             return Self::take(text, separator, start);
         }
         let commas = Self::take(text, b',', start);
+        if options.items.is_none() && commas.lists_pairings() {
+            return commas;
+        }
         let head = &text[..commas.records.last().filter(|_| commas.width > 1).map_or(text.len(), |last| last.next.0)];
         let others = SEPARATORS.into_iter().filter(|&other| other != b',' && memchr::memchr(other, head).is_some());
         let mut previews: Vec<Self> = others.map(|other| Self::take(text, other, start)).collect();
@@ -154,6 +157,19 @@ impl Preview {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether each line is no more than "Ash Town vs. Birch".
+    pub fn lists_pairings(&self) -> bool {
+        let is_result =
+            |name: &[u8]| decode(name).rsplit_once(' ').is_some_and(|(_, last)| is_number(last) || is_score_pair(last));
+        let pairings = || {
+            self.records.iter().map(|record| split_versus(record.cells[0].as_bytes()).filter(|_| record.filled() == 1))
+        };
+        self.width == 1
+            && !self.records.iter().any(|record| record.cells[0].contains(['\t', ';', '|']))
+            && pairings().all(|names| names.is_some())
+            && pairings().flatten().any(|[_, second]| !is_result(second))
     }
 
     fn ends_in_numbers(&self) -> bool {

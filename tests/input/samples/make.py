@@ -1,13 +1,17 @@
-"""Writes the binary samples with other people's libraries: pip install pyarrow openpyxl xlwt."""
+"""Writes the binary samples with other people's libraries: pip install pyarrow openpyxl xlwt xlsxwriter odfpy."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
+import xlsxwriter
 import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import CoveredTableCell, Table, TableCell, TableRow
+from odf.text import P
 
 here = Path(__file__).parent
 
@@ -59,3 +63,67 @@ pq.write_table(
     compression="zstd",
     max_rows_per_page=len(constant),
 )
+
+quirks = xlsxwriter.Workbook(here / "quirks.xlsx", {"default_date_format": "yyyy-mm-dd"})
+header = ["a", "b", "margin"]
+for name, rows in {
+    "Errors": [[*header, "unused"], ["A", "B", 1, "#REF!"], ["A", None, 1], ["A", "B"]],
+    "Formulas": [header, ["A", "B", "=3-1"]],
+    "Calculated": [header, ["A", "B"], ["B", "C"]],
+    "Ids": [header, [2726956381513270001, 7, 1]],
+    "Scores": [["a", "b", "score"], ["A", "B", "0-0"], ["A", "B", date(2024, 1, 3)]],
+    "Dates": [header, [None, date(2024, 1, 31), 1], [date(1900, 2, 1), datetime(2024, 1, 31, 18, 30), 2]],
+    "Merged": [header, [None, "B", 1], [None, "C", 2], [None, "D", 3]],
+    "Cross": [[], [None, None, "A", "B"], [None, "A", None, 3], [None, "B", 1]],
+}.items():
+    page = quirks.add_worksheet(name)
+    for line, row in enumerate(rows):
+        page.write_row(line, 0, row)
+pages = quirks.get_worksheet_by_name
+pages("Errors").write_formula("B3", "=NA()", value="#N/A")
+pages("Errors").write_formula("C4", "=#REF!", value="#REF!")
+pages("Calculated").write_formula("C2", "=1-1", value=0)
+pages("Calculated").write_formula("C3", "=3-1", value=2)
+pages("Dates").write_number("A2", (date(1872, 11, 30) - date(1899, 12, 30)).days, quirks.default_date_format)
+pages("Merged").merge_range("A2:A4", "A")
+pages("Merged").set_row(2, options={"hidden": True})
+quirks.close()
+
+
+def open_document(name, rows):
+    """Each row is its cells and the times that it is repeated."""
+    document, table = OpenDocumentSpreadsheet(), Table(name="Games")
+    for cells, repeats in rows:
+        row = TableRow(numberrowsrepeated=repeats)
+        for cell in cells:
+            row.addElement(cell)
+        table.addElement(row)
+    document.spreadsheet.addElement(table)
+    document.save(here / name)
+
+
+def text(value, **attributes):
+    cell = TableCell(valuetype="string", **attributes)
+    cell.addElement(P(text=value))
+    return cell
+
+
+def number(value):
+    return TableCell(valuetype="float", value=value)
+
+
+def day(value):
+    return TableCell(valuetype="date", datevalue=value)
+
+
+open_document(
+    "games.ods",
+    [
+        ([text(name) for name in ("date", *header)], 1),
+        ([day("1872-11-30"), text("Zoé", numberrowsspanned=2), number(7), number(1.234)], 1),
+        ([day("2024-01-02T18:00:00"), CoveredTableCell(), text("Bo"), number(-2)], 1),
+        ([day("2024-01-03"), text("Bo"), number(7), number(3)], 2),
+        ([TableCell(numbercolumnsrepeated=16_384)], 1_048_000),
+    ],
+)
+open_document("repeated.ods", [([text("x", numbercolumnsrepeated=90)], 1_000_000)])

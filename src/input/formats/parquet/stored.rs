@@ -1,11 +1,15 @@
-//! Parquet files. Only the columns that are needed are decoded.
+//! One column of a Parquet file, in any of its types.
+
+use std::fmt::Write;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::{
-    BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type, Int64Type, Int96Type,
+    AsBytes, BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArray, FixedLenByteArrayType, FloatType,
+    Int32Type, Int64Type, Int96Type,
 };
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -13,53 +17,29 @@ use rayon::prelude::*;
 
 use crate::comparisons::for_terminal;
 use crate::input::ReadOptions;
-use crate::input::columns::{Column, Columns, column_error};
-use crate::input::content::Content;
+use crate::input::columns::{Column, column_error};
 use crate::input::encoding::decode;
-use crate::input::limits::check_expansion;
 use crate::{Error, Result};
 
 /// Rows decoded at a time.
 const BATCH: usize = 1 << 13;
 const SECONDS_A_DAY: f64 = 86_400.0;
 
-pub(super) fn open(file: &str, content: Content, options: &ReadOptions) -> Result<Columns<'static>> {
-    let size = content.len();
-    let bytes = match content {
-        Content::Borrowed(bytes) => bytes::Bytes::copy_from_slice(bytes),
-        Content::Owned(bytes) => bytes.into(),
-        Content::Mapped(bytes) => bytes::Bytes::from_owner(bytes),
-    };
-    let reader = SerializedFileReader::new(bytes).map_err(damaged)?;
-    let count = |claimed: i64| usize::try_from(claimed).unwrap_or(usize::MAX);
-    let groups: Vec<usize> = reader.metadata().row_groups().iter().map(|group| count(group.num_rows())).collect();
-    check_expansion(size, groups.iter().fold(0, |bytes: usize, rows| bytes.saturating_add(rows.saturating_mul(8))))?;
-    let schema = reader.metadata().file_metadata().schema_descr();
-    let names: Vec<String> = schema.columns().iter().map(|column| column.path().string()).collect();
-    let mut fetch = |column: usize| {
-        let unpacked =
-            reader.metadata().row_groups().iter().map(|group| count(group.column(column).uncompressed_size()));
-        check_expansion(size, unpacked.fold(0, usize::saturating_add))?;
-        Stored { reader: &reader, groups: &groups, column, options }.read()
-    };
-    Columns::open(Some(file), names, &mut fetch, options)
-}
-
-fn damaged(cause: ParquetError) -> Error {
+pub(super) fn damaged(cause: ParquetError) -> Error {
     Error::data(format!("the file is damaged or cut short: {}", for_terminal(&cause.to_string())))
 }
 
 /// One column of a file.
-struct Stored<'a> {
-    reader: &'a SerializedFileReader<bytes::Bytes>,
+pub(super) struct Stored<'a> {
+    pub reader: &'a SerializedFileReader<bytes::Bytes>,
     /// The rows in each row group.
-    groups: &'a [usize],
-    column: usize,
-    options: &'a ReadOptions,
+    pub groups: &'a [usize],
+    pub column: usize,
+    pub options: &'a ReadOptions,
 }
 
 impl Stored<'_> {
-    fn read(&self) -> Result<Column<'static>> {
+    pub fn read(&self) -> Result<Column<'static>> {
         let descriptor = self.reader.metadata().file_metadata().schema_descr().column(self.column);
         let unusable = |cause| Err(column_error(&descriptor.path().string(), cause));
         let converted = descriptor.converted_type();
@@ -78,7 +58,11 @@ impl Stored<'_> {
         let floats = |values: Vec<f64>| Column::Floats(values.into());
         match descriptor.physical_type() {
             _ if descriptor.max_rep_level() > 0 => unusable("holds lists"),
-            Type::BOOLEAN => self.whole::<BoolType>(|&value| value.into(), 0, None),
+            // As numbers, false would be a draw among margins and the item 0 among winners.
+            Type::BOOLEAN => {
+                let codes = self.numbers::<BoolType, i32>(|value| value.map_or(-1, |&value| value.into()))?;
+                Ok(Column::Labels { codes: codes.into(), labels: vec!["false".into(), "true".into()] })
+            }
             Type::INT32 => self.whole::<Int32Type>(|&value| i128::from(value) & unsigned(32), scale, ticks_a_day),
             Type::INT64 => self.whole::<Int64Type>(|&value| i128::from(value) & unsigned(64), scale, ticks_a_day),
             Type::INT96 => self.whole::<Int96Type>(|value| value.to_millis().into(), 0, Some(1e3 * SECONDS_A_DAY)),
@@ -86,12 +70,17 @@ impl Stored<'_> {
                 self.numbers::<FloatType, _>(|value| value.map_or(f64::NAN, |&value| value.into())).map(floats)
             }
             Type::DOUBLE => self.numbers::<DoubleType, _>(|value| value.map_or(f64::NAN, |&value| value)).map(floats),
-            Type::BYTE_ARRAY if converted == ConvertedType::DECIMAL => {
-                self.whole::<ByteArrayType>(|value| big_endian(value.data()), scale, None)
+            Type::BYTE_ARRAY if converted == ConvertedType::DECIMAL => self.decimals::<ByteArrayType>(scale),
+            Type::BYTE_ARRAY if converted == ConvertedType::NONE => {
+                self.labels::<ByteArrayType>(|value, label| spell_binary(value.data(), label))
             }
             Type::BYTE_ARRAY => self.labels::<ByteArrayType>(|value, label| label.push_str(&decode(value.data()))),
-            _ if converted == ConvertedType::DECIMAL && descriptor.type_length() <= 16 => {
-                self.whole::<FixedLenByteArrayType>(|value| big_endian(value.data()), scale, None)
+            _ if converted == ConvertedType::DECIMAL => self.decimals::<FixedLenByteArrayType>(scale),
+            _ if descriptor.logical_type_ref() == Some(&LogicalType::Float16) => {
+                let widen = |bytes: &[u8]| Some(half::f16::from_le_bytes(bytes.try_into().ok()?).to_f64());
+                let convert =
+                    |value: Option<&FixedLenByteArray>| value.and_then(|value| widen(value.data())).unwrap_or(f64::NAN);
+                self.numbers::<FixedLenByteArrayType, _>(convert).map(floats)
             }
             _ if descriptor.logical_type_ref() == Some(&LogicalType::Uuid) => {
                 self.labels::<FixedLenByteArrayType>(|value, label| {
@@ -100,8 +89,25 @@ impl Stored<'_> {
                     }
                 })
             }
-            _ => unusable("has a type that cannot be read"),
+            _ if converted == ConvertedType::INTERVAL => unusable("has a type that cannot be read"),
+            _ => self.labels::<FixedLenByteArrayType>(|value, label| spell_binary(value.data(), label)),
         }
+    }
+
+    /// Decimals that are stored as bytes.
+    fn decimals<T: DataType<T: AsBytes>>(&self, scale: i32) -> Result<Column<'static>> {
+        let is_too_wide = AtomicBool::new(false);
+        let widen = |value: &T::T| {
+            big_endian(value.as_bytes()).unwrap_or_else(|| {
+                is_too_wide.store(true, Relaxed);
+                0
+            })
+        };
+        let column = self.whole::<T>(widen, scale, None)?;
+        if !is_too_wide.into_inner() {
+            return Ok(column);
+        }
+        self.labels::<T>(|value, label| spell_decimal(value.as_bytes(), scale, label))
     }
 
     /// A column stored as whole numbers, which may stand for decimals or times.
@@ -111,20 +117,30 @@ impl Stored<'_> {
         scale: i32,
         ticks_a_day: Option<f64>,
     ) -> Result<Column<'static>> {
-        let divided =
-            |unit: f64| self.numbers::<T, _>(|value| value.map_or(f64::NAN, |value| widen(value) as f64 / unit));
-        match ticks_a_day {
-            Some(ticks) => return Ok(Column::Days(divided(ticks)?.into())),
-            None if scale != 0 => return Ok(Column::Floats(divided(10f64.powi(scale))?.into())),
-            None => {}
+        if let Some(ticks) = ticks_a_day {
+            let days = self.numbers::<T, _>(|value| value.map_or(f64::NAN, |value| widen(value) as f64 / ticks))?;
+            return Ok(Column::Days(days.into()));
         }
+        let unit = u32::try_from(scale).ok().and_then(|scale| 10i128.checked_pow(scale));
+        let has_fraction = AtomicBool::new(unit.is_none());
+        let unscaled = |value: &T::T| match (widen(value), unit) {
+            (value, Some(1) | None) => value,
+            (value, Some(unit)) => {
+                has_fraction.fetch_or(value % unit != 0, Relaxed);
+                value / unit
+            }
+        };
         let values =
-            self.numbers::<T, _>(|value| value.and_then(|value| widen(value).try_into().ok()).unwrap_or(i64::MIN))?;
+            self.numbers::<T, _>(|value| value.and_then(|value| unscaled(value).try_into().ok()).unwrap_or(i64::MIN))?;
+        if has_fraction.load(Relaxed) {
+            let numbers = self.numbers::<T, _>(|value| value.map_or(f64::NAN, |value| scaled(widen(value), scale)))?;
+            return Ok(Column::Floats(numbers.into()));
+        }
         if !values.contains(&i64::MIN) {
             return Ok(Column::Integers(values.into()));
         }
         // Some are missing or huge. As text they keep every digit, which floats would not.
-        self.labels::<T>(|value, label| label.push_str(itoa::Buffer::new().format(widen(value))))
+        self.labels::<T>(|value, label| label.push_str(itoa::Buffer::new().format(unscaled(value))))
     }
 
     fn numbers<T: DataType, N: bytemuck::Pod + Send>(
@@ -194,8 +210,58 @@ impl Stored<'_> {
     }
 }
 
-/// A two's-complement number of any length.
-fn big_endian(bytes: &[u8]) -> i128 {
+/// A two's-complement number of any length, if it fits.
+fn big_endian(bytes: &[u8]) -> Option<i128> {
     let sign = bytes.first().map_or(0, |&byte| -i128::from(byte >> 7));
-    bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte))
+    bytes.iter().try_fold(sign, |value, &byte| Some(value.checked_mul(256)? | i128::from(byte)))
+}
+
+/// `digits / 10^scale`, correctly rounded.
+fn scaled(digits: i128, scale: i32) -> f64 {
+    // Both are exact as floats, so the division rounds once.
+    if digits.unsigned_abs() < 1 << 53 && (0..=22).contains(&scale) {
+        return digits as f64 / 10u128.pow(scale as u32) as f64;
+    }
+    format!("{digits}e{}", -i64::from(scale)).parse().unwrap_or(f64::NAN)
+}
+
+/// A decimal of more than 128 bits, by long division.
+fn spell_decimal(bytes: &[u8], scale: i32, label: &mut String) {
+    /// Those of Arrow's widest decimals.
+    const MOST_BYTES: usize = 32;
+    if bytes.len() > MOST_BYTES {
+        return label.push_str("inf");
+    }
+    let is_negative = bytes.first().is_some_and(|byte| byte >> 7 == 1);
+    let mut size: Vec<u8> = bytes.iter().map(|&byte| if is_negative { !byte } else { byte }).collect();
+    for byte in size.iter_mut().rev().filter(|_| is_negative) {
+        *byte = byte.wrapping_add(1);
+        if *byte != 0 {
+            break;
+        }
+    }
+    let mut digits = Vec::new();
+    while size.iter().any(|&byte| byte != 0) {
+        let remainder = size.iter_mut().fold(0, |remainder, byte| {
+            let value = remainder * 256 + u32::from(*byte);
+            *byte = (value / 10) as u8;
+            value % 10
+        });
+        digits.push(char::from(b'0' + remainder as u8));
+    }
+    let zeros = digits.iter().take(scale.max(0) as usize).take_while(|&&digit| digit == '0').count();
+    label.extend(is_negative.then_some('-').into_iter().chain(digits[zeros..].iter().rev().copied()));
+    match i64::from(scale) - zeros as i64 {
+        _ if digits.is_empty() => label.push('0'),
+        0 => {}
+        places => _ = write!(label, "e{}", -places),
+    }
+}
+
+/// Bytes as text if they are that, and else in hexadecimal, so that no two ids become one.
+fn spell_binary(bytes: &[u8], label: &mut String) {
+    match str::from_utf8(bytes).map(|text| text.trim_end_matches('\0')) {
+        Ok(text) if !text.trim().is_empty() && !text.contains(char::is_control) => label.push_str(text),
+        _ => bytes.iter().for_each(|byte| _ = write!(label, "{byte:02x}")),
+    }
 }

@@ -1,0 +1,43 @@
+//! What the command does when it is told to stop: it removes its temporary files first.
+
+use crate::output::file::remove_unfinished;
+
+/// The process then dies of the signal, which is how a shell knows to stop a loop around it.
+#[cfg(unix)]
+pub(super) fn install() {
+    use libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
+    // SAFETY: ignoring a signal has no precondition. A write beyond `ulimit -f` then fails like any other.
+    unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
+    let wanted = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
+    let (sender, installed) = std::sync::mpsc::channel();
+    // The handlers are set by the thread that serves them, so that they are never set without it.
+    let _ = std::thread::Builder::new().spawn(move || {
+        let signals = signal_hook::iterator::Signals::new(wanted);
+        let _ = sender.send(());
+        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+            remove_unfinished();
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+    let _ = installed.recv();
+}
+
+/// `nohup` and a shell's `&` start a command with some signals ignored, and those must stay so.
+#[cfg(unix)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid action, and without a new one the call only reads the current.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+#[cfg(not(unix))]
+pub(super) fn install() {
+    const INTERRUPTED: i32 = 130;
+    let _ = ctrlc::set_handler(|| {
+        remove_unfinished();
+        std::process::exit(INTERRUPTED);
+    });
+}

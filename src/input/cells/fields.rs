@@ -1,0 +1,173 @@
+//! The cells of a row that are no numbers: the winner, the venue, truth values, dates and conditions.
+
+use super::date::{Days, is_date, read_date};
+use super::number::{is_number, parse_number};
+use super::winner::{read_winner, says_draw};
+use super::words::{Venue, is_missing, is_unplayed, read_truth};
+use super::{Cell, Decoder, Fault, Filter, NumberBuffer, Row};
+use crate::diagnostics::{Setting, message};
+use crate::input::layout::{DrawColumn, VenueColumn};
+
+/// With more digits, a number is an id, and is compared as text.
+const EXACT_DIGITS: usize = 15;
+
+impl Decoder<'_> {
+    pub(super) fn winner(&self, row: &dyn Row, column: usize, names: [&[u8]; 2]) -> Result<Option<f64>, Fault> {
+        let mut buffer = NumberBuffer::default();
+        let cell = row.cell(column).spell(&mut buffer);
+        if cell.is_empty() {
+            return Ok(None);
+        }
+        if names[0] == names[1] {
+            return Ok(Some(0.0));
+        }
+        if let Some(labels) = &self.layout.labels {
+            let text = Cell::Text(cell).text();
+            match labels.margin(&text) {
+                Some(margin) => return Ok(Some(margin)),
+                None if is_number(&text) && labels.are_given => return Err(self.unknown_label(row, column)),
+                None if is_number(&text) => return Err(self.unknown_code(row, column)),
+                None => {}
+            }
+        }
+        let winner = read_winner(cell, names, &self.layout.sides);
+        let ambiguous = || {
+            let error =
+                self.error(row, column, "could be an item's name or an outcome, as the column holds both kinds");
+            Err(Fault::Ambiguous(error.with_help(message!(
+                "write the winner's name or \"tie\" in every row, or a side in every row and name the sides with {}",
+                Setting::Labels.placeholder("FIRST,SECOND")
+            ))))
+        };
+        match (winner.as_name, winner.as_label()) {
+            (Some(named), Some(labelled)) if named != labelled => match self.winner_votes(column) {
+                [true, false] => Ok(Some(named)),
+                [false, true] => Ok(Some(labelled)),
+                [false, false] if !cell[0].is_ascii_digit() => Ok(Some(named)),
+                _ => ambiguous(),
+            },
+            // Among winners given by id, a stray 0 or 1 is no share of a win.
+            (None, Some(_)) if winner.as_code.is_some() && self.winner_votes(column)[0] => ambiguous(),
+            (Some(margin), _) | (None, Some(margin)) => Ok(Some(margin)),
+            (None, None) if is_unplayed(&row.cell(column).text()) => Ok(None),
+            (None, None) if matches!(cell, b"2" | b"-1" | b"2.0" | b"-1.0") && !self.winner_votes(column)[0] => {
+                Err(self.unknown_code(row, column))
+            }
+            (None, None) => Err(self.mangled_score(row, column).unwrap_or_else(|| self.unknown_label(row, column))),
+        }
+    }
+
+    fn unknown_label(&self, row: &dyn Row, column: usize) -> Fault {
+        let error = self.error(row, column, "names neither item and is no known label");
+        Fault::Row(error.with_help(self.layout.accepted_labels()))
+    }
+
+    /// Skipping such rows would drop every win of one side, or every draw.
+    fn unknown_code(&self, row: &dyn Row, column: usize) -> Fault {
+        let is_negative = row.cell(column).text().starts_with('-');
+        let [likely, other] = if is_negative { [[1, -1], [-1, 1]] } else { [[1, 2], [0, 1]] };
+        let error = self.error(
+            row,
+            column,
+            "does not fit: the column holds neither shares of a win from 0 to 1 nor just two sides",
+        );
+        Fault::Ambiguous(error.with_help(message!(
+            "name the first and the second side, as in {} or {}; the third number is then a draw",
+            Setting::Labels.to_list(likely),
+            Setting::Labels.to_list(other)
+        )))
+    }
+
+    /// The fault of an outcome that is a date. Only some scores become dates, so skipping them would bias the rest.
+    pub(super) fn mangled_score(&self, row: &dyn Row, column: usize) -> Option<Fault> {
+        let text = row.cell(column).text();
+        (is_date(&text) && !is_number(&text)).then(|| {
+            let help =
+                "a spreadsheet turns a score such as 3-1 into a date; format the column as text and enter it again";
+            Fault::Ambiguous(self.error(row, column, "is a date, not a result").with_help(help))
+        })
+    }
+
+    pub(super) fn truth(&self, row: &dyn Row, column: usize) -> Result<bool, Fault> {
+        let mut buffer = NumberBuffer::default();
+        let cell = row.cell(column).spell(&mut buffer);
+        let truth = read_truth(cell).or(cell.is_empty().then_some(false));
+        truth.ok_or_else(|| self.fault(row, column, "is none of true, false, yes, no, 1 and 0"))
+    }
+
+    /// Whether the row is a draw; `None` if it was not played.
+    pub(super) fn draw(&self, row: &dyn Row, draw: DrawColumn) -> Result<Option<bool>, Fault> {
+        match row.cell(draw.column).text() {
+            text if is_missing(&text) => Ok(Some(false)),
+            text if is_unplayed(&text) => Ok(None),
+            text if says_draw(&text) => Ok(Some(true)),
+            _ if draw.describes_results => Ok(Some(false)),
+            _ => self.truth(row, draw.column).map(Some),
+        }
+    }
+
+    pub(super) fn venue(&self, row: &dyn Row, venue: VenueColumn) -> Result<Venue, Fault> {
+        let text = row.cell(venue.column).text();
+        let read = match read_truth(text.as_bytes()) {
+            Some(at_home) if venue.is_truth => Some(if at_home { Venue::Home } else { Venue::Away }),
+            _ if text.is_empty() && venue.empty_is_home => Some(Venue::Home),
+            _ => Venue::read(&text),
+        };
+        read.ok_or_else(|| self.fault(row, venue.column, "is none of home, away, neutral, H, A, N, @, 1, -1 and 0"))
+    }
+
+    pub(super) fn day(&self, row: &dyn Row, column: usize) -> Result<f64, Fault> {
+        let text = match row.cell(column) {
+            Cell::Day(day) if day.is_finite() => return Ok(day),
+            cell => cell.text(),
+        };
+        if let Some(number) = text.parse::<f64>().ok().filter(|number| number.is_finite())
+            && let Some(ticks) = self.ticks_a_day(column)
+        {
+            return Ok(number / ticks);
+        }
+        let Days { day_first, month_first } = read_date(&text);
+        let day = match self.options.day_first {
+            Some(true) => day_first,
+            Some(false) => month_first,
+            None if day_first.is_none() || month_first.is_none() || day_first == month_first => {
+                day_first.or(month_first)
+            }
+            None => match self.date_votes(column) {
+                [true, false] => day_first,
+                [false, true] => month_first,
+                // Nobody writes the month first with dots.
+                [false, false] if text.split(' ').next().is_some_and(|date| date.contains('.')) => day_first,
+                _ => {
+                    let error = self.error(row, column, "is a date that could have the day or the month first");
+                    let [dmy, mdy] = ["dmy", "mdy"].map(|order| Setting::DateOrder.to(order));
+                    return Err(Fault::Ambiguous(error.with_help(message!("pass {} or {}", dmy, mdy))));
+                }
+            },
+        };
+        day.ok_or_else(|| self.fault(row, column, "is not a date such as 2024-01-31"))
+    }
+
+    /// Compares as numbers or as dates where both sides are such, and else as text.
+    pub(super) fn passes(&self, row: &dyn Row, column: usize, filter: &Filter) -> Result<bool, Fault> {
+        let cell = row.cell(column);
+        let text = cell.text();
+        if filter.is_ordering() && is_missing(&text) {
+            return Ok(false);
+        }
+        let is_typed_date = matches!(cell, Cell::Day(day) if day.is_finite());
+        let is_id =
+            !filter.is_ordering() && text.len() > EXACT_DIGITS && text.bytes().all(|byte| byte.is_ascii_digit());
+        if filter.has_number() && !is_typed_date && !is_id && is_number(&text) {
+            let number = if filter.is_ordering() { self.spelled_number(row, column)? } else { parse_number(&text) };
+            return Ok(number.map_or_else(|| filter.passes_text(&text), |number| filter.passes_number(number)));
+        }
+        if filter.has_date() && (is_typed_date || is_date(&text)) {
+            return Ok(filter.passes_day(self.day(row, column)?));
+        }
+        if filter.is_ordering() && (filter.has_number() || filter.has_date() || is_typed_date || is_number(&text)) {
+            return Err(self.fault(row, column, &format!("cannot be tested for {filter}")));
+        }
+        Ok(filter.passes_text(&text))
+    }
+}

@@ -1,0 +1,167 @@
+//! JSON records as rows of a table.
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+use serde_json::value::RawValue;
+
+use super::syntax::{is_nested, is_object, key_text, members, string, values};
+use crate::comparisons::quoted;
+use crate::input::ReadOptions;
+use crate::input::formats::Converted;
+use crate::input::limits::{MOST_COLUMNS, MemoryLimit, too_many_columns};
+use crate::{Error, Result};
+
+/// Records between two calls of the progress callback.
+const REPORT_EVERY: usize = 1 << 14;
+/// Fields further down, or past this many columns, are left out: keys that are data would make a column each.
+const DEEPEST_FIELD: usize = 4;
+const MOST_FIELDS: usize = 512;
+
+/// A cell that cannot be used: its record, and why.
+pub(super) type Flaw = (usize, &'static str);
+
+pub(super) struct Records<'a> {
+    pub file: &'a str,
+    text: &'a str,
+    options: &'a ReadOptions,
+    limit: MemoryLimit,
+    /// Whether nested fields become columns, such as `score.ft`.
+    pub flattens: bool,
+    /// A place in the text, and the line ends before it.
+    counted: (usize, usize),
+    count: usize,
+    pub body: Converted,
+    pub keys: Vec<String>,
+    columns: HashMap<String, usize, RandomState>,
+    /// Each column's first.
+    pub flaws: Vec<Option<Flaw>>,
+    /// The record being put together, as (column, value).
+    pub cells: Vec<(usize, &'a RawValue)>,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(file: &'a str, text: &'a str, flattens: bool, options: &'a ReadOptions) -> Self {
+        Self {
+            file,
+            text,
+            options,
+            limit: MemoryLimit::new(options),
+            flattens,
+            counted: (0, 0),
+            count: 0,
+            body: Converted::default(),
+            keys: Vec::new(),
+            columns: HashMap::default(),
+            flaws: Vec::new(),
+            cells: Vec::new(),
+        }
+    }
+
+    /// A record takes the number of the line that it starts on. Records that share a line count on from there.
+    fn move_to_line_of(&mut self, record: &RawValue) {
+        let start = record.get().as_ptr().addr() - self.text.as_ptr().addr();
+        let (counted, line) = self.counted;
+        let line = line + memchr::memchr_iter(b'\n', &self.text.as_bytes()[counted..start]).count();
+        self.counted = (start, line);
+        self.body.push_repeated(b'\n', line.saturating_sub(self.count));
+        self.count = self.count.max(line);
+    }
+
+    pub fn add(&mut self, record: &'a RawValue) -> Result<()> {
+        self.move_to_line_of(record);
+        match record.get().as_bytes()[0] {
+            b'{' => {
+                for (key, value) in members(record).take(MOST_COLUMNS + 1) {
+                    let column = self.column(&key_text(key))?;
+                    self.cells.push((column, value));
+                }
+            }
+            b'[' if self.columns.is_empty() => self.cells.extend(values(record).take(MOST_COLUMNS + 1).enumerate()),
+            _ => return Err(self.fault(&format!("{} is not a record like the others", quoted(record.get())))),
+        }
+        if self.cells.len() > MOST_COLUMNS {
+            return Err(too_many_columns().at(self.file));
+        }
+        self.end_record()
+    }
+
+    pub fn column(&mut self, key: &str) -> Result<usize> {
+        let next = self.keys.len();
+        let column = *self.columns.entry_ref(key).or_insert(next);
+        if column == next {
+            self.keys.push(key.into());
+        }
+        if column < MOST_COLUMNS { Ok(column) } else { Err(too_many_columns().at(self.file)) }
+    }
+
+    /// Adds the fields of an object, or the two sides of a list of two as fields 1 and 2.
+    fn add_fields(&mut self, path: &str, value: &'a RawValue, depth: usize) -> Result<()> {
+        if depth > DEEPEST_FIELD || !is_nested(value) || !(is_object(value) || values(value).take(3).count() == 2) {
+            return Ok(());
+        }
+        for ((key, field), number) in members(value).take(MOST_FIELDS).zip(1..) {
+            let path = if is_object(value) { format!("{path}.{}", key_text(key)) } else { format!("{path}.{number}") };
+            if self.keys.len() < MOST_FIELDS || self.columns.contains_key(&path) {
+                let column = self.column(&path)?;
+                self.cells.push((column, field));
+                self.add_fields(&path, field, depth + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn end_record(&mut self) -> Result<()> {
+        if self.flattens && !self.columns.is_empty() {
+            for (column, value) in self.cells.clone().into_iter().filter(|(_, value)| is_nested(value)) {
+                self.add_fields(&self.keys[column].clone(), value, 1)?;
+            }
+        }
+        self.cells.sort_by_key(|cell| cell.0);
+        if let Some(pair) = self.cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(self.fault(&format!("the key {} comes twice", quoted(&self.keys[pair[0].0]))));
+        }
+        let mut at = 0;
+        for k in 0..self.cells.len() {
+            let (column, value) = self.cells[k];
+            self.body.push_repeated(b',', column - at);
+            at = column;
+            match value.get() {
+                "null" => {}
+                "[]" | "{}" if self.flattens => {}
+                text if text.starts_with('"') => match string(value) {
+                    Some(text) => self.body.push_text(&text),
+                    None => self.note_flaw(column, "holds half of a surrogate pair, which is no text"),
+                },
+                text if !is_nested(value) => self.body.push_typed(text),
+                _ => match two_scores(value).filter(|_| self.flattens) {
+                    Some(scores) => self.body.push_plain(&scores.join("-")),
+                    None => self.note_flaw(column, "holds a list or an object"),
+                },
+            }
+        }
+        self.cells.clear();
+        self.body.push_plain("\n");
+        self.count += 1;
+        if self.count.is_multiple_of(REPORT_EVERY) {
+            self.options.progress.report("reading", None)?;
+        }
+        self.limit.check(self.body.bytes.len().saturating_sub(self.text.len())).map_err(|error| error.at(self.file))
+    }
+
+    fn note_flaw(&mut self, column: usize, cause: &'static str) {
+        self.flaws.resize(self.flaws.len().max(column + 1), None);
+        self.flaws[column].get_or_insert((self.count + 1, cause));
+    }
+
+    fn fault(&self, cause: &str) -> Error {
+        Error::data(format!("{}:{}: {cause}", self.file, self.count + 1))
+    }
+}
+
+/// The numbers in a list such as [3, 1].
+fn two_scores(value: &RawValue) -> Option<[&str; 2]> {
+    let mut numbers = value.get().starts_with('[').then(|| values(value).map(RawValue::get))?;
+    let scores = [numbers.next()?, numbers.next()?];
+    let is_score = |text: &&str| text.starts_with(|c: char| c.is_ascii_digit());
+    (numbers.next().is_none() && scores.iter().all(is_score)).then_some(scores)
+}

@@ -1,0 +1,120 @@
+//! The steps that need all rows at once: self-comparisons, mirrors, venues, contests and groups.
+
+use std::ops::Range;
+
+use super::tags::Tags;
+use super::{pieces, place};
+use crate::comparisons::{Entrants, Groups, Names, Skip, Skipped, quoted};
+use crate::diagnostics::{Setting, message};
+use crate::{Comparisons, Error, Result};
+
+/// By chance, the first item wins this many games in a row once in a million tables.
+const TELLING_RUN: usize = 20;
+
+/// The rows as they were read.
+pub(super) struct Gathered {
+    pub comparisons: Comparisons,
+    pub tags: Tags,
+    pub has_venues: bool,
+}
+
+impl Gathered {
+    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+        let Comparisons { rows, source, .. } = &mut self.comparisons;
+        let mut kept: Vec<Range<usize>> = Vec::new();
+        for row in (0..rows.len()).filter(|&row| keep(row)) {
+            match kept.last_mut() {
+                Some(run) if run.end == row => run.end += 1,
+                _ => kept.push(row..row + 1),
+            }
+        }
+        (source.files, source.jumps) = source.places_of(kept.iter().cloned().flatten());
+        pieces::keep_ranges(rows, &mut self.tags.of_row, &kept);
+    }
+
+    /// Drops the rows whose two spellings turned out to be one item.
+    pub fn drop_self_comparisons(&mut self, skipped: &mut Skipped) {
+        let Comparisons { rows, source, .. } = &self.comparisons;
+        let is_kept: Vec<bool> = rows.first.iter().zip(&rows.second).map(|(a, b)| a != b).collect();
+        for row in (0..rows.len()).filter(|&row| !is_kept[row]) {
+            let (file, line) = source.place(row);
+            skipped.add(Skip::SelfComparison, 1, || place(file, line));
+        }
+        self.retain(|row| is_kept[row]);
+        self.drop_unused_items();
+    }
+
+    fn drop_unused_items(&mut self) {
+        let Comparisons { names, rows, .. } = &mut self.comparisons;
+        let mut is_used = vec![false; rows.items];
+        rows.first.iter().chain(&rows.second).for_each(|&id| is_used[id as usize] = true);
+        let used: Vec<u32> = (0..rows.items as u32).filter(|&id| is_used[id as usize]).collect();
+        if used.len() < rows.items {
+            let ids = rows.first.iter_mut().chain(&mut rows.second);
+            ids.for_each(|id| *id = used.partition_point(|other| other < id) as u32);
+            *names = Names::from_texts(used.iter().map(|&id| names.get(id)));
+            rows.items = used.len();
+        }
+    }
+
+    /// The home edge goes to the first item, so the side at home is put there.
+    pub fn put_hosts_first(&mut self) {
+        let rows = &mut self.comparisons.rows;
+        for row in (0..rows.len()).filter(|&row| self.tags.get(row).is_some_and(|tag| tag.is_away)) {
+            std::mem::swap(&mut rows.first[row], &mut rows.second[row]);
+            rows.margin[row] = 0.0 - rows.margin[row];
+        }
+    }
+
+    /// For a home edge: points out rows that list the winner first, though their header does not say so.
+    pub fn check_hosts_also_lose(&mut self) {
+        let Comparisons { rows, source, .. } = &mut self.comparisons;
+        let wins = || rows.margin.iter().filter(|&&margin| margin > 0.0).count();
+        if rows.margin.iter().all(|&margin| margin >= 0.0) && wins() >= TELLING_RUN {
+            source.assume(message!(
+                "the first item never lost, so its edge may be the winner's; if so, say where it played with {}",
+                Setting::Venue.placeholder("COL")
+            ));
+        }
+    }
+
+    /// Replaces rows of entrants, which have their place for a margin, by the pairs of each contest.
+    pub fn pair_entrants(&mut self, most_pairs: usize) -> Result<()> {
+        let Comparisons { names, rows, source, .. } = &mut self.comparisons;
+        let entrants = Entrants { rows, contest: &self.tags.of_row };
+        if let Some([earlier, later]) = entrants.repeated() {
+            let [first, again] = [earlier, later].map(|row| source.place(row)).map(|(file, line)| place(file, line));
+            let contest = match self.tags.get(later).map_or("", |tag| &tag.event) {
+                "" => "one contest".into(),
+                event => format!("contest {}", quoted(event)),
+            };
+            let item = quoted(&names.get(rows.first[later]));
+            return Err(Error::data(format!("{again}: {item} is in {contest} twice (first: {first})")).with_help(
+                message!("if these are two contests, give {} every column that tells them apart", Setting::Contest),
+            ));
+        }
+        if let Some((file, line)) = entrants.odd_weight().map(|row| source.place(row)) {
+            return Err(Error::data("the weight differs from that of the contest's first row")
+                .at(place(file, line))
+                .with_help("a weight says how many times the whole contest counts"));
+        }
+        let pairs = entrants.into_pairs(most_pairs)?;
+        source.add_reading(pairs.account());
+        if pairs.idle_contests > 0 {
+            let idle = pairs.idle_contests;
+            source.assume(format!("left out {idle} of the contests, which had only one entrant or no finisher"));
+        }
+        (source.files, source.jumps) = source.places_of(pairs.origins.iter().copied());
+        self.tags.of_row = pairs.origins.iter().map(|&row| self.tags.of_row[row]).collect();
+        *rows = pairs.rows;
+        self.drop_unused_items();
+        Ok(())
+    }
+
+    pub fn groups(&self) -> Groups {
+        let classes = self.tags.classes(|tag| &tag.group);
+        let mut names = vec![String::new(); classes.iter().max().map_or(0, |&last| last as usize + 1)];
+        classes.iter().zip(&self.tags.distinct).for_each(|(&class, tag)| names[class as usize].clone_from(&tag.group));
+        Groups { names, of_row: self.tags.of_row.iter().map(|&tag| classes[tag as usize]).collect() }
+    }
+}

@@ -1,0 +1,127 @@
+//! Tables that list each game twice, once for each side.
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use super::Gathered;
+use crate::comparisons::Rows;
+use crate::diagnostics::{Setting, message};
+use crate::input::layout::Mirrors;
+use crate::parallel::cpu::with_wide_vectors;
+use crate::{Error, Result};
+
+/// Two rows that mirror each other are as likely to be a game and its return game.
+const FEWEST_UNEXPECTED: usize = 4;
+/// From this share of mirrored rows on, a table of teams and opponents probably lacks only a few.
+const SUSPECT_SHARE: f64 = 0.9;
+/// Rows that one task searches.
+const CHUNK: usize = 1 << 16;
+/// Rows whose mirrors are looked for before all rows are matched up.
+const SAMPLES: usize = 8;
+
+/// Drops the later row of each game that is listed twice.
+pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool) -> Result<()> {
+    let rows = &gathered.comparisons.rows;
+    let could_all_be_mirrored = |matches| rows.len().is_multiple_of(2) && samples_are_mirrored(rows, matches);
+    let is_worth_matching = match kind {
+        _ if rows.len() == 0 => false,
+        Mirrors::Never => false,
+        // With a home edge, the order of the items is their role.
+        Mirrors::Possible if fits_home && !gathered.has_venues => false,
+        Mirrors::Possible => rows.len() >= FEWEST_UNEXPECTED && could_all_be_mirrored(|one, other| one == -other),
+        Mirrors::Matrix => could_all_be_mirrored(|one, other| one.abs() == other.abs()),
+        Mirrors::Expected => true,
+    };
+    if !is_worth_matching {
+        return Ok(());
+    }
+    let is_mirror = later_mirrors(gathered, -1.0);
+    let mirrored = 2 * count(&is_mirror);
+    let expected = if kind == Mirrors::Expected { rows_between_listed_teams(rows) } else { rows.len() };
+    if mirrored > 0 && mirrored == expected {
+        if fits_home && kind == Mirrors::Expected && !gathered.has_venues {
+            return Err(Error::data("each game is listed for both sides, so the first item is not the one at home")
+                .with_help(message!(
+                    "say where it played with {}, or leave {} out",
+                    Setting::Venue.placeholder("COL"),
+                    Setting::Home
+                )));
+        }
+        let remark =
+            message!("each game is listed for both sides and counts once; {} counts every row", Setting::KeepMirrors);
+        let source = &mut gathered.comparisons.source;
+        if kind == Mirrors::Possible {
+            source.assume(remark)
+        } else {
+            source.add_reading(remark)
+        }
+        gathered.retain(|row| !is_mirror[row]);
+    } else if kind == Mirrors::Expected && mirrored as f64 > SUSPECT_SHARE * expected as f64 {
+        gathered.comparisons.source.assume(message!(
+            "{mirrored} of {expected} rows have a mirror, but not all, so every row counts; \
+             if each game is listed for both sides, keep one with {}",
+            Setting::Where
+        ));
+    } else if kind == Mirrors::Matrix && 2 * count(&later_mirrors(gathered, 1.0)) == rows.len() {
+        return Err(Error::data("the matrix is symmetric, so it cannot say who beat whom")
+            .with_help(message!("if every pair really is level, pass {}", Setting::KeepMirrors)));
+    }
+    Ok(())
+}
+
+fn count(flags: &[bool]) -> usize {
+    flags.iter().filter(|&&flag| flag).count()
+}
+
+/// Whether a few rows each have a row with the items swapped and a margin that `matches`.
+/// The first of them settles most tables, at little cost.
+fn samples_are_mirrored(rows: &Rows, matches: fn(f64, f64) -> bool) -> bool {
+    (0..rows.len()).step_by(rows.len().div_ceil(SAMPLES)).all(|sample| {
+        let (a, b) = (rows.first[sample], rows.second[sample]);
+        let is_mirror = |row: usize| {
+            rows.first[row] == b && rows.second[row] == a && matches(rows.margin[row], rows.margin[sample])
+        };
+        let is_in = |start: usize| {
+            let chunk = start..rows.len().min(start + CHUNK);
+            let pairs = || rows.first[chunk.clone()].iter().zip(&rows.second[chunk.clone()]);
+            with_wide_vectors(|| pairs().fold(false, |any, (&first, &second)| any | ((first == b) & (second == a))))
+                && chunk.clone().any(is_mirror)
+        };
+        if rows.len() <= CHUNK {
+            is_in(0)
+        } else {
+            (0..rows.len().div_ceil(CHUNK)).into_par_iter().any(|chunk| is_in(chunk * CHUNK))
+        }
+    })
+}
+
+/// The rows whose opponent has rows of its own. The others cannot have a mirror.
+fn rows_between_listed_teams(rows: &Rows) -> usize {
+    let mut is_listed = vec![false; rows.items];
+    rows.first.iter().for_each(|&team| is_listed[team as usize] = true);
+    rows.second.iter().filter(|&&opponent| is_listed[opponent as usize]).count()
+}
+
+/// Whether each row repeats an earlier one, with the items swapped and the margin times `sign`. No row pairs twice.
+fn later_mirrors(Gathered { comparisons, tags, has_venues }: &Gathered, sign: f64) -> Vec<bool> {
+    let rows = &comparisons.rows;
+    let events = tags.classes(|tag| (&tag.group, &tag.event));
+    // The rows still without a mirror: positive where the lower id is first.
+    let mut unmatched = HashMap::<_, i64, RandomState>::default();
+    let is_mirror = |row: usize| {
+        let (a, b) = (rows.first[row], rows.second[row]);
+        let (side, margin) = if a < b { (1, rows.margin[row]) } else { (-1, sign * rows.margin[row]) };
+        let is_neutral = rows.neutral.as_ref().is_some_and(|neutral| neutral[row]);
+        let host = tags.get(row).filter(|_| *has_venues && !is_neutral).map(|tag| if tag.is_away { b } else { a });
+        let event = tags.of_row.get(row).map(|&tag| events[tag as usize]);
+        let day = rows.day.as_ref().map_or(0.0, |day| day[row]);
+        // Adding 0 turns -0 into 0.
+        let numbers = [margin + 0.0, rows.weight_of(row), day].map(f64::to_bits);
+        let balance = unmatched.entry((a.min(b), a.max(b), host, event, numbers)).or_default();
+        let is_mirror = *balance * side < 0;
+        *balance += side;
+        is_mirror
+    };
+    (0..rows.len()).map(is_mirror).collect()
+}

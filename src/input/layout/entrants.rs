@@ -1,0 +1,66 @@
+//! Tables with one row for each entrant of a contest.
+
+use super::header::Header;
+use super::{Layout, Reading, checks, words};
+use crate::diagnostics::{Mention, Message, Setting, message};
+use crate::input::ReadOptions;
+use crate::{Error, Result};
+
+pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadOptions) -> Result<Layout> {
+    let for_pairs = [
+        (Setting::Home, options.home),
+        (Setting::Neutral, options.neutral.is_some()),
+        (Setting::Venue, options.venue.is_some()),
+        (Setting::Draw, options.draw.is_some()),
+        (Setting::Labels, options.labels.is_some()),
+    ];
+    if let Some((setting, _)) = for_pairs.into_iter().find(|&(_, is_given)| is_given) {
+        return Err(Error::usage(message!("{} is for games of two, and does not go with {}", setting, Setting::Place)));
+    }
+    if options.items.is_some() {
+        return Err(Error::usage(message!("beside {}, {} takes one column", Setting::Place, Setting::Items)));
+    }
+    let event = options.contest.iter().map(|name| header.find(name)).collect::<Result<Vec<_>>>()?;
+    header.taken.extend(&event);
+    let entrant = match &options.entrant {
+        Some(name) => header.find(name)?,
+        None => likely_entrants(header)?.ok_or_else(|| {
+            let help = message!("name it with {}", Setting::Items.placeholder("COL"));
+            header.refusal("cannot tell which column holds the entrants", help)
+        })?,
+    };
+    if event.contains(&entrant) || event.contains(&place) {
+        return Err(Error::usage(message!("{} needs a column of its own", Setting::Contest)));
+    }
+    let layout = Layout::new(header.names.clone(), [entrant; 2], Reading::Place(place));
+    Ok(Layout { has_own_contests: event.is_empty(), event, ..layout })
+}
+
+/// The only column left, or the only one with a fitting name, or the only one of text.
+fn likely_entrants(header: &mut Header) -> Result<Option<usize>> {
+    let free = header.free();
+    let mut named = header.named(&[words::NAMES, words::ENTRANT].concat());
+    named.retain(|&column| !header.keys[column].is_empty());
+    Ok(match (&free[..], &named[..]) {
+        (&[only], _) | (_, &[only]) => Some(only),
+        (_, []) => header.holding(free, checks::is_text)?.try_into().ok().map(|[only]: [usize; 1]| only),
+        _ => None,
+    })
+}
+
+/// The options that would read the table as finishing orders, if it has a column of places.
+pub(super) fn advice_on_places(header: &mut Header) -> Result<Option<Message>> {
+    let Some(&place) = header.named(words::PLACE).first() else { return Ok(None) };
+    let contest = header.named(words::CONTEST).first().copied();
+    header.taken.extend(contest.into_iter().chain([place]));
+    let entrant = likely_entrants(header)?;
+    let option = |setting: Setting, column: Option<usize>| -> Mention {
+        column.map_or(setting.placeholder("COL"), |column| header.option(setting, &[column]))
+    };
+    Ok(Some(message!(
+        "if each row is one entrant of a contest, pass {} {} {}",
+        option(Setting::Contest, contest),
+        option(Setting::Items, entrant),
+        option(Setting::Place, Some(place))
+    )))
+}

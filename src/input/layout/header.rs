@@ -1,0 +1,155 @@
+//! The names of a table's columns, and its first cells.
+
+use super::checks::Contents;
+use super::roles::{are_positions, argument, label};
+use super::sides::{Kind, columns_named, item_pairs, key, pairs};
+use super::words;
+use crate::comparisons::quoted;
+use crate::diagnostics::{Mention, Message, Setting, message};
+use crate::input::ReadOptions;
+use crate::{Error, ErrorKind, Result};
+
+/// Gives the first few cells of a column, one for each row.
+pub(in crate::input) type Peek<'a> = &'a mut dyn FnMut(usize) -> Result<Vec<String>>;
+
+/// Columns listed in a message.
+const MOST_LISTED: usize = 24;
+
+/// Whether a row names the columns that the options ask for, or columns that are understood without options.
+pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bool {
+    let keys: Vec<String> = cells.iter().map(|cell| key(cell)).collect();
+    let mut named = options.columns().filter(|name| name.parse::<usize>().is_err()).peekable();
+    let is_present =
+        |name: &str| cells.iter().any(|cell| cell == name) || (!key(name).is_empty() && keys.contains(&key(name)));
+    if named.peek().is_some() && named.all(is_present) {
+        return true;
+    }
+    let outcomes = [words::MARGIN, words::WINNER, words::RESULT, words::SCORE_PAIR, words::EDGE_VALUE, words::WEIGHT];
+    // Single letters are as likely to be items, and so are "Red" and "Blue".
+    item_pairs(&keys).iter().any(|pair| {
+        (pair.family.kind == Kind::Decided && pair.columns.iter().all(|&column| keys[column].len() > 1))
+            || keys.iter().any(|key| outcomes.iter().any(|names| names.contains(&key.as_str())))
+            || [words::SCORES, words::WIN_COUNTS].iter().any(|stems| !pairs(&keys, stems).is_empty())
+    })
+}
+
+/// Whether a row could name two item columns, as "home,away" does.
+pub(in crate::input) fn names_two_sides(cells: &[String]) -> bool {
+    !item_pairs(&cells.iter().map(|cell| key(cell)).collect::<Vec<_>>()).is_empty()
+}
+
+pub(super) struct Header<'a> {
+    /// All empty if the table has no header.
+    pub names: Vec<String>,
+    pub keys: Vec<String>,
+    /// The columns that have a role so far.
+    pub taken: Vec<usize>,
+    /// Doubts about the columns found so far.
+    pub notices: Vec<Message>,
+    peek: Peek<'a>,
+}
+
+impl<'a> Header<'a> {
+    pub fn new(names: Vec<String>, peek: Peek<'a>) -> Self {
+        let is_numbered = are_positions(&names);
+        let keys = names.iter().map(|name| if is_numbered { String::new() } else { key(name) }).collect();
+        Self { keys, names, taken: Vec::new(), notices: Vec::new(), peek }
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.names.iter().any(|name| !name.is_empty()) && !are_positions(&self.names)
+    }
+
+    /// The first cells of a column. One of a type that cannot be read has none: that is an error only if it is used.
+    pub fn cells(&mut self, column: usize) -> Result<Vec<String>> {
+        (self.peek)(column).or_else(|error| if error.kind() == ErrorKind::Data { Ok(Vec::new()) } else { Err(error) })
+    }
+
+    pub fn contents(&mut self, column: usize) -> Result<Contents> {
+        Ok(Contents::of(&self.cells(column)?))
+    }
+
+    /// Those of `columns` whose first cells pass `test`.
+    pub fn holding(&mut self, columns: Vec<usize>, test: impl Fn(&[String]) -> bool) -> Result<Vec<usize>> {
+        let mut passed = Vec::new();
+        for column in columns.into_iter().take(MOST_LISTED) {
+            if test(&self.cells(column)?) {
+                passed.push(column);
+            }
+        }
+        Ok(passed)
+    }
+
+    /// The columns without a role, apart from the row numbers that pandas and R put first.
+    pub fn free(&self) -> Vec<usize> {
+        let has_index = self.is_named() && matches!(self.keys[0].as_str(), "" | "unnamed0" | "index");
+        (usize::from(has_index)..self.keys.len()).filter(|column| !self.taken.contains(column)).collect()
+    }
+
+    /// The keys, with those of the columns that have a role left empty.
+    pub fn free_keys(&self) -> Vec<String> {
+        let mut keys = self.keys.clone();
+        self.taken.iter().for_each(|&column| keys[column].clear());
+        keys
+    }
+
+    /// The columns without a role that have one of these names.
+    pub fn named(&self, names: &[&str]) -> Vec<usize> {
+        let mut columns = columns_named(&self.keys, names);
+        columns.retain(|column| !self.taken.contains(column));
+        columns
+    }
+
+    /// The column with this name, or with this number from 1.
+    pub fn find(&self, name: &str) -> Result<usize> {
+        let wanted = key(name);
+        let mut found: Vec<usize> = (0..self.keys.len()).filter(|&column| self.names[column] == name).collect();
+        if found.is_empty() && !wanted.is_empty() {
+            found = columns_named(&self.keys, &[&wanted]);
+        }
+        match (&found[..], name.parse::<usize>()) {
+            (&[column], _) => Ok(column),
+            (_, Ok(number)) if (1..=self.keys.len()).contains(&number) => Ok(number - 1),
+            ([], _) => {
+                Err(self.refusal(&format!("there is no column {}", quoted(name)), "give a name, or a number from 1"))
+            }
+            _ => Err(self.refusal(&format!("several columns are called {}", quoted(name)), "give the column's number")),
+        }
+    }
+
+    pub fn find_two(&self, [first, second]: &[String; 2]) -> Result<[usize; 2]> {
+        Ok([self.find(first)?, self.find(second)?])
+    }
+
+    /// Finds the column that an option names, if it names one, and marks it as taken.
+    pub fn take(&mut self, name: &Option<String>) -> Result<Option<usize>> {
+        let column = name.as_deref().map(|name| self.find(name)).transpose()?;
+        self.taken.extend(column);
+        Ok(column)
+    }
+
+    pub fn label(&self, column: usize) -> String {
+        label(&self.names, column)
+    }
+
+    /// The option that gives these columns a role.
+    pub fn option(&self, setting: Setting, columns: &[usize]) -> Mention {
+        setting.to_list(argument(&self.names, columns))
+    }
+
+    pub fn two_readings(&self, what: &str, options: impl IntoIterator<Item = Mention>) -> Error {
+        let help = message!("pass {}", Message::join(options.into_iter().take(MOST_LISTED), " or "));
+        self.refusal(&format!("there is more than one way to read {what}"), help)
+    }
+
+    pub fn refusal(&self, cause: &str, help: impl Into<Message>) -> Error {
+        let listed =
+            self.names.iter().zip(1..).take(MOST_LISTED).map(|(name, number)| format!("{number} {}", quoted(name)));
+        let more = if self.names.len() > MOST_LISTED { ", ..." } else { "" };
+        let columns = match self.is_named() {
+            true => format!("the columns are {}{more}", listed.collect::<Vec<_>>().join(", ")),
+            false => format!("there are {} columns and no header", self.names.len()),
+        };
+        Error::data(format!("{cause}; {columns}")).with_help(help)
+    }
+}

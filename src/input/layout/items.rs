@@ -1,0 +1,147 @@
+//! Finds the two columns of items.
+
+use super::checks::{self, Contents};
+use super::entrants::advice_on_places;
+use super::header::Header;
+use super::sides::{Kind, Pair, item_pairs, pairs_with_one_stem};
+use super::words;
+use crate::diagnostics::{Setting, message};
+use crate::{Error, Result};
+
+/// Without a header, a table has at most two items and their scores.
+const MOST_UNNAMED: usize = 4;
+
+pub(super) fn find_items(header: &mut Header, outcome_given: bool) -> Result<[usize; 2]> {
+    let named = named_pairs(header)?;
+    let mut free = header.free();
+    let outcomes = [words::MARGIN, words::WINNER, words::WEIGHT];
+    free.retain(|&column| !outcomes.iter().any(|names| names.contains(&header.keys[column].as_str())));
+    match (&named[..], &free[..]) {
+        (&[pair], _) => Ok(pair),
+        ([], &[first, second]) => checked(header, [first, second]),
+        ([], &[both]) if header.names.len() == 1 => Ok([both, both]),
+        ([], _) if !header.is_named() => by_position(header, free, outcome_given),
+        ([], _) => by_common_stem(header),
+        (several, _) => Err(several_pairs(header, several)),
+    }
+}
+
+/// The pairs whose names are known, less those that hold numbers of games or points.
+fn named_pairs(header: &mut Header) -> Result<Vec<[usize; 2]>> {
+    let mut found = Vec::new();
+    for Pair { columns, family } in item_pairs(&header.free_keys()) {
+        let is_w_and_l = family.kind == Kind::Decided && columns.iter().all(|&column| header.keys[column].len() == 1);
+        let are_counts = is_w_and_l
+            && header.contents(columns[0])? == Contents::Numbers
+            && !(header.named(words::DRAW_COUNTS).is_empty()
+                && header.holding(header.free(), checks::is_text)?.is_empty());
+        if !are_counts {
+            found.push(columns);
+        }
+    }
+    if found.len() > 1 {
+        let texts = holding_text(header, &found)?;
+        if !texts.is_empty() {
+            return Ok(texts);
+        }
+    }
+    Ok(found)
+}
+
+fn holding_text(header: &mut Header, pairs: &[[usize; 2]]) -> Result<Vec<[usize; 2]>> {
+    let mut texts = Vec::new();
+    for &pair in pairs {
+        if header.holding(pair.to_vec(), checks::is_text)?.len() == 2 {
+            texts.push(pair);
+        }
+    }
+    Ok(texts)
+}
+
+/// The first two columns, once times are set aside.
+fn by_position(header: &mut Header, mut free: Vec<usize>, outcome_given: bool) -> Result<[usize; 2]> {
+    // Two columns of long ids, or of dates, are items.
+    if let [first, second, _, ..] = free[..]
+        && header.contents(first)?.is_time()
+        && !header.contents(second)?.is_time()
+    {
+        header.taken.push(free.remove(0));
+    }
+    let [first, second, ref rest @ ..] = free[..] else { return Err(no_items(header)?) };
+    let times = header.holding(rest.to_vec(), |cells| Contents::of(cells).is_time())?;
+    if free.len() - times.len() > MOST_UNNAMED && !outcome_given {
+        return Err(no_items(header)?);
+    }
+    checked(header, [first, second])
+}
+
+/// Checks two columns that only their position speaks for.
+fn checked(header: &mut Header, [first, second]: [usize; 2]) -> Result<[usize; 2]> {
+    let cells = [header.cells(first)?, header.cells(second)?];
+    if checks::all(&cells[1], checks::is_connective) && second + 1 < header.names.len() {
+        let items = header.option(Setting::Items, &[first, second + 1]);
+        let help = match header.names.len() - second {
+            2 => message!("if the first item of each row won, pass {} {}", items, Setting::Wins),
+            _ => message!("pass {}", items),
+        };
+        return Err(header.refusal(&format!("{} stands between the items, and is none", header.label(second)), help));
+    }
+    if checks::are_of_two_kinds(&cells[0], &cells[1]) {
+        let (one, other) = (header.label(first), header.label(second));
+        let doubt = format!("of {one} and {other}, one holds names and the other numbers");
+        match likely_items(header)? {
+            Some(items) => {
+                return Err(header.refusal(&doubt, message!("pass {}", header.option(Setting::Items, &items))));
+            }
+            None => header.notices.push(message!("{doubt}, yet both were read as items; see {}", Setting::Items)),
+        }
+    }
+    Ok([first, second])
+}
+
+/// Two columns of text such as engine1 and engine2, or one such as "Ash vs. Birch".
+fn by_common_stem(header: &mut Header) -> Result<[usize; 2]> {
+    let mut candidates = pairs_with_one_stem(&header.free_keys());
+    let is_known = |stem: &String| words::NAMES.iter().chain(words::MORE_NAMES).any(|name| name == stem);
+    if candidates.iter().any(|(_, stem)| is_known(stem)) {
+        candidates.retain(|(_, stem)| is_known(stem));
+    }
+    let candidates: Vec<_> = candidates.into_iter().map(|(pair, _)| pair.columns).collect();
+    match holding_text(header, &candidates)?[..] {
+        [pair] => Ok(pair),
+        [] => match header.holding(header.named(words::BOTH_ITEMS), checks::holds_both_items)?[..] {
+            [both] => Ok([both, both]),
+            _ => Err(no_items(header)?),
+        },
+        ref several => Err(several_pairs(header, several)),
+    }
+}
+
+/// The only two columns of text, if there are just two.
+fn likely_items(header: &mut Header) -> Result<Option<[usize; 2]>> {
+    Ok(header.holding(header.free(), checks::is_text)?.try_into().ok())
+}
+
+fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {
+    header.two_readings("the items", pairs.iter().map(|pair| header.option(Setting::Items, pair)))
+}
+
+fn no_items(header: &mut Header) -> Result<Error> {
+    let items = match likely_items(header)? {
+        Some(columns) => header.option(Setting::Items, &columns),
+        None => Setting::Items.placeholder("COL,COL"),
+    };
+    let help = message!(
+        "name them with {}, and the outcome with {}, {}, {} or {}",
+        items,
+        Setting::Margin,
+        Setting::Scores,
+        Setting::Winner,
+        Setting::Wins
+    );
+    let help = match advice_on_places(header)? {
+        Some(advice) => message!("{}; else {}", advice, help),
+        None => help,
+    };
+    Ok(header.refusal("cannot tell which columns hold the two items", help))
+}

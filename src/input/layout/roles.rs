@@ -1,0 +1,288 @@
+//! The roles of a table's columns, and how they are described to the user.
+
+use super::sides::Sides;
+use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Mention, Message, Setting, message};
+use crate::input::cells::Filter;
+use crate::{Error, Outcome};
+
+/// A longer name is given by its number in a suggestion.
+const LONGEST_ARGUMENT: usize = 39;
+
+/// Where the outcome of a row is. Columns count from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) enum Reading {
+    Margin(usize),
+    Scores([usize; 2]),
+    /// Both scores in one column.
+    ScorePair(usize),
+    Winner(usize),
+    FirstWins,
+    /// Each item's wins, and perhaps the draws.
+    WinCounts([usize; 2], Option<usize>),
+    /// The row is no comparison yet, but one entrant of a contest.
+    Place(usize),
+}
+
+impl Reading {
+    pub fn columns(self) -> impl Iterator<Item = usize> {
+        let columns = match self {
+            Self::FirstWins => [None; 3],
+            Self::Margin(column) | Self::ScorePair(column) | Self::Winner(column) | Self::Place(column) => {
+                [Some(column), None, None]
+            }
+            Self::Scores([first, second]) => [Some(first), Some(second), None],
+            Self::WinCounts([first, second], draws) => [Some(first), Some(second), draws],
+        };
+        columns.into_iter().flatten()
+    }
+}
+
+/// What the winner column calls the first and the second item.
+#[derive(Clone, Debug)]
+pub(in crate::input) struct Labels {
+    pub words: [String; 2],
+    /// By the user; else they are a guess from the first rows.
+    pub are_given: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::input) struct VenueColumn {
+    pub column: usize,
+    /// As in the tables that only mark away games, with an @.
+    pub empty_is_home: bool,
+    /// Whether it answers "at home?", so that 0 and N mean away and not neutral.
+    pub is_truth: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::input) struct DrawColumn {
+    pub column: usize,
+    /// Whether it holds results such as "KO" and "Draw"; else it is true or false.
+    pub describes_results: bool,
+}
+
+/// Whether a table lists each game twice, once for each side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) enum Mirrors {
+    /// The sides have roles, so a mirrored row is another game.
+    Never,
+    /// Only if every row has its mirror.
+    Possible,
+    /// The rows are the entries of a matrix, which may be antisymmetric and must not be symmetric.
+    Matrix,
+    /// Each team's games are listed, though some opponents' may not be.
+    Expected,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::input) struct Layout {
+    /// One name for each column; all empty without a header.
+    pub header: Vec<String>,
+    /// The same column twice if it holds both, as in "Ash vs. Birch", or the entrants of contests.
+    pub items: [usize; 2],
+    pub reading: Reading,
+    pub weight: Option<usize>,
+    pub neutral: Option<usize>,
+    pub date: Option<usize>,
+    pub venue: Option<VenueColumn>,
+    pub draw: Option<DrawColumn>,
+    pub group: Option<usize>,
+    /// The columns that tell one contest, or one game that is listed twice, from another.
+    pub event: Vec<usize>,
+    /// Whether equal names in other files are other contests.
+    pub has_own_contests: bool,
+    pub filters: Vec<(usize, Filter)>,
+    pub labels: Option<Labels>,
+    pub sides: Sides,
+    pub mirrors: Mirrors,
+    /// Stands for the account of the columns, where those are not the user's own.
+    pub description: Option<&'static str>,
+    /// Remarks for that account.
+    pub notes: Vec<Message>,
+    /// Doubts that deserve a warning.
+    pub notices: Vec<Message>,
+}
+
+impl Layout {
+    pub fn outcome(&self) -> Outcome {
+        match self.reading {
+            Reading::Margin(_) | Reading::Scores(_) | Reading::ScorePair(_) => Outcome::Margins,
+            Reading::Winner(_) | Reading::FirstWins | Reading::WinCounts(..) | Reading::Place(_) => Outcome::Wins,
+        }
+    }
+
+    pub fn is_weighted(&self) -> bool {
+        self.weight.is_some() || matches!(self.reading, Reading::WinCounts(..))
+    }
+
+    /// A layout with no more than the items and the outcome.
+    pub(super) fn new(header: Vec<String>, items: [usize; 2], reading: Reading) -> Self {
+        Self {
+            header,
+            items,
+            reading,
+            weight: None,
+            neutral: None,
+            date: None,
+            venue: None,
+            draw: None,
+            group: None,
+            event: Vec::new(),
+            has_own_contests: false,
+            filters: Vec::new(),
+            labels: None,
+            sides: Sides::default(),
+            mirrors: Mirrors::Never,
+            description: None,
+            notes: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn lists_entrants(&self) -> bool {
+        matches!(self.reading, Reading::Place(_))
+    }
+
+    /// Whether rows have a group, an event or a venue, which are dealt with once all rows are in.
+    pub fn is_tagged(&self) -> bool {
+        self.group.is_some() || self.venue.is_some() || !self.event.is_empty() || self.lists_entrants()
+    }
+
+    /// Whether a row needs more than its items, its outcome and its weight.
+    pub fn has_extras(&self) -> bool {
+        self.neutral.or(self.date).is_some() || self.is_tagged() || self.draw.is_some() || !self.filters.is_empty()
+    }
+
+    /// The columns that make up a comparison, the items first.
+    pub fn role_columns(&self) -> impl Iterator<Item = usize> {
+        let venue = self.venue.map(|venue| venue.column);
+        let draw = self.draw.map(|draw| draw.column);
+        let optional = [self.weight, self.neutral, self.date, venue, draw];
+        self.items.into_iter().chain(self.reading.columns()).chain(optional.into_iter().flatten())
+    }
+
+    pub fn used_columns(&self) -> impl Iterator<Item = usize> {
+        self.role_columns()
+            .chain(self.group)
+            .chain(self.event.iter().copied())
+            .chain(self.filters.iter().map(|filter| filter.0))
+    }
+
+    pub fn number_columns(&self) -> impl Iterator<Item = usize> {
+        self.reading.columns().chain(self.weight)
+    }
+
+    pub fn label(&self, column: usize) -> String {
+        label(&self.header, column)
+    }
+
+    pub fn argument(&self, columns: &[usize]) -> Vec<String> {
+        argument(&self.header, columns)
+    }
+
+    /// How the columns are read, in one sentence.
+    pub fn describe(&self) -> Message {
+        let name = |column: usize| match self.header[column].as_str() {
+            "" => self.label(column),
+            name => quoted(name),
+        };
+        let [first, second] = match self.items {
+            [both, same] if both == same => [format!("the first name in {}", name(both)), "the second".into()],
+            items => items.map(name),
+        };
+        let against = format!("{first} against {second}");
+        let mut text = match self.reading {
+            _ if let Some(description) = self.description => description.into(),
+            Reading::FirstWins => format!("{first} beat {second}"),
+            Reading::Margin(margin) => format!("{first} beat {second} by the margin in {}", name(margin)),
+            Reading::Scores([a, b]) => format!("{against}, with scores {} and {}", name(a), name(b)),
+            Reading::ScorePair(both) => format!("{against}, with both scores in {}", name(both)),
+            Reading::Winner(winner) => {
+                let label = self.labels.as_ref().map_or("1".into(), |labels| for_terminal(&labels.words[0]));
+                format!("{against}, with the winner in {} ({label} means that {first} won)", name(winner))
+            }
+            Reading::Place(place) => {
+                let contest = self.event.iter().map(|&column| name(column)).collect::<Vec<_>>().join(" and ");
+                let contest = if contest.is_empty() { "file".into() } else { contest };
+                format!("{} finished in the order of {}, in each {contest}", name(self.items[0]), name(place))
+            }
+            Reading::WinCounts([a, b], draws) => {
+                let draws = draws.map(|draws| format!(" and draws in {}", name(draws))).unwrap_or_default();
+                format!("{against}, with wins counted in {} and {}{draws}", name(a), name(b))
+            }
+        };
+        let roles = [
+            ("draws", self.draw.map(|draw| draw.column)),
+            ("weights", self.weight),
+            ("neutral ground", self.neutral),
+            ("dates", self.date),
+            ("groups", self.group),
+        ];
+        for (role, column) in roles.into_iter().filter(|_| self.description.is_none()) {
+            text.extend(column.map(|column| format!(", {role} in {}", name(column))));
+        }
+        text.extend(self.venue.map(|venue| format!(", the side at home put first by {}", name(venue.column))));
+        text.extend(self.filters.iter().map(|(column, filter)| format!(", where {} {filter}", name(*column))));
+        Message::join(std::iter::once(text.into()).chain(self.notes.iter().cloned()), "; ")
+    }
+
+    pub fn accepted_labels(&self) -> Message {
+        let named = self.items.map(|column| &self.header[column]).into_iter();
+        let given = self.labels.iter().flat_map(|labels| &labels.words);
+        let mut labels: Vec<String> =
+            given.chain(named).filter(|name| !name.is_empty()).map(|name| for_terminal(name).into_owned()).collect();
+        let generic =
+            ["left", "right", "model_a", "model_b", "a", "b"].into_iter().filter(|_| self.sides.are_generic());
+        let own =
+            self.sides.markers().into_iter().filter_map(|words| words.first().copied()).filter(|word| word.len() > 1);
+        for label in own.chain(generic).chain(["win", "loss", "tie", "draw", "tie (bothbad)", "both_bad"]) {
+            if !labels.iter().any(|listed| listed == label) {
+                labels.push(label.into());
+            }
+        }
+        message!(
+            "accepted are the winner's name, the first item's share of the win from 0 to 1, and {}; {} names others",
+            labels.join(", "),
+            Setting::Labels.placeholder("FIRST,SECOND")
+        )
+    }
+}
+
+/// The refusal of a home edge for rows in which the winner comes first.
+pub(in crate::input) fn winner_first(venue: Mention) -> Error {
+    Error::data("the first item always won or drew, so no finite edge exists: it would go to the winner, not to the side at home")
+        .with_help(message!("say where the first item played with {}, or leave {} out", venue, Setting::Home))
+}
+
+/// Whether the names are 0, 1, 2, which pandas gives to columns that have none.
+pub(super) fn are_positions(header: &[String]) -> bool {
+    header.iter().enumerate().all(|(column, name)| name.parse() == Ok(column))
+}
+
+pub(super) fn label(header: &[String], column: usize) -> String {
+    match header[column].as_str() {
+        "" => format!("column {}", column + 1),
+        name => format!("column {}", quoted(name)),
+    }
+}
+
+/// Columns as an option takes them: by name where that is safe to paste into a shell, else by number.
+pub(super) fn argument(header: &[String], columns: &[usize]) -> Vec<String> {
+    let spell = |&column: &usize| {
+        let name = &header[column];
+        let is_plain =
+            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
+        let is_unique = header.iter().filter(|other| *other == name).count() == 1;
+        let number = (column + 1).to_string();
+        // An option takes a name before a number.
+        let is_number_taken = header.contains(&number);
+        if is_unique && (is_number_taken || (is_plain && name.len() <= LONGEST_ARGUMENT)) {
+            name.clone()
+        } else {
+            number
+        }
+    };
+    columns.iter().map(spell).collect()
+}
