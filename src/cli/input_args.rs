@@ -45,6 +45,9 @@ pub(super) struct InputArgs {
     /// The column that says where the first item played: home, away or neutral
     #[arg(long, value_name = "COL")]
     venue: Option<String>,
+    /// Fit the effect of a numeric column, seen from the first item's side; may be repeated
+    #[arg(long = "covariate", value_name = "COL")]
+    covariates: Vec<String>,
     /// Keep only the rows that meet this; also !=, <, <=, > and >=; may be repeated
     #[arg(long = "where", value_name = "COL=VALUE")]
     filters: Vec<String>,
@@ -107,6 +110,7 @@ impl InputArgs {
             labels: labels.map_err(|_| Error::usage("--labels takes two labels, as in --labels 0,1"))?,
             draw: self.draw.clone(),
             venue: self.venue.clone(),
+            covariates: self.covariates.iter().flat_map(|list| columns(list)).collect(),
             filters: self.filters.clone(),
             keep_mirrors: self.keep_mirrors,
             max_memory: self.max_memory.as_deref().map(parse_size).transpose()?,

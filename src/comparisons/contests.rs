@@ -71,12 +71,17 @@ impl Entrants<'_> {
         }
         let mut pairs = Pairs::default();
         pairs.rows.items = self.rows.items;
+        pairs.rows.covariates = self.rows.covariates.iter().map(|own| own.with_values(Vec::new())).collect();
         for field in sorted.chunk_by_mut(same_contest) {
             field.sort_by(|&one, &other| place(one).total_cmp(&place(other)));
             pairs.add_contest(self.rows, field);
         }
         pairs.rows.day = self.rows.day.as_ref().map(|day| pairs.origins.iter().map(|&row| day[row]).collect());
-        Ok(pairs)
+        match pairs.rows.covariates.iter().find(|difference| difference.values.iter().any(|value| value.is_infinite()))
+        {
+            Some(huge) => Err(Error::data(format!("the values of {} are too large to compare", quoted(&huge.name)))),
+            None => Ok(pairs),
+        }
     }
 }
 
@@ -109,6 +114,9 @@ impl Pairs {
                 self.rows.margin.push(f64::from(entrants.margin[a] < entrants.margin[b]));
                 self.rows.weight.get_or_insert_default().push(weight * share);
                 self.rows.contest.get_or_insert_default().push(contest);
+                for (difference, own) in self.rows.covariates.iter_mut().zip(&entrants.covariates) {
+                    difference.values.push(own.values[a] - own.values[b]);
+                }
                 self.origins.push(a);
             }
         };

@@ -2,6 +2,7 @@
 
 mod construct;
 mod contests;
+mod covariates;
 mod names;
 mod rows;
 mod source;
@@ -10,7 +11,7 @@ mod visible;
 #[cfg(feature = "files")]
 pub(crate) use contests::{Entrants, UNPLACED};
 pub(crate) use names::{Names, normalize_name};
-pub(crate) use rows::{Contest, Rows};
+pub(crate) use rows::{Contest, Covariate, Rows};
 pub use source::{Notice, Outcome};
 pub(crate) use source::{Skip, Skipped, Source, typed};
 #[cfg(feature = "files")]

@@ -10,6 +10,21 @@ pub(crate) struct Contest {
     pub weight: f32,
 }
 
+/// A quantity that may favour one side. Like a margin, it changes its sign where the two items change places.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Covariate {
+    pub name: String,
+    /// One for each row; all are finite.
+    pub values: Vec<f64>,
+}
+
+impl Covariate {
+    /// The same quantity for other rows.
+    pub fn with_values(&self, values: Vec<f64>) -> Self {
+        Self { name: self.name.clone(), values }
+    }
+}
+
 /// Row `k` says that `first[k]` beat `second[k]` by `margin[k]`.
 ///
 /// The two ids differ and are below `items`, margins are finite, and weights are finite and positive.
@@ -28,6 +43,7 @@ pub(crate) struct Rows {
     pub day: Option<Vec<f64>>,
     /// Present if the rows are the pairs of larger contests. Those of one contest follow each other.
     pub contest: Option<Vec<Contest>>,
+    pub covariates: Vec<Covariate>,
 }
 
 impl From<Rows> for Cow<'_, Rows> {

@@ -36,6 +36,7 @@ settings! {
     Weight "weight",
     Neutral "neutral",
     Venue "venue",
+    Covariate "covariate",
     Draw "draw",
     Labels "labels",
     Where "where",
@@ -179,6 +180,7 @@ impl fmt::Display for Mention {
             Setting::HalfLife => "half_life_days",
             Setting::DateOrder => "day_first",
             Setting::Where => "filters",
+            Setting::Covariate => "covariates",
             other => other.name(),
         };
         match &self.value {

@@ -141,7 +141,7 @@ fn merge_texts<'a>(
 }
 
 /// For each id from `first` on, the number of the file in which this process first met it.
-fn first_files(Comparisons { names, rows, source }: &Comparisons, first: usize, files: &[PathBuf]) -> Vec<u32> {
+fn first_files(Comparisons { names, rows, source, .. }: &Comparisons, first: usize, files: &[PathBuf]) -> Vec<u32> {
     let mut numbers = Vec::with_capacity(names.len() - first);
     let ends = source.files.iter().skip(1).map(|&(start, _)| start).chain([rows.len()]);
     for ((start, name), end) in source.files.iter().zip(ends).filter(|_| first < names.len()) {

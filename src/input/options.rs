@@ -34,6 +34,9 @@ pub struct ReadOptions {
     pub neutral: Option<String>,
     /// The column that says where the first item played: home, away or neutral. The side at home is put first.
     pub venue: Option<String>,
+    /// Numeric columns whose effects are fitted. Each is seen from the first item's side, as a margin is.
+    /// Beside `place`, each holds the entrant's own value, and a pair gets the difference.
+    pub covariates: Vec<String>,
     /// A home edge will be fitted: look for a column of venues, and refuse rows that list the winner first without one.
     pub home: bool,
     /// Conditions such as `season>=2020`, with `=`, `!=`, `<`, `<=`, `>` or `>=`. A row is kept if it meets all.
@@ -78,7 +81,8 @@ impl ReadOptions {
         let pairs = [&self.items, &self.win_counts].into_iter().flatten().flatten();
         let outcomes = [&self.margin, &self.winner, &self.draw_counts, &self.draw];
         let extras = [&self.weight, &self.neutral, &self.venue, &self.date, &self.by, &self.place, &self.entrant];
-        let named = pairs.chain(&self.scores).chain(&self.contest).chain(outcomes.into_iter().chain(extras).flatten());
+        let lists = [&self.scores, &self.contest, &self.covariates].into_iter().flatten();
+        let named = pairs.chain(lists).chain(outcomes.into_iter().chain(extras).flatten());
         named.map(String::as_str).chain(self.filters.iter().filter_map(|condition| Filter::column_of(condition)))
     }
 

@@ -71,6 +71,9 @@ pub(crate) fn select(rows: &Rows, chosen: &[usize], items: usize, new_id: impl F
         neutral: rows.neutral.as_ref().map(|neutral| pick(chosen, |row| neutral[row])),
         day: rows.day.as_ref().map(|day| pick(chosen, |row| day[row])),
         contest: rows.contest.as_ref().map(|contest| pick(chosen, |row| contest[row])),
+        covariates: (rows.covariates.iter())
+            .map(|covariate| covariate.with_values(pick(chosen, |row| covariate.values[row])))
+            .collect(),
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod columns;
 mod conventions;
+mod covariates;
 mod cross_tables;
 mod formats;
 mod headers;

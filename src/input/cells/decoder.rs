@@ -209,6 +209,18 @@ impl Decoder<'_> {
         found
     }
 
+    /// True and false are 1 and 0.
+    pub fn covariate(&self, row: &impl Row, column: usize) -> Result<f64, Fault> {
+        match self.number(row, column) {
+            Ok(Some(value)) => Ok(value),
+            Ok(None) => Err(Fault::Row(
+                Error::data(format!("the covariate in {} has no value", self.layout.label(column)))
+                    .with_help("fill it in; 0 favours neither side"),
+            )),
+            Err(fault) => read_truth(row.cell(column).text().as_bytes()).map(f64::from).ok_or(fault),
+        }
+    }
+
     fn count(&self, row: &impl Row, column: usize) -> Result<Option<f64>, Fault> {
         match self.number(row, column) {
             Ok(Some(count)) if count < 0.0 => Err(self.fault(row, column, "is negative, but counts comparisons")),

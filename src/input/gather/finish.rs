@@ -63,6 +63,7 @@ impl Gathered {
         for row in (0..rows.len()).filter(|&row| self.tags.get(row).is_some_and(|tag| tag.is_away)) {
             std::mem::swap(&mut rows.first[row], &mut rows.second[row]);
             rows.margin[row] = 0.0 - rows.margin[row];
+            rows.covariates.iter_mut().for_each(|covariate| covariate.values[row] = 0.0 - covariate.values[row]);
         }
     }
 

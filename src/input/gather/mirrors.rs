@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::Gathered;
-use crate::comparisons::Rows;
+use crate::comparisons::{Covariate, Rows};
 use crate::diagnostics::{Setting, message};
 use crate::input::layout::Mirrors;
 use crate::parallel::cpu::with_wide_vectors;
@@ -36,7 +36,7 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
     if !is_worth_matching {
         return Ok(());
     }
-    let is_mirror = later_mirrors(gathered, -1.0);
+    let is_mirror = later_mirrors(gathered, -1.0, &rows.covariates);
     let mirrored = 2 * count(&is_mirror);
     let expected = if kind == Mirrors::Expected { rows_between_listed_teams(rows) } else { rows.len() };
     if mirrored > 0 && mirrored == expected {
@@ -57,17 +57,30 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
             source.add_reading(remark)
         }
         gathered.retain(|row| !is_mirror[row]);
+    } else if kind == Mirrors::Expected && is_mirrored_but_for_covariates(gathered, expected) {
+        return Err(Error::data(
+            "each game is listed for both sides, but a covariate does not change its sign with them",
+        )
+        .with_help(message!(
+            "give the first item's value less the second's, or count every row with {}",
+            Setting::KeepMirrors
+        )));
     } else if kind == Mirrors::Expected && mirrored as f64 > SUSPECT_SHARE * expected as f64 {
         gathered.comparisons.source.assume(message!(
             "{mirrored} of {expected} rows have a mirror, but not all, so every row counts; \
              if each game is listed for both sides, keep one with {}",
             Setting::Where
         ));
-    } else if kind == Mirrors::Matrix && 2 * count(&later_mirrors(gathered, 1.0)) == rows.len() {
+    } else if kind == Mirrors::Matrix && 2 * count(&later_mirrors(gathered, 1.0, &[])) == rows.len() {
         return Err(Error::data("the matrix is symmetric, so it cannot say who beat whom")
             .with_help(message!("if every pair really is level, pass {}", Setting::KeepMirrors)));
     }
     Ok(())
+}
+
+fn is_mirrored_but_for_covariates(gathered: &Gathered, expected: usize) -> bool {
+    let has_covariates = !gathered.comparisons.rows.covariates.is_empty();
+    has_covariates && expected > 0 && 2 * count(&later_mirrors(gathered, -1.0, &[])) == expected
 }
 
 fn count(flags: &[bool]) -> usize {
@@ -104,7 +117,11 @@ fn rows_between_listed_teams(rows: &Rows) -> usize {
 }
 
 /// Whether each row repeats an earlier one, with the items swapped and the margin times `sign`. No row pairs twice.
-fn later_mirrors(Gathered { comparisons, tags, has_venues }: &Gathered, sign: f64) -> Vec<bool> {
+fn later_mirrors(
+    Gathered { comparisons, tags, has_venues }: &Gathered,
+    sign: f64,
+    covariates: &[Covariate],
+) -> Vec<bool> {
     let rows = &comparisons.rows;
     let events = tags.classes(|tag| (&tag.group, &tag.event));
     // The rows still without a mirror: positive where the lower id is first.
@@ -118,7 +135,9 @@ fn later_mirrors(Gathered { comparisons, tags, has_venues }: &Gathered, sign: f6
         let day = rows.day.as_ref().map_or(0.0, |day| day[row]);
         // Adding 0 turns -0 into 0.
         let numbers = [margin + 0.0, rows.weight_of(row), day].map(f64::to_bits);
-        let balance = unmatched.entry((a.min(b), a.max(b), host, event, numbers)).or_default();
+        let further = covariates.iter().map(|covariate| (side as f64 * covariate.values[row] + 0.0).to_bits());
+        let further: Box<[u64]> = further.collect();
+        let balance = unmatched.entry((a.min(b), a.max(b), host, event, numbers, further)).or_default();
         let is_mirror = *balance * side < 0;
         *balance += side;
         is_mirror

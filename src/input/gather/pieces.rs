@@ -10,7 +10,7 @@ use super::name_table::NameTable;
 use super::sink::{ColumnSlices, SeenNames, Sink, Tally};
 use super::{Stop, Table};
 use crate::Result;
-use crate::comparisons::Rows;
+use crate::comparisons::{Covariate, Rows};
 use crate::input::ReadOptions;
 use crate::input::layout::Layout;
 use crate::input::limits::check_rows;
@@ -58,6 +58,8 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
     check_rows(capacity, options)?;
     let layouts = || tables.iter().map(|table| &table.info().layout);
     let mut tags = if layouts().any(Layout::is_tagged) { zeroed(capacity) } else { Vec::new() };
+    let covariate_names =
+        layouts().take(1).flat_map(|layout| layout.covariates.iter().map(|&column| layout.name(column)));
     let mut rows = Rows {
         first: zeroed(capacity),
         second: zeroed(capacity),
@@ -65,6 +67,7 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
         weight: layouts().any(Layout::is_weighted).then(|| zeroed(capacity)),
         neutral: layouts().any(|layout| layout.neutral.is_some() || layout.venue.is_some()).then(|| zeroed(capacity)),
         day: options.date.is_some().then(|| zeroed(capacity)),
+        covariates: covariate_names.map(|name| Covariate { name, values: zeroed(capacity) }).collect(),
         ..Rows::default()
     };
     let count = pieces.len();
@@ -112,6 +115,7 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, tags: &'a mut [u32], pieces:
         weight: rows.weight.as_deref_mut().unwrap_or_default(),
         neutral: rows.neutral.as_deref_mut().unwrap_or_default(),
         day: rows.day.as_deref_mut().unwrap_or_default(),
+        covariates: rows.covariates.iter_mut().map(|covariate| &mut covariate.values[..]).collect(),
         tags,
     };
     let slices = |&Piece { capacity, .. }: &Piece| ColumnSlices {
@@ -120,6 +124,7 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, tags: &'a mut [u32], pieces:
         weight: front(&mut rest.weight, capacity),
         neutral: front(&mut rest.neutral, capacity),
         day: front(&mut rest.day, capacity),
+        covariates: rest.covariates.iter_mut().map(|column| front(column, capacity)).collect(),
         tags: front(&mut rest.tags, capacity),
     };
     pieces.iter().map(slices).collect()
@@ -142,6 +147,7 @@ pub(super) fn keep_ranges(rows: &mut Rows, tags: &mut Vec<u32>, ranges: &[Range<
     [Some(&mut rows.margin), rows.weight.as_mut(), rows.day.as_mut()]
         .into_iter()
         .for_each(|column| keep(column, ranges));
+    rows.covariates.iter_mut().for_each(|covariate| keep(Some(&mut covariate.values), ranges));
     keep(rows.neutral.as_mut(), ranges);
     keep(Some(tags).filter(|tags| !tags.is_empty()), ranges);
 }

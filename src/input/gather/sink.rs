@@ -52,6 +52,7 @@ pub(super) struct ColumnSlices<'a> {
     pub weight: &'a mut [f64],
     pub neutral: &'a mut [bool],
     pub day: &'a mut [f64],
+    pub covariates: Vec<&'a mut [f64]>,
     pub tags: &'a mut [u32],
 }
 
@@ -238,7 +239,11 @@ impl<'a> Sink<'a> {
     pub fn offer(&mut self, row: &impl Row, decoder: &Decoder) -> crate::Result<()> {
         let mut buffers = [NumberBuffer::default(); 2];
         let names = decoder.item_names(row, &mut buffers);
-        match decoder.decode(row, names) {
+        let mut decoded = decoder.decode(row, names);
+        if !self.slices.covariates.is_empty() && matches!(decoded, Ok(Decoded::Keep(_))) {
+            decoded = self.put_covariates(row, decoder).and(decoded);
+        }
+        match decoded {
             Ok(Decoded::Keep(values)) => {
                 self.put_name(0, names[0]);
                 self.put_name(1, names[1]);
@@ -254,6 +259,13 @@ impl<'a> Sink<'a> {
             Ok(Decoded::Skip(why)) => self.skip(why),
             Err(Fault::Row(error)) => return self.reject(error, decoder),
             Err(Fault::Ambiguous(error)) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn put_covariates(&mut self, row: &impl Row, decoder: &Decoder) -> Result<(), Fault> {
+        for (values, &column) in self.slices.covariates.iter_mut().zip(&decoder.layout.covariates) {
+            values[self.tally.rows] = decoder.covariate(row, column)?;
         }
         Ok(())
     }

@@ -22,6 +22,8 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
     let date = header.take(&options.date)?;
     let venue = header.take(&options.venue)?;
     let draw = header.take(&options.draw)?;
+    let covariates = options.covariates.iter().map(|name| header.find(name)).collect::<Result<Vec<_>>>()?;
+    header.taken.extend(&covariates);
     let mut filters = Vec::new();
     for text in &options.filters {
         let filter = Filter::parse(text, options)?;
@@ -34,7 +36,8 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
     let asked = asked_reading(&header, options)?;
     header.taken.extend(asked.into_iter().flat_map(Reading::columns));
     if let Some(Reading::Place(place)) = asked {
-        let mut layout = Layout { weight, date, group, filters, ..entrants_layout(&mut header, place, options)? };
+        let mut layout =
+            Layout { weight, date, covariates, group, filters, ..entrants_layout(&mut header, place, options)? };
         find_weight(&header, &mut layout, true);
         return one_role_each(layout);
     }
@@ -63,6 +66,7 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
         date,
         venue: venue.map(|column| venue_column(&mut header, column)).transpose()?,
         draw: draw.map(|column| draw_column(&mut header, column)).transpose()?,
+        covariates,
         group,
         filters,
         mirrors: match sides.kind() {

@@ -87,6 +87,7 @@ pub(in crate::input) struct Layout {
     pub date: Option<usize>,
     pub venue: Option<VenueColumn>,
     pub draw: Option<DrawColumn>,
+    pub covariates: Vec<usize>,
     pub group: Option<usize>,
     /// The columns that tell one contest, or one game that is listed twice, from another.
     pub event: Vec<usize>,
@@ -127,6 +128,7 @@ impl Layout {
             date: None,
             venue: None,
             draw: None,
+            covariates: Vec::new(),
             group: None,
             event: Vec::new(),
             has_own_contests: false,
@@ -152,7 +154,8 @@ impl Layout {
 
     /// Whether a row needs more than its items, its outcome and its weight.
     pub fn has_extras(&self) -> bool {
-        self.neutral.or(self.date).is_some() || self.is_tagged() || self.draw.is_some() || !self.filters.is_empty()
+        let has_lists = !self.filters.is_empty() || !self.covariates.is_empty();
+        self.neutral.or(self.date).is_some() || self.is_tagged() || self.draw.is_some() || has_lists
     }
 
     /// The columns that make up a comparison, the items first.
@@ -160,7 +163,8 @@ impl Layout {
         let venue = self.venue.map(|venue| venue.column);
         let draw = self.draw.map(|draw| draw.column);
         let optional = [self.weight, self.neutral, self.date, venue, draw];
-        self.items.into_iter().chain(self.reading.columns()).chain(optional.into_iter().flatten())
+        let further = optional.into_iter().flatten().chain(self.covariates.iter().copied());
+        self.items.into_iter().chain(self.reading.columns()).chain(further)
     }
 
     pub fn used_columns(&self) -> impl Iterator<Item = usize> {
@@ -171,7 +175,12 @@ impl Layout {
     }
 
     pub fn number_columns(&self) -> impl Iterator<Item = usize> {
-        self.reading.columns().chain(self.weight)
+        self.reading.columns().chain(self.weight).chain(self.covariates.iter().copied())
+    }
+
+    /// A column's name, or "column 4" if it has none.
+    pub fn name(&self, column: usize) -> String {
+        if self.header[column].is_empty() { self.label(column) } else { self.header[column].clone() }
     }
 
     pub fn label(&self, column: usize) -> String {
@@ -223,6 +232,7 @@ impl Layout {
         for (role, column) in roles.into_iter().filter(|_| self.description.is_none()) {
             text.extend(column.map(|column| format!(", {role} in {}", name(column))));
         }
+        text.extend(self.covariates.iter().map(|&column| format!(", a covariate in {}", name(column))));
         text.extend(self.venue.map(|venue| format!(", the side at home put first by {}", name(venue.column))));
         text.extend(self.filters.iter().map(|(column, filter)| format!(", where {} {filter}", name(*column))));
         Message::join(std::iter::once(text.into()).chain(self.notes.iter().cloned()), "; ")
