@@ -62,7 +62,7 @@ pub use matrix::SparseMatrix;
 pub use methods::{ComponentReport, Method, Options, Reason, Scale, Units};
 pub use ranking::{
     Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Verdict, Warning,
-    compare, rank,
+    compare, compare_forward, rank,
 };
 #[cfg(feature = "files")]
 pub use ranking::{GroupRankings, rank_groups};

@@ -60,7 +60,7 @@ def rank(
     method : "auto", "normalized", "unnormalized", "least-squares", "robust", "bradley-terry" or "fewest-upsets"
     prior : how hard scores are pulled to 0; "auto" estimates it, and 0 is the textbook method
     home : fit an edge for the first item
-    half_life : halve a row's weight for each such span, such as "2y", "90d" or a `timedelta`
+    half_life : halve a row's weight for each such span, such as "2y", "90d" or a `timedelta`; "auto" chooses it
     solver, tol, max_products : "lanczos" or "power", the relative residual to reach (1e-8), and the budget (10,000)
     seed : seeds the start vector, the bootstrap and the local search
     threads : all cores by default; the result does not depend on it
@@ -107,17 +107,20 @@ def compare(
     *,
     methods: str | Iterable[str] | None = None,
     folds: int = 5,
+    forward: bool = False,
     **options: Unpack[FitKeywords],
 ) -> Table:
     """Finds which method predicts held-out comparisons best.
 
     The data and the keywords for columns, reading and fitting are those of `rank`. Row k is held out in fold
     k modulo `folds`. By default, `methods` is all that can honour the other keywords.
+    With `forward=True` and `date`, each fit sees only the past, and is tested on one of `folds` periods.
 
     The table has a row a method: its verdict; held-out accuracy, log_loss and margin_error, each with a standard
     error (`_se`); and the upsets and seconds of one fit to all rows. A figure that does not apply is NaN.
     """
-    own = {"margin": margin, "methods": None if methods is None else listed(methods), "folds": folds}
+    named = None if methods is None else listed(methods)
+    own = {"margin": margin, "methods": named, "folds": folds, "forward": forward}
     keywords = _fit_keywords("compare", own, options)
     comparisons = read(data, b, keywords).comparisons
     for notice in comparisons.notices():

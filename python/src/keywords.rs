@@ -124,6 +124,8 @@ impl<'py> Keywords<'py> {
         options.scale = self.choice("scale", [("natural", Scale::Natural), ("elo", Scale::Elo)])?.unwrap_or_default();
         options.prior = self.optional("prior")?;
         let half_life = self.optional::<String>("half_life")?;
+        options.auto_half_life = half_life.as_deref() == Some("auto");
+        let half_life = half_life.filter(|_| !options.auto_half_life);
         options.half_life_days = half_life.map(|span| parse_duration_days(&span).map_err(exception)).transpose()?;
         self.update("tol", &mut options.tol)?;
         self.update("max_products", &mut options.max_products)?;

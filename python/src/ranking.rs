@@ -116,10 +116,11 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     let mut options = keywords.fit_options()?;
     let methods = keywords.methods()?;
     let folds = keywords.required("folds")?;
+    let validate = if keywords.required("forward")? { skewrank::compare_forward } else { skewrank::compare };
     let comparisons = comparisons.get()?;
     let scores = work::run(&keywords, |progress| {
         options.progress = progress;
-        skewrank::compare(comparisons, &methods, folds, &options)
+        validate(comparisons, &methods, folds, &options)
     })?;
     let table = Table::new(keywords.py(), &scores);
     let estimates = |name: &str, estimate: fn(&MethodScore) -> Option<Estimate>| {
@@ -134,5 +135,8 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     table.optional("upsets", |score| score.upsets)?;
     table.values("seconds", |score| score.seconds)?;
     table.values("converged", |score| score.converged)?;
+    if options.auto_half_life {
+        table.optional("half_life_days", |score| score.half_life_days.filter(|days| days.is_finite()))?;
+    }
     Ok(table.columns)
 }

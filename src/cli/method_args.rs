@@ -27,7 +27,7 @@ struct MethodArgs {
     /// Fit an edge for the first item, except where --neutral is true
     #[arg(long)]
     home: bool,
-    /// Halve a row's weight for each such span of --date, such as 2y, 6m or 90d
+    /// Halve a row's weight for each such span of --date, such as 2y, 6m or 90d; auto chooses the span
     #[arg(long, value_name = "SPAN")]
     half_life: Option<String>,
     /// The eigensolver of the spectral methods
@@ -53,19 +53,33 @@ fn parse_prior(text: &str) -> std::result::Result<Prior, &'static str> {
 
 impl FitArgs {
     pub fn options(&self, method: Method, progress: Progress) -> Result<(ReadOptions, Options)> {
+        self.options_with_dates_for(None, method, progress)
+    }
+
+    /// `dates_for` is what needs the dates, apart from a half-life.
+    pub fn options_with_dates_for(
+        &self,
+        dates_for: Option<&str>,
+        method: Method,
+        progress: Progress,
+    ) -> Result<(ReadOptions, Options)> {
         let MethodArgs { prior: Prior(prior), home, ref half_life, solver, tol, max_products, seed } = self.method;
         let reading = ReadOptions { home, ..self.input.options(progress.clone())? };
         // A flag that would do nothing is more likely a slip than a wish.
         let idle =
             |flag: &str, help: &str| Err(Error::usage(format!("{flag} has no effect by itself")).with_help(help));
-        match (&reading.neutral, home, &reading.date, half_life) {
+        match (&reading.neutral, home, &reading.date, dates_for.or(half_life.as_ref().and(Some("--half-life")))) {
             (Some(_), false, ..) => return idle("--neutral", "add --home to fit a home edge"),
             (_, false, ..) if reading.venue.is_some() => return idle("--venue", "add --home to fit a home edge"),
-            (.., Some(_), None) => return idle("--date", "add --half-life, such as --half-life 2y"),
-            (.., None, Some(_)) => return idle("--half-life", "add --date COL"),
+            (.., Some(_), None) => {
+                return idle("--date", "add --half-life, such as --half-life 2y or --half-life auto");
+            }
+            (.., None, Some(flag)) => return idle(flag, "add --date COL"),
             _ => {}
         }
-        let half_life_days = half_life.as_deref().map(input::parse_duration_days).transpose()?;
+        let auto_half_life = half_life.as_deref() == Some("auto");
+        let half_life_days =
+            half_life.as_deref().filter(|_| !auto_half_life).map(input::parse_duration_days).transpose()?;
         Ok((
             reading,
             Options {
@@ -73,6 +87,7 @@ impl FitArgs {
                 prior,
                 home,
                 half_life_days,
+                auto_half_life,
                 solver,
                 tol,
                 max_products,

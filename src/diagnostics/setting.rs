@@ -73,6 +73,7 @@ settings! {
     // Comparing and evaluating
     Methods "methods",
     Folds "folds",
+    Forward "forward",
     Columns "columns",
     TruthColumns "truth_columns",
     // Simulating
@@ -112,6 +113,7 @@ impl Setting {
                 | Distributed
                 | Resume
                 | Quick
+                | Forward
         )
     }
 

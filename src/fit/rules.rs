@@ -11,7 +11,7 @@ impl Options {
         let in_use = [
             (Setting::Intervals, self.intervals),
             (Setting::Home, self.home),
-            (Setting::HalfLife, self.half_life_days.is_some()),
+            (Setting::HalfLife, self.half_life_days.is_some() || self.auto_half_life),
             (Setting::Prior, self.prior.is_some_and(|prior| prior > 0.0)),
             (Setting::Outliers, self.outliers),
         ];

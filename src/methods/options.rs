@@ -36,6 +36,8 @@ pub struct Options {
     pub home: bool,
     /// Halve a comparison's weight for each such span of days. The comparisons need dates.
     pub half_life_days: Option<f64>,
+    /// Choose the half-life that best forecasts the latest comparisons, whatever `half_life_days` says.
+    pub auto_half_life: bool,
     /// Leave items with fewer comparisons out of the ranking, but not out of the fit.
     pub min_comparisons: usize,
     /// Compute 95% intervals for scores and ranks.
@@ -63,6 +65,7 @@ impl Default for Options {
             seed: 0,
             home: false,
             half_life_days: None,
+            auto_half_life: false,
             min_comparisons: 0,
             intervals: false,
             replicates: 200,

@@ -1,5 +1,7 @@
 //! Results as text: tables, CSV, TSV and JSON, written whole or not at all.
 
+#[cfg(feature = "cli")]
+pub(crate) mod date;
 pub(crate) mod escape;
 #[cfg(feature = "cli")]
 pub(crate) mod file;

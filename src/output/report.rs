@@ -17,6 +17,9 @@ struct ReportJson {
     upsets: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     home_edge: Option<f64>,
+    /// JSON has no infinity, so that is written as null.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    half_life_days: Option<f64>,
     warnings: Vec<String>,
     seconds: serde_json::Value,
     components: Vec<ComponentJson>,
@@ -68,6 +71,7 @@ impl Report {
             units: self.units.name(),
             upsets: self.upsets,
             home_edge: self.home_edge,
+            half_life_days: self.half_life_days,
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),
             components: self.components.iter().map(|component| ComponentJson::new(component, wording)).collect(),

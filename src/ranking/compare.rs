@@ -1,26 +1,12 @@
 //! Which method predicts held-out comparisons best.
 
-use std::borrow::Cow;
 use std::time::Instant;
 
-use super::Prediction;
-use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
+use super::half_life;
+use super::holdout::{self, Estimate, Mean, Split, sign};
+use crate::comparisons::{Comparisons, Outcome};
 use crate::diagnostics::{Setting, message};
-use crate::fit::fit_named;
-use crate::{Error, Method, Options, Result, matrix};
-
-/// Log loss caps a wrong certainty at this probability.
-const LEAST_PROBABILITY: f64 = 1e-6;
-
-/// A mean over the held-out comparisons.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The mean.
-    pub value: f64,
-    /// Its standard error.
-    pub standard_error: f64,
-}
+use crate::{Error, Method, Options, Result, Scale};
 
 /// How a method's accuracy stands to the best one's, on the same comparisons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +51,8 @@ pub struct MethodScore {
     pub seconds: f64,
     /// Whether every fit converged.
     pub converged: bool,
+    /// The half-life used, as in [`Report::half_life_days`](crate::Report::half_life_days).
+    pub half_life_days: Option<f64>,
 }
 
 /// Cross-validates `methods`, the most accurate first. Row k is held out in fold k modulo `folds`.
@@ -77,14 +65,51 @@ pub fn compare(
     folds: usize,
     options: &Options,
 ) -> Result<Vec<MethodScore>> {
+    check_folds(folds)?;
+    compare_on(comparisons, methods, &Split::folds(folds), options)
+}
+
+/// Like [`compare`], but each fit sees only the past and is tested on the period that follows.
+///
+/// The comparisons need dates. The `periods` hold about equally many rows, and cover the last third of the rows or,
+/// if that is shorter, a year each.
+pub fn compare_forward(
+    comparisons: &Comparisons,
+    methods: &[Method],
+    periods: usize,
+    options: &Options,
+) -> Result<Vec<MethodScore>> {
+    check_folds(periods)?;
+    compare_on(comparisons, methods, &Split::periods(&comparisons.rows, periods, Setting::Forward)?, options)
+}
+
+/// The first day of each period of [`compare_forward`].
+#[cfg(feature = "cli")]
+pub(crate) fn period_starts(comparisons: &Comparisons, periods: usize) -> Result<Vec<f64>> {
+    let start = |split| if let Split::Period { start, .. } = split { Some(start) } else { None };
+    Ok(Split::periods(&comparisons.rows, periods, Setting::Forward)?.into_iter().filter_map(start).collect())
+}
+
+fn check_folds(folds: usize) -> Result<()> {
     if !(2..=100).contains(&folds) {
         return Err(Error::usage(message!("{} must be from 2 to 100", Setting::Folds)));
     }
+    Ok(())
+}
+
+fn compare_on(
+    comparisons: &Comparisons,
+    methods: &[Method],
+    splits: &[Split],
+    options: &Options,
+) -> Result<Vec<MethodScore>> {
     let progress = options.progress.within("comparing");
     let with = |&method: &Method| Options {
         method,
         intervals: false,
         outliers: false,
+        // No figure here depends on the units in which scores are shown.
+        scale: Scale::Natural,
         progress: progress.clone(),
         ..options.clone()
     };
@@ -97,7 +122,7 @@ pub fn compare(
     let mut results = Vec::new();
     for (done, candidate) in candidates.iter().enumerate() {
         options.progress.report("comparing", Some(done as f64 / candidates.len() as f64))?;
-        results.push(cross_validate(comparisons, folds, candidate)?);
+        results.push(cross_validate(comparisons, splits, candidate)?);
     }
     results.sort_by(|a, b| b.0.accuracy.value.total_cmp(&a.0.accuracy.value));
 
@@ -115,41 +140,44 @@ pub fn compare(
     Ok(results.into_iter().map(|(score, _)| score).collect())
 }
 
+/// The options with an automatic half-life chosen. No period that is tested has a say in it.
+fn with_half_life(comparisons: &Comparisons, splits: &[Split], options: &Options) -> Result<Options> {
+    match splits[0] {
+        first @ Split::Period { .. } if options.auto_half_life => {
+            let (names, source) = (comparisons.names.clone(), comparisons.source.clone());
+            let past = Comparisons { names, rows: first.training(comparisons), source, groups: None };
+            half_life::resolve(&past, options).map_err(|error| error.at("before the periods that are tested"))
+        }
+        _ => half_life::resolve(comparisons, options),
+    }
+}
+
 /// The method's results, and its hit on each row: NaN where the row does not count.
-fn cross_validate(comparisons: &Comparisons, folds: usize, options: &Options) -> Result<(MethodScore, Vec<f32>)> {
-    let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
-    let fit = |rows: Cow<Rows>, upsets: bool| {
-        fit_named(rows, outcome, &Options { upsets, ..options.clone() }, &|item| quoted(&comparisons.names.get(item)))
-    };
+fn cross_validate(comparisons: &Comparisons, splits: &[Split], options: &Options) -> Result<(MethodScore, Vec<f32>)> {
+    let rows = &comparisons.rows;
+    let options = with_half_life(comparisons, splits, options)?;
     let started = Instant::now();
-    let whole = fit(Cow::Borrowed(rows), true)?;
+    let whole = holdout::fit(comparisons, rows.into(), &Options { upsets: true, ..options.clone() })?;
     let seconds = started.elapsed().as_secs_f64();
     let mut converged = whole.reports.iter().all(|report| report.converged);
     let mut hits = vec![f32::NAN; rows.len()];
     let [mut accuracy, mut log_loss, mut margin_error] = [Mean::default(); 3];
-    for fold in 0..folds {
-        let training: Vec<usize> = (0..rows.len()).filter(|row| row % folds != fold).collect();
-        let fitted = fit(Cow::Owned(matrix::select(rows, &training, rows.items, |item| item)), false)
-            .map_err(|error| error.at(format_args!("without fold {}", fold + 1)))?;
-        converged &= fitted.reports.iter().all(|report| report.converged);
-        for row in (fold..rows.len()).step_by(folds) {
-            let [component, other] = [rows.first[row], rows.second[row]].map(|item| fitted.component[item as usize]);
-            if component != other {
-                continue;
+    for split in splits {
+        let (tested, split_converged) = split.test(comparisons, &options)?;
+        converged &= split_converged;
+        for tested in tested {
+            let weight = rows.weight_of(tested.row);
+            if tested.result != 0.0 {
+                let hit = 0.5 + 0.5 * tested.result * sign(tested.gap);
+                hits[tested.row] = hit as f32;
+                accuracy.add(hit, weight);
             }
-            let gap = rows.expected(&fitted.scores, fitted.home_edge.unwrap_or(0.0), row);
-            let (margin, weight) = (rows.margin[row], rows.weight_of(row));
-            let result = if outcome == Outcome::Wins { margin } else { sign(margin) };
-            if result != 0.0 {
-                hits[row] = (0.5 + 0.5 * result * sign(gap)) as f32;
-                accuracy.add(0.5 + 0.5 * result * sign(gap), weight);
+            if let Some(loss) = tested.log_loss() {
+                log_loss.add(loss, weight);
             }
-            let Some(prediction) = Prediction::new(gap, &fitted.reports[component as usize], outcome) else { continue };
-            let (won, chance) =
-                (0.5 + 0.5 * result, prediction.win_probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY));
-            log_loss.add(-(won * chance.ln() + (1.0 - won) * (1.0 - chance).ln()), weight);
-            if let (Outcome::Margins, Some(expected)) = (outcome, prediction.expected_margin) {
-                margin_error.add((margin - expected).abs(), weight);
+            let expected_margin = tested.prediction.and_then(|prediction| prediction.expected_margin);
+            if let (Outcome::Margins, Some(expected)) = (comparisons.outcome(), expected_margin) {
+                margin_error.add((rows.margin[tested.row] - expected).abs(), weight);
             }
         }
     }
@@ -157,38 +185,16 @@ fn cross_validate(comparisons: &Comparisons, folds: usize, options: &Options) ->
         Error::data("too few held-out comparisons have a winner and two items that the rest still link")
             .with_help(message!("cross-validation needs several comparisons an item; more {} may help", Setting::Folds))
     })?;
-    let (log_loss, margin_error, upsets) = (log_loss.estimate(), margin_error.estimate(), whole.upsets.rate());
-    let method = options.method;
-    Ok((
-        MethodScore { method, accuracy, verdict: Verdict::Tied, log_loss, margin_error, upsets, seconds, converged },
-        hits,
-    ))
-}
-
-fn sign(value: f64) -> f64 {
-    f64::from(value > 0.0) - f64::from(value < 0.0)
-}
-
-/// A running weighted mean. A row is one observation whatever its weight, since it is held out whole.
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    count: f64,
-    weight: f64,
-    sum: f64,
-    /// The sums of w^2, w^2 v and w^2 v^2.
-    squared: [f64; 3],
-}
-
-impl Mean {
-    fn add(&mut self, value: f64, weight: f64) {
-        let (term, [a, b, c]) = (weight * value, self.squared);
-        let squared = [a + weight * weight, b + weight * term, c + term * term];
-        *self = Self { count: self.count + 1.0, weight: self.weight + weight, sum: self.sum + term, squared };
-    }
-
-    fn estimate(&self) -> Option<Estimate> {
-        let (value, [a, b, c]) = (self.sum / self.weight, self.squared);
-        let spread = (c - 2.0 * value * b + value * value * a).max(0.0) * self.count / (self.count - 1.0);
-        (self.count >= 2.0).then(|| Estimate { value, standard_error: spread.sqrt() / self.weight })
-    }
+    let score = MethodScore {
+        method: options.method,
+        accuracy,
+        verdict: Verdict::Tied,
+        log_loss: log_loss.estimate(),
+        margin_error: margin_error.estimate(),
+        upsets: whole.upsets.rate(),
+        seconds,
+        converged,
+        half_life_days: options.half_life_days,
+    };
+    Ok((score, hits))
 }

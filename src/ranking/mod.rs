@@ -4,6 +4,8 @@ mod compare;
 mod draws;
 #[cfg(feature = "files")]
 mod groups;
+mod half_life;
+mod holdout;
 mod predict;
 mod report;
 mod summary;
@@ -20,10 +22,13 @@ use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
-pub use compare::{Estimate, MethodScore, Verdict, compare};
+#[cfg(feature = "cli")]
+pub(crate) use compare::period_starts;
+pub use compare::{MethodScore, Verdict, compare, compare_forward};
 use draws::Draws;
 #[cfg(feature = "files")]
 pub use groups::{GroupRankings, rank_groups};
+pub use holdout::Estimate;
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
@@ -36,13 +41,15 @@ pub use warning::Warning;
 ///
 /// A solver that runs out of products is no error: see [`Report::converged`] and [`Report::warnings`].
 pub fn rank(comparisons: &Comparisons, options: &Options) -> Result<Ranking> {
-    Ranking::new(comparisons.names.clone(), Cow::Borrowed(&comparisons.rows), comparisons.source.clone(), options)
+    let options = half_life::resolve(comparisons, options)?;
+    Ranking::new(comparisons.names.clone(), Cow::Borrowed(&comparisons.rows), comparisons.source.clone(), &options)
 }
 
 impl Comparisons {
     /// Like [`rank`], but faster and in less memory, since the comparisons make room for the matrix.
     pub fn into_ranking(self, options: &Options) -> Result<Ranking> {
-        Ranking::new(self.names, Cow::Owned(self.rows), self.source, options)
+        let options = half_life::resolve(&self, options)?;
+        Ranking::new(self.names, Cow::Owned(self.rows), self.source, &options)
     }
 }
 
@@ -144,6 +151,8 @@ impl Ranking {
             units,
             upsets: fitted.upsets.rate(),
             home_edge: fitted.home_edge.map(|edge| edge * units.factor()),
+            half_life_days: options.half_life_days,
+            half_life_is_chosen: options.auto_half_life,
             warnings,
             seconds: Seconds {
                 read: 0.0,

@@ -24,6 +24,10 @@ pub struct Report {
     pub upsets: Option<f64>,
     /// The first item's edge, in the units of the scores.
     pub home_edge: Option<f64>,
+    /// The half-life of the recency weights. It is infinite where [`Options::auto_half_life`](crate::Options::auto_half_life)
+    /// found that decay does not help.
+    pub half_life_days: Option<f64>,
+    pub(crate) half_life_is_chosen: bool,
     /// Reasons to doubt the ranking, each with a next step.
     pub warnings: Vec<Warning>,
     /// Where the time went.

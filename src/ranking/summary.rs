@@ -47,6 +47,9 @@ impl Report {
         if let Some(edge) = self.home_edge {
             text.push(format!("\nhome:    an edge of {} for the first item", rounded(edge, 3)));
         }
+        if let Some(days) = self.half_life_days.filter(|_| self.half_life_is_chosen) {
+            text.push(format!("\nrecency: {}", super::half_life::describe(days)));
+        }
         text
     }
 

@@ -7,3 +7,5 @@ mod workspace;
 mod draws;
 mod public_data;
 mod random;
+mod recency;
+mod walks;

@@ -17,6 +17,8 @@ type Sport = (&'static str, [&'static str; 6]);
 const FOOTBALL: Sport =
     ("international_football.csv", ["date", "home_team", "away_team", "home_score", "away_score", "neutral"]);
 
+const NFL: Sport = ("nfl_games.csv", ["date", "team1", "team2", "score1", "score2", "neutral"]);
+
 struct Forecast {
     prediction: Prediction,
     margin: f64,
@@ -80,4 +82,20 @@ fn draw_probabilities_beat_a_constant_rate() {
     }));
     println!("three-way log loss {fitted:.4}, with a constant rate {constant:.4}, on {} games", forecasts.len());
     assert!(fitted < constant - 0.01);
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn the_automatic_half_life_forecasts_as_well_as_one_chosen_in_hindsight() {
+    let mut options = Options::default();
+    options.home = true;
+    options.auto_half_life = true;
+    for (sport, most) in [(FOOTBALL, 0.482), (NFL, 0.664)] {
+        let decided = forecasts(sport, &options).into_iter().filter(|forecast| forecast.margin != 0.0);
+        let loss = mean(decided.map(|Forecast { prediction, margin }| {
+            -(if margin > 0.0 { prediction.win_probability } else { 1.0 - prediction.win_probability }).ln()
+        }));
+        println!("{}: log loss {loss:.4}", sport.0);
+        assert!(loss <= most, "{}: {loss}", sport.0);
+    }
 }

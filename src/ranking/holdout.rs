@@ -1,0 +1,162 @@
+//! Holding comparisons out of a fit, by row number or by date, and predicting them.
+
+use std::borrow::Cow;
+
+use super::Prediction;
+use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
+use crate::diagnostics::{Setting, message};
+use crate::fit::{Fitted, fit_named};
+use crate::{Error, Options, Result, matrix};
+
+/// Log loss caps a wrong certainty at this probability.
+const LEAST_PROBABILITY: f64 = 1e-6;
+
+pub(crate) const DAYS_A_YEAR: f64 = 365.25;
+
+/// The periods hold out at most one row in this many, so that the first fit is much like a fit to all.
+const ROWS_PER_HELD_OUT: usize = 3;
+
+/// A period may last more than a year if it would otherwise have fewer rows than this.
+const FEW_ROWS: usize = 100;
+
+/// Which rows a fit sees, and which it is tested on.
+#[derive(Clone, Copy)]
+pub(super) enum Split {
+    /// Row k is held out if k modulo `of` is `number`. The pairs of a contest go by its number, and so stay together.
+    Fold { number: usize, of: usize },
+    /// The fit sees the days before `start`, and is tested on those from there to before `end`.
+    Period { start: f64, end: f64 },
+}
+
+/// A held-out row whose items the fit links.
+pub(super) struct Tested {
+    pub row: usize,
+    /// The first item's lead, in the method's own units.
+    pub gap: f64,
+    /// From 1 for a win of the first item to -1 for a loss.
+    pub result: f64,
+    pub prediction: Option<Prediction>,
+}
+
+impl Tested {
+    pub fn log_loss(&self) -> Option<f64> {
+        let won = 0.5 + 0.5 * self.result;
+        let chance = self.prediction?.win_probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
+        Some(-(won * chance.ln() + (1.0 - won) * (1.0 - chance).ln()))
+    }
+}
+
+impl Split {
+    pub fn folds(count: usize) -> Vec<Self> {
+        (0..count).map(|number| Self::Fold { number, of: count }).collect()
+    }
+
+    /// Up to `count` periods of about equally many rows, which cover the last third of the rows or, if that is
+    /// shorter, a year each. A date is never divided. `asker` is the setting that needs them.
+    pub fn periods(rows: &Rows, count: usize, asker: Setting) -> Result<Vec<Self>> {
+        let mut days = dates(rows, asker)?.to_vec();
+        days.sort_unstable_by(f64::total_cmp);
+        let last = days[days.len() - 1];
+        let recent = days.len() - days.partition_point(|&day| day <= last - count as f64 * DAYS_A_YEAR);
+        let held_out = recent.max(count * FEW_ROWS).min(days.len().div_ceil(ROWS_PER_HELD_OUT));
+        let second_date = days[days.partition_point(|&day| day == days[0])];
+        let start_of = |period: usize| days[days.len() - held_out + period * held_out / count].max(second_date);
+        let mut starts: Vec<f64> = (0..count).map(start_of).collect();
+        starts.dedup();
+        let ends = starts[1..].iter().copied().chain([f64::INFINITY]);
+        Ok(starts.iter().zip(ends).map(|(&start, end)| Self::Period { start, end }).collect())
+    }
+
+    pub fn training(self, comparisons: &Comparisons) -> Rows {
+        let rows = &comparisons.rows;
+        let is_seen = |&row: &usize| match self {
+            Self::Fold { .. } => !self.holds_out(rows, row),
+            Self::Period { start, .. } => rows.day.as_ref().is_some_and(|day| day[row] < start),
+        };
+        matrix::select(rows, &(0..rows.len()).filter(is_seen).collect::<Vec<_>>(), rows.items, |item| item)
+    }
+
+    pub fn holds_out(self, rows: &Rows, row: usize) -> bool {
+        match self {
+            Self::Fold { number, of } => {
+                rows.contest.as_ref().map_or(row, |contests| contests[row].number as usize) % of == number
+            }
+            Self::Period { start, end } => rows.day.as_ref().is_some_and(|day| (start..end).contains(&day[row])),
+        }
+    }
+
+    /// Fits the rows that this split sees, and predicts the others. Also returns whether the fit converged.
+    pub fn test(self, comparisons: &Comparisons, options: &Options) -> Result<(Vec<Tested>, bool)> {
+        let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
+        let options = Options { upsets: false, intervals: false, outliers: false, ..options.clone() };
+        let fitted = fit(comparisons, self.training(comparisons).into(), &options).map_err(|error| match self {
+            Self::Fold { number, .. } => error.at(format_args!("without fold {}", number + 1)),
+            Self::Period { .. } => error.at("without the latest comparisons"),
+        })?;
+        let test = |row: usize| {
+            let [component, other] = [rows.first[row], rows.second[row]].map(|item| fitted.component[item as usize]);
+            let gap = rows.expected(&fitted.scores, fitted.home_edge.unwrap_or(0.0), row);
+            let result = if outcome == Outcome::Wins { rows.margin[row] } else { sign(rows.margin[row]) };
+            let prediction = Prediction::new(gap, &fitted.reports[component as usize], outcome);
+            (component == other).then_some(Tested { row, gap, result, prediction })
+        };
+        let tested = (0..rows.len()).filter(|&row| self.holds_out(rows, row)).filter_map(test).collect();
+        Ok((tested, fitted.reports.iter().all(|report| report.converged)))
+    }
+}
+
+/// Fits `rows`, which are some or all of the `comparisons`.
+pub(super) fn fit(comparisons: &Comparisons, rows: Cow<Rows>, options: &Options) -> Result<Fitted> {
+    fit_named(rows, comparisons.outcome(), options, &|item| quoted(&comparisons.names.get(item)))
+}
+
+/// The rows' dates, of which there are at least two different ones.
+pub(crate) fn dates(rows: &Rows, asker: Setting) -> Result<&[f64]> {
+    let Some(days) = &rows.day else {
+        return Err(Error::usage(message!("{} needs the date of each comparison", asker))
+            .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
+    };
+    if days.iter().all(|&day| day == days[0]) {
+        return Err(Error::data("every comparison has the same date, so nothing can be learnt about time")
+            .with_help(message!("check that {} names the right column", Setting::Date)));
+    }
+    Ok(days)
+}
+
+pub(super) fn sign(value: f64) -> f64 {
+    f64::from(value > 0.0) - f64::from(value < 0.0)
+}
+
+/// A mean over the held-out comparisons.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean.
+    pub value: f64,
+    /// Its standard error.
+    pub standard_error: f64,
+}
+
+/// A running weighted mean. A row is one observation whatever its weight, since it is held out whole.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mean {
+    count: f64,
+    weight: f64,
+    sum: f64,
+    /// The sums of w^2, w^2 v and w^2 v^2.
+    squared: [f64; 3],
+}
+
+impl Mean {
+    pub fn add(&mut self, value: f64, weight: f64) {
+        let (term, [a, b, c]) = (weight * value, self.squared);
+        let squared = [a + weight * weight, b + weight * term, c + term * term];
+        *self = Self { count: self.count + 1.0, weight: self.weight + weight, sum: self.sum + term, squared };
+    }
+
+    pub fn estimate(&self) -> Option<Estimate> {
+        let (value, [a, b, c]) = (self.sum / self.weight, self.squared);
+        let spread = (c - 2.0 * value * b + value * value * a).max(0.0) * self.count / (self.count - 1.0);
+        (self.count >= 2.0).then(|| Estimate { value, standard_error: spread.sqrt() / self.weight })
+    }
+}
