@@ -20,7 +20,7 @@
 //!
 //! | Feature | Adds | Default |
 //! |---|---|---|
-//! | `files` | reading text, JSON and Matrix Market files | yes |
+//! | `files` | reading text, JSON and Matrix Market files, and `history`, which needs their dates | yes |
 //! | `parquet`, `excel` | those formats | yes |
 //! | `cli` | the `skewrank` command | yes |
 //! | `mpi` | `skewrank rank --distributed` | no |
@@ -35,6 +35,8 @@ mod solver;
 
 #[cfg(feature = "mpi")]
 mod distributed;
+#[cfg(feature = "files")]
+mod history;
 #[cfg(feature = "files")]
 pub mod input;
 #[cfg(feature = "files")]
@@ -58,6 +60,8 @@ mod plot;
 pub use comparisons::*;
 pub use diagnostics::{Error, ErrorKind, Progress, Result};
 pub use fit::{Eigenpair, top_eigenpair};
+#[cfg(feature = "files")]
+pub use history::{History, HistoryOptions, HistoryPoint, HistoryReport, ItemHistory, Period, history};
 pub use matrix::SparseMatrix;
 pub use methods::{ComponentReport, Method, Options, Reason, Scale, Units};
 pub use ranking::{

@@ -5,12 +5,14 @@
 ['Ada', 'Bo', 'Cy']
 
 `rank` scores the items, `compare` cross-validates the methods, and `evaluate` measures a ranking.
+`history` gives the scores over time.
 `generate`, `sweep` and `threshold` study the methods on simulated data, and `top_eigenpair` is the bare eigensolver.
 """
 
 from ._evaluation import evaluate
 from ._experiments import Instance, generate, sweep, threshold
 from ._fitting import compare, rank
+from ._history import History, history
 from ._matrix import Eigenpair, top_eigenpair
 from ._messages import ConvergenceWarning, RankingWarning
 from ._native import VERSION as __version__
@@ -20,6 +22,7 @@ from ._table import Table
 __all__ = [
     "ConvergenceWarning",
     "Eigenpair",
+    "History",
     "Instance",
     "Prediction",
     "Ranking",
@@ -29,6 +32,7 @@ __all__ = [
     "compare",
     "evaluate",
     "generate",
+    "history",
     "rank",
     "sweep",
     "threshold",

@@ -78,8 +78,7 @@ def rank(
     """
     if isinstance(b, str) and margin is None and method == "auto":
         b, method = None, b
-    if top is not None and not (isinstance(top, Integral) and int(top) > 0):
-        raise ValueError(f"top must be a whole number from 1, not {top!r}")
+    check_top(top)
     own = {
         "margin": margin,
         "method": method,
@@ -90,7 +89,7 @@ def rank(
         "scale": scale,
         "outliers": outliers,
     }
-    keywords = _fit_keywords("rank", own, options)
+    keywords = fit_keywords("rank", own, options)
     started = time.perf_counter()
     comparisons, texts = read(data, b, keywords)
     read_seconds = time.perf_counter() - started
@@ -121,7 +120,7 @@ def compare(
     """
     named = None if methods is None else listed(methods)
     own = {"margin": margin, "methods": named, "folds": folds, "forward": forward}
-    keywords = _fit_keywords("compare", own, options)
+    keywords = fit_keywords("compare", own, options)
     comparisons = read(data, b, keywords).comparisons
     for notice in comparisons.notices():
         warn(notice)
@@ -131,8 +130,13 @@ def compare(
     return table
 
 
-def _fit_keywords(function: str, own: dict[str, Any], options: FitKeywords) -> dict[str, Any]:
+def check_top(top: int | None) -> None:
+    if top is not None and not (isinstance(top, Integral) and int(top) > 0):
+        raise ValueError(f"top must be a whole number from 1, not {top!r}")
+
+
+def fit_keywords(function: str, own: dict[str, Any], options: FitKeywords) -> dict[str, Any]:
     keywords = checked(function, options, FitKeywords, own)
     keywords.update({name: value for name, value in own.items() if value is not None})
-    refuse_idle(keywords)
+    refuse_idle(keywords, uses_dates=function == "history" or bool(keywords.get("forward")))
     return keywords

@@ -67,11 +67,11 @@ def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable
     return keywords
 
 
-def refuse_idle(keywords: Mapping[str, Any]) -> None:
+def refuse_idle(keywords: Mapping[str, Any], uses_dates: bool = False) -> None:
     """A keyword that would do nothing is more likely a slip than a wish."""
     partners = [
         ("neutral", keywords.get("home"), "home=True to fit a home edge"),
-        ("date", "half_life" in keywords or keywords.get("forward"), 'half_life, such as half_life="2y" or "auto"'),
+        ("date", "half_life" in keywords or uses_dates, 'half_life, such as half_life="2y" or "auto"'),
         ("half_life", "date" in keywords, "date, the column of dates"),
         ("replicates", keywords.get("intervals"), "intervals=True"),
     ]

@@ -46,7 +46,7 @@ class Ranking(Table):
         self._read_seconds = seconds
         self._ignore_case = bool(keywords.get("ignore_case"))
         integers = fit.integer_items()
-        items = fit.names() if integers is None or _were_text(fit, texts) else integers
+        items = fit.names() if integers is None or (len(texts) >= 2 and were_text(fit.names(), texts)) else integers
         numbers = fit.columns(keywords)
         columns = {"rank": numbers.pop("rank"), "item": items, **numbers}
         super().__init__({name: column[: keywords.get("top")] for name, column in columns.items()})
@@ -134,11 +134,9 @@ def _first(figures: NDArray[np.float64]) -> float | None:
     return None if np.isnan(figures[0]) else float(figures[0])
 
 
-def _were_text(fit: _native.Ranking, texts: list[list[str]]) -> bool:
+def were_text(items: list[str], texts: list[list[str]]) -> bool:
     """Whether names such as "7" came from two text columns. The library takes "7" and 7 for one item."""
-    if len(texts) < 2:
-        return False
-    names = set(fit.names())
+    names = set(items)
     holding = [shared for labels in texts if (shared := names.intersection(map(str.strip, labels)))]
     return len(holding) >= 2 and names == set().union(*holding)
 

@@ -1,6 +1,7 @@
 //! `skewrank._native`: the library behind plain arrays and dictionaries. `skewrank/_native.pyi` gives the types.
 
 mod experiments;
+mod history;
 mod keywords;
 mod matrix;
 mod messages;
@@ -31,6 +32,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         experiments::{generate, sweep, threshold},
+        history::history,
         matrix::{read_matrix, top_eigenpair},
         ranking::{Ranking, compare, rank},
         reading::{Comparisons, read_columns, read_files},

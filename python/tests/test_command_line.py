@@ -105,7 +105,7 @@ def test_sweep_agrees(command):
     pd.testing.assert_frame_equal(found.to_pandas()[shared], expected[shared], check_dtype=False)
 
 
-@pytest.mark.parametrize("name", ["rank", "compare", "evaluate", "generate", "sweep"])
+@pytest.mark.parametrize("name", ["rank", "compare", "history", "evaluate", "generate", "sweep"])
 def test_every_flag_is_a_keyword_unless_it_is_about_writing_files(executable, name):
     usage = subprocess.run([executable, name, "--help"], capture_output=True, text=True, check=True).stdout
     flags = set(re.findall(r"^ +(?:-\w, )?--([a-z-]+)", usage, re.MULTILINE))

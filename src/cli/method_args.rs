@@ -1,4 +1,4 @@
-//! The flags that steer a fit, which `rank`, `predict` and `compare` share.
+//! The flags that steer a fit, which `rank`, `predict`, `compare` and `history` share.
 
 use std::path::PathBuf;
 
@@ -74,7 +74,10 @@ impl FitArgs {
             (.., Some(_), None) => {
                 return idle("--date", "add --half-life, such as --half-life 2y or --half-life auto");
             }
-            (.., None, Some(flag)) => return idle(flag, "add --date COL"),
+            (.., None, Some(asker)) => {
+                let cause = format!("{asker} needs the date of each comparison");
+                return Err(Error::usage(cause).with_help("add --date COL"));
+            }
             _ => {}
         }
         let auto_half_life = half_life.as_deref() == Some("auto");

@@ -8,6 +8,7 @@ mod figures;
 mod flags;
 mod generate;
 mod grid_args;
+mod history;
 mod input_args;
 mod manual;
 mod method_args;
@@ -53,6 +54,7 @@ enum Command {
     Rank(rank::Args),
     Predict(predict::Args),
     Compare(compare::Args),
+    History(history::Args),
     Generate(generate::Args),
     Evaluate(evaluate::Args),
     Sweep(sweep::Args),
@@ -87,6 +89,7 @@ fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
         Command::Rank(args) => rank::run(args, quiet),
         Command::Predict(args) => predict::run(args, quiet),
         Command::Compare(args) => compare::run(args, quiet),
+        Command::History(args) => history::run(args, quiet),
         Command::Completions(args) => manual::completions(args).map(|()| 0),
         Command::Man(args) => manual::man(args).map(|()| 0),
         Command::Generate(args) => generate::run(args, quiet).map(|()| 0),

@@ -3,9 +3,9 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use crate::Result;
 use crate::output::file::write_to;
 use crate::output::table::{Format, Table};
+use crate::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -39,6 +39,14 @@ impl OutputArgs {
     pub fn write_beside(&self, path: &Path, table: &Table) -> Result<()> {
         write_to(Some(path), |out| table.write(out, format_of(path), self.raw_names))
     }
+}
+
+/// Refuses a name for --plot that promises another format.
+pub(super) fn check_plot_name(path: Option<&Path>) -> Result<()> {
+    if path.and_then(Path::extension).is_some_and(|ending| !ending.eq_ignore_ascii_case("svg")) {
+        return Err(Error::usage("--plot draws SVG").with_help("give a file name that ends in .svg"));
+    }
+    Ok(())
 }
 
 pub(super) fn format_of(path: &Path) -> Format {

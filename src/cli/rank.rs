@@ -1,17 +1,17 @@
 //! `skewrank rank`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::method_args::FitArgs;
-use super::output_args::OutputArgs;
+use super::output_args::{OutputArgs, check_plot_name};
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, summarize, warn};
 use crate::input::{self, ReadOptions};
 use crate::output::file::{check_outputs, write_to};
 use crate::output::ranking as tables;
 use crate::plot::{Leader, leaders_svg};
-use crate::{Error, GroupRankings, Method, Options, Progress, Ranking, Result, Scale, Units, rank_groups};
+use crate::{Error, GroupRankings, Method, Options, Progress, Ranking, Result, Scale, rank_groups};
 
 /// A screen gets this many rows unless --top says otherwise.
 const SCREEN_ROWS: usize = 100;
@@ -96,9 +96,7 @@ impl Args {
         let (upsets, outliers) = (self.report.is_some(), self.outliers.is_some());
         let options = Options { intervals, replicates, min_comparisons, scale, upsets, outliers, ..options };
         options.check()?;
-        if self.plot.as_deref().and_then(Path::extension).is_some_and(|ending| !ending.eq_ignore_ascii_case("svg")) {
-            return Err(Error::usage("--plot draws SVG").with_help("give a file name that ends in .svg"));
-        }
+        check_plot_name(self.plot.as_deref())?;
         let outputs = [&self.output.output, &self.report, &self.outliers, &self.plot];
         check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(), &self.fit.files)?;
         Ok((ReadOptions { by: self.by.clone(), ..reading }, options))
@@ -164,12 +162,6 @@ impl Args {
         let method = ranking.report().components[component - 1].method;
         let title =
             format!("Top {} by {method}{}", leaders.len(), if self.intervals { ", with 95% intervals" } else { "" });
-        let axis = match ranking.report().units {
-            Units::Margin => "score (margin units)",
-            Units::LogOdds => "score (log-odds)",
-            Units::Elo => "score (Elo points)",
-            Units::ItemsBelow => "items ranked below",
-        };
-        leaders_svg(&title, axis, &leaders)
+        leaders_svg(&title, ranking.report().units.axis_label(), &leaders)
     }
 }

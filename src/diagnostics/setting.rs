@@ -63,6 +63,8 @@ settings! {
     Seed "seed",
     Home "home",
     HalfLife "half_life",
+    Period "period",
+    Drift "drift",
     MinComparisons "min_comparisons",
     Intervals "intervals",
     Replicates "replicates",

@@ -20,6 +20,8 @@ use crate::methods::{ComponentReport, Findings, Home, ItemInterval, Options, Sol
 use crate::parallel::{Communicator, SingleProcess};
 use component::Job;
 pub use eigenpair::{Eigenpair, top_eigenpair};
+#[cfg(feature = "files")]
+pub(crate) use prepare::comparisons_per_item;
 
 /// The result for all components. Vectors go by item id.
 #[derive(Clone, Debug, Default)]

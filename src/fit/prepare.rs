@@ -66,7 +66,7 @@ pub(crate) fn unit_near(size: f64) -> f64 {
     libm::ldexp(1.0, libm::ilogb(size))
 }
 
-pub(super) fn comparisons_per_item(rows: &Rows) -> Vec<f64> {
+pub(crate) fn comparisons_per_item(rows: &Rows) -> Vec<f64> {
     let mut counts = vec![0.0; rows.items];
     for row in 0..rows.len() {
         counts[rows.first[row] as usize] += rows.weight_of(row);

@@ -56,7 +56,7 @@ pub(crate) fn leaders_svg(title: &str, axis_label: &str, leaders: &[Leader]) -> 
 }
 
 /// Cuts the middle out of a long name, because names that share a start often differ at the end.
-fn shorten(name: &str) -> String {
+pub(super) fn shorten(name: &str) -> String {
     fn fitting(letters: impl Iterator<Item = char>, mut room: i32) -> Vec<char> {
         let fits = |&letter: &char| {
             room -= width(letter);
@@ -72,7 +72,7 @@ fn shorten(name: &str) -> String {
 }
 
 /// A generous guess in tenths of the font's size, since the reader's viewer picks the font.
-fn width(letter: char) -> i32 {
+pub(super) fn width(letter: char) -> i32 {
     match letter {
         'm' | 'w' | 'M' | 'W' | '@' | '%' => 8,
         ' ' | 'i' | 'j' | 'l' | 't' | 'f' | 'r' | '.' | ',' => 4,

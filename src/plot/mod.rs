@@ -2,11 +2,13 @@
 
 mod axis;
 mod boxes;
+mod calendar;
 mod canvas;
 mod compact;
 mod curves;
 mod heat_map;
 mod leaders;
+mod paths;
 
 pub(crate) use axis::Axis;
 pub(crate) use boxes::Boxes;
@@ -14,3 +16,4 @@ pub(crate) use canvas::panels_svg;
 pub(crate) use curves::{Curves, LegendBeside, Mark, Point, Series};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use leaders::{Leader, leaders_svg};
+pub(crate) use paths::{MOST_PATHS, paths_svg};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Prediction;
 use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
-use crate::diagnostics::{Setting, message};
+use crate::diagnostics::{Message, Setting, message};
 use crate::fit::{Fitted, fit_named};
 use crate::{Error, Options, Result, matrix};
 
@@ -111,7 +111,7 @@ pub(super) fn fit(comparisons: &Comparisons, rows: Cow<Rows>, options: &Options)
 }
 
 /// The rows' dates, of which there are at least two different ones.
-pub(crate) fn dates(rows: &Rows, asker: Setting) -> Result<&[f64]> {
+pub(crate) fn dates(rows: &Rows, asker: impl Into<Message>) -> Result<&[f64]> {
     let Some(days) = &rows.day else {
         return Err(Error::usage(message!("{} needs the date of each comparison", asker))
             .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
@@ -123,7 +123,7 @@ pub(crate) fn dates(rows: &Rows, asker: Setting) -> Result<&[f64]> {
     Ok(days)
 }
 
-pub(super) fn sign(value: f64) -> f64 {
+pub(crate) fn sign(value: f64) -> f64 {
     f64::from(value > 0.0) - f64::from(value < 0.0)
 }
 

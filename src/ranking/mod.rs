@@ -6,6 +6,7 @@ mod draws;
 mod groups;
 mod half_life;
 mod holdout;
+mod lookup;
 mod predict;
 mod report;
 mod summary;
@@ -29,12 +30,14 @@ use draws::Draws;
 #[cfg(feature = "files")]
 pub use groups::{GroupRankings, rank_groups};
 pub use holdout::Estimate;
+#[cfg(feature = "files")]
+pub(crate) use holdout::{DAYS_A_YEAR, dates, sign};
+#[cfg(feature = "files")]
+pub(crate) use lookup::find_item;
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
-pub(crate) use summary::explain;
-#[cfg(feature = "cli")]
-pub(crate) use summary::rounded;
+pub(crate) use summary::{counted, explain, rounded};
 pub use warning::Warning;
 
 /// Ranks the items, each connected component on its own.

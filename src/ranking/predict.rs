@@ -1,7 +1,7 @@
 //! What the scores say about a future comparison.
 
-use super::Ranking;
 use super::draws::draw_probability;
+use super::{Ranking, lookup};
 use crate::comparisons::{Outcome, Rows, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::{ComponentReport, Error, Method, Result, Units};
@@ -109,17 +109,6 @@ impl Ranking {
     fn unknown(&self, name: &str) -> Error {
         /// Looking for similar names is a scan, which a long list of unknown names must not repeat at scale.
         const SCANNED: usize = 10_000;
-        let wanted = normalize_name(name, true);
-        let names = (0..self.names.len().min(SCANNED) as u32).map(|id| self.names.get(id));
-        let similar: Vec<_> = names
-            .filter(|known| normalize_name(known, true).contains(&*wanted))
-            .take(3)
-            .map(|known| quoted(&known))
-            .collect();
-        let help = match similar.is_empty() {
-            true => "spell it as in the comparisons".into(),
-            false => format!("did you mean {}?", similar.join(" or ")),
-        };
-        Error::data(format!("there is no item {}", quoted(name))).with_help(help)
+        lookup::unknown_item(&self.names, name, SCANNED)
     }
 }

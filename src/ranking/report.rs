@@ -70,18 +70,40 @@ impl Units {
         }
     }
 
-    pub(super) fn of(method: Method, elo: bool) -> Self {
+    /// For the summary.
+    pub(crate) fn explanation(self) -> &'static str {
+        match self {
+            Self::Margin => "margin units; a difference of two scores is the expected margin",
+            Self::LogOdds => "log-odds; a lead of 1 wins 73% of the time",
+            Self::Elo => "Elo points; a lead of 400 wins 10 times in 11",
+            Self::ItemsBelow => {
+                "the number of items ranked below; this order describes past results and is no predictor"
+            }
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn axis_label(self) -> &'static str {
+        match self {
+            Self::Margin => "score (margin units)",
+            Self::LogOdds => "score (log-odds)",
+            Self::Elo => "score (Elo points)",
+            Self::ItemsBelow => "items ranked below",
+        }
+    }
+
+    pub(crate) fn of(method: Method, elo: bool) -> Self {
         match method.units() {
             Some(Self::LogOdds) if elo => Self::Elo,
             units => units.unwrap_or(Self::Margin),
         }
     }
 
-    pub(super) fn origin(self) -> f64 {
+    pub(crate) fn origin(self) -> f64 {
         if self == Self::Elo { 1000.0 } else { 0.0 }
     }
 
-    pub(super) fn factor(self) -> f64 {
+    pub(crate) fn factor(self) -> f64 {
         if self == Self::Elo { 400.0 / std::f64::consts::LN_10 } else { 1.0 }
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Report;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
-use crate::{ComponentReport, Method, Reason, Units, Warning};
+use crate::{ComponentReport, Method, Reason, Warning};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -35,15 +35,7 @@ impl Report {
         if let [largest, others @ ..] = &self.components[..] {
             text.push(message!("\nmethod:  {}{}", self.describe(largest), describe_others(largest, others)));
         }
-        let units = match self.units {
-            Units::Margin => "margin units; a difference of two scores is the expected margin",
-            Units::LogOdds => "log-odds; a lead of 1 wins 73% of the time",
-            Units::Elo => "Elo points; a lead of 400 wins 10 times in 11",
-            Units::ItemsBelow => {
-                "the number of items ranked below; this order describes past results and is no predictor"
-            }
-        };
-        text.push(format!("\nscores:  {units}"));
+        text.push(format!("\nscores:  {}", self.units.explanation()));
         if let Some(edge) = self.home_edge {
             text.push(format!("\nhome:    an edge of {} for the first item", rounded(edge, 3)));
         }
@@ -110,7 +102,7 @@ fn describe_others(largest: &ComponentReport, others: &[ComponentReport]) -> Mes
 }
 
 /// "1 item", "12,345 items".
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     let mut digits = count.to_string();
     for at in (1..=digits.len().saturating_sub(3)).rev().step_by(3) {
         digits.insert(at, ',');

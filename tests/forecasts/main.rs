@@ -5,6 +5,7 @@
 mod workspace;
 
 mod draws;
+mod history;
 mod public_data;
 mod random;
 mod recency;

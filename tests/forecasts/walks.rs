@@ -38,12 +38,14 @@ pub const WALKS: Walks = Walks {
     seed: 1,
 };
 
+#[derive(Clone)]
 pub struct Game {
     pub week: usize,
     pub items: (usize, usize),
     pub margin: f64,
 }
 
+#[derive(Clone)]
 pub struct Played {
     /// By week and item, with a mean of 0 in each week.
     pub truth: Vec<Vec<f64>>,

@@ -1,0 +1,195 @@
+//! Each item's score over time.
+//!
+//! An item has a score in each period in which it played, and its scores take a random walk. A step over d days is a
+//! comparison of two of them with the margin 0 and a weight in proportion to 1 / d, so the whole is a Laplacian again.
+
+mod drift;
+mod fit;
+mod graph;
+mod newton;
+mod numerics;
+mod periods;
+mod posterior;
+mod report;
+mod system;
+mod tridiagonal;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::comparisons::{Names, quoted};
+use crate::fit::comparisons_per_item;
+use crate::ranking::{DAYS_A_YEAR, find_item};
+use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
+use fit::Fit;
+pub use periods::Period;
+pub use report::HistoryReport;
+
+const NORMAL_95: f64 = 1.959964;
+
+/// An item has left if it has no comparison in this last share of the periods.
+const RECENT_SHARE: f64 = 0.1;
+
+/// What only a history needs. Start from [`HistoryOptions::default`], which takes both from the data.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct HistoryOptions {
+    /// The stretch within which an item has one score. By default, the shortest that makes at most 1,000 periods.
+    pub period: Option<Period>,
+    /// The standard deviation of a score's change in a year, in the units of the scores. By default it is estimated.
+    pub drift: Option<f64>,
+}
+
+/// Fits each item's score over time, with a 95% band. The comparisons need dates.
+///
+/// The method is least squares or Bradley-Terry. Of the other `options`, those for the prior, the home edge, the scale,
+/// hiding items and the solver's limits apply.
+pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
+    let fit = fit::fit(comparisons, options, history)?;
+    let units = Units::of(fit.method, options.scale == Scale::Elo);
+    let points = points(&fit, units);
+    let mut careers = careers(&fit);
+    let counts = comparisons_per_item(&comparisons.rows);
+    let is_shown = |career: &Career| counts[career.id as usize] >= options.min_comparisons as f64;
+    careers.sort_by_key(|career| !is_shown(career));
+    let shown = careers.partition_point(is_shown);
+    let report = report(comparisons, &fit, units, history, shown);
+    Ok(History { names: comparisons.names.clone(), careers, shown, points, report })
+}
+
+/// The items' scores over time.
+#[derive(Clone, Debug)]
+pub struct History {
+    names: Names,
+    careers: Vec<Career>,
+    /// The careers from here on are hidden.
+    shown: usize,
+    points: Vec<HistoryPoint>,
+    report: HistoryReport,
+}
+
+/// One item's place in a history.
+#[derive(Clone, Debug)]
+struct Career {
+    id: u32,
+    component: u32,
+    points: Range<usize>,
+}
+
+/// One item's scores.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ItemHistory<'a> {
+    /// The item's name.
+    pub item: Cow<'a, str>,
+    /// From 1, largest first. Scores in different components do not compare.
+    pub component: usize,
+    /// One for each period in which it played, the earliest first.
+    pub points: &'a [HistoryPoint],
+}
+
+/// An item's score in one period.
+///
+/// The band is of its distance from the mean of the items that were active then.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HistoryPoint {
+    /// The last date of the period on which any item played, in days since 1970-01-01.
+    pub day: f64,
+    /// Higher is better; see [`HistoryReport::units`].
+    pub score: f64,
+    /// The lower end of the 95% band.
+    pub score_low: f64,
+    /// The upper end.
+    pub score_high: f64,
+}
+
+impl History {
+    /// The items by component, and then by their latest scores. Those with no comparison in the last tenth of the
+    /// periods come after the others.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = ItemHistory<'_>> {
+        self.careers[..self.shown].iter().map(|career| self.of(career))
+    }
+
+    /// All names, if each is an integer.
+    #[doc(hidden)]
+    pub fn integer_names(&self) -> Option<Vec<String>> {
+        self.names.integers().map(|integers| integers.iter().map(i64::to_string).collect())
+    }
+
+    /// The named item's history, hidden or not. An unknown name is an error with the nearest ones.
+    pub fn item(&self, name: &str) -> Result<ItemHistory<'_>> {
+        let id = find_item(&self.names, name)?;
+        let career = self.careers.iter().find(|career| career.id == id);
+        career.map(|career| self.of(career)).ok_or_else(|| Error::data(format!("{} has no comparison", quoted(name))))
+    }
+
+    /// What was done, how well it went, and what to watch out for.
+    pub fn report(&self) -> &HistoryReport {
+        &self.report
+    }
+
+    fn of(&self, career: &Career) -> ItemHistory<'_> {
+        let points = &self.points[career.points.clone()];
+        ItemHistory { item: self.names.get(career.id), component: career.component as usize + 1, points }
+    }
+}
+
+fn points(fit: &Fit, units: Units) -> Vec<HistoryPoint> {
+    let factor = fit.unit * units.factor();
+    let point = |node: usize| {
+        let [first, last] = fit.graph.periods.spans[fit.graph.period[node] as usize];
+        // The node is the mean of a walk over its period, and the date is at one end of that.
+        let within_period = fit.variances.drift * (last - first) / 3.0;
+        let half_width = factor * NORMAL_95 * (fit.value_variances[node] + within_period).sqrt();
+        let score = units.origin() + factor * fit.values[node];
+        HistoryPoint { day: last, score, score_low: score - half_width, score_high: score + half_width }
+    };
+    (0..fit.graph.len()).map(point).collect()
+}
+
+fn careers(fit: &Fit) -> Vec<Career> {
+    let graph = &fit.graph;
+    let career =
+        |item: usize| Career { id: graph.ids[item], component: fit.component[item], points: graph.nodes_of(item) };
+    let mut careers: Vec<_> = (0..graph.ids.len()).map(career).collect();
+    let first_recent = ((1.0 - RECENT_SHARE) * graph.periods.len() as f64) as u32;
+    let group = |career: &Career| (career.component, graph.period[career.points.end - 1] < first_recent);
+    let latest = |career: &Career| fit.values[career.points.end - 1];
+    careers.sort_by(|a, b| group(a).cmp(&group(b)).then(latest(b).total_cmp(&latest(a))));
+    careers
+}
+
+fn report(comparisons: &Comparisons, fit: &Fit, units: Units, history: &HistoryOptions, shown: usize) -> HistoryReport {
+    let (source, graph) = (&comparisons.source, &fit.graph);
+    let factor = fit.unit * units.factor();
+    let mut warnings: Vec<_> = source.notices.iter().cloned().map(Warning::Input).collect();
+    let components = fit.component_sizes.len();
+    if components > 1 {
+        warnings.push(Warning::Disconnected { components, largest: fit.component_sizes[0] });
+    }
+    if !fit.convergence.converged {
+        warnings.push(Warning::NotConverged { components, residual: fit.convergence.residual });
+    }
+    if shown == 0 {
+        warnings.push(Warning::AllHidden);
+    }
+    HistoryReport {
+        items: graph.ids.len(),
+        hidden_items: graph.ids.len() - shown,
+        comparisons: comparisons.len(),
+        readings: source.readings.clone(),
+        method: fit.method,
+        units,
+        period: graph.periods.length,
+        periods: graph.periods.len(),
+        drift: history.drift.unwrap_or(factor * (fit.variances.drift * DAYS_A_YEAR).sqrt()),
+        noise: (fit.method == Method::LeastSquares).then(|| factor * fit.variances.noise.sqrt()),
+        home_edge: (!graph.edges.terms.is_empty()).then(|| factor * fit.values[graph.len()]),
+        converged: fit.convergence.converged,
+        products: fit.convergence.products,
+        warnings,
+        drift_is_given: history.drift.is_some(),
+        assumptions: source.assumptions.clone(),
+    }
+}

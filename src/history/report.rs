@@ -1,0 +1,103 @@
+//! The account of a history.
+
+use std::fmt;
+
+use serde_json::json;
+
+use super::Period;
+use crate::comparisons::typed;
+use crate::diagnostics::{Message, Wording, message};
+use crate::ranking::{counted, rounded};
+use crate::{Method, Units, Warning};
+
+/// What was fitted, and how well. Its `Display` is the command line's summary, without the warnings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HistoryReport {
+    /// The number of items.
+    pub items: usize,
+    /// The number of items that [`Options::min_comparisons`](crate::Options::min_comparisons) hides.
+    pub hidden_items: usize,
+    /// The number of rows used.
+    pub comparisons: usize,
+    /// How the columns were read, one sentence for each distinct way.
+    pub readings: Vec<String>,
+    /// Least squares or Bradley-Terry.
+    pub method: Method,
+    /// The units of the scores.
+    pub units: Units,
+    /// The length of a period.
+    pub period: Period,
+    /// The number of periods that hold a comparison.
+    pub periods: usize,
+    /// The standard deviation of a score's change in a year.
+    pub drift: f64,
+    /// The standard deviation of a margin about its prediction, for least squares.
+    pub noise: Option<f64>,
+    /// The first item's edge, in the units of the scores.
+    pub home_edge: Option<f64>,
+    /// Whether the scores and the bands met their tolerances.
+    pub converged: bool,
+    /// Passes over the comparisons.
+    pub products: usize,
+    /// Reasons to doubt the history, each with a next step.
+    pub warnings: Vec<Warning>,
+    pub(super) drift_is_given: bool,
+    pub(super) assumptions: Vec<Message>,
+}
+
+impl fmt::Display for HistoryReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summary().fmt(f)
+    }
+}
+
+impl HistoryReport {
+    #[doc(hidden)]
+    pub fn summary(&self) -> Message {
+        let mut lines: Vec<_> = self.reading_messages().map(|reading| message!("read:    {}", reading)).collect();
+        let [comparisons, items] = [counted(self.comparisons, "comparison"), counted(self.items, "item")];
+        let periods = counted(self.periods, self.period.name());
+        let origin = if self.drift_is_given { "as given" } else { "as estimated" };
+        lines.extend([
+            message!("data:    {comparisons} of {items} in {periods}"),
+            message!("method:  {}, with a random walk for each score", self.method.name()),
+            message!("scores:  {}", self.units.explanation()),
+            message!("drift:   a score moves by about {} in a year, {origin}", rounded(self.drift, 3)),
+        ]);
+        lines
+            .extend(self.home_edge.map(|edge| message!("home:    an edge of {} for the first item", rounded(edge, 3))));
+        Message::join(lines, "\n")
+    }
+
+    fn reading_messages(&self) -> impl Iterator<Item = Message> {
+        self.readings.iter().map(|reading| typed(reading, &self.assumptions))
+    }
+
+    /// One for each of the [`warnings`](Self::warnings).
+    #[doc(hidden)]
+    pub fn warning_messages(&self) -> impl Iterator<Item = Message> {
+        self.warnings.iter().map(|warning| warning.message(&self.assumptions))
+    }
+
+    #[doc(hidden)]
+    pub fn to_worded_json(&self, wording: Wording) -> String {
+        let json = json!({
+            "items": self.items,
+            "comparisons": self.comparisons,
+            "hidden_items": self.hidden_items,
+            "readings": self.reading_messages().map(|reading| reading.worded(wording)).collect::<Vec<_>>(),
+            "method": self.method.name(),
+            "units": self.units.name(),
+            "period": self.period.name(),
+            "periods": self.periods,
+            "drift": self.drift,
+            "noise": self.noise,
+            "home_edge": self.home_edge,
+            "converged": self.converged,
+            "products": self.products,
+            "warnings": self.warning_messages().map(|warning| warning.worded(wording)).collect::<Vec<_>>(),
+        });
+        format!("{json:#}\n")
+    }
+}
