@@ -31,7 +31,7 @@ mod under_mpirun {
     const LOCAL_JOB: &str =
         "--allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo --timeout 300";
 
-    const METHODS: [&str; 4] = ["auto", "normalized", "unnormalized", "least-squares"];
+    const METHODS: [&str; 6] = ["auto", "normalized", "unnormalized", "least-squares", "bradley-terry", "robust"];
 
     /// A folder to run in. One exists at a time, since waiting processes keep their cores busy.
     struct Folder {
@@ -176,6 +176,16 @@ mod under_mpirun {
     }
 
     #[test]
+    fn the_prior_of_a_ladder_matches() {
+        let folder = Folder::with(&[]);
+        for outcome in ["--wins", "--noise 1"] {
+            folder.generate(&format!("--n 1000 --density 6 --graph ladder --scores normal {outcome} -o ladder.csv"));
+            let [single, _] = folder.assert_same(&[3], "ladder.csv");
+            assert!(single.report["components"][0]["local_prior"].is_number());
+        }
+    }
+
+    #[test]
     #[ignore = "needs international_football.csv in the folder that SKEWRANK_DATA names"]
     fn every_method_matches_on_football() {
         let data = std::env::var_os("SKEWRANK_DATA").expect("SKEWRANK_DATA is set");
@@ -272,11 +282,11 @@ mod under_mpirun {
     #[test]
     fn what_is_not_supported_is_refused_by_name() {
         let folder = Folder::with(&[("games.csv", "a,b,margin\nAda,Bo,2\n"), ("wins.csv", "winner,loser\nAda,Bo\n")]);
-        for flag in ["--method robust", "--method bradley-terry", "--home", "--intervals", "--scale elo"] {
+        for flag in ["--method fewest-upsets", "--home", "--intervals", "--scale elo"] {
             assert!(folder.refusal(2, &format!("games.csv {flag}"), 2).ends_with(flag));
         }
         assert!(folder.refusal(2, "games.csv --date 1 --half-life 2y", 2).ends_with("--half-life"));
-        assert!(folder.refusal(2, "wins.csv", 2).contains("bradley-terry"));
+        assert!(folder.refusal(2, "wins.csv --prior 0", 2).contains("finite answer"));
         assert!(folder.refusal(2, "-", 2).contains("standard input"));
         assert!(folder.refusal(2, "games.csv wins.csv", 1).contains("games.csv holds margins and wins.csv holds wins"));
     }

@@ -54,4 +54,8 @@ impl Communicator for MpiCommunicator<'_> {
     fn gather<'a>(&self, part: &'a [f64]) -> Cow<'a, [f64]> {
         Cow::Owned(self.world.all_gather_parts(part, self.lengths))
     }
+
+    fn concatenate<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        Cow::Owned(self.world.concatenate(values))
+    }
 }

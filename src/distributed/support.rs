@@ -1,7 +1,7 @@
 //! What cannot run on several processes. The table of methods says which methods can.
 
-use crate::diagnostics::{Mention, Setting, message};
-use crate::{Error, Method, Options, Outcome, Result, Scale};
+use crate::diagnostics::{Setting, message};
+use crate::{Error, Method, Options, Outcome, Result};
 
 /// Of the settings that only some methods offer, those that also work across processes.
 const HONOURED: [Setting; 1] = [Setting::Prior];
@@ -20,23 +20,24 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
         ))
         .with_help(message!("use {others} or {last}, or leave {} out", Setting::Distributed)));
     }
-    let demand = options.demands().find(|setting| !HONOURED.contains(setting)).map(Mention::from);
-    let elo = (options.scale == Scale::Elo).then(|| Setting::Scale.to("elo"));
-    match demand.or(elo) {
+    match options.demands().find(|setting| !HONOURED.contains(setting)) {
         None => Ok(()),
         Some(option) => Err(Error::usage(message!("{} cannot honour {}", Setting::Distributed, option))
             .with_help("leave one of the two out")),
     }
 }
 
-/// Refuses `auto` where these outcomes need a method that cannot run.
+/// Refuses Bradley-Terry without a prior, since the search for unbeaten items needs the whole graph.
 pub(super) fn check_outcome(options: &Options, outcome: Outcome) -> Result<()> {
-    let for_wins = Method::BradleyTerry;
-    if options.method != Method::Auto || outcome != Outcome::Wins || for_wins.offers(Setting::Distributed) {
+    let fits_odds =
+        options.method == Method::BradleyTerry || (options.method == Method::Auto && outcome == Outcome::Wins);
+    if !fits_odds || options.prior != Some(0.0) {
         return Ok(());
     }
-    let auto = Setting::Method.to(Method::Auto);
-    let way_out = Setting::Method.to(Method::LeastSquares);
-    Err(Error::usage(message!("{} cannot run {for_wins}, which {} chooses for wins", Setting::Distributed, auto))
-        .with_help(message!("add {} to count a win as the margin 1, or leave {} out", way_out, Setting::Distributed)))
+    Err(Error::usage(message!(
+        "{} cannot tell whether {} has a finite answer",
+        Setting::Distributed,
+        Setting::Prior.to(0)
+    ))
+    .with_help(message!("give it a small positive value, such as {}", Setting::Prior.to("0.001"))))
 }

@@ -1,13 +1,21 @@
-//! How `auto` chooses a method for a component.
+//! What `auto` does with a component. Wins go to Bradley-Terry. Margins go through up to three stages:
+//! the paper's normalized method, least squares, and the robust fit if there are outliers.
 
-use crate::comparisons::Outcome;
-use crate::methods::likelihood::least_squares;
-use crate::methods::{MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS, Problem, Solution, spectral};
+use super::outlier_check;
+use crate::comparisons::{Outcome, Rows};
+use crate::matrix::{Entries, Graph};
+use crate::methods::likelihood::least_squares::Pilot;
+use crate::methods::likelihood::robust;
+use crate::methods::{ComponentReport, MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS, Problem, Solution, spectral};
 use crate::solver::Limits;
 use crate::{Method, Options, Reason, Result, Solver};
 
 /// An alignment of 0.9 implies a wide spectral gap, which Lanczos crosses in half this many products.
 const PROMPT_PRODUCTS: usize = 60;
+
+/// From this many entries products are dear, and a solve that makes little headway in [`PATIENCE`] of them is given up.
+const DEAR_FROM: f64 = 1e5;
+const PATIENCE: usize = 16;
 
 /// Power iteration takes about this many times the products of Lanczos.
 const POWER_SLOWDOWN: usize = 4;
@@ -26,24 +34,67 @@ pub(super) fn first_choice(options: &Options, outcome: Outcome, items: usize) ->
     }
 }
 
-/// The normalized method if it passes its check, and least squares if not.
-pub(super) fn try_spectral(problem: &Problem) -> Result<Solution> {
-    let options = problem.options;
-    let prompt = if options.solver == Solver::Power { POWER_SLOWDOWN * PROMPT_PRODUCTS } else { PROMPT_PRODUCTS };
-    let limits = Limits { max_products: prompt.min(options.max_products), ..options.limits() };
-    let attempt = spectral::attempt(problem, Method::Normalized, limits)?;
-    let tried = attempt.report.clone();
-    let is_aligned = tried.alignment.is_some_and(|alignment| alignment >= MIN_ALIGNMENT);
-    if tried.converged && is_aligned {
-        return spectral::with_intervals(problem, attempt);
+/// The stages for margins, from the one that `first_choice` gave `reason` for.
+///
+/// `each_margin` is present if the problem's graph has merged some repeats. `sample` is for the outlier check.
+pub(super) fn in_stages(
+    problem: &Problem,
+    mut reason: Reason,
+    each_margin: Option<Entries>,
+    sample: Option<&Rows>,
+) -> Result<Solution> {
+    let spectral = (reason == Reason::Aligned).then(|| spectral_stage(problem)).transpose()?;
+    let mut stages = Vec::new();
+    if let Some(report) = &spectral {
+        stages.push(Method::Normalized);
+        reason = verdict_on(report);
     }
-    drop(attempt);
-    let mut solution = least_squares::fit(problem)?;
+
+    stages.push(Method::LeastSquares);
+    let pilot = Pilot::new(problem, spectral.as_ref().map_or(0, |report| report.products))?;
+    let mut solution = if sample.is_some_and(|sample| outlier_check::shows_outliers(problem, sample, &pilot)) {
+        stages.push(Method::Robust);
+        robust_stage(problem, pilot, each_margin)?
+    } else {
+        drop(each_margin);
+        pilot.finish(Method::LeastSquares)?
+    };
+
     let report = &mut solution.report;
-    report.reason =
-        if is_aligned || tried.residual > ROUGH_RESIDUAL { Reason::SlowSpectral } else { Reason::LowAlignment };
-    report.products += tried.products;
-    report.eigenvalue = tried.eigenvalue;
-    report.alignment = tried.alignment;
+    report.reason = if report.method == Method::Robust { Reason::Outliers } else { reason };
+    report.stages = stages;
+    report.eigenvalue = spectral.as_ref().and_then(|spectral| spectral.eigenvalue);
+    report.alignment = spectral.and_then(|spectral| spectral.alignment);
     Ok(solution)
+}
+
+fn spectral_stage(problem: &Problem) -> Result<ComponentReport> {
+    let options = problem.options;
+    let slowdown = if options.solver == Solver::Power { POWER_SLOWDOWN } else { 1 };
+    let [entries] = problem.comm.total([problem.graph.margin.len() as f64]);
+    let limits = Limits {
+        // The later stages give the scores, so they keep half of the products at least.
+        max_products: (slowdown * PROMPT_PRODUCTS).min(options.max_products.div_ceil(2)),
+        patience: (entries >= DEAR_FROM).then_some(slowdown * PATIENCE),
+        ..options.limits()
+    };
+    Ok(spectral::attempt(problem, Method::Normalized, limits)?.report)
+}
+
+fn verdict_on(spectral: &ComponentReport) -> Reason {
+    let is_aligned = spectral.alignment.is_some_and(|alignment| alignment >= MIN_ALIGNMENT);
+    if is_aligned && spectral.converged {
+        Reason::Aligned
+    } else if is_aligned || spectral.residual > ROUGH_RESIDUAL {
+        Reason::SlowSpectral
+    } else {
+        Reason::LowAlignment
+    }
+}
+
+fn robust_stage(problem: &Problem, pilot: Pilot, each_margin: Option<Entries>) -> Result<Solution> {
+    let Some(entries) = each_margin else { return robust::refine(pilot) };
+    let graph = Graph::new(entries, problem.comm);
+    let problem = Problem { graph: &graph, ..*problem };
+    robust::refine(pilot.on(&problem))
 }

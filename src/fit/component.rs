@@ -10,7 +10,7 @@ use crate::matrix::{Entries, Graph, Matrix, Repeats, Tiled};
 use crate::methods::{Home, Problem, Reads, Solution};
 use crate::parallel::{Communicator, vector};
 use crate::solver::Convergence;
-use crate::{Error, Options, Reason, Result};
+use crate::{Error, Method, Options, Result};
 
 /// How to rank one component.
 pub(crate) struct Job<'a> {
@@ -38,27 +38,34 @@ impl Job<'_> {
         let Prepared { mut changed, unit, reweighted, signs_only } =
             prepare::for_method(&given, self.outcome, spec.reads, options, comm)?;
         let home = if let Home::Known(edge) = self.home { Home::Known(edge / unit) } else { self.home };
+        let in_stages = options.method == Method::Auto && self.outcome == Outcome::Margins;
         let repeats = match spec.reads {
             _ if home != Home::Absent => Repeats::KeepWithSides,
             Reads::EachMargin => Repeats::Keep,
             _ => Repeats::Merge,
         };
-        let checks_outliers = self.is_largest && self.outcome == Outcome::Margins && spec.reads == Reads::MeanMargins;
-        let sample = checks_outliers.then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), comm));
-        let undecayed = reweighted.then(|| prepare::comparisons_per_item(&given));
+        let averages_margins = self.outcome == Outcome::Margins && spec.reads == Reads::MeanMargins;
+        let checks_outliers = in_stages || (self.is_largest && averages_margins);
+        let sample = checks_outliers.then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), comm)).flatten();
+        let undecayed_counts = reweighted.then(|| prepare::comparisons_per_item(&given));
+        let undecayed = changed
+            .as_ref()
+            .filter(|_| reweighted && options.prior.is_none())
+            .map(|decayed| Graph::new(Matrix::new(Rows { weight: given.weight.clone(), ..decayed.clone() }), comm));
 
         // Upsets are counted against H itself, which some methods' graphs are not.
         let graph_is_h = repeats == Repeats::Merge && !signs_only && !reweighted;
         let needs_h = options.upsets || spec.reads == Reads::SignsAndH;
-        let keeps_rows = spec.reads == Reads::EachMargin || (needs_h && !graph_is_h);
+        let keeps_rows = options.outliers || (needs_h && !graph_is_h);
         let rows = if keeps_rows {
             Cow::Borrowed(changed.as_ref().unwrap_or(&given))
         } else {
             let given = std::mem::take(&mut given);
             changed.take().map_or(given, Cow::Owned)
         };
-        let (graph, build_seconds) = self.build(rows, repeats, started);
-        let comparisons = undecayed.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
+        let (entries, each_margin) = entries(rows, repeats, in_stages && sample.is_some(), comm);
+        let (graph, build_seconds) = self.lay_out(entries, started);
+        let comparisons = undecayed_counts.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
         let build_h = || Graph::new(Matrix::new(&*given), comm);
         let separate_h = (spec.reads == Reads::SignsAndH && !graph_is_h).then(build_h);
 
@@ -68,17 +75,21 @@ impl Job<'_> {
             home,
             name,
             graph: &graph,
-            rows: keeps_rows.then(|| changed.as_ref().unwrap_or(&given)),
+            undecayed: undecayed.as_ref(),
+            rows: options.outliers.then(|| changed.as_ref().unwrap_or(&given)),
             h: if graph_is_h { Some(&graph) } else { separate_h.as_ref() },
             comparisons: &comparisons,
         };
-        let solve = if reason == Reason::Aligned { auto::try_spectral } else { spec.solve };
-        let mut solution = solve(&problem)?;
-        if solution.report.reason == Reason::Requested {
+        let mut solution;
+        if in_stages {
+            solution = auto::in_stages(&problem, reason, each_margin, sample.as_ref())?;
+        } else {
+            solution = (spec.solve)(&problem)?;
             solution.report.reason = reason;
+            let edge = solution.home_edge.unwrap_or(0.0);
+            solution.findings.outlier_share =
+                sample.and_then(|rows| outlier_check::notable_share(&rows, comm, &solution.scores, edge));
         }
-        solution.findings.outlier_share =
-            sample.flatten().and_then(|rows| outlier_check::notable_share(&rows, comm, &solution));
 
         let h = graph_is_h.then_some(graph).or(separate_h);
         if options.upsets {
@@ -94,11 +105,7 @@ impl Job<'_> {
     }
 
     /// The graph, and the time that its CSR arrays and its totals took. Making tiles counts as solving.
-    fn build(&self, rows: Cow<Rows>, repeats: Repeats, started: Instant) -> (Graph, f64) {
-        let entries = match repeats {
-            Repeats::Merge => Matrix::new(rows).into(),
-            _ => Entries::new(rows, repeats),
-        };
+    fn lay_out(&self, entries: Entries, started: Instant) -> (Graph, f64) {
         let tiling = Instant::now();
         let tiled = Tiled::new(entries);
         let tiling = tiling.elapsed();
@@ -110,5 +117,20 @@ impl Job<'_> {
             return Ok(());
         }
         Err(Error::data("the scores are too large to represent").with_help("divide the margins by a constant"))
+    }
+}
+
+/// The entries for a method. For a later stage that `may_doubt` single margins, also those before merging, if they differ.
+fn entries(rows: Cow<Rows>, repeats: Repeats, may_doubt: bool, comm: &dyn Communicator) -> (Entries, Option<Entries>) {
+    match repeats {
+        Repeats::Merge if may_doubt => {
+            let each_margin = Entries::new(rows, Repeats::Keep);
+            if comm.total([each_margin.repeats() as f64]) == [0.0] {
+                return (Matrix::checked(each_margin).into(), None);
+            }
+            (Matrix::checked(each_margin.merged()).into(), Some(each_margin))
+        }
+        Repeats::Merge => (Matrix::new(rows).into(), None),
+        _ => (Entries::new(rows, repeats), None),
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn for_method(
     let margins = &given.margin;
     let largest = comm.max(vector::largest(margins));
     let are_signs =
-        || largest <= 1.0 && vector::sum(margins.len(), |k| [margins[k].abs() - margins[k].powi(2)]) == [0.0];
+        || largest <= 1.0 && comm.sum_over(margins.len(), |k| [margins[k].abs() - margins[k].powi(2)]) == [0.0];
     let signs_only = outcome == Outcome::Margins && reads.signs_only() && !are_signs();
     let mut unit = 1.0;
     if signs_only {

@@ -147,7 +147,7 @@ impl Bucket<'_> {
 }
 
 /// The total weight and mean of some weighted margins, and their scatter about that mean.
-fn pool(run: impl ExactSizeIterator<Item = (f64, f64)> + Clone) -> (f64, f64, f64) {
+pub(super) fn pool(run: impl ExactSizeIterator<Item = (f64, f64)> + Clone) -> (f64, f64, f64) {
     if let (1, Some((y, w))) = (run.len(), run.clone().next()) {
         return (w, y, 0.0);
     }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::bucket::{Bucket, Scratch, Sorted};
+use super::bucket::{Bucket, Scratch, Sorted, pool};
 use super::partition::{Buckets, PART_ROWS, Partitioned};
 use crate::comparisons::Rows;
 use crate::parallel::pages;
@@ -61,6 +61,48 @@ impl Entries {
             entries.starts[row + 1] += entries.starts[row];
         }
         entries
+    }
+
+    fn columns_of(&self, row: usize) -> &[u32] {
+        &self.columns[self.starts[row]..self.starts[row + 1]]
+    }
+
+    /// The entries whose pair an earlier entry has too.
+    pub fn repeats(&self) -> usize {
+        let in_row = |row: usize| [self.columns_of(row).windows(2).filter(|two| two[0] == two[1]).count() as f64];
+        vector::sum(self.starts.len() - 1, in_row)[0] as usize
+    }
+
+    /// The same comparisons with each pair's repeats merged.
+    pub fn merged(&self) -> Self {
+        let items = self.starts.len() - 1;
+        let pairs = self.columns.len() - self.repeats();
+        let mut merged = Self {
+            starts: pages::zeroed(items + 1),
+            columns: pages::zeroed(pairs),
+            margin: pages::zeroed(pairs),
+            weight: None,
+            side: None,
+            statistics: self.statistics,
+        };
+        let mut weights: Vec<f64> = pages::zeroed(pairs);
+        let weight_of = |entry: usize| self.weight.as_ref().map_or(1.0, |weight| weight[entry]);
+        let mut from = 0;
+        let mut to = 0;
+        for row in 0..items {
+            for run in self.columns_of(row).chunk_by(|a, b| a == b) {
+                let entries = from..from + run.len();
+                let (weight, mean, scatter) = pool(entries.map(|entry| (self.margin[entry], weight_of(entry))));
+                merged.columns[to] = run[0];
+                merged.margin[to] = mean;
+                merged.statistics.scatter += scatter;
+                weights[to] = weight;
+                from += run.len();
+                to += 1;
+            }
+            merged.starts[row + 1] = to;
+        }
+        Self { weight: Some(weights), ..merged }
     }
 
     /// Leaves each row's length in `starts`.

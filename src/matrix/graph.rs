@@ -1,7 +1,10 @@
 //! A matrix laid out for repeated products, with each item's sums.
 
-use super::{Entries, Pattern, RowStatistics, Tile, kernel};
-use crate::parallel::{Communicator, pages};
+use super::build::{Entries, Repeats, RowStatistics};
+use super::kernel;
+use super::pattern::{Pattern, Tile};
+use crate::comparisons::Rows;
+use crate::parallel::{Communicator, pages, vector};
 
 /// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
 pub(crate) struct Graph {
@@ -42,7 +45,7 @@ impl Tiled {
     }
 
     pub fn add_up(self, comm: &dyn Communicator) -> Graph {
-        Graph { totals: self.0.totals_with(&self.0.margin, comm), ..self.0 }
+        Graph { totals: self.0.add_up(comm), ..self.0 }
     }
 }
 
@@ -70,11 +73,10 @@ impl Graph {
         self.weight.as_ref().map(|weight| &weight[tile.entries.clone()])
     }
 
-    /// The totals that these margins, one an entry, would give.
-    pub fn totals_with(&self, margin: &[f64], comm: &dyn Communicator) -> Vec<Totals> {
+    fn add_up(&self, comm: &dyn Communicator) -> Vec<Totals> {
         let mut totals = pages::zeroed(self.items());
         self.pattern.sweep(&mut totals, |tile, endpoints| {
-            kernel::add_totals(tile, &margin[tile.entries.clone()], self.weights_in(tile), endpoints);
+            kernel::add_totals(tile, &self.margin[tile.entries.clone()], self.weights_in(tile), endpoints);
         });
         bytemuck::cast_vec(comm.reduce_scatter(totals))
     }
@@ -84,6 +86,55 @@ impl Graph {
         let x = &*comm.gather(x);
         let parts = self.pattern.map_tiles(|tile| kernel::squared_gaps(tile, self.weights_in(tile), x));
         comm.total([parts.iter().sum()])[0]
+    }
+
+    /// The largest `size(a, b, entry)` of any entry, or 0.
+    pub fn largest(&self, comm: &dyn Communicator, size: impl Fn(usize, usize, usize) -> f64 + Sync) -> f64 {
+        let larger = |most: f64, size: f64| if size > most { size } else { most };
+        let of_tile = |tile: &Tile| tile.pairs().map(|(a, b, entry)| size(a, b, entry)).fold(0.0, larger);
+        comm.max(self.pattern.map_tiles(of_tile).into_iter().fold(0.0, larger))
+    }
+
+    /// Adds up `term(a, b, entry)` over all entries.
+    pub fn sum<const SUMS: usize>(
+        &self,
+        comm: &dyn Communicator,
+        term: impl Fn(usize, usize, usize) -> [f64; SUMS] + Sync,
+    ) -> [f64; SUMS] {
+        let of_tile = |tile: &Tile| vector::add_in_order(tile.pairs().map(|(a, b, entry)| term(a, b, entry)));
+        comm.total(vector::add_in_order(self.pattern.map_tiles(of_tile)))
+    }
+
+    /// The smallest weight and the largest.
+    pub fn weight_range(&self, comm: &dyn Communicator) -> (f64, f64) {
+        let weights = self.weight.as_deref().unwrap_or(&[1.0]);
+        let lightest = weights.iter().fold(f64::INFINITY, |least, &weight| if weight < least { weight } else { least });
+        (-comm.max(-lightest), comm.max(vector::largest(weights)))
+    }
+
+    /// The gap that all items' `scores` and a home `edge` predict for an entry.
+    pub fn gap(&self, scores: &[f64], edge: f64, (a, b, entry): (usize, usize, usize)) -> f64 {
+        scores[a] - scores[b] + self.side.as_ref().map_or(0.0, |side| edge * side[entry])
+    }
+
+    /// The graph of the entries for which `keeps(a, b)` holds.
+    pub fn subgraph(&self, comm: &dyn Communicator, keeps: impl Fn(usize, usize) -> bool) -> Self {
+        let mut rows = Rows { items: self.items(), ..Rows::default() };
+        for (a, b, entry) in self.pattern.pairs().filter(|&(a, b, _)| keeps(a, b)) {
+            let side = self.side.as_ref().map(|side| side[entry]);
+            let (first, second, sign) = if side == Some(-1.0) { (b, a, -1.0) } else { (a, b, 1.0) };
+            rows.first.push(first as u32);
+            rows.second.push(second as u32);
+            rows.margin.push(sign * self.margin[entry]);
+            if let Some(weight) = &self.weight {
+                rows.weight.get_or_insert_default().push(weight[entry]);
+            }
+            if let Some(side) = side {
+                rows.neutral.get_or_insert_default().push(side == 0.0);
+            }
+        }
+        let repeats = if self.side.is_some() { Repeats::KeepWithSides } else { Repeats::Keep };
+        Self::new(Entries::new(rows, repeats), comm)
     }
 
     /// Counts upsets. The graph must hold one entry a pair.

@@ -2,6 +2,7 @@
 
 mod bucket;
 mod build;
+mod colours;
 mod components;
 mod cuts;
 mod graph;
@@ -25,6 +26,7 @@ use sprs::CsMatI;
 use crate::comparisons::{Comparisons, Rows};
 use crate::parallel::SingleProcess;
 pub(crate) use build::{Entries, Repeats, RowStatistics};
+pub(crate) use colours::COLOUR_PRODUCTS;
 #[cfg(feature = "mpi")]
 pub(crate) use components::Forest;
 pub(crate) use components::{Components, select};
@@ -50,7 +52,11 @@ pub(crate) struct Matrix {
 
 impl Matrix {
     pub fn new<'a>(rows: impl Into<Cow<'a, Rows>>) -> Self {
-        let Entries { starts, columns, margin, weight, statistics, .. } = Entries::new(rows, Repeats::Merge);
+        Self::checked(Entries::new(rows, Repeats::Merge))
+    }
+
+    /// The entries must hold each pair once.
+    pub fn checked(Entries { starts, columns, margin, weight, statistics, .. }: Entries) -> Self {
         let shape = (starts.len() - 1, starts.len() - 1);
         // `sprs` checks that each row is sorted, without repeats and in range.
         Self { lower: CsMatI::new(shape, starts, columns, margin), weight, statistics }

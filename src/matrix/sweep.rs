@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use super::pattern::{Pattern, TASK_ENTRIES, Tile};
 use super::schedule::lock;
 use crate::parallel::vector::take_front;
+use crate::parallel::{Communicator, pages};
 
 /// The states of a tile's rows and of its columns. On the diagonal they are the same.
 pub(crate) struct Endpoints<'a, S> {
@@ -36,6 +37,30 @@ impl Pattern {
             let columns = low.as_mut().map_or(rows, |low| Cell::from_mut(&mut ***low).as_slice_of_cells());
             work(&self.tile(row, column), Endpoints { rows, columns });
         });
+    }
+
+    /// For each owned item, the sum of `flow(row, column, entry)` over its entries, negated where it is the column.
+    ///
+    /// The rounding error of each addition is kept (Knuth's two-sum), so huge flows that cancel leave small ones whole.
+    pub fn exact_net_sums(
+        &self,
+        comm: &dyn Communicator,
+        flow: impl Fn(usize, usize, usize) -> f64 + Sync,
+    ) -> Vec<f64> {
+        let add = |[sum, error]: [f64; 2], term: f64| {
+            let new_sum = sum + term;
+            let taken = new_sum - sum;
+            [new_sum, error + ((sum - (new_sum - taken)) + (term - taken))]
+        };
+        let mut sums: Vec<[f64; 2]> = pages::zeroed(self.items());
+        self.sweep(&mut sums, |tile, sums| {
+            for ((row, column), (a, b, entry)) in tile.places().zip(tile.pairs()) {
+                let flow = flow(a, b, entry);
+                sums.rows[row].update(|sum| add(sum, flow));
+                sums.columns[column].update(|sum| add(sum, -flow));
+            }
+        });
+        comm.reduce_scatter(sums).into_iter().map(|[sum, error]| sum + error).collect()
     }
 
     /// Like [`sweep`](Self::sweep), and hands `work` the tile's part of `per_entry`.

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::diagnostics::Setting;
 use crate::matrix::Opponents;
 use crate::parallel::CounterRng;
-use crate::solver::Convergence;
+use crate::solver::{Convergence, StopReason};
 
 pub(super) const SPEC: Spec = Spec {
     reads: Reads::SignsAndH,
@@ -49,7 +49,6 @@ fn fit(problem: &Problem) -> Result<Solution> {
         search.respace();
     }
     search.follow(&by_strength);
-    let mut sweeps = history.len();
     let mut unsettled = vec![true; items];
     while unsettled.contains(&true) {
         problem.options.progress.report("reordering", None)?;
@@ -59,11 +58,11 @@ fn fit(problem: &Problem) -> Result<Solution> {
             }
         }
         search.respace();
-        sweeps += 1;
     }
     let scores = search.place.iter().map(|place| (items - 1) as f64 - place).collect();
-    let record = Convergence { products: start.report.products + sweeps, ..Convergence::EXACT };
-    Ok(Solution::new(Method::FewestUpsets, items, scores, record))
+    let stop = if start.report.converged { StopReason::Converged } else { StopReason::OutOfProducts };
+    let residual = if start.report.converged { 0.0 } else { start.report.residual };
+    Ok(Solution::new(Method::FewestUpsets, items, scores, Convergence::new(stop, residual, start.report.products)))
 }
 
 struct Search<'a> {

@@ -4,7 +4,7 @@ use super::method::Method;
 use super::problem::Problem;
 use super::solution::Solution;
 use super::statistics::SufficientStatistics;
-use crate::matrix::{Graph, Totals};
+use crate::matrix::Graph;
 use crate::parallel::Communicator;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::solver::Convergence;
@@ -12,7 +12,7 @@ use crate::solver::Convergence;
 /// A method's whole result, from its raw scores.
 pub(super) fn solution(problem: &Problem, method: Method, mut scores: Vec<f64>, convergence: Convergence) -> Solution {
     let graph = problem.graph;
-    let explained = rescale(graph, &graph.totals, problem.comm, &mut scores);
+    let explained = rescale(graph, problem.comm, &mut scores);
     let mut solution = Solution::new(method, graph.items(), scores, convergence);
     record_noise(problem, explained, &mut solution);
     solution
@@ -20,9 +20,9 @@ pub(super) fn solution(problem: &Problem, method: Method, mut scores: Vec<f64>, 
 
 /// Centres x and multiplies it by abs(sum w y (x_a - x_b)) / sum w (x_a - x_b)^2.
 /// Returns how much that takes off the sum of w y^2.
-pub(super) fn rescale(graph: &Graph, totals: &[Totals], comm: &dyn Communicator, x: &mut [f64]) -> f64 {
+pub(super) fn rescale(graph: &Graph, comm: &dyn Communicator, x: &mut [f64]) -> f64 {
     comm.centre(x);
-    let [agreement] = comm.sum_over(x.len(), |i| [x[i] * totals[i].net]);
+    let [agreement] = comm.sum_over(x.len(), |i| [x[i] * graph.totals[i].net]);
     let factor = agreement.abs() * inverse_or_zero(graph.squared_gaps(comm, x));
     // Adding 0 turns -0 into 0.
     vector::map_in_place(x, |_, score| factor * score + 0.0);

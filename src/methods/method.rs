@@ -10,7 +10,7 @@ use crate::{Error, Result};
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Method {
-    /// Choose for each component: bradley-terry for wins, normalized where it passes its check, else least-squares
+    /// bradley-terry for wins; for margins normalized, then least-squares, then robust if there are outliers
     #[default]
     Auto,
     /// The top eigenvector of i D^-1 H (Algorithm 2, svd-nrs)

@@ -79,6 +79,6 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn limits(&self) -> Limits<'_> {
-        Limits { tol: self.tol, max_products: self.max_products, progress: &self.progress }
+        Limits { tol: self.tol, max_products: self.max_products, patience: None, progress: &self.progress }
     }
 }

@@ -23,7 +23,9 @@ pub(crate) struct Problem<'a> {
     pub name: &'a (dyn Fn(usize) -> String + Sync),
     /// The comparisons in the form that the method reads.
     pub graph: &'a Graph,
-    /// The rows behind `graph`, for a method that reads each margin.
+    /// The same without the decay of old comparisons, where the prior is to be chosen on it.
+    pub undecayed: Option<&'a Graph>,
+    /// The rows behind `graph`, where outliers are to be listed.
     pub rows: Option<&'a Rows>,
     /// H itself, for a method that reads it beside the signs.
     pub h: Option<&'a Graph>,

@@ -22,18 +22,22 @@ pub struct ComponentReport {
     pub method: Method,
     /// Why that method.
     pub reason: Reason,
+    /// Every method that ran, in order. Only `auto` runs more than one.
+    pub stages: Vec<Method>,
     /// Whether the method met its tolerance.
     pub converged: bool,
     /// The final relative residual; for `robust`, the last relative change of the scores.
     pub residual: f64,
-    /// Passes over the matrix, those of a rejected spectral attempt among them.
+    /// Passes over the matrix, in all stages.
     pub products: usize,
     /// The top eigenvalue, if a spectral method ran.
     pub eigenvalue: Option<f64>,
     /// The spectral method's check on itself, from 0 to 1, if one ran.
     pub alignment: Option<f64>,
-    /// The prior used, if the method has one.
+    /// How hard each score was pulled to 0, if the method has a prior.
     pub prior: Option<f64>,
+    /// How hard each score was pulled to the mean of its opponents' scores, where items meet their near equals.
+    pub local_prior: Option<f64>,
     /// The standard deviation of a margin about its prediction; for `robust`, of a good margin.
     pub noise: Option<f64>,
     /// The share of comparisons that `robust` takes for outliers.
@@ -49,7 +53,7 @@ pub enum Reason {
     Requested,
     /// The outcomes are wins, losses and draws.
     Wins,
-    /// The spectral method passed its check.
+    /// The spectral method passed its check, and least squares refined its scores.
     Aligned,
     /// The spectral method failed its check.
     LowAlignment,
@@ -59,6 +63,8 @@ pub enum Reason {
     FewItems,
     /// The spectral method cannot honour this flag.
     Flag(#[cfg_attr(feature = "mpi", serde(deserialize_with = "known_flag"))] FlagName),
+    /// The residuals show outliers, and the fit is better without them.
+    Outliers,
 }
 
 /// Behind this name, serde does not try to borrow the text from a message.
@@ -90,7 +96,8 @@ impl fmt::Display for Reason {
         match self {
             Self::Requested => write!(f, "it was asked for"),
             Self::Wins => write!(f, "the outcomes are wins, losses and draws"),
-            Self::Aligned => write!(f, "the spectral method passed its alignment check"),
+            Self::Aligned => write!(f, "it refines the spectral method, which passed its check"),
+            Self::Outliers => write!(f, "the margins have outliers"),
             Self::LowAlignment => write!(f, "the spectral method's alignment was too low"),
             Self::SlowSpectral => write!(f, "the spectral method did not converge promptly"),
             Self::FewItems => write!(f, "the spectral method needs {MIN_SPECTRAL_ITEMS} items or more"),

@@ -35,6 +35,8 @@ pub(crate) struct Findings {
     pub localized: bool,
     /// The schedule cannot tell the home edge from strength.
     pub home_unknown: bool,
+    /// Distant groups are so weakly linked that their order rests on the prior.
+    pub weak_links: bool,
     /// No comparison is spare, so the noise is a guess.
     pub noise_unknown: bool,
     /// The share of residuals that look like outliers, where it is notable.
@@ -77,12 +79,14 @@ impl Solution {
                 items,
                 method,
                 reason: Reason::Requested,
+                stages: vec![method],
                 converged,
                 residual,
                 products,
                 eigenvalue: None,
                 alignment: None,
                 prior: None,
+                local_prior: None,
                 noise: None,
                 outlier_share: None,
             },

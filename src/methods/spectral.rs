@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::intervals;
+use super::likelihood::least_squares;
 use super::margin_units;
 use super::method::Method;
 use super::options::Options;
@@ -13,7 +14,7 @@ use crate::Result;
 use crate::diagnostics::Setting;
 use crate::matrix::{Graph, Pattern, Totals};
 use crate::parallel::vector::{self, inverse_or_zero};
-use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
+use crate::parallel::{Communicator, CounterRng};
 use crate::solver::eigen::{self, BasisSizes, Parameters, RealPair, Scaled, Symmetry};
 use crate::solver::{Convergence, Limits};
 
@@ -33,29 +34,21 @@ pub(super) const UNNORMALIZED: Spec = Spec { solve: |problem| fit(problem, Metho
 const ERROR_PER_RESIDUAL: f64 = 100.0;
 const VANISHING_SUM: (f64, f64) = (1e-12, 1e-6);
 
-/// H with the sums that the methods need. A bootstrap replicate swaps in other margins.
-#[derive(Clone, Copy)]
-struct Margins<'a> {
-    graph: &'a Graph,
-    values: &'a [f64],
-    totals: &'a [Totals],
-}
-
 /// Algorithm 1 (`unnormalized`) or Algorithm 2 (`normalized`).
 /// Also returns the part of the sum of w y^2 that the scores explain.
 fn solve(
-    h: Margins,
+    h: &Graph,
     comm: &dyn Communicator,
     method: Method,
     options: &Options,
     limits: Limits,
 ) -> Result<(Solution, f64)> {
-    let items = h.graph.items();
+    let items = h.items();
     if comm.sum_over(h.totals.len(), |i| [h.totals[i].absolute]) == [0.0] {
         return Ok((no_answer(h, method, 0.0, Convergence::EXACT), 0.0));
     }
     let d = Degrees::new(h, method);
-    let phi = top_eigenvector(&h.graph.pattern, h.values, d.inverse_root.as_deref(), comm, options, limits)?;
+    let phi = top_eigenvector(&h.pattern, &h.margin, d.inverse_root.as_deref(), comm, options, limits)?;
     let RealPair { value, u, v, convergence } = phi;
     // Step 1: rotate psi.
     let Some(rotation) = rotation(&d, &u, &v, comm, convergence.residual) else {
@@ -67,7 +60,7 @@ fn solve(
     // Step 3: margin units. The scores take the memory of u.
     let mut scores = u;
     scores.copy_from_slice(&raw_scores);
-    let explained = margin_units::rescale(h.graph, h.totals, comm, &mut scores);
+    let explained = margin_units::rescale(h, comm, &mut scores);
 
     let mut solution = Solution::new(method, items, scores, convergence);
     solution.report.eigenvalue = Some(value);
@@ -84,7 +77,7 @@ struct Degrees<'a> {
 }
 
 impl<'a> Degrees<'a> {
-    fn new(Margins { totals, .. }: Margins<'a>, method: Method) -> Self {
+    fn new(Graph { totals, .. }: &'a Graph, method: Method) -> Self {
         let inverse_root = || vector::from_fn(totals.len(), |i| inverse_or_zero(totals[i].absolute.sqrt()));
         Self { totals, inverse_root: (method == Method::Normalized).then(inverse_root) }
     }
@@ -152,9 +145,9 @@ fn raw_scores(d: &Degrees, u: &[f64], mut v: Vec<f64>, rotation: Complex64) -> V
 }
 
 /// Where H is zero or sum(psi) vanishes, as in rock-paper-scissors, all items tie at 0.
-fn no_answer(h: Margins, method: Method, eigenvalue: f64, convergence: Convergence) -> Solution {
+fn no_answer(h: &Graph, method: Method, eigenvalue: f64, convergence: Convergence) -> Solution {
     let zeros = vec![0.0; h.totals.len()];
-    let mut solution = Solution::new(method, h.graph.items(), zeros.clone(), convergence);
+    let mut solution = Solution::new(method, h.items(), zeros.clone(), convergence);
     solution.raw_scores = Some(zeros);
     solution.report.eigenvalue = Some(eigenvalue);
     solution.report.alignment = Some(0.0);
@@ -168,30 +161,19 @@ fn fit(problem: &Problem, method: Method) -> Result<Solution> {
 
 /// The scores, and the noise of the margins about them.
 pub(crate) fn attempt(problem: &Problem, method: Method, limits: Limits) -> Result<Solution> {
-    let graph = problem.graph;
-    let h = Margins { graph, values: &graph.margin, totals: &graph.totals };
-    let (mut solution, explained) = solve(h, problem.comm, method, problem.options, limits)?;
+    let (mut solution, explained) = solve(problem.graph, problem.comm, method, problem.options, limits)?;
     margin_units::record_noise(problem, explained, &mut solution);
     Ok(solution)
 }
 
-/// Each replicate draws new margins around the fitted ones, on the same pairs, and solves again.
-pub(crate) fn with_intervals(problem: &Problem, mut solution: Solution) -> Result<Solution> {
-    let Problem { graph, options, .. } = *problem;
-    let Some(noise) = solution.report.noise.filter(|_| options.intervals) else { return Ok(solution) };
-    let (scores, method) = (&solution.scores, solution.report.method);
-    let deviation = |draws: CounterRng, limits: Limits| {
-        let mut values = pages::zeroed(graph.margin.len());
-        graph.pattern.sweep_into(&mut vec![(); graph.len()], &mut values, |tile, _, values| {
-            for ((a, b, entry), value) in tile.pairs().zip(values) {
-                *value = scores[a] - scores[b] + noise * draws.antisymmetric(a, b) / graph.weight_of(entry).sqrt();
-            }
-        });
-        let redrawn = Margins { graph, values: &values, totals: &graph.totals_with(&values, &SingleProcess) };
-        let (replicate, _) = solve(redrawn, &SingleProcess, method, options, limits)?;
-        Ok(vector::from_fn(scores.len(), |i| replicate.scores[i] - scores[i]))
-    };
+/// Least squares tells where the true scores lie. An interval reaches from the spectral score across that range.
+fn with_intervals(problem: &Problem, mut solution: Solution) -> Result<Solution> {
+    if !problem.options.intervals {
+        return Ok(solution);
+    }
+    let best = least_squares::fit(problem)?;
+    let around_best = best.intervals.expect("intervals were asked for");
     solution.intervals =
-        Some(intervals::bootstrap(options, graph.margin.len(), scores, problem.comparisons, deviation)?);
+        Some(intervals::moved(around_best, &best.scores, &solution.scores, problem.comparisons, problem.options));
     Ok(solution)
 }

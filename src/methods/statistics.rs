@@ -11,6 +11,8 @@ pub(crate) struct SufficientStatistics {
     pub scatter: f64,
     /// The number of observations. Weights above 1 count as repeats, and weights all below 1 as relative.
     pub size: f64,
+    /// The same, but never fewer than the rows.
+    pub observations: f64,
     /// The share of the observations that fitting the scores uses up.
     spent: f64,
 }
@@ -24,7 +26,8 @@ impl SufficientStatistics {
         let [count, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
         let heaviest = problem.comm.max(graph.statistics.heaviest);
         let spent = (graph.items() - 1) as f64 / count.max(weight);
-        Self { weight, squares: squares + scatter, scatter, size: weight / heaviest.min(1.0), spent }
+        let size = weight / heaviest.min(1.0);
+        Self { weight, squares: squares + scatter, scatter, size, observations: size.max(count), spent }
     }
 
     /// The noise variance at weight 1, from the weighted squared residuals of the `good` share of the comparisons.

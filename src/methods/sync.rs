@@ -142,7 +142,7 @@ fn unwrapped(graph: &Graph, angles: Vec<f64>) -> Vec<f64> {
     let turns_apart = |a: usize, b: usize, _| ((angles[b] - angles[a]) / TAU).round();
     let Some(turns) = spanning_tree::integrate(&graph.pattern, f64::INFINITY, turns_apart) else { return angles };
     let unwrapped = vector::from_fn(angles.len(), |i| angles[i] + TAU * turns[i]);
-    let explained = |x: &[f64]| margin_units::rescale(graph, &graph.totals, &SingleProcess, &mut x.to_vec());
+    let explained = |x: &[f64]| margin_units::rescale(graph, &SingleProcess, &mut x.to_vec());
     if explained(&unwrapped) > explained(&angles) { unwrapped } else { angles }
 }
 

@@ -30,6 +30,7 @@ struct ComponentJson {
     items: usize,
     method: &'static str,
     reason: String,
+    stages: Vec<&'static str>,
     converged: bool,
     residual: f64,
     products: usize,
@@ -44,12 +45,14 @@ impl ComponentJson {
             ("eigenvalue", report.eigenvalue),
             ("alignment", report.alignment),
             ("prior", report.prior),
+            ("local_prior", report.local_prior),
             ("noise", report.noise),
             ("outlier_share", report.outlier_share),
         ];
         let figures = figures.into_iter().filter_map(|(key, figure)| Some((key.into(), figure?.into()))).collect();
         let reason = explain(reason).worded(wording);
-        Self { items, method: method.name(), reason, converged, residual, products, figures }
+        let stages = report.stages.iter().map(|stage| stage.name()).collect();
+        Self { items, method: method.name(), reason, stages, converged, residual, products, figures }
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) trait Communicator {
     fn max(&self, value: f64) -> f64;
     /// The whole vector, from each process's part of it.
     fn gather<'a>(&self, part: &'a [f64]) -> Cow<'a, [f64]>;
+    /// Every process's `values`, one after the other. Their numbers may be any.
+    fn concatenate<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]>;
 }
 
 impl dyn Communicator + '_ {
@@ -79,5 +81,9 @@ impl Communicator for SingleProcess {
 
     fn gather<'a>(&self, part: &'a [f64]) -> Cow<'a, [f64]> {
         Cow::Borrowed(part)
+    }
+
+    fn concatenate<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        Cow::Borrowed(values)
     }
 }

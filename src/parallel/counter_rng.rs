@@ -29,12 +29,6 @@ impl CounterRng {
         let total: u32 = [0, 16, 32, 48].map(|shift| u32::from((bits >> shift) as u16)).iter().sum();
         (f64::from(total) - 2.0 * 65535.0) * (3f64.sqrt() / 65536.0)
     }
-
-    /// A [`normal`](Self::normal) value for a pair, negated when the pair is reversed.
-    pub fn antisymmetric(self, a: usize, b: usize) -> f64 {
-        let value = self.normal((a.min(b) as u64) << 32 | a.max(b) as u64);
-        if a < b { value } else { -value }
-    }
 }
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;

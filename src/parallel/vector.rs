@@ -133,6 +133,7 @@ fn block_range(block: usize, len: usize) -> Range<usize> {
     block * BLOCK..len.min((block + 1) * BLOCK)
 }
 
-fn add_in_order<const SUMS: usize>(terms: impl IntoIterator<Item = [f64; SUMS]>) -> [f64; SUMS] {
+/// The sums of `terms`, on one thread.
+pub(crate) fn add_in_order<const SUMS: usize>(terms: impl IntoIterator<Item = [f64; SUMS]>) -> [f64; SUMS] {
     terms.into_iter().fold([0.0; SUMS], |sums, term| std::array::from_fn(|k| sums[k] + term[k]))
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Report;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
-use crate::{ComponentReport, Method, Reason, Warning};
+use crate::{ComponentReport, Method, Reason};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -33,7 +33,13 @@ impl Report {
             text.push(message!("; {} hidden by {}", counted(self.hidden_items, "item"), Setting::MinComparisons));
         }
         if let [largest, others @ ..] = &self.components[..] {
-            text.push(message!("\nmethod:  {}{}", self.describe(largest), describe_others(largest, others)));
+            text.push(message!("\nmethod:  {}{}", describe(largest), describe_others(largest, others)));
+            if largest.stages.len() > 1 {
+                text.push(format!("\nstages:  {}", describe_stages(largest)));
+            }
+            if let Some(prior) = describe_prior(largest) {
+                text.push(format!("\nprior:   {prior}"));
+            }
         }
         text.push(format!("\nscores:  {}", self.units.explanation()));
         if let Some(edge) = self.home_edge {
@@ -54,27 +60,44 @@ impl Report {
     pub fn warning_messages(&self) -> impl Iterator<Item = Message> {
         self.warnings.iter().map(|warning| warning.message(&self.assumptions))
     }
+}
 
-    fn describe(&self, component: &ComponentReport) -> Message {
-        let mut text = Message::from(component.method.name());
-        if component.reason != Reason::Requested {
-            text.push(message!(", because {}", explain(component.reason)));
-        }
-        match (component.reason, component.alignment.map(floored)) {
-            (Reason::LowAlignment, Some(alignment)) => text.push(format!(" ({alignment}, below {MIN_ALIGNMENT})")),
-            (Reason::Aligned | Reason::Requested, Some(alignment)) => text.push(format!(" (alignment {alignment})")),
-            _ => {}
-        }
-        if let (Some(share), Some(noise)) = (component.outlier_share, component.noise) {
-            text.push(format!("; {:.1}% outliers, and noise {} on the rest", 100.0 * share, rounded(noise, 3)));
-        }
-        if component.reason == Reason::Aligned {
-            let outliers = self.warnings.iter().any(|warning| matches!(warning, Warning::Outliers { .. }));
-            let better = if outliers { Method::Robust } else { Method::LeastSquares };
-            text.push(message!("; {} is more accurate", Setting::Method.to(better)));
-        }
-        text
+fn describe(component: &ComponentReport) -> Message {
+    let mut text = Message::from(component.method.name());
+    if component.reason != Reason::Requested {
+        text.push(message!(", because {}", explain(component.reason)));
     }
+    match (component.reason, component.alignment.map(floored)) {
+        (Reason::LowAlignment, Some(alignment)) => text.push(format!(" ({alignment}, below {MIN_ALIGNMENT})")),
+        (Reason::Requested, Some(alignment)) => text.push(format!(" (alignment {alignment})")),
+        _ => {}
+    }
+    if let (Some(share), Some(noise)) = (component.outlier_share, component.noise) {
+        text.push(format!("; {:.1}% outliers, and noise {} on the rest", 100.0 * share, rounded(noise, 3)));
+    }
+    text
+}
+
+fn describe_stages(component: &ComponentReport) -> String {
+    let describe = |&stage: &Method| match component.alignment {
+        Some(alignment) if stage.is_spectral() => format!("{stage} (alignment {})", floored(alignment)),
+        _ if stage == Method::Robust && stage != component.method => format!("{stage} (no better)"),
+        _ => stage.to_string(),
+    };
+    component.stages.iter().map(describe).collect::<Vec<_>>().join(", then ")
+}
+
+fn describe_prior(component: &ComponentReport) -> Option<String> {
+    let ridge = component.prior?;
+    Some(match component.local_prior {
+        Some(local) => format!(
+            "items meet their near equals, so each score is pulled to its opponents' (weight {}) more than to the mean ({})",
+            rounded(local, 2),
+            rounded(ridge, 2)
+        ),
+        None if ridge == 0.0 => "none; the scores follow the results alone".into(),
+        None => format!("each score is pulled to the mean (weight {}), whoever its opponents are", rounded(ridge, 2)),
+    })
 }
 
 pub(crate) fn explain(reason: Reason) -> Message {

@@ -47,6 +47,8 @@ pub enum Warning {
     /// The eigenvector of `sync` sits on a part of the items in some components.
     #[non_exhaustive]
     Localized { components: usize },
+    /// Distant groups of items are so weakly linked that their order rests on the prior.
+    WeakLinks,
 }
 
 impl Warning {
@@ -109,6 +111,10 @@ impl Warning {
                 "no comparison is spare in {}, so intervals there assume noise as large as the margins; repeat some comparisons",
                 some(components)
             ),
+            Self::WeakLinks => message!(
+                "few comparisons link distant groups of items, too few to show that they differ, so they are taken as about equal, also by any intervals; compare scores only between items that play near each other, or use {} to follow the results alone",
+                Setting::Prior.to("0.0001")
+            ),
             Self::AllHidden => message!("{} hides every item; lower it", Setting::MinComparisons),
         }
     }
@@ -154,6 +160,7 @@ pub(super) fn collect(
                 .map(|(components, _)| Warning::NoAnswer { components }),
             worst(&|_, findings| (findings.noise_unknown && options.intervals).then_some(0.0))
                 .map(|(components, _)| Warning::NoiseUnknown { components }),
+            fitted.findings[0].weak_links.then_some(Warning::WeakLinks),
             fitted.findings[0].home_unknown.then_some(Warning::HomeUnknown),
             fitted.findings[0].outlier_share.map(|share| Warning::Outliers { share }),
             thin_leaders(names, &fitted.comparisons, &by_score[..largest], options.min_comparisons as f64),

@@ -8,11 +8,16 @@ const SAFETY_MARGIN: f64 = 0.95;
 /// No estimate below this can be trusted.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// A solve that is still above this residual when its patience ends is given up.
+const HEADWAY: f64 = 1e-3;
+
 /// When to stop.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub tol: f64,
     pub max_products: usize,
+    /// The products after which an eigensolver that has made little headway gives up.
+    pub patience: Option<usize>,
     pub progress: &'a Progress,
 }
 
@@ -20,6 +25,10 @@ impl Limits<'_> {
     /// Whether a running estimate of the residual is small enough to stop on.
     pub fn accepts(&self, estimate: f64) -> bool {
         estimate <= (SAFETY_MARGIN * self.tol).max(ROUNDING)
+    }
+
+    pub fn gives_up(&self, products: usize, residual: f64) -> bool {
+        residual > HEADWAY && self.patience.is_some_and(|patience| products >= patience)
     }
 
     /// The limits that remain after `products`.

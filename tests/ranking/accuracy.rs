@@ -60,16 +60,34 @@ fn a_typing_slip_is_found_and_ignored() {
 }
 
 #[test]
-fn auto_keeps_an_aligned_spectral_result_and_points_to_robust() {
-    for (density, eta, method, reason) in
-        [(4.0, 0.8, Method::Normalized, Reason::Aligned), (4.0, 0.5, Method::LeastSquares, Reason::LowAlignment)]
-    {
-        let ranking = rank(2000, &ero(2000, density, eta).1, &Default::default());
+fn auto_goes_through_its_stages_and_keeps_the_spectral_check() {
+    use Method::{LeastSquares, Normalized, Robust};
+    for (eta, stages, reason) in [
+        (1.0, &[Normalized, LeastSquares][..], Reason::Aligned),
+        (0.8, &[Normalized, LeastSquares, Robust], Reason::Outliers),
+        (0.5, &[Normalized, LeastSquares, Robust], Reason::Outliers),
+    ] {
+        let (truth, rows) = ero(2000, 4.0, eta);
+        let ranking = rank(2000, &rows, &Default::default());
         let report = &ranking.report().components[0];
-        assert_eq!((report.method, report.reason), (method, reason));
-        assert!(hints_at_outliers(&ranking), "eta {eta}");
+        assert_eq!((&report.stages[..], report.method, report.reason), (stages, stages[stages.len() - 1], reason));
+        assert!(tau(&ranking, &truth) > 0.999 && !hints_at_outliers(&ranking), "eta {eta}");
+
+        let spectral = rank(2000, &rows, &options(Normalized, |_| {}));
+        let alone = &spectral.report().components[0];
+        assert_eq!((report.eigenvalue, report.alignment), (alone.eigenvalue, alone.alignment));
+        assert_eq!(hints_at_outliers(&spectral), eta < 1.0);
     }
-    assert!(!hints_at_outliers(&rank(2000, &ero(2000, 4.0, 1.0).1, &Default::default())));
+}
+
+#[test]
+fn robust_is_no_worse_than_least_squares_on_few_comparisons() {
+    for (density, eta) in [(0.7, 0.3), (0.7, 0.5), (0.7, 0.8), (1.0, 0.5), (1.5, 0.3)] {
+        let (truth, rows) = ero(3000, density, eta);
+        let [plain, robust] = [Method::LeastSquares, Method::Robust]
+            .map(|method| tau(&rank(3000, &rows, &options(method, |_| {})), &truth));
+        assert!(robust >= plain - 0.005, "density {density}, eta {eta}: {robust} against {plain}");
+    }
 }
 
 #[test]
@@ -98,35 +116,28 @@ fn a_home_edge_is_recovered() {
 #[test]
 fn intervals_cover_the_truth() {
     type Outcome = fn(f64, &mut Draws) -> f64;
-    let cases: [(Method, Outcome); 4] = [
+    const LEAGUES: u64 = 100;
+    let cases: [(Method, Outcome); 5] = [
         (Method::LeastSquares, noisy_margin),
         (Method::BradleyTerry, logistic_win),
         (Method::Robust, noisy_margin),
         (Method::Normalized, noisy_margin),
+        (Method::Unnormalized, noisy_margin),
     ];
     for (method, outcome) in cases {
+        let options = options(method, |options| {
+            options.intervals = true;
+            options.replicates = 80;
+        });
         for len in [300, 1500] {
-            let (mut scores, mut ranks) = (0, 0);
-            for seed in 0..20 {
+            let of_league = |seed| {
                 let (truth, rows) = Draws::new(seed).league(40, len, outcome);
-                for line in
-                    rank(40, &rows, &options(method, |options| (options.intervals, options.replicates) = (true, 80)))
-                        .iter()
-                {
-                    let (span, score) = (line.interval.unwrap(), truth[line.item.parse::<usize>().unwrap()]);
-                    scores += u32::from((span.score_low..=span.score_high).contains(&score));
-                    let rank = 1 + truth.iter().filter(|&&other| other > score).count();
-                    ranks += u32::from((span.rank_low..=span.rank_high).contains(&rank));
-                }
-            }
-            let [scores, ranks] = [scores, ranks].map(|covered| f64::from(covered) / 800.0);
-            println!("{method}, {len} comparisons: scores {scores}, ranks {ranks}");
-            // On thin data the spectral scores are biased, which their intervals do not fully show.
-            let least = if method.is_spectral() { 0.85 } else { 0.90 };
-            assert!(
-                (least..=0.98).contains(&scores) && ranks >= least,
-                "{method}, {len} comparisons: {scores}, {ranks}"
-            );
+                coverage(&rank(40, &rows, &options), &truth)
+            };
+            let shares: Vec<_> = (0..LEAGUES).map(of_league).collect();
+            let [scores, ranks] = [0, 1].map(|k| shares.iter().map(|share| share[k]).sum::<f64>() / LEAGUES as f64);
+            println!("{method}, {len} comparisons: scores {scores:.3}, ranks {ranks:.3}");
+            assert!((0.93..=0.97).contains(&scores) && ranks >= 0.93, "{method}, {len} comparisons: {scores}, {ranks}");
         }
     }
 }

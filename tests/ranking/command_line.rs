@@ -47,7 +47,7 @@ fn each_format_keeps_names_as_text() {
 #[test]
 fn the_report_has_its_promised_keys() {
     let (run, report) = with_report(|report| skewrank(&["rank", "data/ero.csv", report], ""));
-    run.assert_says(0, "--method robust is more accurate");
+    run.assert_says(0, "normalized (alignment 0.97), then least-squares, then robust");
     for key in [
         "items",
         "comparisons",
@@ -62,7 +62,7 @@ fn the_report_has_its_promised_keys() {
     }
     let component = &report["components"][0];
     assert!(["items", "residual", "products", "eigenvalue", "alignment"].iter().all(|key| component[key].is_number()));
-    assert!(component["method"] == "normalized" && component["converged"] == true && report["warnings"].is_array());
+    assert!(component["method"] == "robust" && component["converged"] == true && report["warnings"].is_array());
 }
 
 #[test]

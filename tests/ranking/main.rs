@@ -3,6 +3,7 @@
 mod accuracy;
 mod baselines;
 mod properties;
+mod schedules;
 mod simulated;
 
 #[cfg(feature = "cli")]
@@ -13,5 +14,7 @@ mod command_line;
 mod degenerate;
 #[cfg(feature = "cli")]
 mod public_data;
+#[cfg(feature = "cli")]
+mod weights;
 #[cfg(feature = "cli")]
 mod wins;

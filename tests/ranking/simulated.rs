@@ -71,6 +71,19 @@ pub fn scores_by_id(ranking: &Ranking) -> Vec<f64> {
     (0..ranking.report().items).map(|id| ranking.score(&id.to_string()).unwrap()).collect()
 }
 
+/// The shares of the true scores and of the true ranks that lie in their intervals.
+pub fn coverage(ranking: &Ranking, truth: &[f64]) -> [f64; 2] {
+    let mut covered = [0.0; 2];
+    for line in ranking.iter() {
+        let span = line.interval.unwrap();
+        let score = truth[line.item.parse::<usize>().unwrap()];
+        let rank = 1 + truth.iter().filter(|&&other| other > score).count();
+        covered[0] += f64::from((span.score_low..=span.score_high).contains(&score));
+        covered[1] += f64::from((span.rank_low..=span.rank_high).contains(&rank));
+    }
+    covered.map(|count| count / truth.len() as f64)
+}
+
 #[track_caller]
 pub fn assert_close(actual: &[f64], expected: &[f64], relative: f64) {
     let largest = expected.iter().fold(0.0, |most: f64, value| most.max(value.abs()));

@@ -1,62 +1,141 @@
 //! Bradley-Terry: scores are log-odds of winning, fitted by Newton steps. A margin y is the win share (1 + y) / 2.
 
 use super::loss::{LossTerms, exp_minus};
-use super::newton::Newton;
-use crate::diagnostics::{Setting, message};
-use crate::matrix::Opponents;
-use crate::methods::{Method, Problem, Reads, Solution, Spec, Units};
-use crate::{Error, Result};
+use super::newton::{Accuracy, Direction, Newton};
+use super::prior::{self, Choice, Scale};
+use super::unbeaten;
+use crate::Result;
+use crate::diagnostics::Setting;
+use crate::methods::{Home, Method, Problem, Reads, Solution, Spec, Units};
+use crate::parallel::vector;
+use crate::solver::Convergence;
+use crate::solver::laplacian::Prior;
 
 pub(crate) const SPEC: Spec = Spec {
     reads: Reads::Signs,
     units: Units::LogOdds,
-    offers: &[Setting::Home, Setting::HalfLife, Setting::Prior, Setting::Intervals],
+    offers: &[Setting::Home, Setting::HalfLife, Setting::Prior, Setting::Intervals, Setting::Distributed],
     compared_by_default: true,
     solve: fit,
 };
 
-/// The estimated prior is followed for at most this many steps, and then held.
-const PRIOR_STEPS: usize = 30;
+/// An estimated ridge is followed until it changes by less than this share, or for [`RIDGE_STEPS`], and then held.
+const SETTLED: f64 = 0.02;
+const RIDGE_STEPS: usize = 30;
 
 const MOST_STEPS: usize = 200;
 
+/// The roughest that a step may be.
+const ROUGHEST: f64 = 0.02;
+
+/// Over a longer change of a gap, the curvature says nothing.
+const LONGEST_CHANGE: f64 = 5.0;
+
+/// A line search gives up at this share of a step.
+const SHORTEST_SHARE: f64 = 1e-6;
+
+/// Up to this many items, results that never contradict each other are taken at their word. In a larger sparse graph,
+/// chance alone often leaves no cycle.
+const CONSISTENT_UP_TO: usize = 200;
+
+/// Each try weakens the prior by this factor, up to [`MOST_WEAKENINGS`] times.
+const WEAKENING: f64 = 0.25;
+const MOST_WEAKENINGS: usize = 12;
+
+/// A home edge that passes this is heading for infinity, if it also fails to converge.
+const RUNAWAY_EDGE: f64 = 10.0;
+
+/// At this edge a loss is as likely as a rounding error, so the steps only seem to converge.
+const CERTAIN_EDGE: f64 = 30.0;
+
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
-    if problem.options.prior == Some(0.0) {
-        require_finite_answer(problem)?;
+    let Problem { graph, options, comm, .. } = *problem;
+    let has_no_prior = options.prior == Some(0.0);
+    if has_no_prior {
+        unbeaten::require_finite_scores(problem)?;
     }
-    let tol = problem.options.tol;
-    let mut newton = Newton::new(problem);
+    let choice = match options.prior {
+        None => prior::choose(problem, Scale::Signs, options.limits())?,
+        Some(_) => Choice::NONE,
+    };
+    let known = options.prior.map(Prior::ridge).or(choice.prior);
+    let mut newton = Newton::new(problem, known.unwrap_or(Prior::ridge(1.0)), choice.products);
     newton.vary_curvature();
     newton.linearize(loss);
-    let (mut prior, mut settled) = (problem.options.prior.unwrap_or(1.0), problem.options.prior.is_some());
-    let mut steps = 0;
-    let residual = loop {
-        if !settled && steps > 0 {
-            let last = prior;
-            prior = estimate_prior(&newton, last);
-            settled = (prior - last).abs() <= 0.02 * prior || steps >= PRIOR_STEPS;
+    newton.is_starved |= choice.cut_short;
+    let mut convergence = minimize(&mut newton, known.is_none())?;
+
+    let largest_edge = if newton.home_unknown || !convergence.converged { RUNAWAY_EDGE } else { CERTAIN_EDGE };
+    if has_no_prior && newton.home.abs() > largest_edge {
+        let side = if newton.home > 0.0 { "first" } else { "second" };
+        return Err(unbeaten::no_finite_answer(&format!("the {side} item won wherever strength does not explain it")));
+    }
+    let is_small = graph.items() <= CONSISTENT_UP_TO && comm.is_single_process() && problem.home == Home::Absent;
+    if options.prior.is_none() && is_small && unbeaten::is_consistent(graph) {
+        // The prior can pull an item with one win below the item that it beat.
+        for _ in 0..MOST_WEAKENINGS {
+            if !convergence.converged || graph.upsets(comm, &newton.scores).upset == 0.0 {
+                break;
+            }
+            newton.prior = newton.prior.times(WEAKENING);
+            convergence = minimize(&mut newton, false)?;
         }
-        let descent = newton.descent(prior);
+    }
+    let mut solution = newton.finish(Method::BradleyTerry, convergence, 1.0)?;
+    solution.findings.weak_links = choice.weak_links;
+    Ok(solution)
+}
+
+/// Newton steps from the last linearization. If it `estimates_ridge`, it does so as the scores take shape.
+fn minimize(newton: &mut Newton, mut estimates_ridge: bool) -> Result<Convergence> {
+    let tol = newton.problem.options.tol;
+    let mut steps = 0;
+    loop {
+        if estimates_ridge && steps > 0 {
+            let last = newton.prior.ridge;
+            let ridge = prior::ridge_for_wins(newton);
+            estimates_ridge = (ridge - last).abs() > SETTLED * ridge && steps < RIDGE_STEPS;
+            newton.prior.ridge = if estimates_ridge { ridge } else { prior::rounded(ridge) };
+        }
+        let descent = newton.descent();
         let residual = newton.residual(&descent);
-        if (residual <= tol && (settled || steps == 0)) || steps == MOST_STEPS || !newton.has_budget() {
-            break residual;
+        if newton.is_starved {
+            return Ok(newton.record(false, residual.max(tol)));
+        }
+        let converged = residual <= tol && (!estimates_ridge || steps == 0);
+        if converged || steps == MOST_STEPS || !newton.has_budget() {
+            return Ok(newton.record(converged, if converged { residual } else { residual.max(tol) }));
         }
         // Far from the answer an exact step is wasted; near it, accuracy to match keeps convergence quadratic.
-        let step = newton.step(&descent, prior, residual.max(0.3 * tol / residual).min(0.01))?;
-        let slope = newton.dot(&descent, &step);
-        let mut share = 1.0;
-        newton.advance(&step, share);
-        newton.linearize(loss);
-        while newton.dot(&newton.descent(prior), &step) < -0.5 * slope && share > 1e-6 && newton.has_budget() {
-            // The step went well past the minimum along its line.
-            share /= 2.0;
-            newton.advance(&step, -share);
-            newton.linearize(loss);
-        }
+        let accuracy = residual.max(0.2 * tol / residual).min(ROUGHEST);
+        let step = newton.step(&descent, Accuracy::Scores(accuracy))?;
+        line_search(newton, &descent, &step);
         steps += 1;
-    };
-    let record = newton.record(residual <= tol, residual);
-    newton.finish(Method::BradleyTerry, record, prior, 1.0)
+    }
+}
+
+/// Takes the step, or a half, a quarter and so on, if it goes well past the minimum along its line.
+fn line_search(newton: &mut Newton, descent: &Direction, step: &Direction) {
+    let slope = newton.dot(descent, step);
+    let mut share = safe_share(newton, step);
+    newton.advance(step, share);
+    newton.linearize(loss);
+    while newton.dot(&newton.descent(), step) < -0.5 * slope && share > SHORTEST_SHARE && newton.has_budget() {
+        share /= 2.0;
+        newton.advance(step, -share);
+        newton.linearize(loss);
+    }
+}
+
+/// The slope along a step does not notice a light comparison that is overshot, so no gap may change much at once.
+fn safe_share(newton: &Newton, step: &Direction) -> f64 {
+    let Problem { graph, comm, .. } = *newton.problem;
+    if 2.0 * comm.max(vector::largest(&step.scores)) + step.home.abs() <= LONGEST_CHANGE {
+        return 1.0;
+    }
+    let changes = &*comm.gather(&step.scores);
+    let longest = graph.largest(comm, |a, b, entry| graph.gap(changes, step.home, (a, b, entry)).abs());
+    (LONGEST_CHANGE / longest).min(1.0)
 }
 
 #[inline(always)]
@@ -65,49 +144,7 @@ fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
     let odds = exp_minus(gap.abs());
     let favourite = 1.0 / (1.0 + odds);
     let expected = ((1.0 - odds) * favourite).copysign(gap);
-    LossTerms {
-        curvature: weight * odds * favourite * favourite,
-        descent: 0.5 * weight * (margin - expected),
-        misfit: 0.0,
-    }
-}
-
-/// One over the score variance: the number of scores that the data pins down, over their squared size.
-/// Two imagined scores of size 1 keep it sensible when there is little data.
-fn estimate_prior(newton: &Newton, prior: f64) -> f64 {
-    let (scores, item_terms) = (&newton.scores, &newton.item_terms);
-    let terms = |i: usize| [item_terms[i].curvature / (item_terms[i].curvature + prior), scores[i] * scores[i]];
-    let [seen, spread] = newton.problem.comm.sum_over(scores.len(), terms);
-    (seen + 2.0) / (spread + 2.0)
-}
-
-/// Without a prior, scores are finite only if every group of items drops a point to the rest.
-fn require_finite_answer(problem: &Problem) -> Result<()> {
-    let (opponents, items) = (Opponents::new(problem.graph), problem.graph.items());
-    // Everyone that `from` has taken points from, or lost points to, directly or through others.
-    let reach = |from: usize, sign: f64, seen: &mut [bool]| {
-        let mut stack = vec![from];
-        seen[from] = true;
-        while let Some(item) = stack.pop() {
-            let linked = opponents.of(item).filter(|&(_, margin)| sign * margin > -1.0).map(|(other, _)| other);
-            stack.extend(linked.filter(|&other| !std::mem::replace(&mut seen[other], true)));
-        }
-    };
-    // The last search starts in a group that nobody outside has taken a point from.
-    let (mut seen, mut top) = (vec![false; items], 0);
-    for item in 0..items {
-        if !seen[item] {
-            top = item;
-            reach(item, 1.0, &mut seen);
-        }
-    }
-    seen.fill(false);
-    reach(top, -1.0, &mut seen);
-    let who = match seen.iter().filter(|&&inside| inside).count() {
-        group if group == items => return Ok(()),
-        1 => format!("{} is unbeaten", (problem.name)(top)),
-        group => format!("a group of {group} items, with {}, is unbeaten by the rest", (problem.name)(top)),
-    };
-    Err(Error::data(message!("{who}, so no finite answer exists with {}", Setting::Prior.to(0)))
-        .with_help(message!("leave {} out, or give it a positive value", Setting::Prior)))
+    let curvature = weight * odds * favourite * favourite;
+    // In place of a misfit, the skew that the estimate of the ridge needs.
+    LossTerms { curvature, descent: 0.5 * weight * (margin - expected), misfit: curvature * gap * expected }
 }

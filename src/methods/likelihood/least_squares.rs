@@ -1,13 +1,14 @@
-//! Least squares: minimize sum w (y - x_a + x_b)^2 + prior * sum x^2.
+//! Least squares: minimize sum w (y - x_a + x_b)^2, plus the prior.
 
 use super::loss::LossTerms;
-use super::newton::Newton;
+use super::newton::{Accuracy, Newton};
+use super::prior::{self, Choice, Scale};
 use crate::Result;
 use crate::diagnostics::Setting;
 use crate::methods::statistics::SufficientStatistics;
 use crate::methods::{Home, Method, Problem, Reads, Solution, Spec, Units};
-use crate::parallel::vector::inverse_or_zero;
 use crate::solver::Convergence;
+use crate::solver::laplacian::Prior;
 
 pub(crate) const SPEC: Spec = Spec {
     reads: Reads::MeanMargins,
@@ -17,91 +18,146 @@ pub(crate) const SPEC: Spec = Spec {
     solve: fit,
 };
 
-/// A finished least-squares solve, which the robust fit continues from.
-pub(super) struct Solved<'a> {
-    pub newton: Newton<'a>,
-    pub statistics: SufficientStatistics,
-    pub convergence: Convergence,
-    pub prior: f64,
+/// The accuracy of the pilot. Its misfit is off by the square of this, times the sum of w y^2.
+const PILOT_TOL: f64 = 1e-3;
+
+/// A misfit below this share of the sum of w y^2 may be mostly the pilot's own error.
+const DOUBTFUL_MISFIT: f64 = 1e-3;
+
+/// A step aims this far below the tolerance, since the worst item is further off than the usual one.
+const STEP_MARGIN: f64 = 0.2;
+
+/// A rough fit, which tells the noise and the prior. Least squares and the robust fit continue from it.
+pub(crate) struct Pilot<'a> {
+    pub(super) newton: Newton<'a>,
+    pub(super) statistics: SufficientStatistics,
+    pub(super) choice: Choice,
+    /// The prior for the finished fit.
+    pub(super) prior: Prior,
     /// Absent if no comparison is spare.
-    pub variance: Option<f64>,
-    pub exact: bool,
+    pub(super) variance: Option<f64>,
+    /// The scores fit every margin.
+    pub(super) is_exact: bool,
 }
 
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
-    solve(problem, problem.options.prior)?.finish(Method::LeastSquares)
+    Pilot::new(problem, 0)?.finish(Method::LeastSquares)
 }
 
-pub(super) fn solve<'a>(problem: &'a Problem<'a>, prior: Option<f64>) -> Result<Solved<'a>> {
-    let (mut newton, statistics) = (Newton::new(problem), SufficientStatistics::new(problem));
-    if problem.home == Home::Absent {
-        // At scores of 0 the item_terms are the row totals.
-        for (loss, row) in newton.item_terms.iter_mut().zip(&problem.graph.totals) {
-            *loss = LossTerms { curvature: row.weight, descent: row.net, misfit: row.squares };
+impl<'a> Pilot<'a> {
+    /// `spent` products have gone on earlier stages.
+    pub fn new(problem: &'a Problem<'a>, spent: usize) -> Result<Self> {
+        let statistics = SufficientStatistics::new(problem);
+        let given = problem.options.prior.map(Prior::ridge);
+        let is_estimated = given.is_none() && statistics.spare() > 0.0;
+        let choice = match is_estimated {
+            true => prior::choose(problem, Scale::Margins, problem.options.limits().after(spent))?,
+            false => Choice::NONE,
+        };
+        let known = given.or(choice.prior);
+        let mut newton = start(problem, known.unwrap_or_default(), spent + choice.products);
+        approach(&mut newton)?;
+        let misfit = |newton: &Newton| newton.total(|terms| terms.misfit) + statistics.scatter;
+        if misfit(&newton) < DOUBTFUL_MISFIT * statistics.squares {
+            minimize(&mut newton)?;
         }
-    } else {
+
+        let misfit = misfit(&newton);
+        let is_exact = statistics.is_exact(misfit);
+        let variance = if choice.prior.is_some() { Some(choice.variance) } else { statistics.variance(misfit, 1.0) };
+        let prior = match (known, variance) {
+            (None, Some(variance)) if !is_exact && !newton.is_starved => {
+                let mean_degree = 2.0 * statistics.weight / problem.graph.items() as f64;
+                Prior::ridge(mean_degree * prior::rounded(prior::ridge_for_margins(&newton, variance) / mean_degree))
+            }
+            _ => newton.prior,
+        };
+        Ok(Self { newton, statistics, choice, prior, variance, is_exact })
+    }
+
+    /// The same fit on another form of the same comparisons.
+    pub fn on<'b>(self, problem: &'b Problem<'b>) -> Pilot<'b> {
+        let Self { newton, choice, prior, variance, is_exact, .. } = self;
+        let statistics = SufficientStatistics::new(problem);
+        let mut moved = Newton::new(problem, newton.prior, newton.products);
+        moved.is_starved = newton.is_starved;
+        moved.scores = newton.scores;
+        moved.home = newton.home;
+        moved.linearize(loss);
+        Pilot { newton: moved, statistics, choice, prior, variance, is_exact }
+    }
+
+    pub fn scores(&self) -> &[f64] {
+        &self.newton.scores
+    }
+
+    pub fn home_edge(&self) -> f64 {
+        self.newton.home
+    }
+
+    /// The standard deviation of a margin about the fit, unless there is none.
+    pub fn noise(&self) -> Option<f64> {
+        self.variance.filter(|_| !self.is_exact).map(f64::sqrt)
+    }
+
+    /// Solves to the caller's tolerance, and reports the result as that of `method`.
+    pub fn finish(mut self, method: Method) -> Result<Solution> {
+        self.newton.prior = self.prior;
+        // Without its prior the answer is not the method's, however small the gradient.
+        self.newton.is_starved |= self.choice.cut_short;
+        let convergence = minimize(&mut self.newton)?;
+        let variance = self.variance.unwrap_or(self.statistics.total_variance());
+        let mut solution = self.newton.finish(method, convergence, variance)?;
+        solution.report.noise = Some(variance.sqrt());
+        solution.findings.weak_links = self.choice.weak_links;
+        solution.findings.noise_unknown = self.variance.is_none();
+        Ok(solution)
+    }
+}
+
+pub(super) fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
+    let residual = margin - gap;
+    LossTerms { curvature: weight, descent: weight * residual, misfit: weight * residual * residual }
+}
+
+/// Linearized at scores of 0.
+pub(super) fn start<'a>(problem: &'a Problem<'a>, prior: Prior, products: usize) -> Newton<'a> {
+    let mut newton = Newton::new(problem, prior, products);
+    // There the terms are the graph's totals, which cost no product.
+    for (terms, totals) in newton.item_terms.iter_mut().zip(&problem.graph.totals) {
+        *terms = LossTerms { curvature: totals.weight, descent: totals.net, misfit: totals.squares };
+    }
+    if problem.home != Home::Absent {
         newton.linearize(loss);
     }
-    let mut convergence = minimize(&mut newton, prior.unwrap_or(0.0))?;
-    let misfit = newton.total(|loss| loss.misfit) + statistics.scatter;
-    let (variance, exact) = (statistics.variance(misfit, 1.0), statistics.is_exact(misfit));
-    let mut prior_used = prior.unwrap_or(0.0);
-    if let (None, Some(variance), false, true) = (prior, variance, exact, convergence.converged) {
-        prior_used = estimate_prior(&newton, variance, 0.0);
-        convergence = minimize(&mut newton, prior_used)?;
-    }
-    Ok(Solved { newton, statistics, convergence, prior: prior_used, variance, exact })
+    newton
 }
 
-impl Solved<'_> {
-    pub fn finish(self, method: Method) -> Result<Solution> {
-        let variance = self.variance.unwrap_or(self.statistics.total_variance());
-        let mut fit = self.newton.finish(method, self.convergence, self.prior, variance)?;
-        (fit.report.noise, fit.findings.noise_unknown) = (Some(variance.sqrt()), self.variance.is_none());
-        Ok(fit)
-    }
-}
-
-fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
-    let miss = margin - gap;
-    LossTerms { curvature: weight, descent: weight * miss, misfit: weight * miss * miss }
+/// One rough step.
+pub(super) fn approach(newton: &mut Newton) -> Result<()> {
+    let step = newton.step(&newton.descent(), Accuracy::Objective(PILOT_TOL))?;
+    newton.advance(&step, 1.0);
+    newton.linearize(loss);
+    Ok(())
 }
 
 /// One solve is enough unless rounding misled it, which the recomputed gradient shows.
-fn minimize(newton: &mut Newton, prior: f64) -> Result<Convergence> {
+fn minimize(newton: &mut Newton) -> Result<Convergence> {
     let tol = newton.problem.options.tol;
     let mut last = f64::INFINITY;
     loop {
-        let descent = newton.descent(prior);
+        let descent = newton.descent();
         let residual = newton.residual(&descent);
+        if newton.is_starved {
+            return Ok(newton.record(false, residual.max(tol)));
+        }
         if residual <= tol || residual > last / 2.0 || !newton.has_budget() {
             return Ok(newton.record(residual <= tol, residual));
         }
-        let step = newton.step(&descent, prior, 0.5 * tol / residual)?;
+        let step = newton.step(&descent, Accuracy::Scores(STEP_MARGIN * tol / residual))?;
         newton.advance(&step, 1.0);
         newton.linearize(loss);
-        last = residual;
+        // The first residual is of a rough fit, and says little of what the next must be.
+        last = if last.is_finite() { residual } else { f64::MAX };
     }
-}
-
-/// Noise variance over score variance, from scores fitted with the prior `fitted_with`.
-///
-/// A score without its shrinkage is the true one plus noise of variance about `variance / weight`. The fixed point below is
-/// the likeliest score variance under that model, in which thinly seen items have little say.
-pub(super) fn estimate_prior(newton: &Newton, variance: f64, fitted_with: f64) -> f64 {
-    let (scores, item_terms, comm) = (&newton.scores, &newton.item_terms, newton.problem.comm);
-    // Past ten times an item's usual weight, a prior only shrinks all scores together, until they drown in the tolerance.
-    let strongest = 20.0 * newton.total(|loss| loss.curvature) / newton.graph.items() as f64;
-    let mut prior = fitted_with;
-    for _ in 0..50 {
-        let [seen, spread] = comm.sum_over(scores.len(), |i| {
-            let (weight, share) = (item_terms[i].curvature, inverse_or_zero(item_terms[i].curvature + prior));
-            [weight * share, ((weight + fitted_with) * share * scores[i]).powi(2)]
-        });
-        let last = std::mem::replace(&mut prior, (variance * seen / spread).min(strongest));
-        if (prior - last).abs() <= 0.01 * prior {
-            break;
-        }
-    }
-    prior
 }

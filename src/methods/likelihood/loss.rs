@@ -48,6 +48,12 @@ impl<F: Fn(f64, f64, f64) -> LossTerms> Loss<'_, F> {
         }
     }
 
+    /// The loss of one entry between the items `a` and `b`.
+    pub fn of_entry(&self, a: usize, b: usize, entry: usize) -> LossTerms {
+        let graph = self.graph;
+        (self.loss)(graph.gap(self.scores, self.home, (a, b, entry)), graph.margin[entry], graph.weight_of(entry))
+    }
+
     /// The curvatures, descents and misfits of one batch.
     #[inline(always)]
     fn evaluate(&self, batch: &Tile) -> [[f64; BATCH]; 3] {

@@ -1,9 +1,14 @@
 //! The methods that minimize a loss over the comparisons, by Newton steps on a Laplacian.
 
 pub(crate) mod bradley_terry;
+mod em;
+mod held_out;
 pub(crate) mod least_squares;
 mod loss;
 pub(crate) mod mixture;
 mod newton;
+mod posterior;
+mod prior;
 mod relocate;
 pub(crate) mod robust;
+mod unbeaten;

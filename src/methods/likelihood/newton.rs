@@ -1,16 +1,28 @@
 //! What least squares, Bradley-Terry and the robust fit share.
 //!
-//! Each minimizes a sum over comparisons of a loss in the gap x_a - x_b + home edge, plus prior * sum x^2.
+//! Each minimizes a sum over comparisons of a loss in the gap x_a - x_b + home edge, plus a prior on x.
 //! Around any scores, that is a Laplacian system whose weights are the losses' curvatures.
 
 use super::loss::{Loss, LossTerms};
+use super::posterior;
 use crate::Result;
-use crate::comparisons::Rows;
-use crate::matrix::{Graph, Matrix};
-use crate::methods::{Home, Method, Problem, Solution, intervals};
-use crate::parallel::{CounterRng, SingleProcess, pages, vector};
-use crate::solver::laplacian::Laplacian;
+use crate::matrix::Graph;
+use crate::methods::{Home, Method, Problem, Solution};
+use crate::parallel::{pages, vector};
+use crate::solver::laplacian::{Laplacian, Norm, Prior, Reusable, Roughness, System};
 use crate::solver::{Convergence, Limits, StopReason};
+
+/// Past this ratio of weights, sums must keep their rounding errors and the diagonal cannot judge convergence.
+const STIFF_RATIO: f64 = 1e5;
+
+/// Up to this ratio of weights, an item's gradient over its curvature is a fair measure of its error.
+const HARMLESS_RATIO: f64 = 10.0;
+
+/// Scores below this share of the margins are measured against the margins, whose rounding error they are made of.
+const NEGLIGIBLE_SCORES: f64 = 1e-5;
+
+/// A home edge is unknown if the scores can mimic all but this share of its curvature.
+const LEAST_HOME_EVIDENCE: f64 = 1e-6;
 
 /// A vector over the scores and the home edge: a gradient or a step.
 #[derive(Clone)]
@@ -19,38 +31,60 @@ pub(super) struct Direction {
     pub home: f64,
 }
 
+/// How well a step must solve its system, relative to the step.
+#[derive(Clone, Copy)]
+pub(super) enum Accuracy {
+    /// In the objective, which is enough to estimate noise and priors.
+    Objective(f64),
+    /// In every item's score, whatever its weight.
+    Scores(f64),
+}
+
 pub(super) struct Newton<'a> {
     pub problem: &'a Problem<'a>,
     pub graph: &'a Graph,
     pub scores: Vec<f64>,
     pub home: f64,
+    pub prior: Prior,
     pub products: usize,
-    /// Each item's item_terms, added up.
+    /// The products ran out in the middle of a step.
+    pub is_starved: bool,
+    /// Each item's losses, added up.
     pub item_terms: Vec<LossTerms>,
+    pub home_unknown: bool,
     /// Each entry's curvature, where that is not its weight.
     curvature: Option<Vec<f64>>,
     /// For a fitted home edge, each item's sums of curvature * side, curvature * side^2 and descent * side.
     home_terms: Vec<[f64; 3]>,
-    home_unknown: bool,
-    needs_factor: bool,
-    first_gradient: Option<f64>,
+    /// The home edge's curvature once the scores have adapted to it, as of the last step.
+    home_evidence: Option<f64>,
+    /// B'B x, as of the last linearization with a local prior.
+    roughness: Vec<f64>,
+    /// The lightest entry and the heaviest.
+    weights: (f64, f64),
+    reusable: Reusable,
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    /// At scores of 0, not yet linearized.
+    pub fn new(problem: &'a Problem<'a>, prior: Prior, products: usize) -> Self {
         let graph = problem.graph;
         Self {
             problem,
             graph,
             scores: pages::zeroed(graph.len()),
             home: if let Home::Known(edge) = problem.home { edge } else { 0.0 },
-            products: 0,
+            prior,
+            products,
+            is_starved: false,
             item_terms: pages::zeroed(graph.len()),
+            home_unknown: false,
             curvature: None,
             home_terms: Vec::new(),
-            home_unknown: false,
-            needs_factor: false,
-            first_gradient: None,
+            home_evidence: None,
+            roughness: pages::zeroed(graph.len()),
+            weights: graph.weight_range(problem.comm),
+            reusable: Reusable::default(),
         }
     }
 
@@ -59,58 +93,122 @@ impl<'a> Newton<'a> {
         self.curvature = Some(pages::zeroed(self.graph.margin.len()));
     }
 
+    /// From now on, curvatures are the weights.
+    pub fn fix_curvature(&mut self) {
+        self.curvature = None;
+    }
+
+    /// The heaviest entry over the least that holds an item in place.
+    pub fn weight_ratio(&self) -> f64 {
+        let (lightest, heaviest) = self.weights;
+        heaviest / (lightest + self.prior.ridge)
+    }
+
+    pub fn is_stiff(&self) -> bool {
+        self.weight_ratio() > STIFF_RATIO
+    }
+
     /// Evaluates `loss(gap, margin, weight)` for every comparison at the current scores.
-    pub fn linearize(&mut self, loss: impl Fn(f64, f64, f64) -> LossTerms + Sync) {
-        let (graph, comm, items) = (self.graph, self.problem.comm, self.graph.items());
+    /// Returns false, and does nothing, if the products have run out.
+    pub fn linearize(&mut self, loss: impl Fn(f64, f64, f64) -> LossTerms + Sync) -> bool {
+        if self.linearization_cost() > self.limits().max_products {
+            self.is_starved = true;
+            return false;
+        }
+        self.products += self.linearization_cost();
+        let graph = self.graph;
+        let comm = self.problem.comm;
+        let is_stiff = self.is_stiff();
         let loss = Loss { graph, scores: &comm.gather(&self.scores), home: self.home, loss };
-        self.item_terms.clear();
-        self.item_terms.resize(items, LossTerms::default());
+        self.item_terms.resize(graph.items(), LossTerms::default());
+        vector::map_in_place(&mut self.item_terms, |_, _| LossTerms::default());
         let sums = bytemuck::cast_slice_mut(&mut self.item_terms);
         match &mut self.curvature {
             Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_terms(tile, sums, noted)),
             None => graph.pattern.sweep(sums, |tile, sums| loss.add_terms(tile, sums, &mut [])),
         }
         self.item_terms = comm.reduce_scatter(std::mem::take(&mut self.item_terms));
+        if is_stiff {
+            let descents = graph.pattern.exact_net_sums(comm, |a, b, entry| loss.of_entry(a, b, entry).descent);
+            vector::map_in_place(&mut self.item_terms, |i, terms| LossTerms { descent: descents[i], ..terms });
+        }
         if let (Home::Fitted, Some(side)) = (self.problem.home, &graph.side) {
-            let mut sums = pages::zeroed(items);
+            let mut sums = pages::zeroed(graph.items());
             graph.pattern.sweep(&mut sums, |tile, sums| loss.add_home_terms(tile, sums, side));
             self.home_terms = comm.reduce_scatter(sums);
         }
-        self.products += 1;
+        if self.prior.local > 0.0 {
+            Roughness::new(graph, comm).apply(&self.scores, &mut self.roughness, |_, rough, _| rough);
+        }
+        true
     }
 
-    /// The sum over all comparisons, each of which is in two items' item_terms.
+    /// The sum over all comparisons, each of which is in two items' terms.
     pub fn total(&self, part: impl Fn(&LossTerms) -> f64 + Sync) -> f64 {
         let item_terms = &self.item_terms;
         self.problem.comm.sum_over(item_terms.len(), |i| [part(&item_terms[i])])[0] / 2.0
     }
 
+    /// The gradient of the prior alone.
+    pub fn prior_gradient(&self) -> Vec<f64> {
+        let Self { scores, roughness, prior, .. } = self;
+        vector::from_fn(scores.len(), |i| prior.ridge * scores[i] + prior.local * roughness[i])
+    }
+
     /// Minus the gradient of the objective.
-    pub fn descent(&self, prior: f64) -> Direction {
-        let (item_terms, scores) = (&self.item_terms, &self.scores);
-        let home = match self.problem.home {
-            Home::Fitted if !self.home_unknown => self.home_total(2) - home_prior(prior) * self.home,
-            _ => 0.0,
-        };
-        Direction { scores: vector::from_fn(scores.len(), |i| item_terms[i].descent - prior * scores[i]), home }
+    pub fn descent(&self) -> Direction {
+        let home = if self.fits_home() { self.home_total(2) - self.home_prior() * self.home } else { 0.0 };
+        let item_terms = &self.item_terms;
+        let mut scores = self.prior_gradient();
+        vector::map_in_place(&mut scores, |i, gradient| item_terms[i].descent - gradient);
+        Direction { scores, home }
     }
 
     pub fn dot(&self, a: &Direction, b: &Direction) -> f64 {
         self.problem.comm.dot(&a.scores, &b.scores) + a.home * b.home
     }
 
-    /// The length of `descent`, relative to the first one seen.
+    /// The furthest that any item seems to be from its place, relative to the largest score.
+    ///
+    /// The gradient alone would not do: heavy comparisons would drown out the others.
     pub fn residual(&mut self, descent: &Direction) -> f64 {
-        let length = self.dot(descent, descent).sqrt();
-        // Where the descents nearly cancel from the start, their rounding error sets the scale.
-        let (totals, item_terms, scores) = (&self.graph.totals, &self.item_terms, &self.scores);
-        let terms = |i: usize| [totals[i].weight * totals[i].squares + (item_terms[i].curvature * scores[i]).powi(2)];
-        let floor = 1e-5 * self.problem.comm.sum_over(scores.len(), terms)[0].sqrt();
-        length * vector::inverse_or_zero(self.first_gradient.get_or_insert(length).max(floor))
+        let comm = self.problem.comm;
+        let errors = self.with_laplacian(self.is_stiff(), |system| system.estimate(comm, descent.scores.clone()));
+        let mut error = comm.max(vector::largest(&errors));
+        if self.fits_home() {
+            let evidence = self.home_evidence.unwrap_or_else(|| self.home_total(1) + self.home_prior());
+            error = error.max(descent.home.abs() * vector::inverse_or_zero(evidence));
+        }
+        let totals = &self.graph.totals;
+        let mean_square = |i: usize| [totals[i].squares * vector::inverse_or_zero(totals[i].weight)];
+        let margin = (comm.sum_over(totals.len(), mean_square)[0] / self.graph.items() as f64).sqrt();
+        let size = comm.max(vector::largest(&self.scores)).max(self.home.abs()).max(error);
+        // A prior far stronger than the data shrinks the scores and their rounding errors alike.
+        let shrinkage = (self.weights.1 / self.prior.ridge).min(1.0);
+        self.hidden_error() * error * vector::inverse_or_zero(size.max(NEGLIGIBLE_SCORES * shrinkage * margin))
     }
 
+    /// How many times the diagonal can understate an error: a group bound by heavy comparisons drifts as one.
+    fn hidden_error(&self) -> f64 {
+        if self.is_stiff() || self.reusable.is_factored() {
+            1.0
+        } else {
+            (self.weight_ratio() / HARMLESS_RATIO).max(1.0)
+        }
+    }
+
+    /// What is left of the caller's limits.
+    pub fn limits(&self) -> Limits<'a> {
+        self.problem.options.limits().after(self.products)
+    }
+
+    /// Whether there are products for a step, and for linearizing after it.
     pub fn has_budget(&self) -> bool {
-        self.products + 1 < self.problem.options.max_products
+        !self.is_starved && self.limits().max_products > 2 * self.linearization_cost()
+    }
+
+    fn linearization_cost(&self) -> usize {
+        if self.prior.local > 0.0 { 1 + Roughness::PRODUCTS } else { 1 }
     }
 
     pub fn record(&self, converged: bool, residual: f64) -> Convergence {
@@ -118,38 +216,52 @@ impl<'a> Newton<'a> {
         Convergence::new(if converged { StopReason::Converged } else { otherwise }, residual, self.products)
     }
 
-    /// The Newton step for `descent`, to the relative accuracy `tol`.
-    pub fn step(&mut self, descent: &Direction, prior: f64, tol: f64) -> Result<Direction> {
-        let (problem, item_terms) = (self.problem, &self.item_terms);
-        let weight = self.curvature.as_deref().or(self.graph.weight.as_deref());
-        let degree = vector::from_fn(item_terms.len(), |i| item_terms[i].curvature);
-        let mut system = Laplacian::new(&self.graph.pattern, weight, degree, prior);
-        if self.needs_factor {
-            system.factor(problem.comm);
-        }
-        let mut products = self.products;
-        let mut solve = |rhs: Vec<f64>, tol: f64| {
-            let max_products = problem.options.max_products.saturating_sub(products + 1);
-            let (x, record) =
-                system.solve(problem.comm, rhs, Limits { tol, max_products, ..problem.options.limits() })?;
-            products += record.products;
+    /// The Newton step for `descent`. It leaves the products for one more linearization.
+    pub fn step(&mut self, descent: &Direction, accuracy: Accuracy) -> Result<Direction> {
+        let comm = self.problem.comm;
+        let (norm, tol) = match accuracy {
+            Accuracy::Objective(tol) => (Norm::Energy, tol),
+            Accuracy::Scores(tol) => (Norm::Scores, tol),
+        };
+        let solve = |newton: &mut Self, rhs: Vec<f64>, tol: f64| {
+            let limits = Limits { tol, ..newton.limits().after(newton.linearization_cost()) };
+            let is_stiff = norm == Norm::Scores && newton.is_stiff();
+            let (x, record) = newton.with_laplacian(is_stiff, |system| system.solve(comm, rhs, norm, limits))?;
+            newton.products += record.products;
+            newton.is_starved |= record.stop == StopReason::OutOfProducts;
             Ok(x)
         };
-        let mut step = Direction { scores: solve(descent.scores.clone(), tol)?, home: 0.0 };
-        if problem.home == Home::Fitted && !self.home_unknown {
+        let mut step = Direction { scores: solve(self, descent.scores.clone(), tol)?, home: 0.0 };
+        if self.fits_home() {
             // The home edge borders the Laplacian with one row, which a second solve eliminates.
             let coupling: Vec<f64> = self.home_terms.iter().map(|sums| sums[0]).collect();
-            let shift: Vec<f64> = solve(coupling.clone(), tol.min(1e-6))?;
+            let shift = solve(self, coupling.clone(), tol.min(LEAST_HOME_EVIDENCE))?;
             let own = self.home_total(1);
-            let evidence = own + home_prior(prior) - problem.comm.dot(&coupling, &shift);
-            self.home_unknown = own == 0.0 || evidence <= 1e-6 * own;
+            let evidence = own + self.home_prior() - comm.dot(&coupling, &shift);
+            // However heavy the comparisons that the scores can mimic, one light one that they cannot is evidence.
+            let least = (LEAST_HOME_EVIDENCE * self.weights.0 / self.weights.1).max(1e3 * f64::EPSILON);
+            self.home_unknown = own == 0.0 || evidence <= least * own;
+            self.home_evidence = Some(evidence);
             if !self.home_unknown {
-                step.home = (descent.home - problem.comm.dot(&coupling, &step.scores)) / evidence;
+                step.home = (descent.home - comm.dot(&coupling, &step.scores)) / evidence;
                 vector::add_scaled(&mut step.scores, -step.home, &shift);
             }
         }
-        (self.products, self.needs_factor) = (products, system.is_factored());
         Ok(step)
+    }
+
+    /// The accuracy to ask of a step that is to shrink the true error by `factor`.
+    pub fn accuracy_for(&self, factor: f64) -> Accuracy {
+        Accuracy::Scores(factor / self.hidden_error())
+    }
+
+    /// Calls `work` with the Hessian at the last linearization.
+    pub fn with_laplacian<T>(&mut self, is_stiff: bool, work: impl FnOnce(&mut Laplacian) -> T) -> T {
+        let item_terms = &self.item_terms;
+        let degree = vector::from_fn(item_terms.len(), |i| item_terms[i].curvature);
+        let curvature = self.curvature.as_deref();
+        let system = System { graph: self.graph, curvature, degree: &degree, prior: self.prior, is_stiff };
+        work(&mut Laplacian::new(system, &mut self.reusable, self.problem.comm))
     }
 
     pub fn advance(&mut self, step: &Direction, share: f64) {
@@ -158,63 +270,36 @@ impl<'a> Newton<'a> {
     }
 
     /// The result so far. `variance` is the noise of a comparison of curvature 1, for the intervals.
-    pub fn finish(self, method: Method, record: Convergence, prior: f64, variance: f64) -> Result<Solution> {
-        let intervals = self.problem.options.intervals.then(|| self.intervals(prior, variance)).transpose()?;
-        let mut fit =
-            Solution::new(method, self.graph.items(), self.scores, Convergence { products: self.products, ..record });
-        fit.report.prior = Some(prior);
-        fit.findings.home_unknown = self.home_unknown;
-        Ok(Solution { intervals, home_edge: (self.problem.home != Home::Absent).then_some(self.home), ..fit })
+    pub fn finish(mut self, method: Method, record: Convergence, variance: f64) -> Result<Solution> {
+        let Problem { options, comparisons, .. } = *self.problem;
+        let mut intervals = None;
+        if options.intervals {
+            let estimate = posterior::Estimate {
+                scores: self.scores.clone(),
+                prior_gradient: self.prior_gradient(),
+                comparisons,
+                variance,
+            };
+            intervals = Some(self.with_laplacian(self.is_stiff(), |system| estimate.intervals(system, options))?);
+        }
+        let record = Convergence { products: self.products, ..record };
+        let mut solution = Solution::new(method, self.graph.items(), self.scores, record);
+        solution.report.prior = Some(self.prior.ridge);
+        solution.report.local_prior = (self.prior.local > 0.0).then_some(self.prior.local);
+        solution.findings.home_unknown = self.home_unknown;
+        Ok(Solution { intervals, home_edge: (self.problem.home != Home::Absent).then_some(self.home), ..solution })
     }
 
-    /// Each replicate shakes every pair, and the prior's centre, by its own noise and takes one Newton step.
-    /// Resampling rows instead would call an item certain whenever its few games agree.
-    fn intervals(&self, prior: f64, variance: f64) -> Result<Vec<crate::methods::ItemInterval>> {
-        let weight = self.curvature.as_deref().or(self.graph.weight.as_deref());
-        // Repeats are merged first, so that a replicate costs as much as the pairs, not the rows.
-        let mut pairs = Rows { items: self.graph.len(), weight: Some(Vec::new()), ..Rows::default() };
-        self.graph.pattern.pairs().for_each(|(a, b, entry)| {
-            let curvature = weight.map_or(1.0, |weight| weight[entry]);
-            if curvature > 0.0 {
-                pairs.first.push(a as u32);
-                pairs.second.push(b as u32);
-                pairs.margin.push(0.0);
-                pairs.weight.get_or_insert_default().push(curvature);
-            }
-        });
-        let graph = Graph::new(Matrix::new(pairs), &SingleProcess);
-        let degree = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
-        let mut system = Laplacian::new(&graph.pattern, graph.weight.as_deref(), degree, prior);
-        let shake = |draws: CounterRng| {
-            let mut descents = pages::zeroed(graph.len());
-            graph.pattern.sweep(bytemuck::cast_slice_mut(&mut descents), |tile, sums| {
-                for (place, (a, b, entry)) in tile.places().zip(tile.pairs()) {
-                    sums.add(place, [graph.weight_of(entry).sqrt() * draws.antisymmetric(a, b)], [-1.0]);
-                }
-            });
-            let centres = draws.fork(0);
-            vector::map_in_place(&mut descents, |i, descent| {
-                variance.sqrt() * (descent + prior.sqrt() * centres.normal(i as u64))
-            });
-            descents
-        };
-        let options = self.problem.options;
-        // A trial solve settles the preconditioner, which the replicates then share.
-        system.solve(
-            &SingleProcess,
-            shake(CounterRng::new(0)),
-            Limits { tol: intervals::REPLICATE_TOL, ..options.limits() },
-        )?;
-        let deviation = |draws, limits: Limits| Ok(system.solve_again(&SingleProcess, shake(draws), limits)?.0);
-        intervals::bootstrap(options, graph.margin.len(), &self.scores, self.problem.comparisons, deviation)
+    fn fits_home(&self) -> bool {
+        self.problem.home == Home::Fitted && !self.home_unknown
     }
 
     fn home_total(&self, part: usize) -> f64 {
         self.home_terms.iter().map(|sums| sums[part]).sum::<f64>() / 2.0
     }
-}
 
-/// Items of equal strength call for a strong prior, which says nothing about the home edge.
-fn home_prior(prior: f64) -> f64 {
-    prior.min(1.0)
+    /// Items of equal strength call for a strong prior, which says nothing about the home edge.
+    fn home_prior(&self) -> f64 {
+        (self.prior.ridge + self.prior.local).min(1.0)
+    }
 }

@@ -6,43 +6,72 @@ use rayon::prelude::*;
 use super::mixture::Mixture;
 use super::newton::Newton;
 use crate::matrix::Tile;
+use crate::methods::Problem;
+use crate::parallel::vector;
+
+/// An item is lost if its share of good comparisons is below this share of the usual one.
+const LOST_BELOW: f64 = 0.4;
 
 /// The most places tried for one item.
 const CANDIDATES: usize = 48;
 
+/// The log-likelihood that a move must gain.
+const LEAST_GAIN: f64 = 1.0;
+
+/// The score that one comparison implies for a lost item.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Hint {
+    item: u64,
+    score: f64,
+    weight: f64,
+}
+
 /// Moves items that few comparisons support to a likelier place. Returns whether any moved.
 pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
-    let (graph, scores, home) = (newton.graph, &newton.scores, newton.home);
-    let is_lost = |i: usize| newton.item_terms[i].curvature < 0.4 * mixture.good * graph.totals[i].weight;
-    let lost: Vec<bool> = (0..graph.len()).map(is_lost).collect();
-    if !lost.contains(&true) {
+    let Problem { graph, comm, .. } = *newton.problem;
+    let terms = &newton.item_terms;
+    let is_lost = |i: usize| terms[i].curvature < LOST_BELOW * mixture.good * graph.totals[i].weight;
+    let lost = vector::from_fn(graph.len(), |i| f64::from(is_lost(i)));
+    if comm.max(vector::largest(&lost)) == 0.0 {
         return false;
     }
-    // Each comparison of a lost item, as the score that it implies and its weight.
-    let mut implied: Vec<Vec<(f64, f64)>> = vec![Vec::new(); graph.len()];
+    let lost: Vec<bool> = comm.gather(&lost).iter().map(|&flag| flag > 0.0).collect();
+    let scores = &*comm.gather(&newton.scores);
+    let home = newton.home;
     let of_tile = |tile: &Tile| {
-        let mut found = Vec::new();
+        let mut hints = Vec::new();
         for (a, b, entry) in tile.pairs().filter(|&(a, b, _)| lost[a] | lost[b]) {
-            let gap = graph.margin[entry] - graph.side.as_ref().map_or(0.0, |side| home * side[entry]);
-            let endpoints = [(a, scores[b] + gap), (b, scores[a] - gap)].into_iter().filter(|&(item, _)| lost[item]);
-            found.extend(endpoints.map(|(item, score)| (item, (score, graph.weight_of(entry)))));
+            let residual = graph.margin[entry] - graph.gap(scores, home, (a, b, entry));
+            let weight = graph.weight_of(entry);
+            let both = [(a, scores[a] + residual), (b, scores[b] - residual)];
+            let wanted = both.into_iter().filter(|&(item, _)| lost[item]);
+            hints.extend(wanted.map(|(item, score)| Hint { item: item as u64, score, weight }));
         }
-        found
+        hints
     };
-    graph.pattern.map_tiles(of_tile).into_iter().flatten().for_each(|(item, hint)| implied[item].push(hint));
-    let variance = scores.iter().map(|score| score * score).sum::<f64>() / scores.len() as f64;
-    let better_place = |(item, implied): (usize, &mut Vec<(f64, f64)>)| {
-        implied.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let own_hints = graph.pattern.map_tiles(of_tile).concat();
+    let mut hints: Vec<Hint> = bytemuck::cast_slice(&comm.concatenate(bytemuck::cast_slice(&own_hints))).to_vec();
+    let owned = comm.owned(graph.items());
+    hints.retain(|hint| owned.contains(&(hint.item as usize)));
+    hints.par_sort_by(|a, b| a.item.cmp(&b.item).then(a.score.total_cmp(&b.score)));
+
+    let variance = comm.dot(&newton.scores, &newton.scores) / graph.items() as f64;
+    let better_place = |hints: &[Hint]| {
+        let item = hints[0].item as usize;
         let likelihood = |score: f64| {
-            let support: f64 = implied.iter().map(|&(at, weight)| weight * mixture.odds(at - score).ln_1p()).sum();
+            let support: f64 = hints.iter().map(|hint| hint.weight * mixture.odds(hint.score - score).ln_1p()).sum();
             support - 0.5 * score * score / variance
         };
-        let candidates = implied.iter().step_by(implied.len().div_ceil(CANDIDATES).max(1));
-        let (best, place) = candidates.map(|&(at, _)| (likelihood(at), at)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (best > likelihood(scores[item]) + 1.0).then_some((item, place))
+        let candidates = hints.iter().step_by(hints.len().div_ceil(CANDIDATES));
+        let (best, place) =
+            candidates.map(|hint| (likelihood(hint.score), hint.score)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (best > likelihood(scores[item]) + LEAST_GAIN).then_some((item - owned.start, place))
     };
-    let moves: Vec<_> = implied.par_iter_mut().enumerate().filter_map(better_place).collect();
-    moves.iter().for_each(|&(item, place)| newton.scores[item] = place);
-    newton.problem.comm.centre(&mut newton.scores);
-    !moves.is_empty()
+    let moves: Vec<_> = hints.par_chunk_by(|a, b| a.item == b.item).filter_map(better_place).collect();
+    for &(item, place) in &moves {
+        newton.scores[item] = place;
+    }
+    comm.centre(&mut newton.scores);
+    comm.total([moves.len() as f64]) != [0.0]
 }

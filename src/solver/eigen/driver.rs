@@ -93,7 +93,7 @@ pub(crate) fn top_pair(operator: &mut dyn Operator, first_guess: Vec<f64>, param
         }
         // Rounding can make the running estimate optimistic. Starting afresh helps, until it stops helping.
         let has_halved = pair.residual < last_residual / 2.0;
-        if !has_halved {
+        if !has_halved || limits.gives_up(products, pair.residual) {
             return Ok(finish(pair, StopReason::Stalled, products));
         }
         last_residual = pair.residual;

@@ -83,7 +83,7 @@ fn run(
         let ritz = lanczos.ritz_pairs();
         let residual = ritz.first().map_or(1.0, |top| lanczos.residual(top));
         limits.report(residual)?;
-        let is_done = is_last || limits.accepts(residual);
+        let is_done = is_last || limits.accepts(residual) || limits.gives_up(products, residual);
         let ahead = if is_done || !is_large { None } else { lanczos.look_ahead() };
         let ahead = ahead.filter(|&(_, forecast)| limits.accepts(CAUTION * forecast));
         if is_done || ahead.is_some() {

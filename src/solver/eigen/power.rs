@@ -22,7 +22,7 @@ pub(super) fn antisymmetric(operator: &mut dyn Operator, mut u: Vec<f64>, limits
             operator.comm().sum_over(u.len(), |i| [(next[i] + value * u[i]).powi(2), next[i] * next[i]]);
         residual = (squared_residual / 2.0).sqrt() / value;
         limits.report(residual)?;
-        if limits.accepts(residual) || products == limits.max_products {
+        if limits.accepts(residual) || products == limits.max_products || limits.gives_up(products, residual) {
             break;
         }
         // (v, S v) is the same pair, turned by a quarter.

@@ -30,12 +30,10 @@ fn path(items: usize) -> Graph {
 
 /// Pure noise, so the top eigenvalue is barely apart and takes many restarts.
 fn noisy(seed: u64, items: usize) -> Graph {
+    let draw = |noise: CounterRng, a: usize, b: usize| noise.normal((a as u64) << 32 | b as u64);
     let noise = CounterRng::new(seed);
     let pairs = (0..items).flat_map(|a| (0..a).map(move |b| (a, b)));
-    graph(
-        items,
-        pairs.filter(|&(a, b)| noise.fork(1).antisymmetric(a, b) > 1.5).map(|(a, b)| (a, b, noise.antisymmetric(a, b))),
-    )
+    graph(items, pairs.filter(|&(a, b)| draw(noise.fork(1), a, b) > 1.5).map(|(a, b)| (a, b, draw(noise, a, b))))
 }
 
 fn random(len: usize) -> Vec<f64> {
@@ -43,7 +41,7 @@ fn random(len: usize) -> Vec<f64> {
 }
 
 fn solve(graph: &Graph, solver: Solver, tol: f64, max_products: usize) -> RealPair {
-    let limits = Limits { tol, max_products, progress: &Progress::default() };
+    let limits = Limits { tol, max_products, patience: None, progress: &Progress::default() };
     top_pair(
         &mut Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess),
         random(graph.len()),
@@ -156,7 +154,7 @@ fn a_budget_or_an_unreachable_tolerance_is_not_called_success() {
 fn a_small_basis_finds_the_same_pair() {
     let graph = noisy(2, 150);
     let usual = solve(&graph, Solver::Lanczos, 1e-10, 5000);
-    let limits = Limits { tol: 1e-10, max_products: 5000, progress: &Progress::default() };
+    let limits = Limits { tol: 1e-10, max_products: 5000, patience: None, progress: &Progress::default() };
     let basis = BasisSizes { vectors: 8, kept_pairs: 2 };
     let parameters = Parameters { symmetry: Symmetry::Antisymmetric, solver: Solver::Lanczos, basis, limits };
     let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
@@ -176,7 +174,7 @@ fn a_ring_with_a_flux_has_top_eigenvalue_cos_flux_over_n() {
         for &items in sizes {
             let ring = graph(items, (0..items).map(|a| (a, (a + 1) % items, if a == 0 { 2.0 } else { 0.0 })));
             let (values, scale) = (phases(&ring), vec![0.5f64.sqrt(); items]);
-            let limits = Limits { tol: 1e-10, max_products: 50_000, progress: &Progress::default() };
+            let limits = Limits { tol: 1e-10, max_products: 50_000, patience: None, progress: &Progress::default() };
             let parameters = Parameters { symmetry: Symmetry::Hermitian, solver, basis: BasisSizes::default(), limits };
             let mut operator = ScaledHermitian::new(&ring.pattern, &values, &scale);
             let pair = top_pair(&mut operator, random(2 * items), parameters).unwrap();

@@ -3,11 +3,11 @@
 //! Eliminating an item would join all its neighbours in a clique. A random tree with the same
 //! expectation stands in for it, so the graph never grows. On chains and trees the factor is exact.
 
-use crate::matrix::Pattern;
+use super::system::System;
 use crate::parallel::vector::inverse_or_zero;
 use crate::parallel::{Communicator, CounterRng};
 
-pub(super) struct Factor {
+pub(crate) struct Factor {
     pivots: Vec<Pivot>,
     /// Each pivot's neighbours, with their shares of its weight.
     shares: Vec<(u32, f64)>,
@@ -21,13 +21,22 @@ struct Pivot {
 
 impl Factor {
     /// Factors the block of the items that this process owns; links that leave it stay on the diagonal.
-    pub fn new(pattern: &Pattern, weight: Option<&[f64]>, prior: f64, comm: &dyn Communicator) -> Self {
+    ///
+    /// The local prior is no Laplacian, but the one with weights w (1 / D_a + 1 / D_b) bounds it and stands in for it.
+    pub fn new(system: System, comm: &dyn Communicator) -> Self {
+        let System { graph, prior, .. } = system;
+        let pattern = &graph.pattern;
+        let local: Vec<f64> = graph.totals.iter().map(|sums| prior.local * inverse_or_zero(sums.weight)).collect();
+        let local = comm.gather(&local);
         let owned = comm.owned(pattern.items());
         let len = owned.len();
         let mut links: Vec<Vec<(u32, f64)>> = vec![Vec::new(); len];
         let mut leaving = vec![0.0; pattern.items()];
         pattern.pairs().for_each(|(a, b, entry)| {
-            let weight = weight.map_or(1.0, |weight| weight[entry]);
+            let mut weight = system.weights().map_or(1.0, |weight| weight[entry]);
+            if prior.local > 0.0 {
+                weight += graph.weight_of(entry) * (local[a] + local[b]);
+            }
             for (item, other) in [(a, b), (b, a)] {
                 if !(owned.contains(&a) && owned.contains(&b)) {
                     leaving[item] += weight;
@@ -37,7 +46,7 @@ impl Factor {
             }
         });
         let mut ground = comm.reduce_scatter(leaving);
-        ground.iter_mut().for_each(|ground| *ground += prior);
+        ground.iter_mut().for_each(|ground| *ground += prior.ridge);
         let mut degree: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue = Queue::default();
         (0..len).rev().for_each(|item| queue.push(degree[item], item));
@@ -65,12 +74,12 @@ impl Factor {
             let linked = running.last().copied().unwrap_or(0.0);
             let inverse = inverse_or_zero(linked + ground[item]);
 
-            let noise = CounterRng::new(item as u64);
+            let rng = CounterRng::new(item as u64);
             for (k, &(other, weight)) in star.iter().enumerate() {
                 ground[other as usize] += weight * inverse * ground[item];
                 if k + 1 < star.len() {
                     let heavier = linked - running[k];
-                    let draw = running[k] + noise.uniform(k as u64) * heavier;
+                    let draw = running[k] + rng.uniform(k as u64) * heavier;
                     let partner = star[running.partition_point(|&sum| sum <= draw).clamp(k + 1, star.len() - 1)].0;
                     for (from, to) in [(other, partner), (partner, other)] {
                         links[from as usize].push((to, weight * heavier * inverse));

@@ -4,11 +4,20 @@
 
 use crate::Result;
 use crate::parallel::pages;
-use crate::parallel::vector::{self, add_scaled, dot};
+use crate::parallel::vector::{self, add_scaled};
 use crate::solver::{Convergence, Limits, Operator, StopReason};
 
 /// A solve has stalled if a window of steps does not shrink the residual by this factor.
 const GAIN_PER_WINDOW: f64 = 1e-3;
+
+/// How the error that is left is measured, from r = b - A x and z = M^-1 r.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Norm {
+    /// sqrt(r . z), which is what the error costs in the objective. Lightly weighted items hardly count.
+    Energy,
+    /// norm(z), in which every item counts alike.
+    Scores,
+}
 
 /// Solves `A x = b`, starting from 0; `precondition(r, z)` solves `M z = r`.
 /// With a `stall_window`, it stops once that many steps gain too little.
@@ -18,19 +27,30 @@ pub(super) fn solve(
     operator: &mut dyn Operator,
     precondition: &dyn Fn(&[f64], &mut [f64]),
     b: &[f64],
+    norm: Norm,
     limits: Limits,
     stall_window: Option<usize>,
 ) -> Result<(Vec<f64>, Convergence)> {
     let len = b.len();
-    let b_norm = operator.comm().norm(b);
     // `work` holds z, and then A p.
     let [mut x, mut r, mut p, mut work] = [(); 4].map(|()| pages::zeroed(len));
     r.copy_from_slice(b);
     let mut products = 0;
-    let mut residual = f64::from(b_norm > 0.0);
+    let mut first_error = None;
+    let mut residual;
     let mut residual_before_window = 1.0;
     let mut last_rho = f64::INFINITY;
     let stop = loop {
+        // z = M^-1 r, less its mean; rho = r . z
+        precondition(&r, &mut work);
+        let [z_sum] = operator.comm().sum_over(len, |i| [work[i]]);
+        let z_mean = z_sum / operator.order() as f64;
+        let [rho, z_squared] =
+            operator.comm().sum_over(len, |i| [r[i] * (work[i] - z_mean), (work[i] - z_mean).powi(2)]);
+
+        let error = if norm == Norm::Energy { rho.abs().sqrt() } else { z_squared.sqrt() };
+        residual = error * vector::inverse_or_zero(*first_error.get_or_insert(error));
+        limits.report(residual)?;
         if limits.accepts(residual) {
             break StopReason::Converged;
         }
@@ -43,12 +63,6 @@ pub(super) fn solve(
             }
             residual_before_window = residual;
         }
-
-        // z = M^-1 r, less its mean; rho = r . z
-        precondition(&r, &mut work);
-        let [r_dot_z, z_sum, r_sum] = operator.comm().sum_over(len, |i| [r[i] * work[i], work[i], r[i]]);
-        let z_mean = z_sum / operator.order() as f64;
-        let rho = r_dot_z - z_mean * r_sum;
 
         // p = z + beta p, with beta = rho / last rho
         let beta = rho / last_rho;
@@ -64,13 +78,11 @@ pub(super) fn solve(
         }
 
         // x += alpha p; r -= alpha A p
-        let [r_squared] = operator.comm().total(vector::update([&mut x, &mut r], |range, [x, r]| {
+        vector::update([&mut x, &mut r], |range, [x, r]| {
             add_scaled(x, alpha, &p[range.clone()]);
             add_scaled(r, -alpha, &work[range]);
-            [dot(r, r)]
-        }));
-        residual = r_squared.sqrt() / b_norm;
-        limits.report(residual)?;
+            []
+        });
     };
     Ok((x, Convergence::new(stop, residual, products)))
 }

@@ -29,11 +29,14 @@ fn a_long_thin_laplacian_takes_few_products() {
             (rhs[a], rhs[b]) = (rhs[a] + (truth[a] - truth[b]), rhs[b] + (truth[b] - truth[a]));
         }
         add_scaled(&mut rhs, prior, &truth);
-        let mut laplacian =
-            Laplacian::new(&band.pattern, None, band.totals.iter().map(|sums| sums.weight).collect(), prior);
-        let limits = Limits { tol: 1e-13, max_products: 300, progress: &Progress::default() };
-        let (x, record) = laplacian.solve(&SingleProcess, rhs, limits).unwrap();
-        assert!(record.converged && laplacian.is_factored(), "{record:?}");
+        let degree: Vec<f64> = band.totals.iter().map(|sums| sums.weight).collect();
+        let prior = Prior::ridge(prior);
+        let system = System { graph: &band, curvature: None, degree: &degree, prior, is_stiff: false };
+        let mut kept = Reusable::default();
+        let mut laplacian = Laplacian::new(system, &mut kept, &SingleProcess);
+        let limits = Limits { tol: 1e-13, max_products: 300, patience: None, progress: &Progress::default() };
+        let (x, record) = laplacian.solve(&SingleProcess, rhs, Norm::Energy, limits).unwrap();
+        assert!(record.converged && kept.is_factored(), "{record:?}");
         assert!(x.iter().zip(&truth).all(|(x, truth)| (x - truth).abs() < 1e-6));
     }
 }

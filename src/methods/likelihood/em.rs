@@ -1,0 +1,149 @@
+//! Expectation-maximization for margins with outliers.
+//!
+//! Each round finds every comparison's probability of being good, and takes a least-squares step with those weights.
+//! It starts from least squares, whose wide noise lets it narrow down gradually.
+
+use super::least_squares::Pilot;
+use super::loss::LossTerms;
+use super::mixture::{Mixture, Range, gaussian_log_density};
+use super::newton::Newton;
+use super::{prior, relocate};
+use crate::Result;
+use crate::methods::Problem;
+use crate::methods::statistics::SufficientStatistics;
+use crate::parallel::vector;
+use crate::solver::Convergence;
+use crate::solver::laplacian::Prior;
+
+const MOST_ROUNDS: usize = 1000;
+
+/// After this many rounds only the scores change, and by small steps, which cannot go round in circles.
+const FREE_ROUNDS: usize = 150;
+
+/// The factor by which a step shrinks its own error. The next round's weights differ anyway.
+const STEP_ACCURACY: f64 = 0.03;
+
+/// While outliers still pass for noise, the ridge of least squares would shrink the scores to nothing. This share of it
+/// only keeps the system well posed.
+const FAINT: f64 = 1e-3;
+
+/// The noise variance stays above this share of the scores' variance, where rounding error begins.
+const LEAST_VARIANCE: f64 = 1e-12;
+
+/// Outliers that leave less than this share of the variance need no test of their likelihood.
+const EVIDENT_NARROWING: f64 = 0.5;
+
+/// From this share of good margins, the rounds go on only if there is evidence of outliers.
+const NEARLY_ALL: f64 = 0.97;
+
+/// The relative change at which the prior has settled.
+const SETTLED_PRIOR: f64 = 0.02;
+
+/// Moves the pilot's scores to the robust ones. `variance` is the pilot's.
+pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mixture, Convergence)> {
+    let Pilot { newton, statistics, choice, .. } = pilot;
+    let problem = newton.problem;
+    let items = problem.graph.items() as f64;
+    let estimates_ridge = problem.options.prior.is_none() && choice.prior.is_none();
+    if estimates_ridge {
+        newton.prior = pilot.prior.times(FAINT);
+    }
+    // The rounds converge linearly, and long after the scores have stopped moving by any share of their error.
+    let tol = problem.options.tol.sqrt();
+    let mut mixture = range.mixture(0.5, variance);
+    let mut change = 1.0;
+    let mut has_narrowed = false;
+    let mut has_evidence = false;
+    newton.vary_curvature();
+    for round in 0..MOST_ROUNDS {
+        newton.linearize(loss(mixture));
+        if round < FREE_ROUNDS && newton.has_budget() && relocate::lost_items(newton, mixture) {
+            newton.linearize(loss(mixture));
+        }
+        if !newton.has_budget() {
+            break;
+        }
+        let descent = newton.descent();
+        let step = newton.step(&descent, newton.accuracy_for(STEP_ACCURACY))?;
+        newton.advance(&step, 1.0);
+        if newton.is_starved {
+            break;
+        }
+
+        let size = problem.comm.norm(&newton.scores);
+        let last = mixture;
+        let last_prior = newton.prior;
+        if round < FREE_ROUNDS {
+            let good = newton.total(|terms| terms.curvature) / statistics.weight;
+            let misfit = newton.total(|terms| terms.misfit) - newton.dot(&descent, &step);
+            // The step is rough, so the residuals shrink by no more than its accuracy.
+            let least = (LEAST_VARIANCE * size * size / items).max((STEP_ACCURACY * last.noise).powi(2));
+            let good_variance = statistics.variance(misfit, good).unwrap_or(0.0).max(least);
+            mixture = range.mixture(good, good_variance);
+            has_narrowed |= mixture.is_near(last);
+            if let Some(chosen) = choice.prior {
+                // Outliers shrank the scores that it was chosen for by the share of good margins.
+                newton.prior = chosen.times(mixture.good.powi(2) * good_variance / variance);
+            } else if estimates_ridge && has_narrowed {
+                newton.prior = Prior::ridge(prior::ridge_for_margins(newton, good_variance));
+            } else if estimates_ridge {
+                newton.prior = pilot.prior.times(FAINT * good_variance / variance);
+            }
+        }
+        change = problem.comm.norm(&step.scores) * vector::inverse_or_zero(size.max(mixture.noise));
+        if has_collapsed(problem, mixture) {
+            return Ok((mixture, newton.record(true, change)));
+        }
+        // Without outliers their share would creep to 0 for hundreds of rounds.
+        if mixture.good > NEARLY_ALL && !is_narrow(mixture, variance) && !has_evidence {
+            has_evidence = outliers_are_evident(newton, statistics, mixture);
+            if !has_evidence {
+                return Ok((mixture, newton.record(true, change)));
+            }
+        }
+        let prior_change = (newton.prior.ridge - last_prior.ridge).abs();
+        let prior_has_settled = prior_change <= SETTLED_PRIOR * newton.prior.ridge + tol * statistics.weight / items;
+        if change <= tol && mixture.is_near(last) && prior_has_settled {
+            return Ok((mixture, newton.record(true, change)));
+        }
+    }
+    Ok((mixture, newton.record(false, change.max(tol))))
+}
+
+/// Whether the noise is clearly less than that of least squares, which has this `variance`.
+pub(super) fn is_narrow(mixture: Mixture, variance: f64) -> bool {
+    mixture.noise.powi(2) <= EVIDENT_NARROWING * variance
+}
+
+/// Whether the mixture beats a single Gaussian by more than the Bayesian information criterion asks
+/// for two more fitted numbers: the share of outliers, and their range.
+pub(super) fn outliers_are_evident(newton: &Newton, statistics: &SufficientStatistics, mixture: Mixture) -> bool {
+    let Problem { graph, comm, .. } = *newton.problem;
+    let scores = &*comm.gather(&newton.scores);
+    let home = newton.home;
+    let [mixed, squares] = graph.sum(comm, |a, b, entry| {
+        let residual = graph.margin[entry] - graph.gap(scores, home, (a, b, entry));
+        [mixture.log_density(residual), residual * residual]
+            .map(|term| term * graph.weight_of(entry) / statistics.weight)
+    });
+    (mixed - gaussian_log_density(squares.sqrt())) * statistics.size > statistics.size.ln()
+}
+
+/// Whether fewer margins count as good than there are scores to fit. The mixture then describes nothing.
+pub(super) fn has_collapsed(problem: &Problem, mixture: Mixture) -> bool {
+    good_an_item(problem, mixture) < 1.0
+}
+
+pub(super) fn good_an_item(Problem { graph, comm, .. }: &Problem, mixture: Mixture) -> f64 {
+    let [entries] = comm.total([graph.margin.len() as f64]);
+    mixture.good * entries / (graph.items() - 1) as f64
+}
+
+fn loss(mixture: Mixture) -> impl Fn(f64, f64, f64) -> LossTerms + Sync {
+    #[inline(always)]
+    move |gap, margin, weight| {
+        let residual = margin - gap;
+        let curvature = weight * mixture.probability_good(residual);
+        LossTerms { curvature, descent: curvature * residual, misfit: curvature * residual * residual }
+    }
+}
