@@ -48,6 +48,7 @@ fn solve(
         return Ok((no_answer(h, method, 0.0, Convergence::EXACT), 0.0));
     }
     let d = Degrees::new(h, method);
+    // The solver gives phi in real arithmetic, as (u + iv) / sqrt(2).
     let phi = top_eigenvector(&h.pattern, &h.margin, d.inverse_root.as_deref(), comm, options, limits)?;
     let RealPair { value, u, v, convergence } = phi;
     // Step 1: rotate psi.
@@ -57,7 +58,7 @@ fn solve(
     let alignment = alignment(&d, &u, &v, rotation, comm, items);
     // Step 2: x = D Re psi.
     let raw_scores = raw_scores(&d, &u, v, rotation);
-    // Step 3: margin units. The scores take the memory of u.
+    // Step 3: centre x, and scale it to margin units. The scores take the memory of u.
     let mut scores = u;
     scores.copy_from_slice(&raw_scores);
     let explained = margin_units::rescale(h, comm, &mut scores);

@@ -13,10 +13,13 @@ use super::small_svd::{Triplet, singular_triplets};
 use crate::parallel::{Communicator, pages};
 use crate::solver::Operator;
 
+/// The diagonal: q' S q = 0 for every real q.
+const ALPHA: f64 = 0.0;
+
 pub(super) struct Antisymmetric<'a> {
     pub(super) basis: Basis<'a>,
-    /// `coupling[k][l]` is B's entry for vectors 2k + 1 and 2l.
-    pub(super) coupling: Vec<Vec<f64>>,
+    /// `projection[k][l]` is B's entry for vectors 2k + 1 and 2l.
+    pub(super) projection: Vec<Vec<f64>>,
     /// The length that the next vector had before it was normalized.
     beta: f64,
     beta_before: f64,
@@ -25,20 +28,25 @@ pub(super) struct Antisymmetric<'a> {
 impl<'a> Antisymmetric<'a> {
     pub fn new(basis: Basis<'a>) -> Self {
         let half = basis.capacity() / 2;
-        Self { basis, coupling: vec![vec![0.0; half + 1]; half], beta: 0.0, beta_before: 0.0 }
+        Self { basis, projection: vec![vec![0.0; half + 1]; half], beta: 0.0, beta_before: 0.0 }
     }
 
     /// The terms of S q_j that B already holds: one, or after a restart one for each kept pair.
     fn known_terms(&self) -> Vec<(usize, f64)> {
         let j = self.len();
         match j % 2 {
-            0 => (0..j / 2).map(|k| (2 * k + 1, self.coupling[k][j / 2])).filter(|&(_, share)| share != 0.0).collect(),
-            _ => vec![(j - 1, -self.coupling[j / 2][j / 2])],
+            0 => (0..j / 2)
+                .map(|k| (2 * k + 1, self.projection[k][j / 2]))
+                .filter(|&(_, coefficient)| coefficient != 0.0)
+                .collect(),
+            _ => vec![(j - 1, -self.projection[j / 2][j / 2])],
         }
     }
 
     fn ritz_pairs_of(&self, vectors: usize) -> Vec<Triplet> {
-        singular_triplets(self.coupling[..vectors / 2].iter().map(|row| row[..vectors.div_ceil(2)].to_vec()).collect())
+        singular_triplets(
+            self.projection[..vectors / 2].iter().map(|row| row[..vectors.div_ceil(2)].to_vec()).collect(),
+        )
     }
 }
 
@@ -52,9 +60,10 @@ impl Factorization for Antisymmetric<'_> {
         // w = S q_j
         self.basis.multiply(operator);
         // w += beta_(j-1) q_(j-1), beta_j = norm(w), and q_(j+1) = w / beta_j
-        let step = self.basis.append(operator.comm(), &self.known_terms(), 0.0);
+        let step = self.basis.append(operator.comm(), &self.known_terms(), ALPHA);
 
-        self.coupling[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { step.beta } else { -step.beta };
+        // Of q_j and q_(j+1), the odd one gives B's row and the even one its column.
+        self.projection[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { step.beta } else { -step.beta };
         self.beta_before = if j == 0 { step.beta } else { self.beta };
         self.beta = step.beta;
         step
@@ -65,7 +74,7 @@ impl Factorization for Antisymmetric<'_> {
     }
 
     fn residual(&self, pair: &Triplet) -> f64 {
-        self.beta * last_share(pair) / (2f64.sqrt() * pair.value)
+        self.beta * last_coefficient(pair) / (2f64.sqrt() * pair.value)
     }
 
     /// The next vector needs no product to join in, since the diagonal is zero. The forecast is the residual after
@@ -73,42 +82,51 @@ impl Factorization for Antisymmetric<'_> {
     fn look_ahead(&self) -> Option<(Triplet, f64)> {
         let pair = self.ritz_pairs_of(self.len() + 1).into_iter().next()?;
         let rms_beta = self.beta_before.hypot(self.beta) / 2f64.sqrt();
-        let forecast = last_share(&pair) * (self.beta_before / pair.value) * (rms_beta / pair.value);
+        let forecast = last_coefficient(&pair) * (self.beta_before / pair.value) * (rms_beta / pair.value);
         Some((pair, forecast))
     }
 
-    /// The more accurate vector comes first.
+    /// phi = sum_j i^j s_j q_j, where s is the small problem's eigenvector: the even vectors build the real part, and
+    /// the odd ones the imaginary part. The triplet's vectors are those two halves of s, with the signs of i^j in them.
+    ///
+    /// The more accurate part comes first, as `u`.
     /// After a single product there is no pair, and the two vectors so far are the best guess.
-    fn expand(mut self, comm: &dyn Communicator, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>) {
+    fn ritz_vectors(
+        mut self,
+        comm: &dyn Communicator,
+        pair: Option<&Triplet>,
+        both: bool,
+    ) -> (f64, Vec<f64>, Vec<f64>) {
         let guess = Triplet { value: self.beta, left: vec![1.0], right: vec![1.0] };
         let pair = pair.unwrap_or(&guess);
         // (v, -u) is the same pair as (u, v), turned by a quarter.
         let (first, sign) = if ends_odd(pair) { (1, -1.0) } else { (0, 1.0) };
         let mut u = self.basis.take_spare_vector();
         let mut v = pages::zeroed(u.len());
-        self.basis.unit_combination(comm, &shares(pair, first, 1.0), &mut u);
+        self.basis.unit_combination(comm, &coefficients(pair, first, 1.0), &mut u);
         if both {
-            self.basis.unit_combination(comm, &shares(pair, 1 - first, sign), &mut v);
+            self.basis.unit_combination(comm, &coefficients(pair, 1 - first, sign), &mut v);
         }
         (pair.value, u, v)
     }
 
     /// The basis must be of even length.
     fn restart(&mut self, kept: &[Triplet]) {
-        let vectors: Vec<_> = kept.iter().flat_map(|pair| [shares(pair, 0, 1.0), shares(pair, 1, 1.0)]).collect();
+        let vectors: Vec<_> =
+            kept.iter().flat_map(|pair| [coefficients(pair, 0, 1.0), coefficients(pair, 1, 1.0)]).collect();
         self.basis.restart(&vectors);
-        self.coupling.iter_mut().for_each(|row| row.fill(0.0));
+        self.projection.iter_mut().for_each(|row| row.fill(0.0));
         for (k, pair) in kept.iter().enumerate() {
-            self.coupling[k][k] = pair.value;
-            self.coupling[k][kept.len()] = -self.beta * pair.left[pair.left.len() - 1];
+            self.projection[k][k] = pair.value;
+            self.projection[k][kept.len()] = -self.beta * pair.left[pair.left.len() - 1];
         }
     }
 }
 
-/// The even or the odd basis vectors, each with its share in a Ritz pair times `sign`.
-fn shares(pair: &Triplet, parity: usize, sign: f64) -> Vec<(usize, f64)> {
-    let shares = if parity == 0 { &pair.right } else { &pair.left };
-    (parity..).step_by(2).zip(shares.iter().map(|share| sign * share)).collect()
+/// The even or the odd basis vectors, each with its coefficient in a Ritz pair times `sign`.
+fn coefficients(pair: &Triplet, parity: usize, sign: f64) -> Vec<(usize, f64)> {
+    let coefficients = if parity == 0 { &pair.right } else { &pair.left };
+    (parity..).step_by(2).zip(coefficients.iter().map(|coefficient| sign * coefficient)).collect()
 }
 
 /// Whether the last basis vector that a Ritz pair draws on is an odd one.
@@ -116,8 +134,8 @@ fn ends_odd(pair: &Triplet) -> bool {
     pair.left.len() == pair.right.len()
 }
 
-/// The size of that vector's share in the pair.
-fn last_share(pair: &Triplet) -> f64 {
-    let shares = if ends_odd(pair) { &pair.left } else { &pair.right };
-    shares[shares.len() - 1].abs()
+/// The size of that vector's coefficient in the pair.
+fn last_coefficient(pair: &Triplet) -> f64 {
+    let coefficients = if ends_odd(pair) { &pair.left } else { &pair.right };
+    coefficients[coefficients.len() - 1].abs()
 }

@@ -21,7 +21,7 @@ const OVERLAP_PER_TOL: f64 = 30.0;
 const MOST_OVERLAP: f64 = 1e-9;
 
 /// The items that a restart rotates at a time: their part of the whole basis should fit in a level 2 cache.
-const ROTATED: usize = 1024;
+const RESTART_BLOCK: usize = 1024;
 
 /// The numbers in a vector. A complex one is two `f64`s, the real part first.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,12 +36,12 @@ pub(super) struct Basis<'a> {
     len: usize,
     field: Field,
     norm_estimate: f64,
-    /// A random blend of the basis. One dot product with it measures a new vector's loss of
+    /// A random combination of the basis. One dot product with it measures a new vector's loss of
     /// orthogonality, so the whole basis is read only when that loss matters.
     sketch: Vec<f64>,
     allowed_overlap: f64,
-    /// The recurrence passes the loss on from two vectors, so both must be cleaned.
-    clean_next: bool,
+    /// The recurrence passes the loss on from two vectors, so the one after a reorthogonalized vector is too.
+    must_reorthogonalize: bool,
     is_restarted: bool,
 }
 
@@ -74,7 +74,7 @@ impl<'a> Basis<'a> {
             norm_estimate: 0.0,
             sketch: start,
             allowed_overlap: (tol / OVERLAP_PER_TOL).min(MOST_OVERLAP),
-            clean_next: false,
+            must_reorthogonalize: false,
             is_restarted: false,
         }
     }
@@ -100,14 +100,16 @@ impl<'a> Basis<'a> {
         comm.dot(self.vectors[self.len], self.vectors[self.len + 1])
     }
 
-    /// Makes q_(j+1) from w, whose `known` terms are each a vector and its share. `alpha` is that of q_j.
+    /// Makes q_(j+1) from w, whose `known` terms are each a vector and its coefficient. `alpha` is q_j* S q_j.
     pub fn append(&mut self, comm: &dyn Communicator, known: &[(usize, f64)], alpha: f64) -> Step {
         // w -= the known terms, and beta = norm(w)
         let (mut beta, overlap) = self.subtract(comm, known);
         self.norm_estimate = self.norm_estimate.max(beta).max(alpha.abs());
         // w -= Q Q* w, which only rounding makes necessary
-        if overlap > self.allowed_overlap * beta || self.clean_next {
+        if overlap > self.allowed_overlap * beta || self.must_reorthogonalize {
             beta = self.reorthogonalize(comm, beta);
+            let was_first_of_two = !self.must_reorthogonalize;
+            self.must_reorthogonalize = was_first_of_two;
         }
         // q_(j+1) = w / beta
         let invariant = beta <= BREAKDOWN * self.norm_estimate;
@@ -120,7 +122,7 @@ impl<'a> Basis<'a> {
     fn subtract(&mut self, comm: &dyn Communicator, known: &[(usize, f64)]) -> (f64, f64) {
         let (kept, later) = self.vectors.split_at_mut(self.len + 1);
         let [squared, re, im] = comm.total(vector::update([&mut *later[0]], |range, [w]| {
-            known.iter().for_each(|&(i, share)| add_scaled(w, -share, &kept[i][range.clone()]));
+            known.iter().for_each(|&(i, coefficient)| add_scaled(w, -coefficient, &kept[i][range.clone()]));
             let [re, im] = self.field.dot(&self.sketch[range], w);
             [dot(w, w), re, im]
         }));
@@ -129,23 +131,24 @@ impl<'a> Basis<'a> {
 
     /// Returns the new norm of w, which was `norm`.
     fn reorthogonalize(&mut self, comm: &dyn Communicator, norm: f64) -> f64 {
-        self.clean_next = !self.clean_next;
         let remaining = self.orthogonalize(comm);
         if remaining < SECOND_PASS_BELOW * norm { self.orthogonalize(comm) } else { remaining }
     }
 
-    /// Removes from w its share of all kept vectors, of both parities, and returns its length.
+    /// Gram-Schmidt against all kept vectors; against those of w's own parity alone it fails. Returns norm(w).
     fn orthogonalize(&mut self, comm: &dyn Communicator) -> f64 {
         let field = self.field;
         let (kept, later) = self.vectors.split_at_mut(self.len + 1);
         let per_block: Vec<Vec<f64>> = (later[0].par_chunks(BLOCK).enumerate())
             .map(|(block, w)| kept.iter().flat_map(|q| field.dot(&q[block * BLOCK..][..w.len()], w)).collect())
             .collect();
-        let mut shares = vec![0.0; 2 * kept.len()];
-        per_block.iter().for_each(|block| add_scaled(&mut shares, 1.0, block));
-        comm.sum(&mut shares);
+        let mut coefficients = vec![0.0; 2 * kept.len()];
+        per_block.iter().for_each(|block| add_scaled(&mut coefficients, 1.0, block));
+        comm.sum(&mut coefficients);
         let [squared] = comm.total(vector::update([&mut *later[0]], |range, [w]| {
-            kept.iter().zip(shares.as_chunks().0).for_each(|(q, &share)| field.subtract(w, share, &q[range.clone()]));
+            kept.iter()
+                .zip(coefficients.as_chunks().0)
+                .for_each(|(q, &coefficient)| field.subtract(w, coefficient, &q[range.clone()]));
             [dot(w, w)]
         }));
         squared.sqrt()
@@ -153,10 +156,10 @@ impl<'a> Basis<'a> {
 
     /// Multiplies w by `factor`, and adds the result to the sketch.
     fn scale_next(&mut self, factor: f64) {
-        let share = blend(self.len + 1);
+        let coefficient = sketch_coefficient(self.len + 1);
         vector::update([&mut *self.vectors[self.len + 1], &mut self.sketch], |_, [w, sketch]| {
             w.iter_mut().for_each(|entry| *entry *= factor);
-            add_scaled(sketch, share, w);
+            add_scaled(sketch, coefficient, w);
             []
         });
     }
@@ -166,10 +169,11 @@ impl<'a> Basis<'a> {
         std::mem::take(&mut self.sketch)
     }
 
-    /// Sets `sum` to these vectors times their shares, at length 1.
-    pub fn unit_combination(&self, comm: &dyn Communicator, shares: &[(usize, f64)], sum: &mut [f64]) {
+    /// Sets `sum` to these vectors times their coefficients, at length 1.
+    pub fn unit_combination(&self, comm: &dyn Communicator, coefficients: &[(usize, f64)], sum: &mut [f64]) {
         vector::update([sum], |range, [sum]| {
-            let terms: Vec<_> = shares.iter().map(|&(j, share)| (share, &self.vectors[j][range.clone()])).collect();
+            let terms: Vec<_> =
+                coefficients.iter().map(|&(j, coefficient)| (coefficient, &self.vectors[j][range.clone()])).collect();
             vector::combine(sum, &terms);
             []
         });
@@ -179,22 +183,23 @@ impl<'a> Basis<'a> {
     /// Thick restart: the basis becomes the `kept` combinations of its vectors, and then the next vector.
     pub fn restart(&mut self, kept: &[Vec<(usize, f64)>]) {
         let old_len = self.len;
-        let mut blocks: Vec<_> = self.sketch.chunks_mut(ROTATED).map(|sketch| (sketch, Vec::new())).collect();
+        let mut blocks: Vec<_> = self.sketch.chunks_mut(RESTART_BLOCK).map(|sketch| (sketch, Vec::new())).collect();
         for vector in &mut self.vectors {
-            blocks.iter_mut().zip(vector.chunks_mut(ROTATED)).for_each(|((_, parts), part)| parts.push(part));
+            blocks.iter_mut().zip(vector.chunks_mut(RESTART_BLOCK)).for_each(|((_, parts), part)| parts.push(part));
         }
-        let room = || vec![[0.0; ROTATED]; kept.len() + 1];
+        let room = || vec![[0.0; RESTART_BLOCK]; kept.len() + 1];
         blocks.into_par_iter().for_each_init(room, |rotated, (sketch, mut parts)| {
             let len = sketch.len();
-            for (shares, sum) in kept.iter().zip(rotated.iter_mut()) {
-                let terms: Vec<_> = shares.iter().map(|&(old, share)| (share, &*parts[old])).collect();
+            for (coefficients, sum) in kept.iter().zip(rotated.iter_mut()) {
+                let terms: Vec<_> =
+                    coefficients.iter().map(|&(old, coefficient)| (coefficient, &*parts[old])).collect();
                 vector::combine(&mut sum[..len], &terms);
             }
             rotated[kept.len()][..len].copy_from_slice(parts[old_len]);
             sketch.fill(0.0);
             for (j, (part, new)) in parts.iter_mut().zip(rotated).enumerate() {
                 part.copy_from_slice(&new[..len]);
-                add_scaled(sketch, blend(j), new);
+                add_scaled(sketch, sketch_coefficient(j), new);
             }
         });
         self.len = kept.len();
@@ -223,8 +228,8 @@ impl Field {
     }
 }
 
-/// Vector `j`'s share in the sketch: irregular, so that overlaps do not cancel, and never small.
-fn blend(j: usize) -> f64 {
+/// Vector `j`'s coefficient in the sketch: irregular, so that overlaps do not cancel, and never small.
+fn sketch_coefficient(j: usize) -> f64 {
     let draw = CounterRng::new(0).uniform(j as u64) - 0.5;
     draw * 2.0 + 0.5f64.copysign(draw)
 }

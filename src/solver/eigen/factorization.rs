@@ -25,7 +25,7 @@ pub(super) trait Factorization {
     }
 
     /// The value and the vectors `u` and `v` of a Ritz pair. `v` may be left out unless `both`.
-    fn expand(self, comm: &dyn Communicator, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>);
+    fn ritz_vectors(self, comm: &dyn Communicator, pair: Option<&Triplet>, both: bool) -> (f64, Vec<f64>, Vec<f64>);
 
     /// Thick restart: the basis becomes the vectors of `kept` and then the next vector.
     fn restart(&mut self, kept: &[Triplet]);

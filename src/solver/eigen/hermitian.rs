@@ -41,7 +41,8 @@ impl Factorization for Hermitian<'_> {
         let alpha = self.basis.diagonal(operator.comm());
         self.set(j, j, alpha);
         // w -= beta_(j-1) q_(j-1) + alpha_j q_j, beta_j = norm(w), and q_(j+1) = w / beta_j
-        let known: Vec<_> = self.projection[j].iter().copied().enumerate().filter(|&(_, share)| share != 0.0).collect();
+        let known: Vec<_> =
+            self.projection[j].iter().copied().enumerate().filter(|&(_, coefficient)| coefficient != 0.0).collect();
         let step = self.basis.append(operator.comm(), &known, alpha);
         self.set(j, j + 1, step.beta);
         self.beta = step.beta;
@@ -56,16 +57,16 @@ impl Factorization for Hermitian<'_> {
         (self.beta * pair.left[self.len() - 1] / pair.value).abs().min(1.0)
     }
 
-    fn expand(mut self, comm: &dyn Communicator, pair: Option<&Triplet>, _: bool) -> (f64, Vec<f64>, Vec<f64>) {
+    fn ritz_vectors(mut self, comm: &dyn Communicator, pair: Option<&Triplet>, _: bool) -> (f64, Vec<f64>, Vec<f64>) {
         let pair = pair.expect("one product gives a Ritz pair");
         let mut phi = self.basis.take_spare_vector();
-        self.basis.unit_combination(comm, &shares(pair), &mut phi);
+        self.basis.unit_combination(comm, &coefficients(pair), &mut phi);
         (pair.value, phi, Vec::new())
     }
 
     fn restart(&mut self, kept: &[Triplet]) {
         let last = self.len() - 1;
-        self.basis.restart(&kept.iter().map(shares).collect::<Vec<_>>());
+        self.basis.restart(&kept.iter().map(coefficients).collect::<Vec<_>>());
         self.projection.iter_mut().for_each(|row| row.fill(0.0));
         for (k, pair) in kept.iter().enumerate() {
             self.set(k, k, pair.value);
@@ -74,7 +75,7 @@ impl Factorization for Hermitian<'_> {
     }
 }
 
-/// The basis vectors, each with its share in a Ritz vector.
-fn shares(pair: &Triplet) -> Vec<(usize, f64)> {
+/// The basis vectors, each with its coefficient in a Ritz vector.
+fn coefficients(pair: &Triplet) -> Vec<(usize, f64)> {
     pair.left.iter().copied().enumerate().collect()
 }

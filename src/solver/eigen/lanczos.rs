@@ -5,18 +5,19 @@ use super::basis::{Basis, Field};
 use super::factorization::Factorization;
 use super::hermitian::Hermitian;
 use super::pair::{Candidate, Symmetry};
+use super::small_svd::Triplet;
 use crate::Result;
 use crate::parallel::pages;
 use crate::solver::{Limits, Operator};
 
 /// From this order a product costs more than the small problem, so every one that can be saved is.
-const LARGE: usize = 5000;
+const LARGE_ORDER: usize = 5000;
 
 /// Below that order the small problem is solved only after so many products.
 const TEST_EVERY: usize = 4;
 
 /// A forecast that proves too low costs a fresh start.
-const CAUTION: f64 = 1.05;
+const FORECAST_SAFETY: f64 = 1.05;
 
 /// How much Lanczos keeps in memory.
 #[derive(Clone, Copy)]
@@ -68,7 +69,7 @@ fn run(
     limits: Limits,
     needs_v: bool,
 ) -> Result<Candidate> {
-    let is_large = operator.order() >= LARGE;
+    let is_large = operator.order() >= LARGE_ORDER;
     let mut products = 0;
     loop {
         let step = lanczos.extend(operator);
@@ -84,15 +85,20 @@ fn run(
         let residual = ritz.first().map_or(1.0, |top| lanczos.residual(top));
         limits.report(residual)?;
         let is_done = is_last || limits.accepts(residual) || limits.gives_up(products, residual);
-        let ahead = if is_done || !is_large { None } else { lanczos.look_ahead() };
-        let ahead = ahead.filter(|&(_, forecast)| limits.accepts(CAUTION * forecast));
-        if is_done || ahead.is_some() {
-            let top = ahead.as_ref().map_or(ritz.first(), |(top, _)| Some(top));
-            let (value, u, v) = lanczos.expand(operator.comm(), top, needs_v);
+        let early = if is_done || !is_large { None } else { early_answer(&lanczos, limits) };
+        if is_done || early.is_some() {
+            let top = early.as_ref().or(ritz.first());
+            let (value, u, v) = lanczos.ritz_vectors(operator.comm(), top, needs_v);
             return Ok(Candidate { value, u, v, residual, products });
         }
         if is_full {
             lanczos.restart(&ritz[..kept]);
         }
     }
+}
+
+/// Saves the last product, if the pair that it would confirm is forecast to pass the driver's check.
+fn early_answer(lanczos: &impl Factorization, limits: Limits) -> Option<Triplet> {
+    let (pair, forecast) = lanczos.look_ahead()?;
+    limits.accepts(FORECAST_SAFETY * forecast).then_some(pair)
 }

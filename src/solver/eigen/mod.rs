@@ -3,13 +3,18 @@
 //! With phi = (u + iv) / sqrt(2), the eigenproblem iS phi = s phi reads S u = s v and S v = -s u,
 //! so real arithmetic is enough for the first.
 //!
-//! | File | Job |
+//! The steps of a solve, in the order in which they run:
+//!
+//! | Step | Where |
 //! |---|---|
-//! | `driver` | perturbs the start, runs an iteration, and recomputes its residual |
-//! | `lanczos`, `power` | the iterations; Lanczos extends, tests and restarts a `factorization` |
-//! | `antisymmetric`, `hermitian` | the two factorizations: each has its recurrence and its small problem |
-//! | `basis` | breakdown, reorthogonalization and the rotation of a restart |
-//! | `scaled` | the two matrices as operators |
+//! | Perturb the start, so that it cannot miss the top pair | `driver::top_pair_near` |
+//! | Extend, test and restart until the estimated residual is small | `lanczos::run`, or `power` |
+//! | One product with S | `scaled` |
+//! | The recurrence, and the small problem | `extend` and `ritz_pairs` in `antisymmetric` and `hermitian` |
+//! | Reorthogonalize, and notice a breakdown | `basis::Basis::append` |
+//! | Thick restart | `restart` in those three files |
+//! | Build phi from the small problem's vector | `ritz_vectors` in `antisymmetric` and `hermitian` |
+//! | Recompute the residual, and start afresh if it falls short | `driver::top_pair` |
 
 mod antisymmetric;
 mod basis;

@@ -2,7 +2,7 @@
 
 use crate::parallel::vector::{dot, inverse_or_zero};
 
-/// `B right = value left`.
+/// `B right = value left`. A Ritz pair is kept as one: its value, and its coefficients in the basis.
 #[derive(Clone)]
 pub(super) struct Triplet {
     pub value: f64,

@@ -99,8 +99,8 @@ fn the_lanczos_identity_holds_before_and_after_a_restart() {
             operator.apply(lanczos.basis.vectors[j], &mut miss);
             for i in 0..=capacity {
                 let entry = match (i % 2, j % 2) {
-                    (1, 0) => lanczos.coupling[i / 2][j / 2],
-                    (0, 1) => -lanczos.coupling[j / 2][i / 2],
+                    (1, 0) => lanczos.projection[i / 2][j / 2],
+                    (0, 1) => -lanczos.projection[j / 2][i / 2],
                     _ => 0.0,
                 };
                 add_scaled(&mut miss, -entry, lanczos.basis.vectors[i]);
