@@ -50,6 +50,9 @@ pub mod model;
 pub mod diagnostics;
 #[doc(hidden)]
 pub use fit::stages;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub use output::page::Page;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -34,7 +34,7 @@ fn rank(world: &World, args: &Args) -> Result<Option<Finished>> {
 
 /// Open MPI gives a process a terminal even under `> ranking.csv`, which would then hold a table of the first rows.
 fn refuse_screen(args: &Args) -> Result<()> {
-    if args.output.is_for_screen() {
+    if args.output.to.is_for_screen() {
         return Err(Error::usage("--distributed cannot tell whether standard output is a screen or a file")
             .with_help("add -o FILE, --format csv or --format table"));
     }

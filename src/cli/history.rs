@@ -4,7 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::method_args::FitArgs;
-use super::output_args::{OutputArgs, check_plot_name};
+use super::output_args::check_plot_name;
+use super::page_args::PageArgs;
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, warn};
 use crate::output::file::{check_outputs, write_to};
@@ -20,6 +21,7 @@ const LEADERS: usize = 5;
 #[command(after_help = "Examples:
   skewrank history games.csv --date date -o history.csv --plot leaders.svg
   skewrank history games.csv --date date --home --item Brazil --item Spain --plot two.svg
+  skewrank history games.csv --date date -o curves.html
   skewrank history votes.jsonl --date tstamp --period week --scale elo --top 8")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -34,7 +36,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = "Method")]
     drift: Option<f64>,
     #[command(flatten)]
-    output: OutputArgs,
+    output: PageArgs,
     /// Show only this item; may be repeated
     #[arg(long, value_name = "NAME", allow_negative_numbers = true, help_heading = "Output")]
     item: Vec<String>,
@@ -60,7 +62,8 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let (reading, options) = args.fit.options_with_dates_for(Some("history"), args.method, bar.progress())?;
     let options = Options { min_comparisons: args.min_comparisons, scale: args.scale, ..options };
     check_plot_name(args.plot.as_deref())?;
-    let outputs = [&args.output.output, &args.report, &args.plot];
+    args.output.check()?;
+    let outputs = [&args.output.to.output, &args.report, &args.plot];
     check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(), &args.fit.files)?;
     let comparisons = input::read(&args.fit.files, &reading)?;
     let history = history(&comparisons, &options, &HistoryOptions { period: args.period, drift: args.drift })?;
@@ -80,10 +83,12 @@ impl Args {
     /// Writes everything that was asked for, and returns the exit status.
     fn deliver(&self, history: &History, quiet: bool) -> Result<u8> {
         let report = history.report();
-        let shown = self.chosen(history, if self.output.is_for_screen() { LEADERS } else { usize::MAX })?;
+        let shown = self.chosen(history, if self.output.to.is_for_screen() { LEADERS } else { usize::MAX })?;
         let table = output::history::points(&shown, report.period);
+        let named = (!self.item.is_empty()).then(|| shown.clone());
         // `| head` must cost neither the warnings nor the other files.
-        self.output.write(&table).or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_history(history, named));
+        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
         let unshown = history.iter().len().saturating_sub(shown.len());
         if self.top.is_none() && self.item.is_empty() && unshown > 0 {
             say(format_args!("... and {unshown} more items; --top K, --item NAME or -o FILE shows them"));

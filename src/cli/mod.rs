@@ -13,6 +13,7 @@ mod input_args;
 mod manual;
 mod method_args;
 mod output_args;
+mod page_args;
 mod predict;
 mod progress_bar;
 mod rank;

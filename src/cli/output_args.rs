@@ -7,21 +7,33 @@ use crate::output::file::write_to;
 use crate::output::table::{Format, Table};
 use crate::{Error, Result};
 
+/// The formats that a command offers.
+pub(super) trait Formats: clap::ValueEnum + Copy + Send + Sync + 'static {
+    /// Absent if it is not the format of a table.
+    fn of_table(self) -> Option<Format>;
+}
+
+impl Formats for Format {
+    fn of_table(self) -> Option<Format> {
+        Some(self)
+    }
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct OutputArgs {
+pub(super) struct OutputArgs<F: Formats = Format> {
     /// Write here, not to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// [default: by the ending of -o; a table on a terminal; else csv]
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    pub format: Option<F>,
     /// Leave names that a spreadsheet would run as formulas unescaped
     #[arg(long)]
-    raw_names: bool,
+    pub raw_names: bool,
 }
 
-impl OutputArgs {
+impl<F: Formats> OutputArgs<F> {
     /// Whether a person is watching, and has asked for no particular format.
     pub fn is_for_screen(&self) -> bool {
         self.format.is_none() && self.output.is_none() && std::io::stdout().is_terminal()
@@ -30,7 +42,7 @@ impl OutputArgs {
     pub fn write(&self, table: &Table) -> Result<()> {
         let format = match &self.output {
             _ if self.is_for_screen() => Format::Table,
-            path => self.format.or(path.as_deref().map(format_of)).unwrap_or(Format::Csv),
+            path => self.format.and_then(F::of_table).or(path.as_deref().map(format_of)).unwrap_or(Format::Csv),
         };
         write_to(self.output.as_deref(), |out| table.write(out, format, self.raw_names))
     }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::method_args::FitArgs;
-use super::output_args::{OutputArgs, check_plot_name};
+use super::output_args::check_plot_name;
+use super::page_args::PageArgs;
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, summarize, warn};
 use crate::input::{self, ReadOptions};
@@ -25,6 +26,7 @@ const MOST_PLOT_ROWS: usize = 200;
   skewrank rank games.csv
   skewrank rank games.csv --items home,away --scores home_goals,away_goals --home --top 10
   skewrank rank votes.jsonl --scale elo --intervals --plot top.svg
+  skewrank rank games.csv --intervals -o leaderboard.html
   skewrank rank edges.txt --method robust --outliers suspects.csv -o ranking.csv
 
 Exit status: 0 done; 1 bad data or I/O; 2 bad usage; 3 not converged (the result is still written).")]
@@ -47,7 +49,7 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Method")]
     pub distributed: bool,
     #[command(flatten)]
-    pub output: OutputArgs,
+    pub output: PageArgs,
     /// Write only the first K rows
     #[arg(long, value_name = "K", help_heading = "Output")]
     top: Option<std::num::NonZeroUsize>,
@@ -97,7 +99,8 @@ impl Args {
         let options = Options { intervals, replicates, min_comparisons, scale, upsets, outliers, ..options };
         options.check()?;
         check_plot_name(self.plot.as_deref())?;
-        let outputs = [&self.output.output, &self.report, &self.outliers, &self.plot];
+        self.output.check()?;
+        let outputs = [&self.output.to.output, &self.report, &self.outliers, &self.plot];
         check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(), &self.fit.files)?;
         Ok((ReadOptions { by: self.by.clone(), ..reading }, options))
     }
@@ -105,10 +108,11 @@ impl Args {
     /// Writes everything that was asked for, and returns the exit status.
     pub fn deliver(&self, ranking: &Ranking, read_seconds: f64, quiet: bool) -> Result<u8> {
         let started = Instant::now();
-        let usual = if self.output.is_for_screen() { SCREEN_ROWS } else { usize::MAX };
+        let usual = if self.output.to.is_for_screen() { SCREEN_ROWS } else { usize::MAX };
         let table = tables::items(ranking, self.top.map_or(usual, usize::from), self.intervals);
         // `| head` must cost neither the warnings nor the other files.
-        self.output.write(&table).or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_ranking(ranking));
+        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
         if self.top.is_none() && table.len < ranking.len() {
             say(format_args!(
                 "... and {} more; --top K, --format table or -o FILE shows them",
@@ -116,7 +120,7 @@ impl Args {
             ));
         }
         if let Some(path) = &self.outliers {
-            self.output.write_beside(path, &tables::outliers(ranking))?;
+            self.output.to.write_beside(path, &tables::outliers(ranking))?;
         }
         if let Some(path) = &self.plot {
             let svg = self.draw(ranking)?;
@@ -134,9 +138,10 @@ impl Args {
     fn deliver_groups(&self, groups: &GroupRankings, read_seconds: f64, quiet: bool) -> Result<u8> {
         let top = self.top.map_or(usize::MAX, usize::from);
         let table = tables::by_group(groups, |ranking| tables::items(ranking, top, self.intervals));
-        self.output.write(&table).or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_groups(groups));
+        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
         if let Some(path) = &self.outliers {
-            self.output.write_beside(path, &tables::by_group(groups, tables::outliers))?;
+            self.output.to.write_beside(path, &tables::by_group(groups, tables::outliers))?;
         }
         if let Some(path) = &self.report {
             write_to(Some(path), |out| out.write_all(groups.to_worded_json(as_flag, read_seconds).as_bytes()))?;

@@ -73,6 +73,7 @@ pub struct History {
 struct Career {
     id: u32,
     component: u32,
+    is_active: bool,
     points: Range<usize>,
 }
 
@@ -86,6 +87,8 @@ pub struct ItemHistory<'a> {
     pub component: usize,
     /// One for each period in which it played, the earliest first.
     pub points: &'a [HistoryPoint],
+    /// Whether it has had a comparison lately.
+    pub(crate) is_active: bool,
 }
 
 /// An item's score in one period.
@@ -131,7 +134,12 @@ impl History {
 
     fn of(&self, career: &Career) -> ItemHistory<'_> {
         let points = &self.points[career.points.clone()];
-        ItemHistory { item: self.names.get(career.id), component: career.component as usize + 1, points }
+        ItemHistory {
+            item: self.names.get(career.id),
+            component: career.component as usize + 1,
+            points,
+            is_active: career.is_active,
+        }
     }
 }
 
@@ -150,11 +158,14 @@ fn points(fit: &Fit, units: Units) -> Vec<HistoryPoint> {
 
 fn careers(fit: &Fit) -> Vec<Career> {
     let graph = &fit.graph;
-    let career =
-        |item: usize| Career { id: graph.ids[item], component: fit.component[item], points: graph.nodes_of(item) };
-    let mut careers: Vec<_> = (0..graph.ids.len()).map(career).collect();
     let first_recent = ((1.0 - RECENT_SHARE) * graph.periods.len() as f64) as u32;
-    let group = |career: &Career| (career.component, graph.period[career.points.end - 1] < first_recent);
+    let career = |item: usize| {
+        let points = graph.nodes_of(item);
+        let is_active = graph.period[points.end - 1] >= first_recent;
+        Career { id: graph.ids[item], component: fit.component[item], is_active, points }
+    };
+    let mut careers: Vec<_> = (0..graph.ids.len()).map(career).collect();
+    let group = |career: &Career| (career.component, !career.is_active);
     let latest = |career: &Career| fit.values[career.points.end - 1];
     careers.sort_by(|a, b| group(a).cmp(&group(b)).then(latest(b).total_cmp(&latest(a))));
     careers

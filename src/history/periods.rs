@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rayon::prelude::*;
 
 use crate::comparisons::quoted;
-use crate::output::date::moment;
+use crate::output::date::{date_text, moment};
 use crate::{Error, Result};
 
 /// More periods than this cost time, and show nothing that a picture could.
@@ -34,6 +34,12 @@ pub enum Period {
 }
 
 impl Period {
+    /// The date of `day`, with the time if the period is shorter than a day.
+    pub(crate) fn date_text(self, day: f64) -> String {
+        let with_time = moment(day).filter(|_| self < Self::Day);
+        with_time.map_or_else(|| date_text(day), |moment| moment.to_string())
+    }
+
     const ALL: [Self; 7] = [Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month, Self::Quarter, Self::Year];
 
     /// The word on the command line.

@@ -70,7 +70,7 @@ impl HistoryReport {
         Message::join(lines, "\n")
     }
 
-    fn reading_messages(&self) -> impl Iterator<Item = Message> {
+    pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
         self.readings.iter().map(|reading| typed(reading, &self.assumptions))
     }
 

@@ -19,7 +19,6 @@ pub(crate) fn day_of(moment: DateTime) -> f64 {
 }
 
 /// Such as `2024-01-31`.
-#[cfg(feature = "cli")]
 pub(crate) fn date_text(day: f64) -> String {
     moment(day).map_or_else(|| format!("day {day}"), |moment| moment.date().to_string())
 }

@@ -6,7 +6,6 @@ use std::borrow::Cow;
 pub(crate) use crate::comparisons::for_terminal;
 
 /// Appends one CSV or TSV cell. Unless `raw`, text that a spreadsheet would run gets an apostrophe in front.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) fn push_cell(out: &mut Vec<u8>, text: &str, separator: u8, raw: bool) {
     // A spreadsheet in another locale splits on semicolons or tabs, and a bare `#` or `%` would start a comment.
     let in_quotes = text.starts_with(['#', '%'])

@@ -1,10 +1,9 @@
 //! A history as a table.
 
-use super::date::{date_text, moment};
 use super::table::{Cell, Table};
 use crate::{ItemHistory, Period};
 
-/// A row for each of the items' points. Dates have a time of day if the `period` is shorter than a day.
+/// A row for each of the items' points.
 pub(crate) fn points<'a>(items: &'a [ItemHistory], period: Period) -> Table<'a> {
     let mut starts = vec![0];
     for item in items {
@@ -14,8 +13,7 @@ pub(crate) fn points<'a>(items: &'a [ItemHistory], period: Period) -> Table<'a> 
     let row = Box::new(move |row: usize, cells: &mut Vec<_>| {
         let place = starts.partition_point(|&start| start <= row) - 1;
         let point = items[place].points[row - starts[place]];
-        let with_time = (period < Period::Day).then(|| moment(point.day)).flatten();
-        let date = with_time.map_or_else(|| date_text(point.day), |moment| moment.to_string());
+        let date = period.date_text(point.day);
         cells.extend([Cell::Text((&*items[place].item).into()), Cell::Text(date.into())]);
         cells.extend([point.score, point.score_low, point.score_high].map(Cell::Number));
     });

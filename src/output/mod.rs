@@ -1,4 +1,4 @@
-//! Results as text: tables, CSV, TSV and JSON, written whole or not at all.
+//! Results as text: tables, CSV, TSV, JSON and a web page, written whole or not at all.
 
 pub(crate) mod date;
 pub(crate) mod escape;
@@ -7,6 +7,7 @@ pub(crate) mod file;
 mod groups;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
+pub(crate) mod page;
 #[cfg(feature = "cli")]
 pub(crate) mod ranking;
 mod report;

@@ -39,7 +39,7 @@ pub(super) enum Draws {
 
 impl Draws {
     pub fn new(rows: &Rows, outcome: Outcome, half_life_days: Option<f64>) -> Self {
-        let chosen = sampled_rows(rows.len());
+        let chosen = sampled_rows(rows.len(), SAMPLED_ROWS);
         let margins = || chosen.iter().map(|&row| rows.margin[row]);
         if outcome == Outcome::Wins && margins().any(|margin| margin != 0.0 && margin.abs() != 1.0) {
             return Self::Unknown;
@@ -88,9 +88,9 @@ impl Draws {
     }
 }
 
-/// Every row, or one from each of many equal runs. A fixed stride could fall in step with a file's layout.
-fn sampled_rows(rows: usize) -> Vec<usize> {
-    let count = rows.min(SAMPLED_ROWS);
+/// Every row, or one from each of `most` equal runs. A fixed stride could fall in step with a file's layout.
+pub(super) fn sampled_rows(rows: usize, most: usize) -> Vec<usize> {
+    let count = rows.min(most);
     let rng = CounterRng::new(0);
     let run_start = |run: usize| (run as u64 * rows as u64 / count as u64) as usize;
     let pick = |run: usize| {

@@ -1,5 +1,7 @@
 //! From scores to a ranking: order, ties, warnings, predictions and cross-validation.
 
+#[cfg(feature = "files")]
+mod calibration;
 mod compare;
 mod draws;
 #[cfg(feature = "files")]
@@ -23,6 +25,8 @@ use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
+#[cfg(feature = "files")]
+pub(crate) use calibration::Calibration;
 #[cfg(feature = "cli")]
 pub(crate) use compare::period_starts;
 pub use compare::{MethodScore, Verdict, compare, compare_forward};
@@ -37,7 +41,7 @@ pub(crate) use lookup::find_item;
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
-pub(crate) use summary::{counted, explain, rounded};
+pub(crate) use summary::{counted, explain, floored, grouped, rounded};
 pub use warning::Warning;
 
 /// Ranks the items, each connected component on its own.
@@ -67,6 +71,9 @@ pub struct Ranking {
     report: Report,
     ids: OnceLock<HashMap<String, u32>>,
     draws: Draws,
+    /// Some of the comparisons, to set beside their predictions.
+    #[cfg(feature = "files")]
+    sample: Option<Rows>,
     even_draw_probability: OnceLock<Option<f64>>,
 }
 
@@ -126,8 +133,15 @@ impl Ranking {
     fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
         let comparisons = rows.len();
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
+        #[cfg(feature = "files")]
+        let sample = Some(calibration::sample(&rows, options.half_life_days));
         let fitted = fit::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
-        Ok(Self { draws, ..Self::from_fitted(names, source, comparisons, fitted, options) })
+        Ok(Self {
+            draws,
+            #[cfg(feature = "files")]
+            sample,
+            ..Self::from_fitted(names, source, comparisons, fitted, options)
+        })
     }
 
     pub(crate) fn from_fitted(
@@ -174,6 +188,8 @@ impl Ranking {
             report,
             ids: OnceLock::new(),
             draws: Draws::Unknown,
+            #[cfg(feature = "files")]
+            sample: None,
             even_draw_probability: OnceLock::new(),
         }
     }
@@ -242,6 +258,18 @@ impl Ranking {
         });
         let (comparisons, component) = (self.fitted.comparisons[item], self.fitted.component[item] as usize + 1);
         RankedItem { rank: rank as usize, item: self.names.get(id), score, comparisons, component, interval }
+    }
+
+    /// How far each item's interval reaches on either side of its score, in the order of [`iter`](Self::iter).
+    #[cfg(feature = "files")]
+    pub(crate) fn half_widths(&self) -> Option<impl Iterator<Item = f64>> {
+        let intervals = self.fitted.intervals.as_ref()?;
+        Some(self.order.iter().map(|&(item, _)| self.report.units.factor() * intervals[item as usize].half_width))
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn outcome(&self) -> crate::Outcome {
+        self.source.outcome
     }
 
     /// Asks early for what [`at`](Self::at) will read, which lies all over memory.

@@ -82,7 +82,7 @@ impl Units {
         }
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub(crate) fn axis_label(self) -> &'static str {
         match self {
             Self::Margin => "score (margin units)",

@@ -126,15 +126,20 @@ fn describe_others(largest: &ComponentReport, others: &[ComponentReport]) -> Mes
 
 /// "1 item", "12,345 items".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// "12,345".
+pub(crate) fn grouped(count: usize) -> String {
     let mut digits = count.to_string();
     for at in (1..=digits.len().saturating_sub(3)).rev().step_by(3) {
         digits.insert(at, ',');
     }
-    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
+    digits
 }
 
 /// Rounded down, so that a failed check never prints as its threshold.
-pub(super) fn floored(alignment: f64) -> String {
+pub(crate) fn floored(alignment: f64) -> String {
     format!("{:.2}", (alignment * 100.0 + 1e-9).floor() / 100.0)
 }
 

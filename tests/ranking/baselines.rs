@@ -168,3 +168,19 @@ fn compare_tries_a_baseline_only_when_asked() {
     assert!(tried(&[]).iter().all(|score| !BASELINES.contains(&score.method)));
     assert!(tried(&BASELINES).iter().all(|score| score.accuracy.value > 0.7 && score.log_loss.unwrap().value < LN_2));
 }
+
+/// Row sums are n / (n - 1) times the centred scores on a complete graph, so they are exact too.
+#[test]
+fn clean_complete_data_is_ranked_at_any_scale_and_apart_from_other_components() {
+    let margins = [(0, 1, 1.0), (0, 2, 3.0), (0, 3, 6.0), (1, 2, 2.0), (1, 3, 5.0), (2, 3, 3.0), (4, 5, 1.0)];
+    for factor in [1.0, 1e100, 1e-100, -1.0f64] {
+        let rows = margins.map(|(a, b, margin)| (a, b, margin * factor));
+        let ranked = |method| scores_by_id(&rank(6, &rows, &options(method, |_| {})));
+        for method in [Method::Sync, Method::RowSums] {
+            assert_close(&ranked(method), &[2.5, 1.5, -0.5, -3.5, 0.5, -0.5].map(|score| score * factor), 1e-9);
+        }
+        let walk: Vec<f64> = ranked(Method::RankCentrality).iter().map(|score| score * factor.signum()).collect();
+        assert!(walk[..4].is_sorted_by(|a, b| a > b));
+        assert_close(&walk[4..], &[LN_2 / 2.0, -LN_2 / 2.0], 1e-9);
+    }
+}

@@ -1,0 +1,175 @@
+//! One leaderboard, as the script takes it: a list for each column.
+
+use serde::Serialize;
+
+use super::Page;
+use super::plots::{self, Plot};
+use super::trust::Trust;
+use crate::comparisons::{Source, for_terminal};
+use crate::output::escape::push_cell;
+use crate::ranking::{counted, rounded};
+use crate::{ComponentReport, Outcome, Ranking, Units};
+
+/// The significant digits of the largest score. A table of many items gets more, to tell them apart.
+const LEAST_DIGITS: u32 = 4;
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Board {
+    pub group: Option<Group>,
+    /// The line under the title.
+    pub lead: String,
+    /// Says which rows were left out, if any were.
+    pub cut: String,
+    /// The rows that the ranking has, on the page or not.
+    #[serde(skip)]
+    pub len: usize,
+    pub trust: Trust,
+    pub plots: Vec<Plot>,
+    /// Of a score as it is shown. Absent if the scores are so extreme that they need an exponent.
+    pub decimals: Option<usize>,
+
+    /// With hidden characters spelled out.
+    pub names: Vec<String>,
+    /// The cell in a CSV file, where it is not the name as shown.
+    pub name_cells: Vec<Option<String>>,
+    pub rank: Vec<usize>,
+    pub score: Vec<f64>,
+    pub component: Vec<usize>,
+    pub comparisons: Option<Vec<f64>>,
+    pub half_width: Option<Vec<f64>>,
+    pub rank_low: Option<Vec<usize>>,
+    pub rank_high: Option<Vec<usize>>,
+    pub predictor: Option<Predictor>,
+    pub curves: Option<Curves>,
+}
+
+/// A history's points. Those of row k are from `starts[k]` to before `starts[k + 1]`.
+#[derive(Serialize)]
+pub(super) struct Curves {
+    pub axis: &'static str,
+    /// Each period's day since 1970, and that as text.
+    pub days: Vec<f64>,
+    pub dates: Vec<String>,
+    pub starts: Vec<usize>,
+    /// Each point's place in `days`.
+    pub period: Vec<usize>,
+    pub score: Vec<f64>,
+    pub low: Vec<f64>,
+    pub high: Vec<f64>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Group {
+    pub name: String,
+    cell: String,
+}
+
+/// What `script/predict.js` needs beside the scores.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Predictor {
+    home_edge: Option<f64>,
+    /// The units of the scores in one of the method's.
+    score_factor: f64,
+    is_wins: bool,
+    /// The chance of a draw between equals.
+    even_draw: Option<f64>,
+    components: Vec<Link>,
+}
+
+/// How a gap in score becomes a chance.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Link {
+    is_log_odds: bool,
+    noise: f64,
+    outlier_share: f64,
+}
+
+impl Board {
+    /// The first `rows` of a ranking. A group comes with its name, and with the source of all groups.
+    pub fn of_ranking(ranking: &Ranking, group: Option<(&str, &Source)>, rows: usize, page: &Page) -> Self {
+        let report = ranking.report();
+        let calibration = ranking.calibration();
+        let column = || ranking.half_widths().is_some().then(Vec::new);
+        let mut board = Self {
+            group: group.map(|(name, _)| Group { name: for_terminal(name).into(), cell: cell(name, page) }),
+            lead: format!(
+                "{}, ranked from {}",
+                counted(report.items, "item"),
+                counted(report.comparisons, "comparison")
+            ),
+            trust: Trust::of_ranking(ranking, group.map(|(_, source)| source), calibration.as_ref(), page.wording),
+            plots: plots::of_ranking(ranking, calibration),
+            comparisons: Some(ranking.iter().take(rows).map(|line| line.comparisons).collect()),
+            half_width: ranking.half_widths().map(|widths| widths.take(rows).collect()),
+            rank_low: column(),
+            rank_high: column(),
+            ..Self::default()
+        };
+        for line in ranking.iter().take(rows) {
+            board.push(&line.item, line.rank, line.score, line.component, page);
+            if let (Some(interval), Some(low), Some(high)) = (line.interval, &mut board.rank_low, &mut board.rank_high)
+            {
+                low.push(interval.rank_low);
+                high.push(interval.rank_high);
+            }
+        }
+        board.predictor = Predictor::new(ranking, board.component.last().copied().unwrap_or(0));
+        board.finish(ranking.len(), report.units, page)
+    }
+
+    pub fn push(&mut self, name: &str, rank: usize, score: f64, component: usize, page: &Page) {
+        let shown = for_terminal(name).into_owned();
+        self.name_cells.push(Some(cell(name, page)).filter(|cell| *cell != shown));
+        self.names.push(shown);
+        self.rank.push(rank);
+        self.score.push(score);
+        self.component.push(component);
+    }
+
+    /// For a board that has the first of `len` rows.
+    pub fn finish(self, len: usize, units: Units, page: &Page) -> Self {
+        let rows = self.names.len();
+        let cut = match rows {
+            _ if rows == len => String::new(),
+            _ => format!(
+                "This page and its download hold only the first {} of {}{}.",
+                counted(rows, "row"),
+                counted(len, "item"),
+                if rows < page.top { ", to keep it small. The output as CSV has them all" } else { "" }
+            ),
+        };
+        let largest = self.score.iter().fold(0.0, |largest, score| score.abs().max(largest));
+        let model = rounded(largest, LEAST_DIGITS.max(len.max(1).ilog10() + 1) as usize);
+        let decimals = model.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        let decimals = if units == Units::ItemsBelow { Some(0) } else { (!model.contains('e')).then_some(decimals) };
+        Self { cut, len, decimals, ..self }
+    }
+}
+
+impl Predictor {
+    /// For the first `components`. Absent if the method predicts nothing.
+    fn new(ranking: &Ranking, components: usize) -> Option<Self> {
+        let report = ranking.report();
+        let link = |component: &ComponentReport| Link {
+            is_log_odds: component.method.units() == Some(Units::LogOdds),
+            noise: component.noise.unwrap_or(0.0),
+            outlier_share: component.outlier_share.unwrap_or(0.0),
+        };
+        (report.units != Units::ItemsBelow).then(|| Self {
+            home_edge: report.home_edge,
+            score_factor: report.units.factor(),
+            is_wins: ranking.outcome() == Outcome::Wins,
+            even_draw: ranking.even_draw_probability(),
+            components: report.components[..components].iter().map(link).collect(),
+        })
+    }
+}
+
+fn cell(text: &str, page: &Page) -> String {
+    let mut cell = Vec::new();
+    push_cell(&mut cell, text, b',', page.raw_names);
+    String::from_utf8(cell).expect("only ASCII is added")
+}

@@ -1,0 +1,87 @@
+// Runs the command in a scratch folder, and opens its pages from disk in Chromium.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { after } from "node:test";
+import { pathToFileURL } from "node:url";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+export const DESKTOP = { viewport: { width: 1280, height: 900 } };
+export const PHONE = { viewport: { width: 360, height: 740 } };
+
+const folder = mkdtempSync(join(tmpdir(), "skewrank-"));
+cpSync(new URL("../../data", import.meta.url), folder, { recursive: true });
+
+const onPath = process.env.PATH.split(delimiter).map((place) => join(place, "chromium"));
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+export const read = (name) => readFileSync(join(folder, name), "utf8");
+
+export const write = (name, text) => writeFileSync(join(folder, name), text);
+
+/** Spaces divide `words`, and each of `more` is one argument. Returns the standard output. */
+export function skewrank(words, ...more) {
+  const options = { cwd: folder, encoding: "utf8", maxBuffer: 1 << 30, stdio: "pipe" };
+  return execFileSync(process.env.SKEWRANK, [...words.split(" "), ...more], options);
+}
+
+export const rowsOf = (words, ...more) => JSON.parse(skewrank(`${words} --format json`, ...more));
+
+/** Hands the command's page to `use`. It fails on any complaint in the console, and on any request. */
+export async function withPage(command, use, options = DESKTOP) {
+  skewrank(`${command} -o page.html`);
+  const address = pathToFileURL(join(folder, "page.html")).href;
+  const context = await browser.newContext(options);
+  const page = await context.newPage();
+  const faults = [];
+  page.on("console", (message) => faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(error.stack));
+  page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+  context.on("request", (request) => request.url() === address || faults.push(`request: ${request.url()}`));
+  try {
+    await page.goto(address);
+    if (options.javaScriptEnabled !== false) await page.locator("th[aria-sort]").waitFor();
+    await use(page, faults);
+  } finally {
+    await context.close();
+    assert.deepEqual(faults, []);
+  }
+}
+
+export const shownNames = (page) => page.locator("#rows .item .name").allTextContents();
+
+export const sortBy = (page, heading) => page.getByRole("button", { name: heading, exact: true }).click();
+
+export async function downloaded(page) {
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  return readFileSync(await download.path(), "utf8");
+}
+
+export async function assertAccessible(page) {
+  await page.evaluate(axe.source);
+  // By default axe fetches style sheets, which the policy would report.
+  const { violations, passes } = await page.evaluate(() => window.axe.run({ preload: false }));
+  const findings = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+  assert.deepEqual(findings, []);
+  assert.ok(passes.some(({ id }) => id === "color-contrast"));
+}
+
+/** Nothing makes the page scroll sideways or sticks out of its cell, and no row is more than a few lines high. */
+export async function assertLaidOut(page) {
+  const faults = await page.evaluate(() => {
+    const cells = [...document.querySelectorAll("html, section, #rows .item, #rows .score, #rows .extra, #rows .rank")];
+    const wide = cells.filter((cell) => cell.scrollWidth > cell.clientWidth + 1);
+    const tall = [...document.querySelectorAll("#rows tr")].filter((row) => row.offsetHeight > 110);
+    return [...wide, ...tall].map((element) => element.outerHTML.slice(0, 200));
+  });
+  assert.deepEqual(faults, []);
+}
