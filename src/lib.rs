@@ -68,8 +68,8 @@ pub use history::{History, HistoryOptions, HistoryPoint, HistoryReport, ItemHist
 pub use matrix::SparseMatrix;
 pub use methods::{ComponentReport, Method, Options, Reason, Scale, Units};
 pub use ranking::{
-    Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds, Verdict, Warning,
-    compare, compare_forward, rank,
+    CovariateEffect, Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds,
+    Verdict, Warning, compare, compare_forward, rank,
 };
 #[cfg(feature = "files")]
 pub use ranking::{GroupRankings, rank_groups};

@@ -1,11 +1,12 @@
 """`rank` and `compare`."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, Literal, Unpack
 
 from . import _native
+from ._columns import spell
 from ._keywords import Column, FitKeywords, checked, listed, refuse_idle
 from ._messages import warn
 from ._ranking import Ranking
@@ -24,6 +25,7 @@ def rank(
     min_comparisons: int = 0,
     top: int | None = None,
     scale: Literal["natural", "elo"] = "natural",
+    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
     outliers: bool = False,
     **options: Unpack[FitKeywords],
 ) -> Ranking:
@@ -71,6 +73,7 @@ def rank(
     min_comparisons : hide items with fewer comparisons; they still count in the fit
     top : keep only the first rows
     scale : "elo" gives Bradley-Terry scores as Elo points
+    anchor : an item and the score that it is to have, such as ("Ada", 1500); intervals are then of the difference
     outliers : with `method="robust"`, list the suspect rows in `Ranking.outliers`
 
     Bad data raises `ValueError` with the row, counted from 1, and an unreadable file raises `OSError`.
@@ -87,6 +90,7 @@ def rank(
         "min_comparisons": min_comparisons,
         "top": top,
         "scale": scale,
+        "anchor": None if anchor is None else _as_anchor(anchor),
         "outliers": outliers,
     }
     keywords = fit_keywords("rank", own, options)
@@ -128,6 +132,17 @@ def compare(
     if unfinished := [row.method for row in table if not row.converged]:
         warn(f"not converged in some fits: {', '.join(unfinished)}; raise max_products or tol", unconverged=True)
     return table
+
+
+def _as_anchor(anchor: Any) -> tuple[str, float]:
+    """From a pair, a dictionary with one entry, or text as on the command line."""
+    try:
+        if isinstance(anchor, Mapping):
+            (anchor,) = anchor.items()
+        item, score = anchor.rsplit("=", 1) if isinstance(anchor, str) else anchor
+        return spell(item), float(score)
+    except (TypeError, ValueError):
+        raise ValueError(f'anchor must be an item and its score, such as ("Ada", 1500), not {anchor!r}') from None
 
 
 def check_top(top: int | None) -> None:

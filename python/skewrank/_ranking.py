@@ -1,12 +1,12 @@
 """The result of `rank`."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._columns import spell
@@ -80,15 +80,16 @@ class Ranking(Table):
         return self._outliers
 
     @overload
-    def predict(self, a: str | int, b: str | int, *, neutral_ground: bool = False) -> Prediction: ...
+    def predict(self, a: str | int, b: str | int, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Prediction: ...
     @overload
-    def predict(self, a: Iterable[Any], b: Iterable[Any], *, neutral_ground: bool = False) -> Table: ...
-    def predict(self, a: Any, b: Any, *, neutral_ground: bool = False) -> Prediction | Table:
+    def predict(self, a: Iterable[Any], b: Iterable[Any], *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Table: ...
+    def predict(self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Prediction | Table:
         """The expected margin and the chances of a win and a draw, for `a` against `b`.
 
         After `home=True`, `a` gets the home edge unless `neutral_ground` is set. Two items give a `Prediction`,
         or raise `ValueError` if one is unknown or no chain of comparisons links them. Two sequences give a
-        `Table`, in which such a pair has NaN and a note.
+        `Table`, in which such a pair has NaN and a note. `covariate` maps names to a value, or to one for each pair;
+        a covariate that it leaves out is 0.
         """
         is_single = [isinstance(side, str | bytes) or not isinstance(side, Iterable) for side in (a, b)]
         if is_single[0] != is_single[1]:
@@ -96,7 +97,8 @@ class Ranking(Table):
         first, second = ([side] if is_single[0] else as_list(side) for side in (a, b))
         if len(first) != len(second):
             raise ValueError(f"a has {len(first)} items, but b has {len(second)}")
-        answers = self._live_fit().predict(self._spelled(first), self._spelled(second), neutral_ground)
+        values = [(name, _one_each(name, given, len(first))) for name, given in (covariate or {}).items()]
+        answers = self._live_fit().predict(self._spelled(first), self._spelled(second), neutral_ground, values)
         notes, advice = answers["note"], answers.pop("help")
         if not is_single[0]:
             if unanswered := sum(map(bool, notes)):
@@ -128,6 +130,13 @@ class Ranking(Table):
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), "", self._summary, *(f"warning: {message}" for message in self._warnings)]
+
+
+def _one_each(name: str, given: ArrayLike, pairs: int) -> list[float]:
+    values = np.asarray(given, np.float64)
+    if values.shape not in ((), (pairs,)):
+        raise ValueError(f"the covariate {name!r} has {values.size} values, but there are {pairs} pairs")
+    return as_list(np.broadcast_to(values, pairs))
 
 
 def _first(figures: NDArray[np.float64]) -> float | None:

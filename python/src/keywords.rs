@@ -27,6 +27,7 @@ values! {
     "a whole number that is neither negative nor huge": u32, u64, usize;
     "a string": String;
     "two columns": [String; 2];
+    "an item and its score": (String, f64);
     "one name or several": Vec<String>;
     "one number or several": Vec<f64>;
     "one whole number or several, none negative": Vec<usize>;
@@ -123,6 +124,7 @@ impl<'py> Keywords<'py> {
             self.choice("solver", [("lanczos", Solver::Lanczos), ("power", Solver::Power)])?.unwrap_or_default();
         options.scale = self.choice("scale", [("natural", Scale::Natural), ("elo", Scale::Elo)])?.unwrap_or_default();
         options.prior = self.optional("prior")?;
+        options.anchor = self.optional("anchor")?;
         let half_life = self.optional::<String>("half_life")?;
         options.auto_half_life = half_life.as_deref() == Some("auto");
         let half_life = half_life.filter(|_| !options.auto_half_life);

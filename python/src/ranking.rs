@@ -4,10 +4,10 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
-use skewrank::{Error, Estimate, MethodScore};
+use skewrank::{Error, ErrorKind, Estimate, MethodScore};
 
 use crate::keywords::Keywords;
-use crate::messages::as_keyword;
+use crate::messages::{as_keyword, exception};
 use crate::reading::Comparisons;
 use crate::table::Table;
 use crate::work;
@@ -95,10 +95,17 @@ impl Ranking {
         a: Vec<String>,
         b: Vec<String>,
         neutral_ground: bool,
+        covariates: Vec<(String, Vec<f64>)>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let predict = if neutral_ground { skewrank::Ranking::predict } else { skewrank::Ranking::predict_at_home };
-        let answer = |(a, b): (&String, &String)| py.check_signals().map(|()| predict(&self.0, a, b));
-        let answers = a.iter().zip(&b).map(answer).collect::<PyResult<Vec<_>>>()?;
+        let answer = |(row, (a, b)): (usize, (&String, &String))| {
+            py.check_signals()?;
+            let values: Vec<_> = covariates.iter().map(|(name, values)| (name.as_str(), values[row])).collect();
+            match self.0.predict_with(a, b, !neutral_ground, &values) {
+                Err(error) if error.kind() == ErrorKind::Usage && !values.is_empty() => Err(exception(error)),
+                answer => Ok(answer),
+            }
+        };
+        let answers = a.iter().zip(&b).enumerate().map(answer).collect::<PyResult<Vec<_>>>()?;
         let table = Table::new(py, &answers);
         table.optional("expected_margin", |answer| answer.as_ref().ok()?.expected_margin)?;
         table.optional("win_probability", |answer| Some(answer.as_ref().ok()?.win_probability))?;

@@ -14,6 +14,7 @@ mod manual;
 mod method_args;
 mod output_args;
 mod page_args;
+mod pairs_file;
 mod predict;
 mod progress_bar;
 mod rank;

@@ -1,12 +1,13 @@
 //! `skewrank predict`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::method_args::FitArgs;
 use super::output_args::OutputArgs;
+use super::pairs_file::{Fixture, PairsFile};
 use super::progress_bar::Bar;
 use super::{say, summarize};
-use crate::comparisons::{for_terminal, normalize_name};
+use crate::comparisons::normalize_name;
 use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::{Error, Method, Options, Result, input, rank};
@@ -20,7 +21,7 @@ pub(super) struct Args {
     /// Two items; may be repeated
     #[arg(long, num_args = 2, value_names = ["A", "B"], group = "asked", allow_negative_numbers = true)]
     pair: Vec<String>,
-    /// A file with two items a row, with or without a header
+    /// A file with two items a row, with or without a header; it may have the columns of --covariate and --neutral too
     #[arg(long, value_name = "FILE", group = "asked")]
     pairs: Option<PathBuf>,
     /// With --home: predict without the edge, which otherwise goes to A
@@ -43,35 +44,30 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let (reading, options) = args.fit.options(args.method, bar.progress())?;
     let inputs: Vec<PathBuf> = args.fit.files.iter().chain(&args.pairs).cloned().collect();
     check_outputs(args.output.output.as_deref().as_slice(), &inputs)?;
-    let mut listed = args.pairs.as_deref().map(read_pairs).transpose()?.unwrap_or_default();
+    let file = args.pairs.as_deref().map(PairsFile::read).transpose()?;
     let ranking = rank(&input::read(&args.fit.files, &reading)?, &Options { upsets: false, ..options })?;
     drop(bar);
 
     let spellings = if reading.ignore_case { ranking.spellings() } else { Default::default() };
     let spelled = |name: &str| spellings.get(&*normalize_name(name, true)).map_or(name, String::as_str).to_owned();
-    let predict = |[a, b]: &[String; 2]| match args.neutral_ground {
-        true => ranking.predict(&spelled(a), &spelled(b)),
-        false => ranking.predict_at_home(&spelled(a), &spelled(b)),
+    let covariates: Vec<&str> = ranking.report().covariates.iter().map(|covariate| covariate.name.as_str()).collect();
+    let predict = |Fixture { items: [a, b], is_neutral, covariates: values }: &Fixture| {
+        let values: Vec<_> = covariates.iter().copied().zip(values.iter().copied()).collect();
+        ranking.predict_with(&spelled(a), &spelled(b), !(args.neutral_ground || *is_neutral), &values)
     };
-    if let Some(header) =
-        listed.first().filter(|first| first.iter().all(|name| ranking.score(&spelled(name)).is_none()))
-    {
-        if !quiet {
-            say(format_args!(
-                "pairs:   the first row, {}, names no item and is read as a header",
-                for_terminal(&header.join(", "))
-            ));
-        }
-        listed.remove(0);
-    }
     // A slip on the command line is an error; one row of a long file should not cost the other answers.
-    let mut pairs: Vec<[String; 2]> = args.pair.as_chunks().0.to_vec();
+    let typed = |items: &[String; 2]| Fixture { items: items.clone(), is_neutral: false, covariates: Vec::new() };
+    let mut pairs: Vec<Fixture> = args.pair.as_chunks().0.iter().map(typed).collect();
     pairs.iter().try_for_each(|pair| predict(pair).map(drop))?;
-    pairs.append(&mut listed);
+    if let Some(file) = file {
+        let (listed, notes) = file.fixtures(&reading, &covariates, |name| ranking.score(&spelled(name)).is_some())?;
+        notes.iter().filter(|_| !quiet).for_each(|note| say(format_args!("pairs:   {note}")));
+        pairs.extend(listed);
+    }
     let answers: Vec<_> = pairs.iter().map(predict).collect();
 
     let row = Box::new(|row: usize, cells: &mut Vec<_>| {
-        cells.extend(pairs[row].each_ref().map(|name| Cell::Text(name.into())));
+        cells.extend(pairs[row].items.each_ref().map(|name| Cell::Text(name.into())));
         let answer = answers[row].as_ref().ok();
         cells.extend([
             answer.and_then(|answer| answer.expected_margin).into(),
@@ -100,15 +96,4 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         say(format_args!("warning: no prediction for {unanswered} of {} pairs; the note column says why", pairs.len()));
     }
     Ok(status)
-}
-
-fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>> {
-    let pair = |(line, cells): (u64, Vec<String>)| {
-        cells.try_into().map_err(|cells: Vec<_>| {
-            Error::data(format!("a pair needs 2 columns, but this row has {}", cells.len()))
-                .at(format_args!("{}:{line}", for_terminal(&path.to_string_lossy())))
-                .with_help("keep only the two items' columns in the file given to --pairs")
-        })
-    };
-    input::read_records(path)?.into_iter().map(pair).collect()
 }

@@ -59,6 +59,9 @@ pub(super) struct Args {
     /// The units of bradley-terry scores
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     scale: Scale,
+    /// Shift the scores so that this item has this one; intervals are then of the difference from it
+    #[arg(long, value_name = "ITEM=SCORE", value_parser = parse_anchor, allow_hyphen_values = true, help_heading = "Output")]
+    anchor: Option<(String, f64)>,
     /// Write counts, warnings, times and convergence as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
@@ -68,6 +71,12 @@ pub(super) struct Args {
     /// Draw the leaders, with their intervals if there are any
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
+}
+
+fn parse_anchor(text: &str) -> std::result::Result<(String, f64), &'static str> {
+    let parsed =
+        text.rsplit_once('=').and_then(|(item, score)| Some((item.into(), input::parse_number(score.trim())?)));
+    parsed.ok_or("give an item and its score, as in Brazil=1500")
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
@@ -96,7 +105,16 @@ impl Args {
         let (reading, options) = self.fit.options(self.method, progress)?;
         let Self { intervals, replicates, min_comparisons, scale, .. } = *self;
         let (upsets, outliers) = (self.report.is_some(), self.outliers.is_some());
-        let options = Options { intervals, replicates, min_comparisons, scale, upsets, outliers, ..options };
+        let options = Options {
+            intervals,
+            replicates,
+            min_comparisons,
+            scale,
+            anchor: self.anchor.clone(),
+            upsets,
+            outliers,
+            ..options
+        };
         options.check()?;
         check_plot_name(self.plot.as_deref())?;
         self.output.check()?;

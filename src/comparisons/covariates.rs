@@ -1,6 +1,6 @@
 //! Further numbers for each comparison, whose effects are fitted beside the scores.
 
-use super::{Comparisons, Covariate, quoted};
+use super::{Comparisons, Covariate, Rows, quoted};
 use crate::{Error, Result};
 
 impl Comparisons {
@@ -34,5 +34,42 @@ impl Comparisons {
     /// Each covariate's name, and its values in the order of [`iter`](Self::iter).
     pub fn covariates(&self) -> impl ExactSizeIterator<Item = (&str, &[f64])> {
         self.rows.covariates.iter().map(|covariate| (covariate.name.as_str(), &covariate.values[..]))
+    }
+}
+
+impl Rows {
+    /// The value in `row` of a fit's covariate. The home edge is the one after the rows' own: 1, or 0 on neutral ground.
+    #[inline]
+    pub fn covariate(&self, number: usize, row: usize) -> f64 {
+        match self.covariates.get(number) {
+            Some(covariate) => covariate.values[row],
+            None => f64::from(!self.neutral.as_ref().is_some_and(|neutral| neutral[row])),
+        }
+    }
+
+    pub fn covariate_names(&self) -> Vec<String> {
+        self.covariates.iter().map(|covariate| covariate.name.clone()).collect()
+    }
+
+    /// The gap that `scores` and the covariates' `effects` predict for `row`.
+    pub fn expected(&self, scores: &[f64], effects: &[f64], row: usize) -> f64 {
+        let gap = scores[self.first[row] as usize] - scores[self.second[row] as usize];
+        effects.iter().enumerate().fold(gap, |gap, (number, effect)| gap + effect * self.covariate(number, row))
+    }
+}
+
+impl Error {
+    pub(crate) fn separating(covariate: &str) -> Self {
+        let name = quoted(covariate);
+        Self::data(format!("the covariate {name} separates wins from losses, so its effect has no finite estimate"))
+            .with_help("leave it out, or check that it is known before the result and is the first item's value less the second's")
+    }
+
+    pub(crate) fn inseparable(covariate: &str) -> Self {
+        let name = quoted(covariate);
+        Self::data(format!("the scores explain the covariate {name} entirely, so its effect has no estimate"))
+            .with_help(
+                "leave it out; a covariate must vary between the games of an item, and not be a property of the items",
+            )
     }
 }

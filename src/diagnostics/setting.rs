@@ -69,6 +69,7 @@ settings! {
     Intervals "intervals",
     Replicates "replicates",
     Scale "scale",
+    Anchor "anchor",
     Outliers "outliers",
     Distributed "distributed",
     Threads "threads",

@@ -19,6 +19,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use crate::input::ReadOptions;
+use crate::ranking::Anchor;
 use crate::{Options, Ranking, Result};
 pub(crate) use failure::agree;
 use partition::Partition;
@@ -44,6 +45,7 @@ pub(crate) fn rank(
     reading: &ReadOptions,
     options: &Options,
 ) -> Result<Option<Finished>> {
+    support::check_reading(reading)?;
     let started = Instant::now();
     let share = share::read(world, files, reading)?;
     let outcome = share.source.outcome;
@@ -64,7 +66,8 @@ pub(crate) fn rank(
     let Some(mut fitted) = fitted else { return Ok(None) };
     fitted.build_seconds += partition_seconds;
     fitted.solve_seconds = (fit_seconds - fitted.build_seconds - fitted.upsets_seconds).max(0.0);
-    let ranking = Ranking::from_fitted(share.names, share.source, share.total, fitted, options);
+    let anchor = Anchor::find(&share.names, options)?;
+    let ranking = Ranking::from_fitted(share.names, share.source, share.total, fitted, anchor, options);
     let largest_share = share.largest as f64 / share.total as f64;
     Ok(Some(Finished { ranking, read_seconds, largest_share, received_to_load, received_to_solve }))
 }

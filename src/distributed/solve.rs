@@ -24,7 +24,7 @@ pub(super) fn fit(
     let mut divided = Vec::new();
     let mut whole = Vec::new();
     for (number, (rows, assignment)) in by_component.into_iter().zip(&assignments).enumerate() {
-        let component = Component { number, rows: Cow::Owned(rows) };
+        let component = Component { number, rows: Cow::Owned(rows), anchor: None };
         match assignment {
             Assignment::Divided { lengths } => {
                 comms.push(MpiCommunicator { world, lengths });

@@ -1,6 +1,7 @@
 //! What cannot run on several processes. The table of methods says which methods can.
 
 use crate::diagnostics::{Setting, message};
+use crate::input::ReadOptions;
 use crate::{Error, Method, Options, Outcome, Result};
 
 /// Of the settings that only some methods offer, those that also work across processes.
@@ -22,9 +23,17 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
     }
     match options.demands().find(|setting| !HONOURED.contains(setting)) {
         None => Ok(()),
-        Some(option) => Err(Error::usage(message!("{} cannot honour {}", Setting::Distributed, option))
-            .with_help("leave one of the two out")),
+        Some(option) => Err(cannot_honour(option)),
     }
+}
+
+/// Refuses covariates, whose values are not sent to the items' owners.
+pub(super) fn check_reading(reading: &ReadOptions) -> Result<()> {
+    if reading.covariates.is_empty() { Ok(()) } else { Err(cannot_honour(Setting::Covariate)) }
+}
+
+fn cannot_honour(setting: Setting) -> Error {
+    Error::usage(message!("{} cannot honour {}", Setting::Distributed, setting)).with_help("leave one of the two out")
 }
 
 /// Refuses Bradley-Terry without a prior, since the search for unbeaten items needs the whole graph.

@@ -7,7 +7,7 @@ use super::prepare::{self, Prepared};
 use super::{auto, outlier_check};
 use crate::comparisons::{Outcome, Rows};
 use crate::matrix::{Entries, Graph, Matrix, Repeats, Tiled};
-use crate::methods::{Home, Problem, Reads, Solution};
+use crate::methods::{Effects, Problem, Reads, Solution};
 use crate::parallel::{Communicator, vector};
 use crate::solver::Convergence;
 use crate::{Error, Method, Options, Result};
@@ -17,7 +17,8 @@ pub(crate) struct Job<'a> {
     pub comm: &'a dyn Communicator,
     pub outcome: Outcome,
     pub options: &'a Options,
-    pub home: Home,
+    pub effects: Effects<'a>,
+    pub anchor: Option<usize>,
     /// Tells an item in an error.
     pub name: &'a (dyn Fn(usize) -> String + Sync),
     pub is_largest: bool,
@@ -27,7 +28,7 @@ impl Job<'_> {
     /// Ranks the component from this process's comparisons. If they are owned, their memory is reused or freed early.
     pub fn run(&self, mut given: Cow<Rows>) -> Result<Solution> {
         let Self { comm, options, name, .. } = *self;
-        let (method, reason) = auto::first_choice(options, self.outcome, given.items);
+        let (method, reason) = auto::first_choice(options, self.outcome, &given);
         let spec = method.spec().expect("a method has been chosen");
         if given.items == 1 {
             let alone = Solution::new(method, 1, vec![0.0], Convergence::EXACT);
@@ -37,10 +38,16 @@ impl Job<'_> {
         let started = Instant::now();
         let Prepared { mut changed, unit, reweighted, signs_only } =
             prepare::for_method(&given, self.outcome, spec.reads, options, comm)?;
-        let home = if let Home::Known(edge) = self.home { Home::Known(edge / unit) } else { self.home };
+        let covariates = given.covariates.len() + usize::from(options.home);
+        let rescaled: Vec<f64>;
+        let mut effects = self.effects;
+        if let Effects::Known(known) = effects {
+            rescaled = known.iter().map(|effect| effect / unit).collect();
+            effects = Effects::Known(&rescaled);
+        }
         let in_stages = options.method == Method::Auto && self.outcome == Outcome::Margins;
         let repeats = match spec.reads {
-            _ if home != Home::Absent => Repeats::KeepWithSides,
+            _ if covariates > 0 => Repeats::KeepWithCovariates(covariates),
             Reads::EachMargin => Repeats::Keep,
             _ => Repeats::Merge,
         };
@@ -72,7 +79,8 @@ impl Job<'_> {
         let problem = Problem {
             comm,
             options,
-            home,
+            effects,
+            anchor: self.anchor,
             name,
             graph: &graph,
             undecayed: undecayed.as_ref(),
@@ -86,9 +94,8 @@ impl Job<'_> {
         } else {
             solution = (spec.solve)(&problem)?;
             solution.report.reason = reason;
-            let edge = solution.home_edge.unwrap_or(0.0);
             solution.findings.outlier_share =
-                sample.and_then(|rows| outlier_check::notable_share(&rows, comm, &solution.scores, edge));
+                sample.and_then(|rows| outlier_check::notable_share(&rows, comm, &solution.scores, &solution.effects));
         }
 
         let h = graph_is_h.then_some(graph).or(separate_h);

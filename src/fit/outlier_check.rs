@@ -43,7 +43,7 @@ pub(super) fn sample(rows: &Rows, comm: &dyn Communicator) -> Option<Rows> {
 pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) -> bool {
     let Problem { graph, comm, .. } = *problem;
     let Some(noise) = pilot.noise() else { return false };
-    let home = pilot.home_edge();
+    let effects = pilot.effects();
     let scores = &*comm.gather(pilot.scores());
     let degrees = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
     let degrees = &*comm.gather(&degrees);
@@ -52,21 +52,21 @@ pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) ->
         let share_of = |item: u32| sample.weight_of(row) / degrees[item as usize];
         let leverage = (share_of(sample.first[row]) + share_of(sample.second[row])).min(MOST_LEVERAGE);
         let margin = sample.margin[row];
-        margin - (margin - sample.expected(scores, home, row)) / (1.0 - leverage)
+        margin - (margin - sample.expected(scores, effects, row)) / (1.0 - leverage)
     };
     let gaps: Vec<f64> = (0..sample.len()).map(gap_without_itself).collect();
     if share_given_gaps(&sample.margin, &gaps, comm).is_some() {
         return true;
     }
     // A sample misses rare outliers, and one that is large enough still moves its two items.
-    let residual = |a: usize, b: usize, entry: usize| graph.margin[entry] - graph.gap(scores, home, (a, b, entry));
+    let residual = |a: usize, b: usize, entry: usize| graph.margin[entry] - graph.gap(scores, effects, (a, b, entry));
     graph.largest(comm, |a, b, entry| residual(a, b, entry).abs()) > WILD * noise
 }
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, scores: &[f64], home: f64) -> Option<f64> {
+pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, scores: &[f64], effects: &[f64]) -> Option<f64> {
     let scores = comm.gather(scores);
-    let gaps: Vec<f64> = (0..sample.len()).map(|row| sample.expected(&scores, home, row)).collect();
+    let gaps: Vec<f64> = (0..sample.len()).map(|row| sample.expected(&scores, effects, row)).collect();
     share_given_gaps(&sample.margin, &gaps, comm)
 }
 

@@ -38,14 +38,8 @@ impl Options {
         if self.outliers && !self.method.offers(Setting::Outliers) {
             return Err(Error::usage(message!("{} needs {}", Setting::Outliers, Setting::Method.to(Method::Robust))));
         }
-        match self.beyond(self.method) {
-            None => Ok(()),
-            Some(setting) => {
-                Err(Error::usage(message!("{} cannot honour {}", Setting::Method.to(self.method), setting)).with_help(
-                    message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method),
-                ))
-            }
-        }
+        require(self.anchor.as_ref().is_none_or(|(_, score)| score.is_finite()), Setting::Anchor, "a finite score")?;
+        self.beyond(self.method).map_or(Ok(()), |setting| Err(self.method.cannot_honour(setting)))
     }
 
     /// Refuses what is wrong for these comparisons too.
@@ -58,6 +52,9 @@ impl Options {
             return Err(Error::usage(message!("{} needs the date of each comparison", Setting::HalfLife))
                 .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
         }
+        if let Some(setting) = rows.demand().filter(|&setting| !self.method.offers(setting)) {
+            return Err(self.method.cannot_honour(setting));
+        }
         let gives_odds = self.method.units().map_or(outcome == Outcome::Wins, |units| units == Units::LogOdds);
         if self.scale == Scale::Elo && !gives_odds {
             return Err(Error::usage(message!("{} needs scores that are log-odds", Setting::Scale.to("elo")))
@@ -67,9 +64,22 @@ impl Options {
     }
 }
 
+impl Rows {
+    /// The setting behind these rows that not every method offers.
+    pub(crate) fn demand(&self) -> Option<Setting> {
+        (!self.covariates.is_empty()).then_some(Setting::Covariate)
+    }
+}
+
 impl Method {
+    fn cannot_honour(self, setting: Setting) -> Error {
+        Error::usage(message!("{} cannot honour {}", Setting::Method.to(self), setting))
+            .with_help(message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method))
+    }
+
     /// `auto` finds a method for any setting, but cannot promise one that lists outliers.
     pub(crate) fn offers(self, setting: Setting) -> bool {
+        let setting = if setting == Setting::Covariate { Setting::Home } else { setting };
         self.spec().map_or(setting != Setting::Outliers, |spec| spec.offers.contains(&setting))
     }
 }

@@ -4,11 +4,12 @@ use super::HistoryOptions;
 use super::drift::{self, Given, Variances};
 use super::graph::Graph;
 use super::newton::{Loss, Newton};
-use super::numerics::{bradley_terry, least_squares};
 use super::periods::Periods;
 use super::posterior::Sampler;
+use crate::comparisons::{Rows, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::matrix::Components;
+use crate::fit::{Fitted, fit_named};
+use crate::methods::likelihood::{bradley_terry, least_squares};
 use crate::parallel::vector;
 use crate::ranking::{DAYS_A_YEAR, dates, sign};
 use crate::solver::Convergence;
@@ -16,6 +17,8 @@ use crate::{Comparisons, Error, Method, Options, Outcome, Result, Units};
 
 /// Samples are solved until the slow errors that whole groups of items share have shown.
 const BAND_TOL: f64 = 1e-3;
+
+const STEADY_TOL: f64 = 1e-6;
 
 /// A given drift is kept within this factor of the typical one, beyond which nothing changes but the rounding.
 const DRIFT_RANGE: f64 = 1e12;
@@ -25,9 +28,11 @@ pub(super) struct Fit {
     pub graph: Graph,
     pub method: Method,
     pub unit: f64,
-    /// The nodes', and then the effects'.
+    /// The nodes' come first.
     pub values: Vec<f64>,
     pub value_variances: Vec<f64>,
+    pub effects: Vec<f64>,
+    pub effect_errors: Vec<f64>,
     pub variances: Variances,
     /// By the graph's items, from 0 for the largest.
     pub component: Vec<u32>,
@@ -48,8 +53,11 @@ pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &Histor
     let by_sign = !loss.is_quadratic && outcome == Outcome::Margins;
     let margins =
         vector::from_fn(rows.len(), |row| if by_sign { sign(rows.margin[row]) } else { rows.margin[row] / unit });
-    let terms: Vec<_> =
-        options.home.then(|| vector::from_fn(rows.len(), |row| rows.side_of(row))).into_iter().collect();
+    let steady = steady_fit(comparisons, method, options)?;
+    let factors = |number| vector::from_fn(rows.len(), |row| rows.covariate(number, row));
+    let mut terms: Vec<_> = (0..steady.effects.len()).map(factors).collect();
+    let term_units: Vec<f64> = terms.iter().map(|term| vector::largest(term)).collect();
+    terms.iter_mut().zip(&term_units).for_each(|(term, unit)| vector::map_in_place(term, |_, value| value / unit));
     let graph = Graph::new(&comparisons.names, rows, days, Periods::new(days, history.period), &margins, &terms);
     if graph.len() == graph.ids.len() {
         let period = graph.periods.length;
@@ -68,13 +76,15 @@ pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &Histor
 
     let staged = |stage| Options { progress: options.progress.within(stage), ..options.clone() };
     let (estimating, solving) = (staged("estimating the drift"), staged("solving"));
-    let mut newton = Newton::new(&graph, loss, &estimating);
+    let expected = expected_scores(rows, &steady);
+    let expected = graph.ids.iter().map(|&id| expected[id as usize] / unit).collect();
+    let mut newton = Newton::new(&graph, loss, expected, &estimating);
+    newton.products = steady.reports[0].products;
     let variances = drift::estimate(&mut newton, &given)?;
     newton.options = &solving;
     let (linearized, solved) = newton.minimize(variances.prior(), options.tol, given.error_scale(typical))?;
 
-    let components = Components::new(rows);
-    let component: Vec<u32> = graph.ids.iter().map(|&id| components.of_item[id as usize]).collect();
+    let component: Vec<u32> = graph.ids.iter().map(|&id| steady.component[id as usize]).collect();
     let sampler =
         Sampler { graph: &graph, system: &linearized.system, limits: newton.limits(BAND_TOL), seed: options.seed };
     let (mut value_variances, sampled) = sampler.variances(&component)?;
@@ -88,14 +98,66 @@ pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &Histor
         );
     }
     drop(linearized);
-    let component_sizes = components.sizes.into_iter().filter(|&size| size > 1).collect();
-    Ok(Fit { graph, method, unit, values, value_variances, variances, component, component_sizes, convergence })
+    let component_sizes = steady.reports.iter().map(|report| report.items).filter(|&size| size > 1).collect();
+    let per_unit = |(value, unit): (f64, &f64)| value / unit;
+    let effects = values[graph.len()..].iter().copied().zip(&term_units).map(per_unit).collect();
+    let errors = value_variances[graph.len()..].iter().map(|variance| variance.sqrt());
+    let effect_errors = errors.zip(&term_units).map(per_unit).collect();
+    Ok(Fit {
+        effects,
+        effect_errors,
+        graph,
+        method,
+        unit,
+        values,
+        value_variances,
+        variances,
+        component,
+        component_sizes,
+        convergence,
+    })
+}
+
+/// A fit in which no score moves. It finds the components, refuses covariates without an estimate, and tells whether
+/// items meet their near equals.
+fn steady_fit(comparisons: &Comparisons, method: Method, options: &Options) -> Result<Fitted> {
+    let steady = Options {
+        method,
+        tol: options.tol.max(STEADY_TOL),
+        max_products: options.max_products.div_ceil(2),
+        upsets: false,
+        intervals: false,
+        progress: options.progress.within("building"),
+        ..options.clone()
+    };
+    let name = |item| quoted(&comparisons.names.get(item));
+    fit_named((&comparisons.rows).into(), comparisons.outcome(), &steady, None, &name)
+}
+
+/// Each item's first score, as far as it is known without its results. Where items meet their near equals that is its
+/// opponents' mean, since a pull to 0 would flatten a ladder.
+fn expected_scores(rows: &Rows, steady: &Fitted) -> Vec<f64> {
+    let mut sums = vec![0.0; rows.items];
+    for row in 0..rows.len() {
+        let (a, b) = (rows.first[row] as usize, rows.second[row] as usize);
+        if steady.reports[steady.component[a] as usize].local_prior.is_some() {
+            sums[a] += rows.weight_of(row) * steady.scores[b] / steady.comparisons[a];
+            sums[b] += rows.weight_of(row) * steady.scores[a] / steady.comparisons[b];
+        }
+    }
+    sums
 }
 
 fn check(options: &Options, history: &HistoryOptions) -> Result<()> {
     if options.half_life_days.is_some() || options.auto_half_life {
         return Err(Error::usage(message!("a history lets the scores move, so it takes no {}", Setting::HalfLife))
             .with_help(message!("leave it out; {} sets how fast they move", Setting::Drift)));
+    }
+    if options.anchor.is_some() {
+        return Err(Error::usage(message!(
+            "a history has no one score for an item, so it takes no {}",
+            Setting::Anchor
+        )));
     }
     if options.prior == Some(0.0) {
         return Err(Error::usage("a history needs a prior, which ties each period's scores to the others'")

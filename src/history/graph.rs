@@ -22,6 +22,8 @@ pub(super) struct Graph {
     /// One over the days since the item's previous node, or 0 for its first.
     pub closeness: Vec<f64>,
     pub edges: Edges,
+    /// How many of the edges' terms are covariates. One more is the home edge.
+    pub covariates: usize,
 }
 
 /// Comparisons between nodes. Those with the same nodes and the same terms are merged.
@@ -69,6 +71,7 @@ impl Graph {
             period: Vec::new(),
             closeness: Vec::new(),
             edges: Edges::default(),
+            covariates: rows.covariates.len(),
         };
         let mut nodes_of_row = vec![[0u32; 2]; rows.len()];
         for node in ends.chunk_by(|a, b| a >> 64 == b >> 64) {

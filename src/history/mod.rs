@@ -7,7 +7,6 @@ mod drift;
 mod fit;
 mod graph;
 mod newton;
-mod numerics;
 mod periods;
 mod posterior;
 mod report;
@@ -19,7 +18,7 @@ use std::ops::Range;
 
 use crate::comparisons::{Names, quoted};
 use crate::fit::comparisons_per_item;
-use crate::ranking::{DAYS_A_YEAR, find_item};
+use crate::ranking::{DAYS_A_YEAR, ShownEffects, find_item};
 use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
 use fit::Fit;
 pub use periods::Period;
@@ -53,7 +52,7 @@ pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOp
     let is_shown = |career: &Career| counts[career.id as usize] >= options.min_comparisons as f64;
     careers.sort_by_key(|career| !is_shown(career));
     let shown = careers.partition_point(is_shown);
-    let report = report(comparisons, &fit, units, history, shown);
+    let report = report(comparisons, &fit, units, options, history, shown);
     Ok(History { names: comparisons.names.clone(), careers, shown, points, report })
 }
 
@@ -171,7 +170,14 @@ fn careers(fit: &Fit) -> Vec<Career> {
     careers
 }
 
-fn report(comparisons: &Comparisons, fit: &Fit, units: Units, history: &HistoryOptions, shown: usize) -> HistoryReport {
+fn report(
+    comparisons: &Comparisons,
+    fit: &Fit,
+    units: Units,
+    options: &Options,
+    history: &HistoryOptions,
+    shown: usize,
+) -> HistoryReport {
     let (source, graph) = (&comparisons.source, &fit.graph);
     let factor = fit.unit * units.factor();
     let mut warnings: Vec<_> = source.notices.iter().cloned().map(Warning::Input).collect();
@@ -181,6 +187,11 @@ fn report(comparisons: &Comparisons, fit: &Fit, units: Units, history: &HistoryO
     }
     if !fit.convergence.converged {
         warnings.push(Warning::NotConverged { components, residual: fit.convergence.residual });
+    }
+    let ShownEffects { covariates, home_edge, home_edge_se } =
+        ShownEffects::new(&comparisons.rows.covariate_names(), &fit.effects, &fit.effect_errors, options.home, factor);
+    if options.home && fit.effects.len() == covariates.len() {
+        warnings.push(Warning::HomeUnknown);
     }
     if shown == 0 {
         warnings.push(Warning::AllHidden);
@@ -196,7 +207,9 @@ fn report(comparisons: &Comparisons, fit: &Fit, units: Units, history: &HistoryO
         periods: graph.periods.len(),
         drift: history.drift.unwrap_or(factor * (fit.variances.drift * DAYS_A_YEAR).sqrt()),
         noise: (fit.method == Method::LeastSquares).then(|| factor * fit.variances.noise.sqrt()),
-        home_edge: (!graph.edges.terms.is_empty()).then(|| factor * fit.values[graph.len()]),
+        home_edge,
+        home_edge_se,
+        covariates,
         converged: fit.convergence.converged,
         products: fit.convergence.products,
         warnings,

@@ -1,8 +1,8 @@
 //! The likeliest histories under a given prior, by Newton steps.
 
 use super::graph::Graph;
-use super::numerics::LossTerms;
 use super::system::{Prior, System, add};
+use crate::methods::likelihood::LossTerms;
 use crate::parallel::vector;
 use crate::solver::{Convergence, Limits, StopReason};
 use crate::{Options, Result};
@@ -29,6 +29,8 @@ pub(super) struct Newton<'a> {
     pub graph: &'a Graph,
     pub options: &'a Options,
     loss: Loss,
+    /// Where the ridge pulls each item's first score.
+    expected: Vec<f64>,
     /// The scores, the effects and a centre of 0.
     pub x: Vec<[f64; 1]>,
     pub products: usize,
@@ -44,8 +46,8 @@ pub(super) struct Linearized<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(graph: &'a Graph, loss: Loss, options: &'a Options) -> Self {
-        Self { graph, options, loss, x: vec![[0.0]; graph.unknowns() + 1], products: 0 }
+    pub fn new(graph: &'a Graph, loss: Loss, expected: Vec<f64>, options: &'a Options) -> Self {
+        Self { graph, options, loss, expected, x: vec![[0.0]; graph.unknowns() + 1], products: 0 }
     }
 
     pub fn limits(&self, tol: f64) -> Limits<'a> {
@@ -108,6 +110,10 @@ impl<'a> Newton<'a> {
         });
         let system = System::new(graph, curvature, prior);
         system.add_prior(&self.x, &mut gradient);
+        for (&node, expected) in graph.first_nodes().iter().zip(&self.expected) {
+            gradient[node][0] -= prior.ridge * expected;
+            gradient[graph.unknowns()][0] += prior.ridge * expected;
+        }
         gradient.iter_mut().for_each(|[entry]| *entry = -*entry);
         self.products += 1;
         Linearized { system, descent: gradient, misfit }

@@ -7,8 +7,8 @@ use serde_json::json;
 use super::Period;
 use crate::comparisons::typed;
 use crate::diagnostics::{Message, Wording, message};
-use crate::ranking::{counted, rounded};
-use crate::{Method, Units, Warning};
+use crate::ranking::{counted, describe_effects, rounded};
+use crate::{CovariateEffect, Method, Units, Warning};
 
 /// What was fitted, and how well. Its `Display` is the command line's summary, without the warnings.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +36,10 @@ pub struct HistoryReport {
     pub noise: Option<f64>,
     /// The first item's edge, in the units of the scores.
     pub home_edge: Option<f64>,
+    /// Its standard error, unless the comparisons cannot tell it from strength.
+    pub home_edge_se: Option<f64>,
+    /// Each covariate's effect.
+    pub covariates: Vec<CovariateEffect>,
     /// Whether the scores and the bands met their tolerances.
     pub converged: bool,
     /// Passes over the comparisons.
@@ -65,9 +69,7 @@ impl HistoryReport {
             message!("scores:  {}", self.units.explanation()),
             message!("drift:   a score moves by about {} in a year, {origin}", rounded(self.drift, 3)),
         ]);
-        lines
-            .extend(self.home_edge.map(|edge| message!("home:    an edge of {} for the first item", rounded(edge, 3))));
-        Message::join(lines, "\n")
+        message!("{}{}", Message::join(lines, "\n"), describe_effects(self.home_edge, &self.covariates))
     }
 
     pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
@@ -94,6 +96,8 @@ impl HistoryReport {
             "drift": self.drift,
             "noise": self.noise,
             "home_edge": self.home_edge,
+            "home_edge_se": self.home_edge_se,
+            "covariates": self.covariates,
             "converged": self.converged,
             "products": self.products,
             "warnings": self.warning_messages().map(|warning| warning.worded(wording)).collect::<Vec<_>>(),

@@ -4,12 +4,15 @@
 //! others are measured. So constants are the null space, as the project's conjugate gradients expect.
 
 use super::graph::Graph;
-use super::numerics::conjugate_gradients;
 use super::tridiagonal::{Lanes, Tridiagonal};
 use crate::Result;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, CounterRng, SingleProcess};
+use crate::solver::laplacian::{Norm, conjugate_gradients};
 use crate::solver::{Convergence, Limits, Operator};
+
+/// Nothing is known of a covariate's effect beforehand. This share of the ridge only keeps the system definite.
+const FAINT: f64 = 1e-9;
 
 /// The prior's weights, in units of one comparison's.
 #[derive(Clone, Copy)]
@@ -41,9 +44,8 @@ impl<'a> System<'a> {
         let mut ridges: Vec<_> = graph.first_nodes().iter().map(|&node| (node, prior.ridge)).collect();
         for (effect, term) in (graph.len()..).zip(&graph.edges.terms) {
             diagonal[effect] = term.iter().zip(&curvature).map(|(z, curvature)| curvature * z * z).sum();
-            // An effect may be as large as a score, on the edge where its factor is largest.
-            let largest = crate::parallel::vector::largest(term);
-            ridges.push((effect, prior.ridge * if largest > 0.0 { largest * largest } else { 1.0 }));
+            let is_home = effect == graph.len() + graph.covariates;
+            ridges.push((effect, prior.ridge * if is_home { 1.0 } else { FAINT }));
         }
         ridges.iter().for_each(|&(entry, ridge)| diagonal[entry] += ridge);
         let mut link: Vec<f64> = graph.closeness.iter().map(|closeness| prior.walk * closeness).collect();
@@ -99,7 +101,8 @@ impl<'a> System<'a> {
     ) -> Result<(Vec<Lanes<LANES>>, Convergence)> {
         let precondition = |r: &[f64], z: &mut [f64]| self.precondition::<LANES>(r.as_chunks().0, z.as_chunks_mut().0);
         let mut operator = Interleaved::<LANES>(self);
-        let (x, record) = conjugate_gradients::solve(&mut operator, &precondition, b.as_flattened(), limits, None)?;
+        let (x, record) =
+            conjugate_gradients::solve(&mut operator, &precondition, b.as_flattened(), Norm::Energy, limits, None)?;
         let x = x.as_chunks::<LANES>().0;
         let centre = x[self.graph.unknowns()];
         Ok((x.iter().map(|&entry| difference(entry, centre)).collect(), record))

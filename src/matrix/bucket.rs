@@ -8,7 +8,7 @@ pub(super) struct Bucket<'a> {
     pub keys: &'a mut [u32],
     pub margin: &'a mut [f64],
     pub weight: Option<&'a mut [f64]>,
-    pub side: Option<&'a mut [f64]>,
+    pub origin: Option<&'a mut [f64]>,
     pub lengths: &'a mut [usize],
     pub column_bits: u32,
 }
@@ -97,7 +97,7 @@ impl Bucket<'_> {
                 (sorted_keys[at], array[at]) = (key, value);
             }
         };
-        for array in [&mut self.weight, &mut self.side].into_iter().flatten() {
+        for array in [&mut self.weight, &mut self.origin].into_iter().flatten() {
             reorder(array, &mut cursors.to_vec());
         }
         reorder(self.margin, cursors);
@@ -115,7 +115,7 @@ impl Bucket<'_> {
             }
             count_smaller(&order, length, &mut places);
             move_to(&mut self.keys[row.clone()], &places, &mut keys);
-            for array in [Some(&mut self.margin), self.weight.as_mut(), self.side.as_mut()].into_iter().flatten() {
+            for array in [Some(&mut self.margin), self.weight.as_mut(), self.origin.as_mut()].into_iter().flatten() {
                 move_to(&mut array[row.clone()], &places, &mut values);
             }
             start = row.end;

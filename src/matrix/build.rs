@@ -21,8 +21,8 @@ pub(crate) enum Repeats {
     Merge,
     /// An entry each.
     Keep,
-    /// An entry each, marked with who was at home.
-    KeepWithSides,
+    /// An entry each, with its values of this many covariates.
+    KeepWithCovariates(usize),
 }
 
 /// CSR arrays. Columns ascend within a row, strictly so if repeats were merged.
@@ -31,8 +31,8 @@ pub(crate) struct Entries {
     pub columns: Vec<u32>,
     pub margin: Vec<f64>,
     pub weight: Option<Vec<f64>>,
-    /// 1 where the row's item was at home, -1 where the column's was, and 0 on neutral ground.
-    pub side: Option<Vec<f64>>,
+    /// Each covariate's values, as the row's item sees them.
+    pub covariates: Vec<Vec<f64>>,
     pub statistics: RowStatistics,
 }
 
@@ -52,9 +52,20 @@ impl Entries {
         let (items, buckets) = (rows.items, Buckets::new(&rows));
         let heaviest = rows.weight.as_deref().map_or(1.0, vector::largest);
         let statistics = RowStatistics { comparisons: rows.len(), heaviest, scatter: 0.0 };
-        let Partitioned { keys, margin, weight, side, sizes } = buckets.fill(rows, repeats == Repeats::KeepWithSides);
-        let mut entries = Self { starts: pages::zeroed(items + 1), columns: keys, margin, weight, side, statistics };
-        let sorted = entries.sort_buckets(buckets, &sizes, repeats == Repeats::Merge);
+        let count = if let Repeats::KeepWithCovariates(count) = repeats { count } else { 0 };
+        let (filled, source) = match count {
+            0 => (buckets.fill(rows, false), None),
+            _ => (buckets.fill(Cow::Borrowed(&rows), true), Some(rows)),
+        };
+        let Partitioned { keys, margin, weight, mut origin, sizes } = filled;
+        let starts = pages::zeroed(items + 1);
+        let mut entries = Self { starts, columns: keys, margin, weight, covariates: Vec::new(), statistics };
+        let sorted = entries.sort_buckets(buckets, &sizes, origin.as_deref_mut(), repeats == Repeats::Merge);
+        if let Some((rows, origin)) = source.zip(origin) {
+            let value = |number, origin: f64| origin.signum() * rows.covariate(number, origin.abs() as usize - 1);
+            let column = |number| vector::from_fn(origin.len(), |entry| value(number, origin[entry]));
+            entries.covariates = (0..count).map(column).collect();
+        }
         entries.statistics.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
         entries.close_gaps(&sizes, sorted);
         for row in 0..items {
@@ -82,7 +93,7 @@ impl Entries {
             columns: pages::zeroed(pairs),
             margin: pages::zeroed(pairs),
             weight: None,
-            side: None,
+            covariates: Vec::new(),
             statistics: self.statistics,
         };
         let mut weights: Vec<f64> = pages::zeroed(pairs);
@@ -106,15 +117,21 @@ impl Entries {
     }
 
     /// Leaves each row's length in `starts`.
-    fn sort_buckets(&mut self, plan: Buckets, sizes: &[usize], merge: bool) -> Vec<Sorted> {
+    fn sort_buckets(
+        &mut self,
+        plan: Buckets,
+        sizes: &[usize],
+        mut origin: Option<&mut [f64]>,
+        merge: bool,
+    ) -> Vec<Sorted> {
         let is_small = self.columns.len() < 2 * PART_ROWS;
         let (mut keys, mut margin) = (&mut self.columns[..], &mut self.margin[..]);
-        let (mut weight, mut side) = (self.weight.as_deref_mut(), self.side.as_deref_mut());
+        let mut weight = self.weight.as_deref_mut();
         let buckets = self.starts[1..].chunks_mut(1 << plan.shift).zip(sizes).map(|(lengths, &size)| Bucket {
             keys: take_front(&mut keys, size),
             margin: take_front(&mut margin, size),
             weight: weight.as_mut().map(|rest| take_front(rest, size)),
-            side: side.as_mut().map(|rest| take_front(rest, size)),
+            origin: origin.as_mut().map(|rest| take_front(rest, size)),
             lengths,
             column_bits: plan.column_bits,
         });

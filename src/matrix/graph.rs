@@ -3,7 +3,7 @@
 use super::build::{Entries, Repeats, RowStatistics};
 use super::kernel;
 use super::pattern::{Pattern, Tile};
-use crate::comparisons::Rows;
+use crate::comparisons::{Covariate, Rows};
 use crate::parallel::{Communicator, pages, vector};
 
 /// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
@@ -12,8 +12,8 @@ pub(crate) struct Graph {
     pub margin: Vec<f64>,
     /// Absent if every weight is 1.
     pub weight: Option<Vec<f64>>,
-    /// 1 where the row's item was at home, -1 where the column's was, and 0 on neutral ground.
-    pub side: Option<Vec<f64>>,
+    /// Each covariate's values, as the row's item sees them.
+    pub covariates: Vec<Vec<f64>>,
     /// For the items that this process owns.
     pub totals: Vec<Totals>,
     pub statistics: RowStatistics,
@@ -37,11 +37,10 @@ pub(crate) struct Totals {
 pub(crate) struct Tiled(Graph);
 
 impl Tiled {
-    pub fn new(Entries { starts, columns, mut margin, mut weight, mut side, statistics }: Entries) -> Self {
-        let values =
-            [Some(&mut margin), weight.as_mut(), side.as_mut()].into_iter().flatten().map(|array| &mut array[..]);
+    pub fn new(Entries { starts, columns, mut margin, mut weight, mut covariates, statistics }: Entries) -> Self {
+        let values = [&mut margin].into_iter().chain(&mut weight).chain(&mut covariates).map(|array| &mut array[..]);
         let pattern = Pattern::new(&starts, columns, values.collect());
-        Self(Graph { pattern, margin, weight, side, totals: Vec::new(), statistics })
+        Self(Graph { pattern, margin, weight, covariates, totals: Vec::new(), statistics })
     }
 
     pub fn add_up(self, comm: &dyn Communicator) -> Graph {
@@ -112,29 +111,41 @@ impl Graph {
         (-comm.max(-lightest), comm.max(vector::largest(weights)))
     }
 
-    /// The gap that all items' `scores` and a home `edge` predict for an entry.
-    pub fn gap(&self, scores: &[f64], edge: f64, (a, b, entry): (usize, usize, usize)) -> f64 {
-        scores[a] - scores[b] + self.side.as_ref().map_or(0.0, |side| edge * side[entry])
+    /// The gap that all items' `scores` and the covariates' `effects` predict for an entry.
+    #[inline]
+    pub fn gap(&self, scores: &[f64], effects: &[f64], (a, b, entry): (usize, usize, usize)) -> f64 {
+        let terms = effects.iter().zip(&self.covariates);
+        terms.fold(scores[a] - scores[b], |gap, (effect, values)| gap + effect * values[entry])
     }
 
     /// The graph of the entries for which `keeps(a, b)` holds.
     pub fn subgraph(&self, comm: &dyn Communicator, keeps: impl Fn(usize, usize) -> bool) -> Self {
-        let mut rows = Rows { items: self.items(), ..Rows::default() };
-        for (a, b, entry) in self.pattern.pairs().filter(|&(a, b, _)| keeps(a, b)) {
-            let side = self.side.as_ref().map(|side| side[entry]);
-            let (first, second, sign) = if side == Some(-1.0) { (b, a, -1.0) } else { (a, b, 1.0) };
-            rows.first.push(first as u32);
-            rows.second.push(second as u32);
-            rows.margin.push(sign * self.margin[entry]);
-            if let Some(weight) = &self.weight {
-                rows.weight.get_or_insert_default().push(weight[entry]);
-            }
-            if let Some(side) = side {
-                rows.neutral.get_or_insert_default().push(side == 0.0);
-            }
+        let rows = self.rows_where(keeps);
+        Self::new(Entries::new(rows, Repeats::KeepWithCovariates(self.covariates.len())), comm)
+    }
+
+    /// The graph of what the covariates' `effects` leave of the margins.
+    pub fn without_effects(&self, comm: &dyn Communicator, effects: &[f64]) -> Self {
+        let mut rows = self.rows_where(|_, _| true);
+        for (covariate, effect) in std::mem::take(&mut rows.covariates).iter().zip(effects) {
+            vector::add_scaled(&mut rows.margin, -effect, &covariate.values);
         }
-        let repeats = if self.side.is_some() { Repeats::KeepWithSides } else { Repeats::Keep };
-        Self::new(Entries::new(rows, repeats), comm)
+        Self::new(Entries::new(rows, Repeats::Keep), comm)
+    }
+
+    fn rows_where(&self, keeps: impl Fn(usize, usize) -> bool) -> Rows {
+        let kept: Vec<_> = self.pattern.pairs().filter(|&(a, b, _)| keeps(a, b)).collect();
+        let pick = |values: &Vec<f64>| kept.iter().map(|&(_, _, entry)| values[entry]).collect();
+        let covariate = |values| Covariate { name: String::new(), values: pick(values) };
+        Rows {
+            items: self.items(),
+            first: kept.iter().map(|&(a, _, _)| a as u32).collect(),
+            second: kept.iter().map(|&(_, b, _)| b as u32).collect(),
+            margin: pick(&self.margin),
+            weight: self.weight.as_ref().map(pick),
+            covariates: self.covariates.iter().map(covariate).collect(),
+            ..Rows::default()
+        }
     }
 
     /// Counts upsets. The graph must hold one entry a pair.

@@ -98,23 +98,11 @@ impl Comparisons {
 impl From<Matrix> for Entries {
     fn from(Matrix { lower, weight, statistics }: Matrix) -> Self {
         let (starts, columns, margin) = lower.into_raw_storage();
-        Self { starts, columns, margin, weight, side: None, statistics }
+        Self { starts, columns, margin, weight, covariates: Vec::new(), statistics }
     }
 }
 
 /// Among pairs with a non-zero mean margin, the share whose scores do not put the winner ahead.
 pub(crate) fn upset_rate(rows: &Rows, scores: &[f64]) -> Option<f64> {
     Graph::new(Matrix::new(rows), &SingleProcess).upsets(&SingleProcess, scores).rate()
-}
-
-impl Rows {
-    /// 1 if the first item of `row` was at home, else 0.
-    pub fn side_of(&self, row: usize) -> f64 {
-        f64::from(!self.neutral.as_ref().is_some_and(|neutral| neutral[row]))
-    }
-
-    /// The gap that `scores` and a home `edge` predict for `row`.
-    pub fn expected(&self, scores: &[f64], edge: f64, row: usize) -> f64 {
-        scores[self.first[row] as usize] - scores[self.second[row] as usize] + edge * self.side_of(row)
-    }
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::options::Options;
+use super::problem::Problem;
 use super::solution::ItemInterval;
 use crate::Result;
 use crate::parallel::{CounterRng, vector};
@@ -77,11 +78,12 @@ pub(super) fn moved(
     mut intervals: Vec<ItemInterval>,
     centres: &[f64],
     scores: &[f64],
-    comparisons: &[f64],
-    options: &Options,
+    &Problem { comparisons, options, anchor, .. }: &Problem,
 ) -> Vec<ItemInterval> {
+    let offset = anchor.map_or(0.0, |anchor| scores[anchor] - centres[anchor]);
     for (i, interval) in intervals.iter_mut().enumerate() {
-        interval.half_width = folded_normal_95((scores[i] - centres[i]).abs(), interval.half_width / NORMAL_95);
+        interval.half_width =
+            folded_normal_95((scores[i] - centres[i] - offset).abs(), interval.half_width / NORMAL_95);
     }
     let shown: Vec<usize> = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
     for (&item, rank) in shown.iter().zip(ranks(shown.iter().map(|&i| scores[i]).collect())) {

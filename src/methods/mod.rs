@@ -21,7 +21,7 @@ mod sync;
 
 pub use method::Method;
 pub use options::{Options, Scale};
-pub(crate) use problem::{Home, Problem};
+pub(crate) use problem::{Effects, Problem};
 pub use report::{ComponentReport, Reason};
 pub(crate) use report::{MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS};
 pub(crate) use solution::{Findings, ItemInterval, Solution, Suspect};

@@ -46,6 +46,8 @@ pub struct Options {
     pub replicates: usize,
     /// The units of Bradley-Terry scores.
     pub scale: Scale,
+    /// Shift the scores of this item's component so that it has this one. Intervals are then of the difference from it.
+    pub anchor: Option<(String, f64)>,
     /// Count upsets for the report, which takes one more pass. On by default.
     pub upsets: bool,
     /// List the comparisons that `robust` takes for outliers.
@@ -70,6 +72,7 @@ impl Default for Options {
             intervals: false,
             replicates: 200,
             scale: Scale::Natural,
+            anchor: None,
             upsets: true,
             outliers: false,
             progress: Progress::default(),

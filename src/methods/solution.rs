@@ -53,7 +53,9 @@ pub(crate) struct Solution {
     pub comparisons: Vec<f64>,
     pub intervals: Option<Vec<ItemInterval>>,
     pub suspects: Vec<Suspect>,
-    pub home_edge: Option<f64>,
+    /// The covariates', and their standard errors if this component fitted them.
+    pub effects: Vec<f64>,
+    pub effect_errors: Vec<f64>,
     pub upsets: Option<Upsets>,
     pub findings: Findings,
     pub build_seconds: f64,
@@ -70,7 +72,8 @@ impl Solution {
             comparisons: Vec::new(),
             intervals: None,
             suspects: Vec::new(),
-            home_edge: None,
+            effects: Vec::new(),
+            effect_errors: Vec::new(),
             upsets: None,
             findings: Findings::default(),
             build_seconds: 0.0,
@@ -98,7 +101,8 @@ impl Solution {
         let eigenvalue = self.report.eigenvalue.as_mut().filter(|_| self.report.method == Method::Unnormalized);
         let widths = self.intervals.iter_mut().flatten().map(|interval| &mut interval.half_width);
         let suspects = self.suspects.iter_mut().flat_map(|suspect| [&mut suspect.margin, &mut suspect.expected]);
-        let singles = [eigenvalue, self.report.noise.as_mut(), self.home_edge.as_mut()].into_iter().flatten();
+        let singles = [eigenvalue, self.report.noise.as_mut()].into_iter().flatten();
+        let singles = singles.chain(&mut self.effects).chain(&mut self.effect_errors);
         self.scores.iter_mut().chain(widths).chain(suspects).chain(singles).for_each(|value| *value *= factor);
     }
 }

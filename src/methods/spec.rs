@@ -10,6 +10,7 @@ pub(crate) struct Spec {
     pub reads: Reads,
     pub units: Units,
     /// The options that it can honour among `Home`, `HalfLife`, `Prior`, `Intervals`, `Outliers` and `Distributed`.
+    /// `Home` stands for every covariate.
     pub offers: &'static [Setting],
     /// Whether `compare` tries it unasked.
     pub compared_by_default: bool,

@@ -174,7 +174,6 @@ fn with_intervals(problem: &Problem, mut solution: Solution) -> Result<Solution>
     }
     let best = least_squares::fit(problem)?;
     let around_best = best.intervals.expect("intervals were asked for");
-    solution.intervals =
-        Some(intervals::moved(around_best, &best.scores, &solution.scores, problem.comparisons, problem.options));
+    solution.intervals = Some(intervals::moved(around_best, &best.scores, &solution.scores, problem));
     Ok(solution)
 }

@@ -25,7 +25,7 @@ impl SufficientStatistics {
             problem.comm.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
         let [count, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
         let heaviest = problem.comm.max(graph.statistics.heaviest);
-        let spent = (graph.items() - 1) as f64 / count.max(weight);
+        let spent = (graph.items() - 1 + problem.fitted_effects()) as f64 / count.max(weight);
         let size = weight / heaviest.min(1.0);
         Self { weight, squares: squares + scatter, scatter, size, observations: size.max(count), spent }
     }

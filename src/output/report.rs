@@ -17,6 +17,12 @@ struct ReportJson {
     upsets: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     home_edge: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    home_edge_se: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    covariates: Vec<crate::CovariateEffect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    anchor: Option<serde_json::Value>,
     /// JSON has no infinity, so that is written as null.
     #[serde(skip_serializing_if = "Option::is_none")]
     half_life_days: Option<f64>,
@@ -74,6 +80,9 @@ impl Report {
             units: self.units.name(),
             upsets: self.upsets,
             home_edge: self.home_edge,
+            home_edge_se: self.home_edge_se,
+            covariates: self.covariates.clone(),
+            anchor: self.anchor.as_ref().map(|(item, score)| serde_json::json!({ "item": item, "score": score })),
             half_life_days: self.half_life_days,
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),

@@ -52,7 +52,7 @@ impl Ranking {
         let mut right = 0.0;
         let mut decided = 0.0;
         for row in 0..rows.len() {
-            let gap = rows.expected(&self.fitted.scores, self.fitted.home_edge.unwrap_or(0.0), row);
+            let gap = rows.expected(&self.fitted.scores, &self.fitted.effects, row);
             let component = &self.report.components[self.fitted.component[rows.first[row] as usize] as usize];
             let chance = Prediction::new(gap.abs(), component, outcome)?.win_probability;
             let margin = if gap < 0.0 { -rows.margin[row] } else { rows.margin[row] };

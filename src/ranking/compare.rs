@@ -117,7 +117,8 @@ fn compare_on(
     if methods.is_empty() {
         Options { method: Method::Auto, ..options.clone() }.check()?;
         let named = Method::ALL.iter().filter(|method| method.spec().is_some_and(|spec| spec.compared_by_default));
-        candidates = named.map(with).filter(|options| options.check().is_ok()).collect();
+        let able = named.filter(|method| comparisons.rows.demand().is_none_or(|setting| method.offers(setting)));
+        candidates = able.map(with).filter(|options| options.check().is_ok()).collect();
     }
     let mut results = Vec::new();
     for (done, candidate) in candidates.iter().enumerate() {

@@ -95,7 +95,7 @@ impl Split {
         })?;
         let test = |row: usize| {
             let [component, other] = [rows.first[row], rows.second[row]].map(|item| fitted.component[item as usize]);
-            let gap = rows.expected(&fitted.scores, fitted.home_edge.unwrap_or(0.0), row);
+            let gap = rows.expected(&fitted.scores, &fitted.effects, row);
             let result = if outcome == Outcome::Wins { rows.margin[row] } else { sign(rows.margin[row]) };
             let prediction = Prediction::new(gap, &fitted.reports[component as usize], outcome);
             (component == other).then_some(Tested { row, gap, result, prediction })
@@ -107,7 +107,7 @@ impl Split {
 
 /// Fits `rows`, which are some or all of the `comparisons`.
 pub(super) fn fit(comparisons: &Comparisons, rows: Cow<Rows>, options: &Options) -> Result<Fitted> {
-    fit_named(rows, comparisons.outcome(), options, &|item| quoted(&comparisons.names.get(item)))
+    fit_named(rows, comparisons.outcome(), options, None, &|item| quoted(&comparisons.names.get(item)))
 }
 
 /// The rows' dates, of which there are at least two different ones.

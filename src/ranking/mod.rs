@@ -1,9 +1,11 @@
 //! From scores to a ranking: order, ties, warnings, predictions and cross-validation.
 
+mod anchor;
 #[cfg(feature = "files")]
 mod calibration;
 mod compare;
 mod draws;
+mod effects;
 #[cfg(feature = "files")]
 mod groups;
 mod half_life;
@@ -25,12 +27,15 @@ use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
+pub(crate) use anchor::Anchor;
 #[cfg(feature = "files")]
 pub(crate) use calibration::Calibration;
 #[cfg(feature = "cli")]
 pub(crate) use compare::period_starts;
 pub use compare::{MethodScore, Verdict, compare, compare_forward};
 use draws::Draws;
+pub use effects::CovariateEffect;
+pub(crate) use effects::{ShownEffects, describe_effects};
 #[cfg(feature = "files")]
 pub use groups::{GroupRankings, rank_groups};
 pub use holdout::Estimate;
@@ -70,6 +75,7 @@ pub struct Ranking {
     order: Vec<(u32, u32)>,
     report: Report,
     ids: OnceLock<HashMap<String, u32>>,
+    anchor: Option<Anchor>,
     draws: Draws,
     /// Some of the comparisons, to set beside their predictions.
     #[cfg(feature = "files")]
@@ -135,12 +141,14 @@ impl Ranking {
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]
         let sample = Some(calibration::sample(&rows, options.half_life_days));
-        let fitted = fit::fit_named(rows, source.outcome, options, &|item| quoted(&names.get(item)))?;
+        let anchor = Anchor::find(&names, options)?;
+        let anchor_id = anchor.map(|anchor| anchor.id);
+        let fitted = fit::fit_named(rows, source.outcome, options, anchor_id, &|item| quoted(&names.get(item)))?;
         Ok(Self {
             draws,
             #[cfg(feature = "files")]
             sample,
-            ..Self::from_fitted(names, source, comparisons, fitted, options)
+            ..Self::from_fitted(names, source, comparisons, fitted, anchor, options)
         })
     }
 
@@ -149,6 +157,7 @@ impl Ranking {
         source: Source,
         comparisons: usize,
         mut fitted: Fitted,
+        anchor: Option<Anchor>,
         options: &Options,
     ) -> Self {
         let started = Instant::now();
@@ -159,6 +168,13 @@ impl Ranking {
         let order = assign_ranks(&fitted, &by_score, &scores, is_shown, options.tol);
         let warnings = warning::collect(&names, &source, &fitted, &by_score, options);
         let units = Units::of(fitted.reports[0].method, options.scale == Scale::Elo);
+        let ShownEffects { covariates, home_edge, home_edge_se } = ShownEffects::new(
+            &fitted.covariate_names,
+            &fitted.effects,
+            &fitted.effect_errors,
+            options.home,
+            units.factor(),
+        );
         let report = Report {
             items: names.len(),
             comparisons,
@@ -167,7 +183,10 @@ impl Ranking {
             readings: source.readings.clone(),
             units,
             upsets: fitted.upsets.rate(),
-            home_edge: fitted.home_edge.map(|edge| edge * units.factor()),
+            home_edge,
+            home_edge_se,
+            covariates,
+            anchor: anchor.map(|anchor| (names.get(anchor.id).into_owned(), anchor.score)),
             half_life_days: options.half_life_days,
             half_life_is_chosen: options.auto_half_life,
             warnings,
@@ -187,6 +206,7 @@ impl Ranking {
             order,
             report,
             ids: OnceLock::new(),
+            anchor,
             draws: Draws::Unknown,
             #[cfg(feature = "files")]
             sample: None,
@@ -284,7 +304,11 @@ impl Ranking {
     }
 
     fn score_of(&self, item: usize) -> f64 {
-        self.report.units.origin() + self.report.units.factor() * self.fitted.scores[item]
+        let (Fitted { scores, component, .. }, units) = (&self.fitted, self.report.units);
+        match self.anchor.filter(|anchor| component[anchor.id as usize] == component[item]) {
+            Some(anchor) => anchor.score + units.factor() * (scores[item] - scores[anchor.id as usize]),
+            None => units.origin() + units.factor() * scores[item],
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use super::draws::draw_probability;
 use super::{Ranking, lookup};
 use crate::comparisons::{Outcome, Rows, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
+use crate::fit::Fitted;
 use crate::{ComponentReport, Error, Method, Result, Units};
 
 /// The outlook for one item against another.
@@ -56,17 +57,31 @@ impl Error {
 }
 
 impl Ranking {
-    /// `a` against `b` on neutral ground. It fails for an unknown item, and across components.
+    /// `a` against `b` on neutral ground, with every covariate at 0. It fails for an unknown item, and across components.
     pub fn predict(&self, a: &str, b: &str) -> Result<Prediction> {
-        self.predict_with_edge(a, b, 0.0)
+        self.predict_with(a, b, false, &[])
     }
 
     /// Like [`predict`](Self::predict), with the fitted home edge, if there is one, for `a`.
     pub fn predict_at_home(&self, a: &str, b: &str) -> Result<Prediction> {
-        self.predict_with_edge(a, b, self.fitted.home_edge.unwrap_or(0.0))
+        self.predict_with(a, b, true, &[])
     }
 
-    fn predict_with_edge(&self, a: &str, b: &str, edge: f64) -> Result<Prediction> {
+    /// Like [`predict`](Self::predict), with `a` perhaps at home, and with values for some of the fit's covariates.
+    pub fn predict_with(&self, a: &str, b: &str, at_home: bool, covariates: &[(&str, f64)]) -> Result<Prediction> {
+        let Fitted { effects, covariate_names: names, .. } = &self.fitted;
+        let mut edge = effects.get(names.len()).copied().filter(|_| at_home).unwrap_or(0.0);
+        for &(name, value) in covariates {
+            let number = names.iter().position(|known| known == name);
+            let number = number.ok_or_else(|| Error::usage(format!("the fit has no covariate {}", quoted(name))))?;
+            edge += effects[number] * value;
+            if !edge.is_finite() {
+                return Err(Error::data(format!(
+                    "the covariate {} is {value:e}, which gives no finite prediction",
+                    quoted(name)
+                )));
+            }
+        }
         let known = |name| self.id(name).map(|id| id as usize).ok_or_else(|| self.unknown(name));
         let (first, second) = (known(a)?, known(b)?);
         let [component, other] = [first, second].map(|item| self.fitted.component[item] as usize);
@@ -85,7 +100,7 @@ impl Ranking {
     /// The chance of a draw between equals, which is fitted when it is first needed.
     pub(crate) fn even_draw_probability(&self) -> Option<f64> {
         let win_probability = |rows: &Rows, row: usize| {
-            let gap = rows.expected(&self.fitted.scores, self.fitted.home_edge.unwrap_or(0.0), row);
+            let gap = rows.expected(&self.fitted.scores, &self.fitted.effects, row);
             let component = &self.report.components[self.fitted.component[rows.first[row] as usize] as usize];
             Prediction::new(gap, component, self.source.outcome).map_or(0.5, |outlook| outlook.win_probability)
         };

@@ -1,6 +1,6 @@
 //! The account of a whole run.
 
-use super::Warning;
+use super::{CovariateEffect, Warning};
 use crate::diagnostics::Message;
 use crate::{ComponentReport, Method, Units};
 
@@ -24,6 +24,12 @@ pub struct Report {
     pub upsets: Option<f64>,
     /// The first item's edge, in the units of the scores.
     pub home_edge: Option<f64>,
+    /// Its standard error, unless the comparisons cannot tell it from strength.
+    pub home_edge_se: Option<f64>,
+    /// Each covariate's effect.
+    pub covariates: Vec<CovariateEffect>,
+    /// The item whose score was set, and that score.
+    pub anchor: Option<(String, f64)>,
     /// The half-life of the recency weights. It is infinite where [`Options::auto_half_life`](crate::Options::auto_half_life)
     /// found that decay does not help.
     pub half_life_days: Option<f64>,

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::Report;
+use super::{Report, describe_effects};
+use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
 use crate::{ComponentReport, Method, Reason};
@@ -42,9 +43,14 @@ impl Report {
             }
         }
         text.push(format!("\nscores:  {}", self.units.explanation()));
-        if let Some(edge) = self.home_edge {
-            text.push(format!("\nhome:    an edge of {} for the first item", rounded(edge, 3)));
+        if let Some((item, score)) = &self.anchor {
+            let within = if self.components.len() > 1 { " in its component" } else { "" };
+            text.push(format!(
+                "\nanchor:  {} is set to {score}, and scores{within} are measured from it",
+                quoted(item)
+            ));
         }
+        text.push(describe_effects(self.home_edge, &self.covariates));
         if let Some(days) = self.half_life_days.filter(|_| self.half_life_is_chosen) {
             text.push(format!("\nrecency: {}", super::half_life::describe(days)));
         }

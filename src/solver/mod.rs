@@ -1,5 +1,6 @@
 //! The iterative solvers: top eigenpairs, Laplacian systems and fixed points.
 
+pub(crate) mod dense;
 pub(crate) mod eigen;
 pub(crate) mod fixed_point;
 pub(crate) mod laplacian;

@@ -44,6 +44,7 @@ fn histories_are_nearer_the_truth_than_a_static_fit_or_elo_and_their_bands_cover
         WALKS,
         Walks { noise: None, games_a_week: 60, seed: 2, ..WALKS },
         Walks { items: 300, games_a_week: 80, step: 0.15, seed: 3, ..WALKS },
+        Walks { items: 120, games_a_week: 100, reach: Some(15), seed: 4, ..WALKS },
         Walks { step: 0.03, weeks: 300, seed: 5, ..WALKS },
     ];
     for walks in cases {

@@ -4,6 +4,8 @@
 #[path = "../workspace/mod.rs"]
 mod workspace;
 
+mod anchors;
+mod covariates;
 mod draws;
 mod history;
 mod public_data;

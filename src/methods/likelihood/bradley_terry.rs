@@ -4,12 +4,12 @@ use super::loss::{LossTerms, exp_minus};
 use super::newton::{Accuracy, Direction, Newton};
 use super::prior::{self, Choice, Scale};
 use super::unbeaten;
-use crate::Result;
 use crate::diagnostics::Setting;
-use crate::methods::{Home, Method, Problem, Reads, Solution, Spec, Units};
+use crate::methods::{Method, Problem, Reads, Solution, Spec, Units};
 use crate::parallel::vector;
 use crate::solver::Convergence;
 use crate::solver::laplacian::Prior;
+use crate::{Error, Result};
 
 pub(crate) const SPEC: Spec = Spec {
     reads: Reads::Signs,
@@ -42,11 +42,11 @@ const CONSISTENT_UP_TO: usize = 200;
 const WEAKENING: f64 = 0.25;
 const MOST_WEAKENINGS: usize = 12;
 
-/// A home edge that passes this is heading for infinity, if it also fails to converge.
-const RUNAWAY_EDGE: f64 = 10.0;
+/// An effect that moves a gap by more than this is heading for infinity, if it also fails to converge.
+const RUNAWAY_GAP: f64 = 10.0;
 
-/// At this edge a loss is as likely as a rounding error, so the steps only seem to converge.
-const CERTAIN_EDGE: f64 = 30.0;
+/// Past this gap a win rounds to a certainty, and the gradient to 0.
+const CERTAIN_GAP: f64 = 30.0;
 
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
     let Problem { graph, options, comm, .. } = *problem;
@@ -65,12 +65,8 @@ pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
     newton.is_starved |= choice.cut_short;
     let mut convergence = minimize(&mut newton, known.is_none())?;
 
-    let largest_edge = if newton.home_unknown || !convergence.converged { RUNAWAY_EDGE } else { CERTAIN_EDGE };
-    if has_no_prior && newton.home.abs() > largest_edge {
-        let side = if newton.home > 0.0 { "first" } else { "second" };
-        return Err(unbeaten::no_finite_answer(&format!("the {side} item won wherever strength does not explain it")));
-    }
-    let is_small = graph.items() <= CONSISTENT_UP_TO && comm.is_single_process() && problem.home == Home::Absent;
+    refuse_runaway_effects(&newton, convergence)?;
+    let is_small = graph.items() <= CONSISTENT_UP_TO && comm.is_single_process() && graph.covariates.is_empty();
     if options.prior.is_none() && is_small && unbeaten::is_consistent(graph) {
         // The prior can pull an item with one win below the item that it beat.
         for _ in 0..MOST_WEAKENINGS {
@@ -86,6 +82,31 @@ pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
     Ok(solution)
 }
 
+/// Effects that separate wins from losses, perhaps only together, grow until their comparisons lose all curvature.
+fn refuse_runaway_effects(newton: &Newton, convergence: Convergence) -> Result<()> {
+    let Problem { graph, comm, .. } = *newton.problem;
+    let reach = |&number: &usize| (newton.effects[number] * newton.covariate_sizes[number]).abs();
+    let furthest = (0..newton.covariate_sizes.len()).max_by(|a, b| reach(a).total_cmp(&reach(b)));
+    let Some(number) = furthest.filter(|number| reach(number) > RUNAWAY_GAP) else { return Ok(()) };
+    let Newton { scores, effects, .. } = newton;
+    let is_open = |a: usize, b: usize, entry: usize| {
+        let gap = graph.gap(scores, effects, (a, b, entry));
+        f64::from(graph.covariates[number][entry] != 0.0 && gap.abs() < CERTAIN_GAP)
+    };
+    let is_settled = convergence.converged && newton.lost_effect().is_none() && graph.largest(comm, is_open) > 0.0;
+    if is_settled || newton.is_starved {
+        return Ok(());
+    }
+    match newton.problem.covariate_names().get(number) {
+        Some(name) => Err(Error::separating(name)),
+        None if newton.problem.options.prior == Some(0.0) => {
+            let side = if newton.effects[number] > 0.0 { "first" } else { "second" };
+            Err(unbeaten::no_finite_answer(&format!("the {side} item won wherever strength does not explain it")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Newton steps from the last linearization. If it `estimates_ridge`, it does so as the scores take shape.
 fn minimize(newton: &mut Newton, mut estimates_ridge: bool) -> Result<Convergence> {
     let tol = newton.problem.options.tol;
@@ -98,7 +119,7 @@ fn minimize(newton: &mut Newton, mut estimates_ridge: bool) -> Result<Convergenc
             newton.prior.ridge = if estimates_ridge { ridge } else { prior::rounded(ridge) };
         }
         let descent = newton.descent();
-        let residual = newton.residual(&descent);
+        let residual = newton.residual(&descent)?;
         if newton.is_starved {
             return Ok(newton.record(false, residual.max(tol)));
         }
@@ -127,19 +148,19 @@ fn line_search(newton: &mut Newton, descent: &Direction, step: &Direction) {
     }
 }
 
-/// The slope along a step does not notice a light comparison that is overshot, so no gap may change much at once.
+/// The slope along a step does not notice a light comparison that is overshot, so no two scores may part much at once.
 fn safe_share(newton: &Newton, step: &Direction) -> f64 {
     let Problem { graph, comm, .. } = *newton.problem;
-    if 2.0 * comm.max(vector::largest(&step.scores)) + step.home.abs() <= LONGEST_CHANGE {
+    if 2.0 * comm.max(vector::largest(&step.scores)) <= LONGEST_CHANGE {
         return 1.0;
     }
     let changes = &*comm.gather(&step.scores);
-    let longest = graph.largest(comm, |a, b, entry| graph.gap(changes, step.home, (a, b, entry)).abs());
+    let longest = graph.largest(comm, |a, b, _| (changes[a] - changes[b]).abs());
     (LONGEST_CHANGE / longest).min(1.0)
 }
 
 #[inline(always)]
-fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
+pub(crate) fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
     // Written in abs(gap), so that nothing overflows and the two ends of a comparison agree exactly.
     let odds = exp_minus(gap.abs());
     let favourite = 1.0 / (1.0 + odds);

@@ -120,9 +120,9 @@ pub(super) fn is_narrow(mixture: Mixture, variance: f64) -> bool {
 pub(super) fn outliers_are_evident(newton: &Newton, statistics: &SufficientStatistics, mixture: Mixture) -> bool {
     let Problem { graph, comm, .. } = *newton.problem;
     let scores = &*comm.gather(&newton.scores);
-    let home = newton.home;
+    let effects = &newton.effects;
     let [mixed, squares] = graph.sum(comm, |a, b, entry| {
-        let residual = graph.margin[entry] - graph.gap(scores, home, (a, b, entry));
+        let residual = graph.margin[entry] - graph.gap(scores, effects, (a, b, entry));
         [mixture.log_density(residual), residual * residual]
             .map(|term| term * graph.weight_of(entry) / statistics.weight)
     });

@@ -47,7 +47,7 @@ pub(super) fn favours_robust(problem: &Problem, range: Range, products: &mut usi
             if fold_of(a, b) != fold {
                 return [0.0; 3];
             }
-            let is_right = |fit: &Fit| graph.gap(&fit.scores, fit.home, (a, b, entry)) * graph.margin[entry] > 0.0;
+            let is_right = |fit: &Fit| graph.gap(&fit.scores, &fit.effects, (a, b, entry)) * graph.margin[entry] > 0.0;
             let gain = f64::from(is_right(&robust)) - f64::from(is_right(&plain));
             [gain, gain.abs(), 1.0]
         });
@@ -61,15 +61,16 @@ pub(super) fn favours_robust(problem: &Problem, range: Range, products: &mut usi
     Ok(Some(lead - CAUTIOUS * disagreements.sqrt() >= -NEGLIGIBLE_SHARE * held_out - NEGLIGIBLE_COUNT))
 }
 
-/// The scores of all items, and the home edge.
+/// The scores of all items, and the covariates' effects.
 struct Fit {
     scores: Vec<f64>,
-    home: f64,
+    effects: Vec<f64>,
 }
 
 /// Least squares, and then the robust fit.
 fn fit_both(problem: &Problem, range: Range, products: &mut usize) -> Result<Option<[Fit; 2]>> {
-    let current = |pilot: &Pilot| Fit { scores: problem.comm.gather(pilot.scores()).into(), home: pilot.home_edge() };
+    let current =
+        |pilot: &Pilot| Fit { scores: problem.comm.gather(pilot.scores()).into(), effects: pilot.effects().into() };
     let mut pilot = Pilot::new(problem, *products)?;
     let start = pilot.newton.scores.clone();
     pilot.newton.prior = pilot.prior;

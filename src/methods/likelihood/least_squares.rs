@@ -6,7 +6,7 @@ use super::prior::{self, Choice, Scale};
 use crate::Result;
 use crate::diagnostics::Setting;
 use crate::methods::statistics::SufficientStatistics;
-use crate::methods::{Home, Method, Problem, Reads, Solution, Spec, Units};
+use crate::methods::{Method, Problem, Reads, Solution, Spec, Units};
 use crate::solver::Convergence;
 use crate::solver::laplacian::Prior;
 
@@ -51,7 +51,7 @@ impl<'a> Pilot<'a> {
         let given = problem.options.prior.map(Prior::ridge);
         let is_estimated = given.is_none() && statistics.spare() > 0.0;
         let choice = match is_estimated {
-            true => prior::choose(problem, Scale::Margins, problem.options.limits().after(spent))?,
+            true => choose_prior(problem, spent)?,
             false => Choice::NONE,
         };
         let known = given.or(choice.prior);
@@ -82,7 +82,7 @@ impl<'a> Pilot<'a> {
         let mut moved = Newton::new(problem, newton.prior, newton.products);
         moved.is_starved = newton.is_starved;
         moved.scores = newton.scores;
-        moved.home = newton.home;
+        moved.effects = newton.effects;
         moved.linearize(loss);
         Pilot { newton: moved, statistics, choice, prior, variance, is_exact }
     }
@@ -91,8 +91,8 @@ impl<'a> Pilot<'a> {
         &self.newton.scores
     }
 
-    pub fn home_edge(&self) -> f64 {
-        self.newton.home
+    pub fn effects(&self) -> &[f64] {
+        &self.newton.effects
     }
 
     /// The standard deviation of a margin about the fit, unless there is none.
@@ -115,9 +115,27 @@ impl<'a> Pilot<'a> {
     }
 }
 
-pub(super) fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
+pub(crate) fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
     let residual = margin - gap;
     LossTerms { curvature: weight, descent: weight * residual, misfit: weight * residual * residual }
+}
+
+/// The choice takes the covariates' effects for noise, so where that matters it is made again without them.
+fn choose_prior(problem: &Problem, spent: usize) -> Result<Choice> {
+    let limits = problem.options.limits();
+    let first = prior::choose(problem, Scale::Margins, limits.after(spent))?;
+    let has_covariates = problem.graph.covariates.len() > usize::from(problem.options.home);
+    let Some(prior) = first.prior.filter(|_| has_covariates) else { return Ok(first) };
+    let mut newton = start(problem, prior, spent + first.products);
+    approach(&mut newton)?;
+    let graph = problem.graph.without_effects(problem.comm, &newton.effects);
+    let plain = Problem { graph: &graph, undecayed: problem.undecayed.and(Some(&graph)), ..*problem };
+    let second = prior::choose(&plain, Scale::Margins, limits.after(newton.products))?;
+    Ok(Choice {
+        products: newton.products - spent + second.products,
+        cut_short: newton.is_starved || second.cut_short,
+        ..second
+    })
 }
 
 /// Linearized at scores of 0.
@@ -127,7 +145,7 @@ pub(super) fn start<'a>(problem: &'a Problem<'a>, prior: Prior, products: usize)
     for (terms, totals) in newton.item_terms.iter_mut().zip(&problem.graph.totals) {
         *terms = LossTerms { curvature: totals.weight, descent: totals.net, misfit: totals.squares };
     }
-    if problem.home != Home::Absent {
+    if !problem.graph.covariates.is_empty() {
         newton.linearize(loss);
     }
     newton
@@ -147,7 +165,7 @@ fn minimize(newton: &mut Newton) -> Result<Convergence> {
     let mut last = f64::INFINITY;
     loop {
         let descent = newton.descent();
-        let residual = newton.residual(&descent);
+        let residual = newton.residual(&descent)?;
         if newton.is_starved {
             return Ok(newton.record(false, residual.max(tol)));
         }

@@ -1,31 +1,40 @@
 //! Evaluating a loss at every comparison, in a form that vectorizes.
 
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::border::Border;
 use crate::matrix::{Endpoints, Graph, Tile};
 use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::{pages, vector};
 
 /// The entries whose losses are evaluated together.
 const BATCH: usize = 128;
 
+/// An item's sums are its three loss terms, and then one for each of the covariates that a sweep takes together.
+const OWN_SUMS: usize = 3;
+const MOST_SUMS: usize = 10;
+
 /// One comparison's loss near the current gap.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(super) struct LossTerms {
+pub(crate) struct LossTerms {
     pub curvature: f64,
     /// Minus the slope.
     pub descent: f64,
     pub misfit: f64,
 }
 
-/// A loss at given scores and home edge. `loss(gap, margin, weight)` must be the same from either item's side,
+/// A loss at given scores and effects. `loss(gap, margin, weight)` must be the same from either item's side,
 /// but for the sign of the descent.
 pub(super) struct Loss<'a, F> {
     pub graph: &'a Graph,
     pub scores: &'a [f64],
-    pub home: f64,
+    pub effects: &'a [f64],
     pub loss: F,
 }
 
-impl<F: Fn(f64, f64, f64) -> LossTerms> Loss<'_, F> {
+impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
     /// Adds each entry's loss to both its items, and notes its curvature if `curvatures` is not empty.
     pub fn add_terms(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, curvatures: &mut [f64]) {
         let mut curvatures = curvatures.chunks_mut(BATCH);
@@ -38,20 +47,94 @@ impl<F: Fn(f64, f64, f64) -> LossTerms> Loss<'_, F> {
         }
     }
 
-    /// Adds up curvature * side, curvature * side^2 and descent * side.
-    pub fn add_home_terms(&self, tile: &Tile, sums: Endpoints<[f64; 3]>, side: &[f64]) {
-        for batch in tile.batches(BATCH) {
-            let [curvature, descent, _] = self.evaluate(&batch);
-            for (k, (place, side)) in batch.places().zip(&side[batch.entries.clone()]).enumerate() {
-                sums.add(place, [curvature[k] * side, curvature[k] * side * side, descent[k] * side], [-1.0, 1.0, 1.0]);
-            }
+    /// Sets all items' terms, notes the `curvatures` if there are any, and adds up the covariates' part of the Hessian.
+    pub fn with_border(&self, item_terms: &mut [LossTerms], mut curvatures: Option<&mut [f64]>) -> Border {
+        let count = self.graph.covariates.len();
+        let mut border = Border::default();
+        for start in (0..count).step_by(MOST_SUMS - OWN_SUMS) {
+            let group = start..count.min(start + MOST_SUMS - OWN_SUMS);
+            let sweep = if group.len() == 1 { Self::sweep::<{ OWN_SUMS + 1 }> } else { Self::sweep::<MOST_SUMS> };
+            sweep(self, group, item_terms, curvatures.as_deref_mut(), &mut border);
         }
+        border
+    }
+
+    /// Appends the covariates in `group` to the `border`.
+    fn sweep<const SUMS: usize>(
+        &self,
+        group: Range<usize>,
+        item_terms: &mut [LossTerms],
+        curvatures: Option<&mut [f64]>,
+        border: &mut Border,
+    ) {
+        let mut sums: Vec<[f64; SUMS]> = pages::zeroed(item_terms.len());
+        let tiles = Mutex::new(Vec::new());
+        let work = |tile: &Tile, sums: Endpoints<[f64; SUMS]>, noted: &mut [f64]| {
+            let totals = self.add_bordered_terms(tile, sums, noted, group.clone());
+            tiles.lock().expect("no thread panics here").push((tile.entries.start, totals));
+        };
+        match curvatures {
+            Some(all) => self.graph.pattern.sweep_into(&mut sums, all, work),
+            None => self.graph.pattern.sweep(&mut sums, |tile, sums| work(tile, sums, &mut [])),
+        }
+        vector::map_in_place(item_terms, |i, _| LossTerms {
+            curvature: sums[i][0],
+            descent: sums[i][1],
+            misfit: sums[i][2],
+        });
+
+        // In the order of the tiles, whichever thread finished first.
+        let mut tiles = tiles.into_inner().expect("no thread panics here");
+        tiles.sort_unstable_by_key(|&(start, _)| start);
+        for (lane, number) in group.enumerate() {
+            let mut row = vec![0.0; number + 2];
+            tiles.iter().for_each(|(_, totals)| vector::add_scaled(&mut row, 1.0, &totals[lane]));
+            border.descent.extend(row.pop());
+            border.curvature.push(row);
+            border.coupling.push(vector::from_fn(sums.len(), |i| sums[i][OWN_SUMS + lane]));
+        }
+    }
+
+    /// Like [`add_terms`](Self::add_terms), and adds curvature * z for each covariate z in `group`.
+    /// Returns for each its row of the sums of curvature * z * z', and after that the sum of descent * z.
+    fn add_bordered_terms<const SUMS: usize>(
+        &self,
+        tile: &Tile,
+        sums: Endpoints<[f64; SUMS]>,
+        curvatures: &mut [f64],
+        group: Range<usize>,
+    ) -> Vec<Vec<f64>> {
+        let covariates = &self.graph.covariates;
+        let signs = std::array::from_fn(|lane| if lane == 1 || lane >= OWN_SUMS { -1.0 } else { 1.0 });
+        let mut totals: Vec<_> = group.clone().map(|number| vec![0.0; number + 2]).collect();
+        let mut curvatures = curvatures.chunks_mut(BATCH);
+        let mut terms = [[0.0; BATCH]; SUMS];
+        for batch in tile.batches(BATCH) {
+            let len = batch.entries.len();
+            let values = |number: usize| &covariates[number][batch.entries.clone()];
+            let (own, coupled) = terms.split_at_mut(OWN_SUMS);
+            own.copy_from_slice(&self.evaluate(&batch));
+            for ((number, coupled), totals) in group.clone().zip(coupled).zip(&mut totals) {
+                coupled
+                    .iter_mut()
+                    .zip(&own[0])
+                    .zip(values(number))
+                    .for_each(|((term, curvature), z)| *term = curvature * z);
+                (0..=number).for_each(|other| totals[other] += vector::dot(&coupled[..len], values(other)));
+                totals[number + 1] += vector::dot(&own[1][..len], values(number));
+            }
+            for (k, place) in (0..BATCH).zip(batch.places()) {
+                sums.add(place, std::array::from_fn(|lane| terms[lane][k]), signs);
+            }
+            curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&terms[0][..noted.len()]));
+        }
+        totals
     }
 
     /// The loss of one entry between the items `a` and `b`.
     pub fn of_entry(&self, a: usize, b: usize, entry: usize) -> LossTerms {
         let graph = self.graph;
-        (self.loss)(graph.gap(self.scores, self.home, (a, b, entry)), graph.margin[entry], graph.weight_of(entry))
+        (self.loss)(graph.gap(self.scores, self.effects, (a, b, entry)), graph.margin[entry], graph.weight_of(entry))
     }
 
     /// The curvatures, descents and misfits of one batch.
@@ -61,8 +144,8 @@ impl<F: Fn(f64, f64, f64) -> LossTerms> Loss<'_, F> {
         let (high, low) = (&self.scores[batch.rows.clone()], &self.scores[batch.columns.clone()]);
         let [mut gap, mut curvature, mut descent, mut misfit] = [[0.0; BATCH]; 4];
         gap.iter_mut().zip(batch.places()).for_each(|(gap, (row, column))| *gap = high[row] - low[column]);
-        if let Some(side) = &graph.side {
-            crate::parallel::vector::add_scaled(&mut gap, self.home, &side[entries.clone()]);
+        for (&effect, values) in self.effects.iter().zip(&graph.covariates) {
+            vector::add_scaled(&mut gap, effect, &values[entries.clone()]);
         }
         let weight = graph.weights_in(batch).unwrap_or(&[1.0; BATCH]);
         let margin = &graph.margin[entries];

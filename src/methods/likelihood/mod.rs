@@ -1,5 +1,6 @@
 //! The methods that minimize a loss over the comparisons, by Newton steps on a Laplacian.
 
+mod border;
 pub(crate) mod bradley_terry;
 mod em;
 mod held_out;
@@ -12,3 +13,6 @@ mod prior;
 mod relocate;
 pub(crate) mod robust;
 mod unbeaten;
+
+#[cfg(feature = "files")]
+pub(crate) use loss::LossTerms;

@@ -1,16 +1,17 @@
 //! What least squares, Bradley-Terry and the robust fit share.
 //!
-//! Each minimizes a sum over comparisons of a loss in the gap x_a - x_b + home edge, plus a prior on x.
+//! Each minimizes a sum over comparisons of a loss in the gap x_a - x_b + z . effects, plus a prior on x.
 //! Around any scores, that is a Laplacian system whose weights are the losses' curvatures.
 
+use super::border::{Border, Evidence};
 use super::loss::{Loss, LossTerms};
 use super::posterior;
-use crate::Result;
 use crate::matrix::Graph;
-use crate::methods::{Home, Method, Problem, Solution};
+use crate::methods::{Effects, Method, Problem, Solution};
 use crate::parallel::{pages, vector};
 use crate::solver::laplacian::{Laplacian, Norm, Prior, Reusable, Roughness, System};
 use crate::solver::{Convergence, Limits, StopReason};
+use crate::{Error, Result};
 
 /// Past this ratio of weights, sums must keep their rounding errors and the diagonal cannot judge convergence.
 const STIFF_RATIO: f64 = 1e5;
@@ -21,14 +22,11 @@ const HARMLESS_RATIO: f64 = 10.0;
 /// Scores below this share of the margins are measured against the margins, whose rounding error they are made of.
 const NEGLIGIBLE_SCORES: f64 = 1e-5;
 
-/// A home edge is unknown if the scores can mimic all but this share of its curvature.
-const LEAST_HOME_EVIDENCE: f64 = 1e-6;
-
-/// A vector over the scores and the home edge: a gradient or a step.
+/// A vector over the scores and the fitted effects: a gradient or a step.
 #[derive(Clone)]
 pub(super) struct Direction {
     pub scores: Vec<f64>,
-    pub home: f64,
+    pub effects: Vec<f64>,
 }
 
 /// How well a step must solve its system, relative to the step.
@@ -44,20 +42,22 @@ pub(super) struct Newton<'a> {
     pub problem: &'a Problem<'a>,
     pub graph: &'a Graph,
     pub scores: Vec<f64>,
-    pub home: f64,
+    pub effects: Vec<f64>,
     pub prior: Prior,
     pub products: usize,
     /// The products ran out in the middle of a step.
     pub is_starved: bool,
     /// Each item's losses, added up.
     pub item_terms: Vec<LossTerms>,
-    pub home_unknown: bool,
+    /// Empty unless effects are fitted.
+    pub border: Border,
+    pub evidence: Option<Evidence>,
+    /// Whether steps eliminate the scores and not the effects, which is slower and surer.
+    pub eliminates_scores: bool,
+    /// Each fitted covariate's largest value.
+    pub covariate_sizes: Vec<f64>,
     /// Each entry's curvature, where that is not its weight.
     curvature: Option<Vec<f64>>,
-    /// For a fitted home edge, each item's sums of curvature * side, curvature * side^2 and descent * side.
-    home_terms: Vec<[f64; 3]>,
-    /// The home edge's curvature once the scores have adapted to it, as of the last step.
-    home_evidence: Option<f64>,
     /// B'B x, as of the last linearization with a local prior.
     roughness: Vec<f64>,
     /// The lightest entry and the heaviest.
@@ -69,23 +69,29 @@ impl<'a> Newton<'a> {
     /// At scores of 0, not yet linearized.
     pub fn new(problem: &'a Problem<'a>, prior: Prior, products: usize) -> Self {
         let graph = problem.graph;
-        Self {
+        let mut newton = Self {
             problem,
             graph,
             scores: pages::zeroed(graph.len()),
-            home: if let Home::Known(edge) = problem.home { edge } else { 0.0 },
+            effects: match problem.effects {
+                Effects::Known(effects) => effects.to_vec(),
+                Effects::Fitted(_) => vec![0.0; graph.covariates.len()],
+            },
             prior,
             products,
             is_starved: false,
             item_terms: pages::zeroed(graph.len()),
-            home_unknown: false,
+            border: Border::default(),
+            evidence: None,
+            eliminates_scores: false,
+            covariate_sizes: graph.covariates[..problem.fitted_effects()].iter().map(|z| vector::largest(z)).collect(),
             curvature: None,
-            home_terms: Vec::new(),
-            home_evidence: None,
             roughness: pages::zeroed(graph.len()),
             weights: graph.weight_range(problem.comm),
             reusable: Reusable::default(),
-        }
+        };
+        newton.eliminates_scores = newton.is_stiff();
+        newton
     }
 
     /// From now on, curvatures differ from weights.
@@ -119,23 +125,23 @@ impl<'a> Newton<'a> {
         let graph = self.graph;
         let comm = self.problem.comm;
         let is_stiff = self.is_stiff();
-        let loss = Loss { graph, scores: &comm.gather(&self.scores), home: self.home, loss };
+        let loss = Loss { graph, scores: &comm.gather(&self.scores), effects: &self.effects, loss };
         self.item_terms.resize(graph.items(), LossTerms::default());
         vector::map_in_place(&mut self.item_terms, |_, _| LossTerms::default());
-        let sums = bytemuck::cast_slice_mut(&mut self.item_terms);
-        match &mut self.curvature {
-            Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_terms(tile, sums, noted)),
-            None => graph.pattern.sweep(sums, |tile, sums| loss.add_terms(tile, sums, &mut [])),
+        if self.problem.fitted_effects() > 0 {
+            self.border = loss.with_border(&mut self.item_terms, self.curvature.as_deref_mut());
+            self.evidence.iter_mut().for_each(|evidence| evidence.made_with = None);
+        } else {
+            let sums = bytemuck::cast_slice_mut(&mut self.item_terms);
+            match &mut self.curvature {
+                Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_terms(tile, sums, noted)),
+                None => graph.pattern.sweep(sums, |tile, sums| loss.add_terms(tile, sums, &mut [])),
+            }
         }
         self.item_terms = comm.reduce_scatter(std::mem::take(&mut self.item_terms));
         if is_stiff {
             let descents = graph.pattern.exact_net_sums(comm, |a, b, entry| loss.of_entry(a, b, entry).descent);
             vector::map_in_place(&mut self.item_terms, |i, terms| LossTerms { descent: descents[i], ..terms });
-        }
-        if let (Home::Fitted, Some(side)) = (self.problem.home, &graph.side) {
-            let mut sums = pages::zeroed(graph.items());
-            graph.pattern.sweep(&mut sums, |tile, sums| loss.add_home_terms(tile, sums, side));
-            self.home_terms = comm.reduce_scatter(sums);
         }
         if self.prior.local > 0.0 {
             Roughness::new(graph, comm).apply(&self.scores, &mut self.roughness, |_, rough, _| rough);
@@ -157,35 +163,53 @@ impl<'a> Newton<'a> {
 
     /// Minus the gradient of the objective.
     pub fn descent(&self) -> Direction {
-        let home = if self.fits_home() { self.home_total(2) - self.home_prior() * self.home } else { 0.0 };
+        let of_effect = |(j, descent): (usize, &f64)| descent - self.effect_prior(j) * self.effects[j];
+        let effects = self.border.descent.iter().enumerate().map(of_effect).collect();
         let item_terms = &self.item_terms;
         let mut scores = self.prior_gradient();
         vector::map_in_place(&mut scores, |i, gradient| item_terms[i].descent - gradient);
-        Direction { scores, home }
+        Direction { scores, effects }
     }
 
     pub fn dot(&self, a: &Direction, b: &Direction) -> f64 {
-        self.problem.comm.dot(&a.scores, &b.scores) + a.home * b.home
+        self.problem.comm.dot(&a.scores, &b.scores) + vector::dot(&a.effects, &b.effects)
     }
 
     /// The furthest that any item seems to be from its place, relative to the largest score.
     ///
     /// The gradient alone would not do: heavy comparisons would drown out the others.
-    pub fn residual(&mut self, descent: &Direction) -> f64 {
+    pub fn residual(&mut self, descent: &Direction) -> Result<f64> {
+        let tol = self.problem.options.tol;
+        let residual = self.estimated_residual(descent);
+        if residual > tol || descent.effects.is_empty() {
+            return Ok(residual);
+        }
+        // An effect and the scores that mimic it can be far off together, which neither shows alone.
+        self.update_evidence()?;
+        let residual = self.estimated_residual(descent);
+        self.eliminates_scores |= residual > tol;
+        Ok(residual)
+    }
+
+    fn estimated_residual(&mut self, descent: &Direction) -> f64 {
         let comm = self.problem.comm;
         let errors = self.with_laplacian(self.is_stiff(), |system| system.estimate(comm, descent.scores.clone()));
-        let mut error = comm.max(vector::largest(&errors));
-        if self.fits_home() {
-            let evidence = self.home_evidence.unwrap_or_else(|| self.home_total(1) + self.home_prior());
-            error = error.max(descent.home.abs() * vector::inverse_or_zero(evidence));
-        }
+        let error = comm.max(vector::largest(&errors));
         let totals = &self.graph.totals;
         let mean_square = |i: usize| [totals[i].squares * vector::inverse_or_zero(totals[i].weight)];
         let margin = (comm.sum_over(totals.len(), mean_square)[0] / self.graph.items() as f64).sqrt();
-        let size = comm.max(vector::largest(&self.scores)).max(self.home.abs()).max(error);
+        let reach = |j: usize| (self.effects[j] * self.covariate_sizes[j]).abs();
+        let effects_size = (0..descent.effects.len()).map(reach).fold(0.0, f64::max).min(margin);
+        let size = comm.max(vector::largest(&self.scores)).max(effects_size).max(error);
         // A prior far stronger than the data shrinks the scores and their rounding errors alike.
         let shrinkage = (self.weights.1 / self.prior.ridge).min(1.0);
-        self.hidden_error() * error * vector::inverse_or_zero(size.max(NEGLIGIBLE_SCORES * shrinkage * margin))
+        let size = size.max(NEGLIGIBLE_SCORES * shrinkage * margin);
+        let of_effect = |(j, error): (usize, f64)| {
+            let error = (error * self.covariate_sizes[j]).abs();
+            error * vector::inverse_or_zero(size.max(reach(j)).max(error))
+        };
+        let of_scores = self.hidden_error() * error * vector::inverse_or_zero(size);
+        self.effect_errors(descent).into_iter().enumerate().map(of_effect).fold(of_scores, f64::max)
     }
 
     /// How many times the diagonal can understate an error: a group bound by heavy comparisons drifts as one.
@@ -207,7 +231,7 @@ impl<'a> Newton<'a> {
         !self.is_starved && self.limits().max_products > 2 * self.linearization_cost()
     }
 
-    fn linearization_cost(&self) -> usize {
+    pub fn linearization_cost(&self) -> usize {
         if self.prior.local > 0.0 { 1 + Roughness::PRODUCTS } else { 1 }
     }
 
@@ -218,36 +242,25 @@ impl<'a> Newton<'a> {
 
     /// The Newton step for `descent`. It leaves the products for one more linearization.
     pub fn step(&mut self, descent: &Direction, accuracy: Accuracy) -> Result<Direction> {
-        let comm = self.problem.comm;
         let (norm, tol) = match accuracy {
             Accuracy::Objective(tol) => (Norm::Energy, tol),
             Accuracy::Scores(tol) => (Norm::Scores, tol),
         };
-        let solve = |newton: &mut Self, rhs: Vec<f64>, tol: f64| {
-            let limits = Limits { tol, ..newton.limits().after(newton.linearization_cost()) };
-            let is_stiff = norm == Norm::Scores && newton.is_stiff();
-            let (x, record) = newton.with_laplacian(is_stiff, |system| system.solve(comm, rhs, norm, limits))?;
-            newton.products += record.products;
-            newton.is_starved |= record.stop == StopReason::OutOfProducts;
-            Ok(x)
-        };
-        let mut step = Direction { scores: solve(self, descent.scores.clone(), tol)?, home: 0.0 };
-        if self.fits_home() {
-            // The home edge borders the Laplacian with one row, which a second solve eliminates.
-            let coupling: Vec<f64> = self.home_terms.iter().map(|sums| sums[0]).collect();
-            let shift = solve(self, coupling.clone(), tol.min(LEAST_HOME_EVIDENCE))?;
-            let own = self.home_total(1);
-            let evidence = own + self.home_prior() - comm.dot(&coupling, &shift);
-            // However heavy the comparisons that the scores can mimic, one light one that they cannot is evidence.
-            let least = (LEAST_HOME_EVIDENCE * self.weights.0 / self.weights.1).max(1e3 * f64::EPSILON);
-            self.home_unknown = own == 0.0 || evidence <= least * own;
-            self.home_evidence = Some(evidence);
-            if !self.home_unknown {
-                step.home = (descent.home - comm.dot(&coupling, &step.scores)) / evidence;
-                vector::add_scaled(&mut step.scores, -step.home, &shift);
-            }
+        if !descent.effects.is_empty() {
+            return self.bordered_step(descent, norm, tol);
         }
-        Ok(step)
+        Ok(Direction { scores: self.solve(descent.scores.clone(), &[], norm, tol)?, effects: Vec::new() })
+    }
+
+    /// Solves with the scores' Hessian less U U', where `low_rank` holds the columns of U.
+    pub fn solve(&mut self, rhs: Vec<f64>, low_rank: &[Vec<f64>], norm: Norm, tol: f64) -> Result<Vec<f64>> {
+        let comm = self.problem.comm;
+        let limits = Limits { tol, ..self.limits().after(self.linearization_cost()) };
+        let is_stiff = norm == Norm::Scores && self.is_stiff();
+        let (x, record) = self.with_system(is_stiff, low_rank, |system| system.solve(comm, rhs, norm, limits))?;
+        self.products += record.products;
+        self.is_starved |= record.stop == StopReason::OutOfProducts;
+        Ok(x)
     }
 
     /// The accuracy to ask of a step that is to shrink the true error by `factor`.
@@ -257,21 +270,38 @@ impl<'a> Newton<'a> {
 
     /// Calls `work` with the Hessian at the last linearization.
     pub fn with_laplacian<T>(&mut self, is_stiff: bool, work: impl FnOnce(&mut Laplacian) -> T) -> T {
+        self.with_system(is_stiff, &[], work)
+    }
+
+    fn with_system<T>(&mut self, is_stiff: bool, low_rank: &[Vec<f64>], work: impl FnOnce(&mut Laplacian) -> T) -> T {
         let item_terms = &self.item_terms;
         let degree = vector::from_fn(item_terms.len(), |i| item_terms[i].curvature);
         let curvature = self.curvature.as_deref();
-        let system = System { graph: self.graph, curvature, degree: &degree, prior: self.prior, is_stiff };
+        let system = System { graph: self.graph, curvature, degree: &degree, prior: self.prior, is_stiff, low_rank };
         work(&mut Laplacian::new(system, &mut self.reusable, self.problem.comm))
     }
 
     pub fn advance(&mut self, step: &Direction, share: f64) {
         vector::map_in_place(&mut self.scores, |i, score| score + share * step.scores[i]);
-        self.home += share * step.home;
+        vector::add_scaled(&mut self.effects, share, &step.effects);
     }
 
     /// The result so far. `variance` is the noise of a comparison of curvature 1, for the intervals.
-    pub fn finish(mut self, method: Method, record: Convergence, variance: f64) -> Result<Solution> {
-        let Problem { options, comparisons, .. } = *self.problem;
+    pub fn finish(mut self, method: Method, mut record: Convergence, variance: f64) -> Result<Solution> {
+        let Problem { options, comparisons, anchor, .. } = *self.problem;
+        let mut effect_errors = Vec::new();
+        if self.problem.fitted_effects() > 0 {
+            self.update_evidence()?;
+            if self.is_starved {
+                record = self.record(false, record.residual.max(options.tol));
+            }
+            let shares = self.evidence.iter().flat_map(|evidence| evidence.factor.inverse_diagonal());
+            effect_errors.extend(shares.map(|share| (variance * share).sqrt()));
+        }
+        let lost = self.lost_effect().filter(|_| !self.is_starved);
+        if let Some(name) = lost.and_then(|number| self.problem.covariate_names().get(number)) {
+            return Err(Error::inseparable(name));
+        }
         let mut intervals = None;
         if options.intervals {
             let estimate = posterior::Estimate {
@@ -279,6 +309,8 @@ impl<'a> Newton<'a> {
                 prior_gradient: self.prior_gradient(),
                 comparisons,
                 variance,
+                effect_modes: self.evidence.as_ref().map(Evidence::modes).unwrap_or_default(),
+                anchor,
             };
             intervals = Some(self.with_laplacian(self.is_stiff(), |system| estimate.intervals(system, options))?);
         }
@@ -286,20 +318,7 @@ impl<'a> Newton<'a> {
         let mut solution = Solution::new(method, self.graph.items(), self.scores, record);
         solution.report.prior = Some(self.prior.ridge);
         solution.report.local_prior = (self.prior.local > 0.0).then_some(self.prior.local);
-        solution.findings.home_unknown = self.home_unknown;
-        Ok(Solution { intervals, home_edge: (self.problem.home != Home::Absent).then_some(self.home), ..solution })
-    }
-
-    fn fits_home(&self) -> bool {
-        self.problem.home == Home::Fitted && !self.home_unknown
-    }
-
-    fn home_total(&self, part: usize) -> f64 {
-        self.home_terms.iter().map(|sums| sums[part]).sum::<f64>() / 2.0
-    }
-
-    /// Items of equal strength call for a strong prior, which says nothing about the home edge.
-    fn home_prior(&self) -> f64 {
-        (self.prior.ridge + self.prior.local).min(1.0)
+        solution.findings.home_unknown = lost.is_some();
+        Ok(Solution { intervals, effects: self.effects, effect_errors, ..solution })
     }
 }

@@ -19,6 +19,9 @@ const TOL: f64 = 1e-3;
 /// A system that reaches [`TOL`] in this many products has no slow modes.
 const WELL_MIXED_PRODUCTS: usize = 8;
 
+/// Streams 0 and 1 shake the prior.
+const EFFECTS_STREAM: u64 = 2;
+
 /// A fit, as far as its intervals need it.
 pub(super) struct Estimate<'a> {
     pub scores: Vec<f64>,
@@ -27,6 +30,10 @@ pub(super) struct Estimate<'a> {
     pub comparisons: &'a [f64],
     /// The noise of a comparison of curvature 1.
     pub variance: f64,
+    /// How doubt about the covariates' effects moves the scores, at a noise of 1.
+    pub effect_modes: Vec<Vec<f64>>,
+    /// The item that errors are measured from, in place of the mean.
+    pub anchor: Option<usize>,
 }
 
 impl Estimate<'_> {
@@ -44,24 +51,52 @@ impl Estimate<'_> {
         let inverse_diagonal = hessian.inverse_diagonal();
         let replicate = |draws: CounterRng, limits: Limits| {
             let b = shake(system, draws, noise);
-            let deviation = hessian.solve_again(&SingleProcess, b.clone(), Norm::Scores, Limits { tol, ..limits })?;
+            let mut deviation =
+                hessian.solve_again(&SingleProcess, b.clone(), Norm::Scores, Limits { tol, ..limits })?;
             // Each item's own share of its deviation, b / H_ii, has a known variance and need not be sampled.
-            let sampled = vector::from_fn(b.len(), |i| deviation[i] - b[i] * inverse_diagonal[i]);
+            let sampled = self.measured(vector::from_fn(b.len(), |i| deviation[i] - b[i] * inverse_diagonal[i]));
+            for (mode, number) in self.effect_modes.iter().zip(0..) {
+                vector::add_scaled(&mut deviation, noise * draws.fork(EFFECTS_STREAM).normal(number), mode);
+            }
             Ok(Replicate { deviation, sampled })
         };
-        let items = self.scores.len() as f64;
-        let mut known_variance = vector::from_fn(self.scores.len(), |i| {
-            // 2 cov(x, b / H_ii) - var(b / H_ii), for centred x and b.
-            let inverse = inverse_diagonal[i];
-            self.variance * inverse * (1.0 - (2.0 - system.prior.ridge * inverse) / items)
-        });
+        let mut known_variance = self.own_variances(system, inverse_diagonal);
+        for mode in &self.effect_modes {
+            let mode = self.measured(mode.clone());
+            vector::map_in_place(&mut known_variance, |i, variance| variance + self.variance * mode[i] * mode[i]);
+        }
         if system.prior.local > 0.0 {
             // The local prior is only roughly true, and least at the ends of a ladder. How far it has moved a score counts as error.
-            let bias = hessian.solve_again(comm, self.prior_gradient.clone(), Norm::Scores, limits)?;
+            let bias = self.measured(hessian.solve_again(comm, self.prior_gradient.clone(), Norm::Scores, limits)?);
             vector::map_in_place(&mut known_variance, |i, variance| variance + bias[i] * bias[i]);
         }
         let entries = system.graph.margin.len();
         intervals::from_replicates(options, entries, &self.scores, self.comparisons, known_variance, replicate)
+    }
+
+    /// The `errors` less the anchor's, if there is one.
+    fn measured(&self, mut errors: Vec<f64>) -> Vec<f64> {
+        if let Some(origin) = self.anchor.map(|anchor| errors[anchor]) {
+            vector::map_in_place(&mut errors, |_, error| error - origin);
+        }
+        errors
+    }
+
+    /// 2 cov(x, own) - var(own), where own is b / H_ii for centred x and b, and both are measured from any anchor.
+    fn own_variances(&self, system: System, inverse: &[f64]) -> Vec<f64> {
+        let items = inverse.len() as f64;
+        let ridge = system.prior.ridge;
+        let Some(anchor) = self.anchor else {
+            return vector::from_fn(inverse.len(), |i| {
+                self.variance * inverse[i] * (1.0 - (2.0 - ridge * inverse[i]) / items)
+            });
+        };
+        let links = system.apply(&SingleProcess, &vector::from_fn(inverse.len(), |i| f64::from(i == anchor)));
+        vector::from_fn(inverse.len(), |i| {
+            let (own, other) = (inverse[i], inverse[anchor]);
+            let share = own + other + 2.0 * own * other * links[i] + ridge * (own - other).powi(2) / items;
+            if i == anchor { 0.0 } else { self.variance * share }
+        })
     }
 }
 

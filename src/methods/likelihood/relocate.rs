@@ -38,11 +38,11 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     }
     let lost: Vec<bool> = comm.gather(&lost).iter().map(|&flag| flag > 0.0).collect();
     let scores = &*comm.gather(&newton.scores);
-    let home = newton.home;
+    let effects = &newton.effects;
     let of_tile = |tile: &Tile| {
         let mut hints = Vec::new();
         for (a, b, entry) in tile.pairs().filter(|&(a, b, _)| lost[a] | lost[b]) {
-            let residual = graph.margin[entry] - graph.gap(scores, home, (a, b, entry));
+            let residual = graph.margin[entry] - graph.gap(scores, effects, (a, b, entry));
             let weight = graph.weight_of(entry);
             let both = [(a, scores[a] + residual), (b, scores[b] - residual)];
             let wanted = both.into_iter().filter(|&(item, _)| lost[item]);

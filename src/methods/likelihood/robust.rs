@@ -52,7 +52,7 @@ pub(crate) fn refine(mut pilot: Pilot) -> Result<Solution> {
     };
     let variance = noise * noise;
     let plain_scores = pilot.newton.scores.clone();
-    let plain_home = pilot.newton.home;
+    let plain_effects = pilot.newton.effects.clone();
     let range = Range::of(problem.graph, problem.comm);
     let (mixture, mut convergence) = em::run(&mut pilot, variance, range)?;
 
@@ -63,7 +63,7 @@ pub(crate) fn refine(mut pilot: Pilot) -> Result<Solution> {
     if verdict == Some(false) {
         let newton = &mut pilot.newton;
         newton.scores = plain_scores;
-        newton.home = plain_home;
+        newton.effects = plain_effects;
         newton.prior = pilot.prior;
         newton.fix_curvature();
         newton.linearize(least_squares::loss);
@@ -73,7 +73,8 @@ pub(crate) fn refine(mut pilot: Pilot) -> Result<Solution> {
     if verdict.is_none() || pilot.choice.cut_short {
         convergence = newton.record(false, convergence.residual.max(problem.options.tol.sqrt()));
     }
-    let suspects = problem.rows.map(|rows| suspects(rows, &newton.scores, newton.home, mixture)).unwrap_or_default();
+    let suspects =
+        problem.rows.map(|rows| suspects(rows, &newton.scores, &newton.effects, mixture)).unwrap_or_default();
     let mut solution = newton.finish(Method::Robust, convergence, mixture.noise.powi(2))?;
     solution.findings.weak_links = pilot.choice.weak_links;
     solution.report.noise = Some(mixture.noise);
@@ -99,10 +100,10 @@ fn is_better(pilot: &mut Pilot, mixture: Mixture, variance: f64, range: Range) -
 }
 
 /// The comparisons that are more likely outliers than not.
-fn suspects(rows: &Rows, scores: &[f64], home: f64, mixture: Mixture) -> Vec<Suspect> {
+fn suspects(rows: &Rows, scores: &[f64], effects: &[f64], mixture: Mixture) -> Vec<Suspect> {
     let suspect = |row: usize| {
         let margin = rows.margin[row];
-        let expected = rows.expected(scores, home, row);
+        let expected = rows.expected(scores, effects, row);
         let probability = 1.0 - mixture.probability_good(margin - expected);
         let items = [rows.first[row], rows.second[row]];
         (probability > 0.5).then_some(Suspect { row, items, margin, expected, probability })

@@ -23,7 +23,7 @@ pub(crate) enum Norm {
 /// With a `stall_window`, it stops once that many steps gain too little.
 ///
 /// The residual is the recurrence's. The caller checks its answer against the comparisons themselves.
-pub(super) fn solve(
+pub(crate) fn solve(
     operator: &mut dyn Operator,
     precondition: &dyn Fn(&[f64], &mut [f64]),
     b: &[f64],

@@ -1,7 +1,7 @@
 //! Systems in a weighted graph Laplacian plus a prior, by preconditioned conjugate gradients.
 
 mod cholesky;
-mod conjugate_gradients;
+pub(crate) mod conjugate_gradients;
 mod quadrature;
 mod roughness;
 mod system;

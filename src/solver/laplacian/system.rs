@@ -42,6 +42,8 @@ pub(crate) struct System<'a> {
     pub prior: Prior,
     /// Whether weights differ so much that D x - A x would cancel the light ones away.
     pub is_stiff: bool,
+    /// The columns of U, where U U' is taken off the matrix, as eliminating covariates does. Preconditioners ignore it.
+    pub low_rank: &'a [Vec<f64>],
 }
 
 impl<'a> System<'a> {
@@ -61,6 +63,13 @@ impl<'a> System<'a> {
     /// Whether the prior's products give L x too.
     fn shares_laplacian(&self) -> bool {
         self.prior.local > 0.0 && self.curvature.is_none() && !self.is_stiff
+    }
+
+    /// One product.
+    pub fn apply(self, comm: &'a dyn Communicator, x: &[f64]) -> Vec<f64> {
+        let mut y = pages::zeroed(x.len());
+        self.operator(comm).apply(x, &mut y);
+        y
     }
 
     pub(super) fn operator(self, comm: &'a dyn Communicator) -> SystemOperator<'a> {
@@ -85,6 +94,20 @@ impl Operator for SystemOperator<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.apply_sparse(x, y);
+        for column in self.system.low_rank {
+            let [share] = self.links.comm.total([vector::dot(column, x)]);
+            vector::add_scaled(y, -share, column);
+        }
+    }
+
+    fn comm(&self) -> &dyn Communicator {
+        self.links.comm
+    }
+}
+
+impl SystemOperator<'_> {
+    fn apply_sparse(&mut self, x: &[f64], y: &mut [f64]) {
         let System { degree, prior, is_stiff, .. } = self.system;
         if let Some(roughness) = &mut self.roughness {
             if self.system.shares_laplacian() {
@@ -103,9 +126,5 @@ impl Operator for SystemOperator<'_> {
             return vector::map_in_place(y, |i, _| sums[i] + prior_part(i));
         }
         self.links.apply(|item| whole[item], y, |i, opponents| degree[i] * x[i] - opponents + prior_part(i));
-    }
-
-    fn comm(&self) -> &dyn Communicator {
-        self.links.comm
     }
 }

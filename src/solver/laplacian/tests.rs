@@ -31,7 +31,7 @@ fn a_long_thin_laplacian_takes_few_products() {
         add_scaled(&mut rhs, prior, &truth);
         let degree: Vec<f64> = band.totals.iter().map(|sums| sums.weight).collect();
         let prior = Prior::ridge(prior);
-        let system = System { graph: &band, curvature: None, degree: &degree, prior, is_stiff: false };
+        let system = System { graph: &band, curvature: None, degree: &degree, prior, is_stiff: false, low_rank: &[] };
         let mut kept = Reusable::default();
         let mut laplacian = Laplacian::new(system, &mut kept, &SingleProcess);
         let limits = Limits { tol: 1e-13, max_products: 300, patience: None, progress: &Progress::default() };

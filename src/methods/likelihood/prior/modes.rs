@@ -86,7 +86,8 @@ impl<'a> Modes<'a> {
         let Problem { graph, comm, .. } = *self.problem;
         let degree = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
         let net = vector::from_fn(graph.len(), |i| graph.totals[i].net);
-        let system = System { graph, curvature: None, degree: &degree, prior: Prior::default(), is_stiff: false };
+        let system =
+            System { graph, curvature: None, degree: &degree, prior: Prior::default(), is_stiff: false, low_rank: &[] };
         let limits = Limits { tol: DATA_TOL, ..self.limits.after(self.products) };
         let (x, record) =
             Laplacian::new(system, &mut Reusable::default(), comm).solve(comm, net.clone(), Norm::Energy, limits)?;
