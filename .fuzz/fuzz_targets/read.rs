@@ -1,23 +1,62 @@
-//! No input may panic or hang a reader, and the fast and the general reader must agree on it.
+//! No input may panic or hang a reader, and the fast and the general reader of text must agree on it.
 //!
-//! The last two bytes choose the options and the size of the pieces; the rest is the file.
+//! The variable `READER` names the reader. The last three bytes choose the options and the size of the pieces.
 
 #![no_main]
 
+use std::sync::LazyLock;
+
 use skewrank::input::{ReadOptions, assert_readers_agree, read_bytes};
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Some((file, &[flags, piece])) = data.split_last_chunk() else { return };
+/// Each reader with a file name and an opening that lead to it.
+const READERS: [(&str, &str, &str); 6] = [
+    ("text", "f.csv", ""),
+    ("cross", "f.csv", ",A,B"),
+    ("json", "f.json", ""),
+    ("market", "f.mtx", "%%MatrixMarket matrix "),
+    ("pgn", "f.pgn", "[Event \"x\"]"),
+    ("preflib", "f.toi", ""),
+];
+
+static READER: LazyLock<(&str, &str, &str)> = LazyLock::new(|| {
+    let name = std::env::var("READER").unwrap_or("text".into());
+    READERS.into_iter().find(|reader| reader.0 == name).expect("READER names a folder in seeds/")
+});
+
+fn options(flags: u8, role: u8) -> ReadOptions {
     let is_set = |bit: u8| flags >> bit & 1 == 1;
+    let column = |number: u8| Some(number.to_string());
     let mut options = ReadOptions::default();
     options.skip_bad_rows = is_set(0);
     options.ignore_case = is_set(1);
-    options.date = is_set(4).then(|| "4".into());
-    options.winner = is_set(5).then(|| "3".into());
-    options.weight = is_set(6).then(|| "4".into());
+    options.home = is_set(3);
     options.header = is_set(7).then_some(is_set(2));
-    let _ = read_bytes("file", file, &options);
-    // The fast path leaves the end of a file to the general reader, so a comment moves the end away.
-    let padded = [file, b"\n#", &[b'#'; 300]].concat();
-    assert_readers_agree(&padded, 8 + 2 * usize::from(piece), &options);
+    options.labels = is_set(6).then(|| ["1".into(), "2".into()]);
+    options.winner = column(3).filter(|_| is_set(5));
+    match role {
+        0 => options.date = column(4),
+        1 => options.weight = column(4),
+        2 => options.venue = column(4),
+        3 => options.draw = column(3),
+        4 => options.by = column(4),
+        5 => options.covariates = vec!["4".into()],
+        6 => options.filters = vec!["4>=2024".into()],
+        7 => options.place = column(2),
+        8 => (options.contest, options.place) = (vec!["1".into()], column(3)),
+        _ => {}
+    }
+    options
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some((rest, &[flags, role, piece])) = data.split_last_chunk() else { return };
+    let (reader, name, opening) = *READER;
+    let file = [opening.as_bytes(), rest].concat();
+    let options = options(flags, role);
+    let _ = read_bytes(name, &file, &options);
+    if reader == "text" {
+        // The fast path leaves the end of a file to the general reader, so a comment moves the end away.
+        let padded = [&file, &b"\n#"[..], &[b'#'; 300]].concat();
+        assert_readers_agree(&padded, 8 + 2 * usize::from(piece), &options);
+    }
 });

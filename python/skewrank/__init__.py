@@ -12,6 +12,7 @@
 from ._evaluation import evaluate
 from ._experiments import Instance, generate, sweep, threshold
 from ._fitting import compare, rank
+from ._groups import GroupRankings
 from ._history import History, history
 from ._matrix import Eigenpair, top_eigenpair
 from ._messages import ConvergenceWarning, RankingWarning
@@ -22,6 +23,7 @@ from ._table import Table
 __all__ = [
     "ConvergenceWarning",
     "Eigenpair",
+    "GroupRankings",
     "History",
     "Instance",
     "Prediction",

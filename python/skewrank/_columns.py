@@ -4,7 +4,8 @@ Typed columns are converted by their own library. Python touches only distinct l
 """
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,7 +37,13 @@ class Labels(NamedTuple):
     is_text: bool
 
 
-Encoded: TypeAlias = Integers | Floats | Days | Labels
+class Unusable(NamedTuple):
+    """Of no known kind, which is an error only if the column gets a role."""
+
+    error: Exception
+
+
+Encoded: TypeAlias = Integers | Floats | Days | Labels | Unusable
 
 # Above this, floats would merge neighbouring ids.
 _EXACT_FLOATS = 2**53
@@ -61,6 +68,8 @@ def spell(value: object) -> str:
         return value.decode()
     if isinstance(value, float | np.floating):
         return "" if value != value else str(int(value)) if value.is_integer() else repr(float(value))
+    if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
+        return format(value.to_integral_value(), "f")
     pandas = sys.modules.get("pandas")
     if value is None or (pandas is not None and (value is pandas.NA or value is pandas.NaT)):
         return ""
@@ -169,7 +178,9 @@ def _from_polars(name: str, series: Any) -> Encoded:
         return Days(plain(series.dt.epoch("ms").to_numpy() / 86_400_000, np.float64))
     if dtype.is_nested() or dtype.is_temporal():
         raise _unusable(name, dtype)
-    if dtype.is_float() or (dtype.is_decimal() and dtype.scale):
+    if dtype.is_decimal() and dtype.scale:
+        return _from_decimals(name, series.cast(polars.Float64).to_numpy(), series.to_list)
+    if dtype.is_float():
         return _from_numpy(name, series.cast(polars.Float64).to_numpy())
     if dtype == polars.Boolean or (dtype.is_integer() and "128" not in str(dtype)):
         missing = series.is_null().to_numpy() if series.null_count() else None
@@ -182,8 +193,10 @@ def _from_polars(name: str, series: Any) -> Encoded:
 
 def _from_arrow(name: str, array: Any) -> Encoded:
     arrow, kind = sys.modules["pyarrow"], array.type
+    if isinstance(kind, arrow.BaseExtensionType):
+        return _from_objects(name, array.to_pylist())
     if arrow.types.is_decimal(kind) and kind.scale:
-        array, kind = array.cast(arrow.float64()), arrow.float64()
+        return _from_decimals(name, np.asarray(array.cast(arrow.float64())), array.to_pylist)
     if arrow.types.is_integer(kind) or arrow.types.is_boolean(kind):
         if not array.null_count:
             return _from_numpy(name, np.asarray(array))
@@ -193,12 +206,34 @@ def _from_arrow(name: str, array: Any) -> Encoded:
     if arrow.types.is_nested(kind):
         raise _unusable(name, kind)
     if not arrow.types.is_dictionary(kind):
-        array = array.cast(arrow.large_string()).dictionary_encode()
-    if isinstance(array, arrow.ChunkedArray):
-        array = array.unify_dictionaries().combine_chunks()
-    codes = np.asarray(array.indices.cast(arrow.int32()).fill_null(-1))
-    labels = _labels(name, codes, array.dictionary.to_pylist())
+        is_binary = "binary" in str(kind)
+        try:
+            array = array.cast(arrow.large_binary() if is_binary else arrow.large_string()).dictionary_encode()
+        except arrow.ArrowException:
+            raise _unusable(name, kind) from None
+    labels = _from_dictionaries(name, array.chunks if isinstance(array, arrow.ChunkedArray) else [array])
     return labels._replace(is_text=False) if arrow.types.is_decimal(kind) else labels
+
+
+def _from_dictionaries(name: str, chunks: list[Any]) -> Labels:
+    """Arrow cannot unify dictionaries that hold a null, so each chunk's labels follow those before it."""
+    codes = [np.empty(0, np.int32)]
+    labels: list[Any] = []
+    dictionary = None
+    for chunk in chunks:
+        if dictionary is None or not chunk.dictionary.equals(dictionary):
+            dictionary, start = chunk.dictionary, len(labels)
+            labels += dictionary.to_pylist()
+        own = np.asarray(chunk.indices.cast("int32").fill_null(-1))
+        codes.append(np.where(own < 0, own, own + start))
+    return _labels(name, np.concatenate(codes), labels)
+
+
+def _from_decimals(name: str, rounded: NDArray[np.float64], exact: Callable[[], list[Any]]) -> Encoded:
+    """As floats, unless those would merge neighbouring ids."""
+    if np.any(np.abs(rounded) >= _EXACT_FLOATS):
+        return _from_objects(name, exact())
+    return _from_numpy(name, rounded)
 
 
 def _unusable(name: str, dtype: object) -> ValueError:

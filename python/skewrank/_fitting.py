@@ -3,10 +3,11 @@
 import time
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, overload
 
 from . import _native
 from ._columns import spell
+from ._groups import GroupRankings
 from ._keywords import Column, FitKeywords, checked, listed, refuse_idle
 from ._messages import warn
 from ._ranking import Ranking
@@ -14,11 +15,13 @@ from ._reading import read
 from ._table import Table
 
 
+@overload
 def rank(
     data: Any,
     b: Any = None,
     margin: Column | None = None,
     *,
+    by: None = None,
     method: str = "auto",
     intervals: bool = False,
     replicates: int | None = None,
@@ -28,11 +31,45 @@ def rank(
     anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
     outliers: bool = False,
     **options: Unpack[FitKeywords],
-) -> Ranking:
+) -> Ranking: ...
+@overload
+def rank(
+    data: Any,
+    b: Any = None,
+    margin: Column | None = None,
+    *,
+    by: Column,
+    method: str = "auto",
+    intervals: bool = False,
+    replicates: int | None = None,
+    min_comparisons: int = 0,
+    top: int | None = None,
+    scale: Literal["natural", "elo"] = "natural",
+    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
+    outliers: bool = False,
+    **options: Unpack[FitKeywords],
+) -> GroupRankings: ...
+def rank(
+    data: Any,
+    b: Any = None,
+    margin: Column | None = None,
+    *,
+    by: Column | None = None,
+    method: str = "auto",
+    intervals: bool = False,
+    replicates: int | None = None,
+    min_comparisons: int = 0,
+    top: int | None = None,
+    scale: Literal["natural", "elo"] = "natural",
+    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
+    outliers: bool = False,
+    **options: Unpack[FitKeywords],
+) -> Ranking | GroupRankings:
     """Ranks items from pairwise comparisons.
 
     `rank(data)` takes a path or a list of paths, a pandas, polars or Arrow table, a dictionary of columns,
-    a list of rows, or a SciPy sparse antisymmetric matrix. Columns are found as the command line finds them.
+    a list of rows, a cross table as a frame or a square array, or a SciPy sparse antisymmetric matrix.
+    Columns are found as the command line finds them.
     `rank(a, b, margin)` takes three sequences or arrays: `a[k]` beat `b[k]` by `margin[k]`.
     `rank(winners, losers)` takes two.
 
@@ -45,13 +82,22 @@ def rank(
     scores : the two items' scores, or one column with scores such as "3-1"
     winner : the winning side, the winner's name, a tie label, or the first item's share of the win
     wins : True if the first item of each row won
-    win_counts : the two columns that count each item's wins over the other
+    win_counts : the two columns that count each item's wins over the other; a third counts the draws
+    place, contest : in a table with a row for each entrant, its place and its contest; `items` is then one column
+    draw : true where a row was a draw
     weight : how many times a row counts
     neutral : true where the first item had no home edge; needs `home`
+    venue : where the first item played: home, away or neutral; needs `home`
+    covariate : numbers whose effects are fitted; beside `a` and `b`, a dictionary from names to values
     date : the dates; needs `half_life`
+    by : rank the rows of each value on their own, which gives `GroupRankings`
 
     Reading
     -------
+    labels : what the winner column calls the two sides, such as (0, 1)
+    where : keep the rows that meet a condition such as "season>=2020", or all in a list of them
+    keep_mirrors : count every row, even where each game is listed once for each side
+    max_memory : what a compressed file may unpack to, such as "4G"
     ignore_case : merge names that differ only in letter case
     skip_bad_rows : skip and count malformed rows instead of raising
     decimal, date_order : "point" or "comma", and "dmy" or "mdy", where text leaves them open
@@ -84,6 +130,7 @@ def rank(
     check_top(top)
     own = {
         "margin": margin,
+        "by": by,
         "method": method,
         "intervals": intervals,
         "replicates": replicates,
@@ -97,9 +144,11 @@ def rank(
     started = time.perf_counter()
     comparisons, texts = read(data, b, keywords)
     read_seconds = time.perf_counter() - started
-    fit = _native.rank(comparisons, keywords)
+    fit = _native.rank(comparisons, keywords) if by is None else _native.rank_groups(comparisons, keywords)
     for message, unconverged in fit.warnings():
         warn(message, unconverged=unconverged)
+    if isinstance(fit, _native.GroupRankings):
+        return GroupRankings(fit, texts, keywords, read_seconds)
     return Ranking(fit, texts, keywords, read_seconds)
 
 

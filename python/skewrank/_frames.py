@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterable, Mapping, Sized
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,20 @@ from ._columns import is_from
 from ._table import Table
 
 # Without names, a table has at most two items and their scores.
-_MOST_UNNAMED = 4
+MOST_UNNAMED = 4
 
 
 class Frame(NamedTuple):
     labels: list[Any]
     columns: list[Any]
+    # The labels of the rows, where they are no column.
+    row_labels: Any = None
+    # Whether it came as tuples, which are comparisons and never the rows of a matrix.
+    is_tuples: bool = False
+
+    def is_numbered(self) -> bool:
+        """Whether the labels are 0, 1, 2 and so on."""
+        return all(isinstance(label, Integral) and label == number for number, label in enumerate(self.labels))
 
     def has_header(self) -> bool:
         """False if the labels are those that pandas, polars or Arrow make up for a table without any."""
@@ -35,10 +44,7 @@ def as_frame(data: Any) -> Frame:
         # After a groupby, the two items are in the index.
         if data.index.nlevels > 1:
             data = data.reset_index(allow_duplicates=True)
-        frame = Frame(list(data.columns), [column for _, column in data.items()])
-        if len(data) == len(frame.columns) and not frame.has_header():
-            _refuse_matrix(data.to_numpy())
-        return frame
+        return Frame(list(data.columns), [column for _, column in data.items()], data.index)
     if is_from(data, "polars", "LazyFrame"):
         data = data.collect()
     if is_from(data, "polars", "DataFrame"):
@@ -48,10 +54,9 @@ def as_frame(data: Any) -> Frame:
     if isinstance(data, np.ndarray) and data.dtype.names:
         return Frame(list(data.dtype.names), [data[name] for name in data.dtype.names])
     if isinstance(data, np.ndarray) and data.ndim == 2:
-        _refuse_matrix(data)
-        return Frame(list(range(data.shape[1])), list(data.T))
-    if isinstance(data, tuple) and 2 <= len(data) <= _MOST_UNNAMED and all(map(_is_column, data)):
-        if len(data[0]) <= _MOST_UNNAMED:
+        return Frame(list(range(data.shape[1])), list(np.asarray(data).T if isinstance(data, np.matrix) else data.T))
+    if isinstance(data, tuple) and 2 <= len(data) <= MOST_UNNAMED and all(map(_is_column, data)):
+        if len(data[0]) <= MOST_UNNAMED:
             raise ValueError(
                 "this tuple could hold columns or rows; pass columns as a dictionary, such as "
                 '{"a": a, "b": b, "margin": margin}, and rows as a list of tuples'
@@ -84,15 +89,5 @@ def _from_rows(rows: list[Any]) -> Frame:
     if kind is Mapping:
         labels = list(dict.fromkeys(label for row in rows for label in row))
         return Frame(labels, [[row.get(label) for row in rows] for label in labels])
-    if not isinstance(rows[0], tuple):
-        _refuse_matrix(rows)
-    return Frame(list(getattr(rows[0], "_fields", range(len(rows[0])))), list(zip(*rows, strict=True)))
-
-
-def _refuse_matrix(rows: Any) -> None:
-    """A small dense matrix would pass for rows of (a, b, margin). Its constant diagonal gives it away."""
-    if len(rows) > 1 and len(rows) == len(rows[0]) and len({str(row[k]) for k, row in enumerate(rows)}) == 1:
-        raise ValueError(
-            "this square table could be a matrix or a list of rows; pass a matrix as scipy.sparse.csr_array(matrix), "
-            "and rows as tuples or as the arrays a, b and margin"
-        )
+    labels = list(getattr(rows[0], "_fields", range(len(rows[0]))))
+    return Frame(labels, list(zip(*rows, strict=True)), is_tuples=isinstance(rows[0], tuple))

@@ -7,12 +7,14 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
+from ._columns import spell
+
 # A table's column by name or by number from 1; beside two arrays of items, the values themselves.
 Column: TypeAlias = str | int | ArrayLike
 Columns: TypeAlias = str | Iterable[Column]
 
-ONE_COLUMN = ("margin", "winner", "weight", "neutral", "date")
-TWO_COLUMNS = ("items", "scores", "win_counts")
+ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by")
+SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
 OUTCOMES = ("margin", "scores", "winner", "win_counts")
 FILES_ONLY = ("separator", "encoding", "header", "sheet")
 
@@ -20,14 +22,23 @@ FILES_ONLY = ("separator", "encoding", "header", "sheet")
 class ReadKeywords(TypedDict, total=False):
     """How to read comparisons. `margin` is not among these, because it may be positional."""
 
-    items: Columns | None
+    items: Columns | int | None
     scores: Columns | int | None
     winner: Column | None
     wins: bool
     win_counts: Columns | None
+    place: str | int | None
+    contest: Columns | int | None
+    labels: str | Iterable[str | float] | None
+    draw: Column | None
     weight: Column | None
     neutral: Column | None
+    venue: Column | None
+    covariate: Columns | Column | Mapping[str, ArrayLike] | None
+    where: str | Iterable[str] | None
     date: Column | None
+    keep_mirrors: bool
+    max_memory: str | int | None
     ignore_case: bool
     skip_bad_rows: bool
     separator: str | None
@@ -62,15 +73,26 @@ def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable
         del keywords["prior"]
     if isinstance(span := keywords.get("half_life"), timedelta):
         keywords["half_life"] = f"{span / timedelta(days=1):.12f}d"
-    if "sheet" in keywords:
-        keywords["sheet"] = str(keywords["sheet"])
+    keywords.update({name: str(keywords[name]) for name in keywords.keys() & {"sheet", "max_memory"}})
+    if "labels" in keywords:
+        keywords["labels"] = list(map(spell, listed(keywords["labels"])))
+    if "where" in keywords:
+        keywords["where"] = _conditions(keywords["where"])
     return keywords
+
+
+def _conditions(where: Any) -> list[str]:
+    conditions = list(where) if isinstance(where, Iterable) and not isinstance(where, str | Mapping) else [where]
+    if not all(isinstance(condition, str) for condition in conditions):
+        raise TypeError('where must be a condition such as "season>=2020", or a list of them')
+    return conditions
 
 
 def refuse_idle(keywords: Mapping[str, Any], uses_dates: bool = False) -> None:
     """A keyword that would do nothing is more likely a slip than a wish."""
     partners = [
         ("neutral", keywords.get("home"), "home=True to fit a home edge"),
+        ("venue", keywords.get("home"), "home=True to fit a home edge"),
         ("date", "half_life" in keywords or uses_dates, 'half_life, such as half_life="2y" or "auto"'),
         ("half_life", "date" in keywords, "date, the column of dates"),
         ("replicates", keywords.get("intervals"), "intervals=True"),

@@ -51,7 +51,11 @@ def as_csr(matrix: Any) -> Csr:
     if size >= 2**31:
         raise ValueError(f"the matrix has {size} rows, and the limit is {2**31 - 1}")
     if is_sparse(matrix):
-        matrix = matrix.tocsr()
+        # The zeros that pad blocks and diagonals are no draws.
+        is_padded = matrix.format in ("bsr", "dia")
+        matrix = matrix.tocsr(copy=is_padded)
+        if is_padded:
+            matrix.eliminate_zeros()
         if not matrix.has_canonical_format:
             matrix = matrix.copy()
             matrix.sum_duplicates()

@@ -1,13 +1,14 @@
 """From whatever the caller has to checked comparisons."""
 
 import os
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from . import _native
-from ._columns import Encoded, Labels, encode
-from ._frames import Frame, as_frame
-from ._keywords import FILES_ONLY, ONE_COLUMN, OUTCOMES, TWO_COLUMNS, ReadKeywords, listed
+from . import _cross_tables, _native
+from ._columns import Encoded, Labels, Unusable, encode, is_from
+from ._frames import MOST_UNNAMED, Frame, as_frame
+from ._keywords import FILES_ONLY, ONE_COLUMN, OUTCOMES, SEVERAL_COLUMNS, ReadKeywords, listed
 from ._matrix import as_csr, is_sparse
 
 
@@ -31,14 +32,34 @@ def read(data: Any, b: Any, keywords: dict[str, Any]) -> Read:
     if b is None and isinstance(paths, list | tuple) and paths and all(map(is_path, paths)):
         return Read(_native.read_files([as_path(path) for path in paths], _naming_columns(keywords)), [])
     if b is None and is_sparse(data):
-        _refuse(keywords, {"margin", *ReadKeywords.__annotations__} - {"threads"}, "a matrix")
+        _refuse(keywords, {"margin", "by", *ReadKeywords.__annotations__} - {"threads"}, "a matrix")
         return Read(_native.read_matrix(as_csr(data), keywords), [])
     _refuse(keywords, set(FILES_ONLY), "data in memory")
     if b is not None:
         return _read_arrays(data, b, keywords)
     frame = as_frame(data)
-    names = [str(label) if frame.has_header() else "" for label in frame.labels]
+    names_columns = keywords.get("wins") or keywords.keys() & {*ONE_COLUMN, *SEVERAL_COLUMNS, "where"}
+    if not names_columns and (table := _read_cross_table(frame, keywords)):
+        return table
+    # The native module takes 0, 1, 2 for no header, but then names columns by those labels.
+    names = [str(label) if frame.has_header() or frame.is_numbered() else "" for label in frame.labels]
     return _read_frame(names, frame, _naming_columns(keywords, frame))
+
+
+def _read_cross_table(frame: Frame, keywords: dict[str, Any]) -> Read | None:
+    if text := _cross_tables.as_text(frame):
+        found = _native.read_cross_table(text, keywords)
+        return None if found is None else Read(found, [])
+    if not (results := _cross_tables.as_results(frame)):
+        return None
+    columns, roles = results
+    table = _read_columns(columns, {**keywords, **roles})
+    if len(frame.columns) <= MOST_UNNAMED:
+        table.comparisons.assume(
+            "the square of numbers was read as a cross table; "
+            f"if each row is a comparison, pass items={tuple(frame.labels[:2])}"
+        )
+    return table
 
 
 def _refuse(keywords: dict[str, Any], names: set[str], what: str) -> None:
@@ -57,6 +78,9 @@ def _naming_columns(keywords: dict[str, Any], frame: Frame | None = None) -> dic
                 f"{keyword} must name a column of the table, not be a {type(column).__name__}; "
                 "values go with the form rank(a, b, ...)"
             )
+        if frame and frame.is_numbered():
+            is_from_one = column not in labels and str(column).isdecimal() and 1 <= int(column) <= len(labels)
+            return str(int(column) - 1 if is_from_one else column)
         if frame and not frame.has_header() and column in labels:
             return str(labels.index(column) + 1)
         return str(column)
@@ -65,37 +89,57 @@ def _naming_columns(keywords: dict[str, Any], frame: Frame | None = None) -> dic
     for keyword, value in keywords.items():
         if keyword in ONE_COLUMN:
             result[keyword] = named(keyword, value)
-        elif keyword in TWO_COLUMNS:
+        elif keyword in SEVERAL_COLUMNS:
             result[keyword] = [named(keyword, column) for column in listed(value)]
     return result
 
 
 def _read_arrays(a: Any, b: Any, keywords: dict[str, Any]) -> Read:
-    _refuse(keywords, {"items"}, "arrays")
+    _refuse(keywords, {"items", "place", "contest"}, "arrays")
     columns = {"a": a, "b": b}
     named = {**keywords, "items": ["a", "b"]}
-    for keyword in (*ONE_COLUMN, "scores", "win_counts"):
+    for keyword in (*ONE_COLUMN, "scores", "win_counts", "covariate"):
         if keyword not in keywords:
             continue
-        values = keywords[keyword]
-        is_pair = isinstance(values, list | tuple) and len(values) == 2 and not any(isinstance(v, str) for v in values)
-        if keyword in TWO_COLUMNS and is_pair:
-            named[keyword] = [f"{keyword}[0]", f"{keyword}[1]"]
-            columns.update(zip(named[keyword], values, strict=True))
-        else:
-            named[keyword] = [keyword] if keyword in TWO_COLUMNS else keyword
-            columns[keyword] = values
+        own = _arrays_of(keyword, keywords[keyword])
+        if taken := own.keys() & columns.keys():
+            raise ValueError(f"the name {taken.pop()!r} is that of another argument; give the covariate its own")
+        columns.update(own)
+        named[keyword] = list(own) if keyword in SEVERAL_COLUMNS else keyword
     if not keywords.keys() & OUTCOMES:
         named["wins"] = True
+    return _read_columns(columns, named)
+
+
+def _arrays_of(keyword: str, values: Any) -> dict[str, Any]:
+    """The one array or the several that a keyword was given, each with a name."""
+    if keyword == "covariate" and (isinstance(values, Mapping) or is_from(values, "pandas", "DataFrame")):
+        return {str(name): column for name, column in values.items()}
+    is_list = isinstance(values, list | tuple) and len(values) > 0
+    if (
+        keyword in SEVERAL_COLUMNS
+        and is_list
+        and all(hasattr(v, "__iter__") and not isinstance(v, str) for v in values)
+    ):
+        return {f"{keyword}[{number}]": column for number, column in enumerate(values)}
+    return {keyword: values}
+
+
+def _read_columns(columns: dict[str, Any], keywords: dict[str, Any]) -> Read:
     encoded: list[Encoded | None] = [encode(name, values) for name, values in columns.items()]
-    return _read_frame(list(columns), Frame(list(columns), list(columns.values())), named, encoded)
+    return _read_frame(list(columns), Frame(list(columns), list(columns.values())), keywords, encoded)
 
 
 def _read_frame(
     names: list[str], frame: Frame, keywords: dict[str, Any], encoded: list[Encoded | None] | None = None
 ) -> Read:
     encoded = encoded or [None] * len(names)
-    # The native module asks for each column that it needs.
+    # The native module asks for each column that it would look at, and again for one that it cannot do without.
     while isinstance(found := _native.read_columns(names, encoded, keywords), int):
-        encoded[found] = encode(f"column {frame.labels[found]!r}", frame.columns[found])
+        if isinstance(needed := encoded[found], Unusable):
+            raise needed.error
+        try:
+            encoded[found] = encode(f"column {frame.labels[found]!r}", frame.columns[found])
+        except (TypeError, ValueError) as error:
+            encoded[found] = Unusable(error)
     return Read(found, [column.labels for column in encoded if isinstance(column, Labels) and column.is_text])

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt};
-use skewrank::input::{ReadOptions, parse_duration_days};
+use skewrank::input::{ReadOptions, parse_duration_days, parse_size};
 use skewrank::{Options, Scale, Solver};
 
 use crate::messages::exception;
@@ -26,7 +26,7 @@ values! {
     "a number": f64;
     "a whole number that is neither negative nor huge": u32, u64, usize;
     "a string": String;
-    "two columns": [String; 2];
+    "two values": [String; 2];
     "an item and its score": (String, f64);
     "one name or several": Vec<String>;
     "one number or several": Vec<f64>;
@@ -97,10 +97,15 @@ impl<'py> Keywords<'py> {
 
     pub fn read_options(&self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
-        options.items = self.optional("items")?;
+        options.set_items(self.optional("items")?.unwrap_or_default()).map_err(exception)?;
+        options.set_win_counts(self.optional("win_counts")?.unwrap_or_default()).map_err(exception)?;
         options.margin = self.optional("margin")?;
         options.winner = self.optional("winner")?;
-        options.win_counts = self.optional("win_counts")?;
+        options.place = self.optional("place")?;
+        options.labels = self.optional("labels")?;
+        options.draw = self.optional("draw")?;
+        options.venue = self.optional("venue")?;
+        options.by = self.optional("by")?;
         options.weight = self.optional("weight")?;
         options.neutral = self.optional("neutral")?;
         options.date = self.optional("date")?;
@@ -111,6 +116,13 @@ impl<'py> Keywords<'py> {
         options.decimal = self.choice("decimal", [("point", '.'), ("comma", ',')])?;
         options.day_first = self.choice("date_order", [("dmy", true), ("mdy", false)])?;
         self.update("scores", &mut options.scores)?;
+        let max_memory = self.optional::<String>("max_memory")?;
+        options.max_memory = max_memory.as_deref().map(parse_size).transpose().map_err(exception)?;
+        self.update("contest", &mut options.contest)?;
+        self.update("covariate", &mut options.covariates)?;
+        self.update("where", &mut options.filters)?;
+        self.update("home", &mut options.home)?;
+        self.update("keep_mirrors", &mut options.keep_mirrors)?;
         self.update("wins", &mut options.wins)?;
         self.update("ignore_case", &mut options.ignore_case)?;
         self.update("skip_bad_rows", &mut options.skip_bad_rows)?;

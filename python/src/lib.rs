@@ -1,6 +1,7 @@
 //! `skewrank._native`: the library behind plain arrays and dictionaries. `skewrank/_native.pyi` gives the types.
 
 mod experiments;
+mod groups;
 mod history;
 mod keywords;
 mod matrix;
@@ -32,10 +33,11 @@ mod _native {
     #[pymodule_export]
     use super::{
         experiments::{generate, sweep, threshold},
+        groups::{GroupRankings, rank_groups},
         history::history,
         matrix::{read_matrix, top_eigenpair},
         ranking::{Ranking, compare, rank},
-        reading::{Comparisons, read_columns, read_files},
+        reading::{Comparisons, read_columns, read_cross_table, read_files},
         run_command,
         scores::{Scores, read_scores},
     };

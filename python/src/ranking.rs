@@ -14,7 +14,7 @@ use crate::work;
 
 /// A fit, from which Python takes only what its caller asks for.
 #[pyclass(frozen, module = "skewrank._native")]
-pub struct Ranking(skewrank::Ranking);
+pub struct Ranking(pub skewrank::Ranking);
 
 #[pyfunction]
 pub fn rank(comparisons: &mut Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {

@@ -31,10 +31,13 @@ BAD_VALUES = [
     (lambda: rank(FRAME[:0]), "no comparisons"),
     (lambda: rank(A, B, np.ones((3, 1))), r"one dimension.*\(3, 1\)"),
     (lambda: rank(A, B, np.ones(3, complex)), "margin has the type complex128"),
-    (lambda: rank(FRAME.set_axis(["p", "q", "r"], axis=1)), r"(?s)cannot tell which.*items=\(\.\.\., \.\.\.\)"),
+    (lambda: rank(FRAME.set_axis(["p", "q", "r"], axis=1)), r"(?s)cannot tell which.*items=\(.p., .q.\)"),
     (lambda: rank(FRAME, margin="gap"), 'no column "gap"'),
-    (lambda: rank(np.array([[0, 1, 2], [-1, 0, 1], [-2, -1, 0]])), "matrix or a list of rows"),
-    (lambda: rank(pd.DataFrame([[0, 3], [1, 0]])), "matrix or a list of rows"),
+    (lambda: rank(np.array([[1, 3, 2], [0, 1, 1], [2, 4, 1]])), "cross table or a list of rows"),
+    (lambda: rank(np.array([[0, np.inf], [1, 0]])), r"entry \(0, 1\) is inf"),
+    (lambda: rank(FRAME.assign(margin=2j)), "column 'margin' has the type complex128"),
+    (lambda: rank(FRAME, venue="a"), "add home=True"),
+    (lambda: rank(A, B, place=MARGIN), "place does not apply to arrays"),
     (lambda: rank((A, B, MARGIN)), "columns or rows"),
     (lambda: rank(A, B, [np.timedelta64(1, "ns")] * 3), r"^row 1: .* not a number"),
     (lambda: rank(abs(SKEW)), r"not antisymmetric: entry \(0, 1\)"),
@@ -132,12 +135,12 @@ def test_the_report_keeps_the_warnings():
         (["home", "away", "left", "right"], 'pass items=("home", "away") or items=("left", "right")'),
         (["home team", "away team", "left", "right"], "pass items=(1, 2) or"),
         (["p", "q", "r", "s"], "with margin, scores, winner or wins=True"),
-        (["home", "away", "n"], 'wins=True [weight="n"]'),
+        (["home", "away", "n"], 'pass winner="n", or, if the first item won, wins=True'),
     ],
 )
 def test_options_are_worded_as_keywords(columns, expected):
     with pytest.raises(ValueError, match=re.escape(expected)):
-        rank({name: A for name in columns})
+        rank(dict.fromkeys(columns, A))
 
 
 def test_text_that_looks_like_a_flag_is_left_alone():

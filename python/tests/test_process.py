@@ -75,7 +75,7 @@ def test_ctrl_c_stops_the_command(executable):
         process.stdout.read(1)
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=PATIENCE)
-    assert (process.returncode, errors) == (130, b"")
+    assert (process.returncode, errors) == (-signal.SIGINT, b"")
 
 
 @posix

@@ -6,13 +6,13 @@ use crate::{Error, Progress, Result};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// The columns of the two items, or of the entrants beside --place; COL is a header name or a number from 1
+    /// The columns of the two items, or one of the entrants of contests; COL is a header name or a number from 1
     #[arg(long, value_name = "COL,COL")]
     items: Option<String>,
     /// The column that says by how much the first item won
     #[arg(long, value_name = "COL", group = "outcome")]
     margin: Option<String>,
-    /// The two score columns, or one column with scores such as 3-1
+    /// The two score columns, one with scores such as 3-1, or, beside --contest, one of points
     #[arg(long, value_name = "COL[,COL]", group = "outcome")]
     scores: Option<String>,
     /// The column with the winning side, the winner's name, a tie label, or a number from 0 to 1
@@ -91,22 +91,15 @@ pub(super) struct InputArgs {
 
 impl InputArgs {
     pub fn options(&self, progress: Progress) -> Result<ReadOptions> {
-        let mut items = self.items.as_deref().map(columns);
-        let entrant = items.take_if(|items| items.len() == 1 && self.place.is_some()).and_then(|mut only| only.pop());
-        let mut win_counts = self.win_counts.as_deref().map(columns);
-        let draw_counts = win_counts.as_mut().filter(|counts| counts.len() == 3).and_then(Vec::pop);
+        let listed = |list: &Option<String>| list.as_deref().map(columns).unwrap_or_default();
         let labels = self.labels.as_deref().map(|list| columns(list).try_into()).transpose();
-        Ok(ReadOptions {
-            items: items.map(|list| two_columns("--items", list)).transpose()?,
-            entrant,
+        let mut options = ReadOptions {
             margin: self.margin.clone(),
-            scores: self.scores.as_deref().map(columns).unwrap_or_default(),
+            scores: listed(&self.scores),
             winner: self.winner.clone(),
             wins: self.wins,
-            win_counts: win_counts.map(|list| two_columns("--win-counts", list)).transpose()?,
-            draw_counts,
             place: self.place.clone(),
-            contest: self.contest.as_deref().map(columns).unwrap_or_default(),
+            contest: listed(&self.contest),
             labels: labels.map_err(|_| Error::usage("--labels takes two labels, as in --labels 0,1"))?,
             draw: self.draw.clone(),
             venue: self.venue.clone(),
@@ -127,18 +120,15 @@ impl InputArgs {
             sheet: self.sheet.clone(),
             progress,
             ..ReadOptions::default()
-        })
+        };
+        options.set_items(listed(&self.items))?;
+        options.set_win_counts(listed(&self.win_counts))?;
+        Ok(options)
     }
 }
 
 fn columns(list: &str) -> Vec<String> {
     list.split(',').map(|column| column.trim().to_owned()).collect()
-}
-
-fn two_columns(flag: &str, list: Vec<String>) -> Result<[String; 2]> {
-    list.try_into().map_err(|_| {
-        Error::usage(format!("{flag} takes two columns")).with_help(format!("give names or numbers, as in {flag} 2,3"))
-    })
 }
 
 fn separator(text: &str) -> std::result::Result<char, &'static str> {

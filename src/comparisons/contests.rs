@@ -1,4 +1,7 @@
 //! Contests of many entrants, broken into pairs.
+//!
+//! The weights make a contest one observation: among equal entrants, the variance of the likelihood's gradient is then
+//! its curvature, as it is for one game. So priors and intervals need not know that the pairs belong together.
 
 use std::collections::HashMap;
 
@@ -14,7 +17,7 @@ const LARGEST_COMPLETE: usize = 65;
 /// In a larger one, each entrant meets twice this many others.
 const OFFSETS: usize = (LARGEST_COMPLETE - 1) / 2;
 /// A pair also takes a weight, a contest and its origin, so it needs the memory of this many plain rows.
-const ROWS_A_PAIR: usize = 4;
+const ROWS_A_PAIR: usize = 5;
 
 /// One row for each entrant of a contest: `first` is the item, and `margin` its place.
 #[derive(Clone, Copy)]
@@ -100,13 +103,12 @@ impl Pairs {
             return;
         }
         let weight = entrants.weight_of(field[0]);
-        let contest = Contest { number: self.contests as u32, weight: weight as f32 };
+        let contest = Contest { number: self.contests as u32, weight };
         self.contests += 1;
         self.non_finishers += size - finishers;
         self.sampled_contests += usize::from(size > LARGEST_COMPLETE);
 
-        let share = 1.0 / opponents(size) as f64;
-        let mut add = |ahead: usize, behind: usize| {
+        let mut add = |ahead: usize, behind: usize, share: f64| {
             if ahead < finishers {
                 let (a, b) = (field[ahead], field[behind]);
                 self.rows.first.push(entrants.first[a]);
@@ -121,13 +123,21 @@ impl Pairs {
             }
         };
         if size <= LARGEST_COMPLETE {
-            (0..size).for_each(|ahead| (ahead + 1..size).for_each(|behind| add(ahead, behind)));
+            for ahead in 0..size {
+                // With m entrants still in the race, 2 / m gives the gradient of the Plackett-Luce likelihood.
+                let gone = field.partition_point(|&row| entrants.margin[row] < entrants.margin[field[ahead]]);
+                let share = 2.0 / (size - gone) as f64;
+                (ahead + 1..size).for_each(|behind| add(ahead, behind, share));
+            }
             return;
         }
+        // Unequal weights on a sample would scramble the order. An entrant's wins over all k - 1 others vary
+        // (k + 1) / 3 times as much as those in independent games.
+        let share = 3.0 / (size + 1) as f64 * (size - 1) as f64 / opponents(size) as f64;
         for offset in offsets(size, CounterRng::new(0).fork(contest.number.into())) {
             for one in 0..size {
                 let other = (one + offset) % size;
-                add(one.min(other), one.max(other));
+                add(one.min(other), one.max(other), share);
             }
         }
     }

@@ -70,6 +70,12 @@ impl Comparisons {
         &self.source.notices
     }
 
+    /// Adds a [`Notice::Assumed`].
+    #[doc(hidden)]
+    pub fn assume(&mut self, assumption: &str) {
+        self.source.notices.push(Notice::Assumed(assumption.into()));
+    }
+
     /// One for each of the [`notices`](Self::notices).
     #[doc(hidden)]
     pub fn notice_messages(&self) -> impl Iterator<Item = crate::diagnostics::Message> {

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 pub(crate) struct Contest {
     pub number: u32,
     /// How many times the contest counts, as when several voters cast the same ballot.
-    pub weight: f32,
+    pub weight: f64,
 }
 
 /// A quantity that may favour one side. Like a margin, it changes its sign where the two items change places.
@@ -61,6 +61,21 @@ impl<'a> From<&'a Rows> for Cow<'a, Rows> {
 impl Rows {
     pub fn len(&self) -> usize {
         self.first.len()
+    }
+
+    /// How many contests each item entered, counted with their weights. `None` unless the rows come from contests.
+    pub fn contests_per_item(&self) -> Option<Vec<f64>> {
+        let contests = self.contest.as_ref()?;
+        let mut counts = vec![0.0; self.items];
+        let mut latest = vec![None; self.items];
+        for (row, contest) in contests.iter().enumerate() {
+            for item in [self.first[row] as usize, self.second[row] as usize] {
+                if latest[item].replace(contest.number) != Some(contest.number) {
+                    counts[item] += contest.weight;
+                }
+            }
+        }
+        Some(counts)
     }
 
     pub fn weight_of(&self, row: usize) -> f64 {

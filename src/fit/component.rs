@@ -54,7 +54,7 @@ impl Job<'_> {
         let averages_margins = self.outcome == Outcome::Margins && spec.reads == Reads::MeanMargins;
         let checks_outliers = in_stages || (self.is_largest && averages_margins);
         let sample = checks_outliers.then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), comm)).flatten();
-        let undecayed_counts = reweighted.then(|| prepare::comparisons_per_item(&given));
+        let counts = given.contests_per_item().or_else(|| reweighted.then(|| prepare::comparisons_per_item(&given)));
         let undecayed = changed
             .as_ref()
             .filter(|_| reweighted && options.prior.is_none())
@@ -72,7 +72,7 @@ impl Job<'_> {
         };
         let (entries, each_margin) = entries(rows, repeats, in_stages && sample.is_some(), comm);
         let (graph, build_seconds) = self.lay_out(entries, started);
-        let comparisons = undecayed_counts.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
+        let comparisons = counts.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
         let build_h = || Graph::new(Matrix::new(&*given), comm);
         let separate_h = (spec.reads == Reads::SignsAndH && !graph_is_h).then(build_h);
 

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::ReadOptions;
 use super::content::Content;
+use super::limits::MemoryLimit;
 use crate::comparisons::quoted;
 use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
@@ -38,8 +40,12 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Text in which ASCII stands for itself. Stray bytes of a legacy code page are left to [`decode`].
-pub(super) fn to_text<'a>(content: Content<'a>, label: Option<&str>) -> Result<Content<'a>> {
-    let content = match foreign_encoding(&content, label)? {
+pub(super) fn to_text<'a>(content: Content<'a>, options: &ReadOptions) -> Result<Content<'a>> {
+    let encoding = foreign_encoding(&content, options.encoding.as_deref())?;
+    // The decoder sets aside room for the worst case.
+    let room = encoding.and_then(|encoding| encoding.new_decoder().max_utf8_buffer_length(content.len()));
+    MemoryLimit::new(options).check(room.unwrap_or(0))?;
+    let content = match encoding {
         None => content,
         Some(encoding) => match encoding.decode_with_bom_removal(&content) {
             (text, false) => Content::Owned(text.into_owned().into_bytes()),

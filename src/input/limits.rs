@@ -41,6 +41,20 @@ impl MemoryLimit {
             _ => Ok(()),
         }
     }
+
+    /// Checks a growing text, less the `exempt` bytes, and makes room for its next row.
+    ///
+    /// Left to itself it would double, and abort the process if that failed.
+    pub fn make_room(&self, text: &mut Vec<u8>, exempt: usize) -> Result<()> {
+        self.check(text.len().saturating_sub(exempt))?;
+        if text.len() > ALWAYS_FITS && text.capacity() - text.len() < LONGEST_ROW {
+            let room = text.try_reserve_exact(LONGEST_ROW + text.len() / 4);
+            room.map_err(|_| {
+                Error::data("the table is larger than memory can hold").with_help("save it as plain CSV")
+            })?;
+        }
+        Ok(())
+    }
 }
 
 /// The most comparisons that memory can hold.

@@ -72,6 +72,16 @@ pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Com
     read_some(vec![(name.into(), formats::open(name, Content::Borrowed(bytes), &[], options)?)], options)
 }
 
+/// Reads a data frame that is spelled as comma-separated text, if it is a cross table. Errors count rows from 1.
+#[doc(hidden)]
+pub fn read_cross_table(text: &[u8], options: &ReadOptions) -> Result<Option<Comparisons>> {
+    options.check()?;
+    let Some(table) = text::open_cross_table(text, options)? else { return Ok(None) };
+    let comparisons = gather(vec![Box::new(table)], options)?;
+    comparisons.source.require_rows(comparisons.len())?;
+    Ok(Some(comparisons))
+}
+
 /// Reads one of `parts` shares of the files, which may be empty. Together the shares hold each row once.
 ///
 /// Line numbers are true in errors and notices, but `Source::place` counts from the start of a byte range.
@@ -99,16 +109,17 @@ pub(crate) fn read_share(
                 opened.extend(open_share(file, options, (part, parts), number == part)?);
             }
         }
+        let layouts = || opened.iter().filter_map(|(_, table)| Some(&table.as_ref()?.info().layout));
+        if layouts().any(|layout| layout.lists_entrants()) {
+            return Err(Error::usage(message!("{} cannot rank contests of more than two", Setting::Distributed)));
+        }
         let is_whole = parts == 1
             || (files.len() == 1
                 && !opened.iter().any(|(_, table)| table.as_ref().is_some_and(|table| table.is_share())));
         if is_whole {
             return read_opened(opened, options);
         }
-        for layout in opened.iter().filter_map(|(_, table)| Some(&table.as_ref()?.info().layout)) {
-            if layout.lists_entrants() && !layout.has_own_contests {
-                return Err(Error::usage(message!("{} cannot honour {}", Setting::Distributed, Setting::Contest)));
-            }
+        for layout in layouts() {
             if layout.mirrors == Mirrors::Expected && !options.keep_mirrors {
                 return Err(Error::usage(message!(
                     "{} cannot look for games that are listed for both sides",
@@ -130,8 +141,8 @@ fn open_share<'a>(
     is_for_this: bool,
 ) -> Result<Option<Opened<'a>>> {
     let (name, content) = load(&file.path, options)?;
-    if options.place.is_none() && formats::is_plain_text(&name, &content, options) {
-        let content = encoding::to_text(content, None).map_err(|error| error.at(for_terminal(&name)))?;
+    if formats::is_plain_text(&name, &content, options) {
+        let content = encoding::to_text(content, options).map_err(|error| error.at(for_terminal(&name)))?;
         let mut text = text::Text::open(&name, content, text::Origin::Unknown, options)?;
         if text.as_mut().is_none_or(|text| text.keep_share(part, parts)) || is_for_this {
             return Ok(Some((name, text.map(|text| Box::new(text) as _))));
@@ -147,7 +158,7 @@ fn open_share<'a>(
 pub(crate) fn read_records(path: &Path) -> Result<Vec<(u64, Vec<String>)>> {
     let options = ReadOptions::default();
     let (name, content) = load(path, &options)?;
-    let content = content.unpack(&options).and_then(|content| encoding::to_text(content, None));
+    let content = content.unpack(&options).and_then(|content| encoding::to_text(content, &options));
     text::all_records(&name, &content.map_err(|error| error.at(for_terminal(&name)))?)
 }
 

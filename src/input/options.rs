@@ -50,6 +50,7 @@ pub struct ReadOptions {
     /// The column of finishing places, in a table with one row for each entrant of a contest. Lower is better.
     pub place: Option<String>,
     /// Beside `place`, the columns that together name the contest. If there are none, each file is one contest.
+    /// In place of `place`, one column in `scores` may hold points, of which more are better.
     pub contest: Vec<String>,
     /// Beside `place`, the column of the entrants.
     pub entrant: Option<String>,
@@ -76,6 +77,37 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Sets `items` from two columns, or `entrant` from one.
+    #[doc(hidden)]
+    pub fn set_items(&mut self, columns: Vec<String>) -> Result<()> {
+        match &columns[..] {
+            [] => {}
+            [entrant] => self.entrant = Some(entrant.clone()),
+            [first, second] => self.items = Some([first.clone(), second.clone()]),
+            _ => return Err(two_columns(Setting::Items)),
+        }
+        Ok(())
+    }
+
+    /// Sets `win_counts` from two columns, and `draw_counts` from a third.
+    #[doc(hidden)]
+    pub fn set_win_counts(&mut self, columns: Vec<String>) -> Result<()> {
+        match &columns[..] {
+            [] => {}
+            [first, second, draws @ ..] if draws.len() <= 1 => {
+                self.win_counts = Some([first.clone(), second.clone()]);
+                self.draw_counts = draws.first().cloned();
+            }
+            _ => return Err(two_columns(Setting::WinCounts)),
+        }
+        Ok(())
+    }
+
+    /// Whether each row is one entrant of a contest.
+    pub(super) fn lists_entrants(&self) -> bool {
+        self.place.is_some() || (!self.contest.is_empty() && self.scores.len() == 1)
+    }
+
     /// The columns that the options name.
     pub(super) fn columns(&self) -> impl Iterator<Item = &str> {
         let pairs = [&self.items, &self.win_counts].into_iter().flatten().flatten();
@@ -112,16 +144,18 @@ impl ReadOptions {
         if self.draw_counts.is_some() && self.win_counts.is_none() {
             return Err(Error::usage(message!("a column that counts draws needs {}", Setting::WinCounts)));
         }
-        if self.place.is_none() && !self.contest.is_empty() {
-            return Err(Error::usage(message!("{} needs {}", Setting::Contest, Setting::Place.placeholder("COL"))));
+        if !self.lists_entrants() && !self.contest.is_empty() {
+            let [place, scores] = [Setting::Place, Setting::Scores].map(|setting| setting.placeholder("COL"));
+            return Err(Error::usage(message!("{} needs {} or {}", Setting::Contest, place, scores)));
         }
-        if self.place.is_none() && self.entrant.is_some() {
-            return Err(Error::usage(message!(
-                "{} takes two columns, or one beside {}",
-                Setting::Items,
-                Setting::Place
-            )));
+        if !self.lists_entrants() && self.entrant.is_some() {
+            return Err(two_columns(Setting::Items));
         }
         self.filters.iter().try_for_each(|condition| Filter::parse(condition, self).map(drop))
     }
+}
+
+fn two_columns(setting: Setting) -> Error {
+    Error::usage(message!("{} takes two columns", setting))
+        .with_help(message!("give names or numbers, as in {}", setting.to_list([2, 3])))
 }

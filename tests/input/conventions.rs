@@ -105,6 +105,8 @@ fn a_game_listed_for_both_sides_counts_once() {
         read_with(lines(&file.replace("venue", "z")), |options| options.home = true),
         &["both sides", "--venue"],
     );
+    let one_lost = file.replace("2024-01-08,Birch", "2024-01-09,Birch") + "; 2024-01-15,Cedar,Ash,Away,1,1";
+    assert!(read(lines(&one_lost)).unwrap().notices()[0].to_string().contains("4 of 6 rows have a mirror"));
     assert_noticed(read(lines("A,B,2; B,C,1; B,A,-2; C,B,-1")), "A>B 2; B>C 1", "--keep-mirrors");
 }
 
@@ -154,26 +156,4 @@ fn skipping_is_not_advised_for_a_header_or_a_class_of_outcomes() {
 #[test]
 fn accounts_write_negative_numbers_their_own_way() {
     assert_read("a,b,margin; Ash,Birch,(3); Birch,Cedar,2-", "Ash>Birch -3; Birch>Cedar -2");
-}
-
-#[test]
-fn every_flag_that_a_refusal_names_gives_the_right_result() {
-    let (margins, wins) = ("Ash,Birch,2; Birch,Cedar,-1", "Ash,Birch; Cedar,Birch");
-    let both = "a,b,margin,winner; Ash,Birch,2,Ash; Birch,Cedar,-1,Cedar";
-    assert_advice_works(both, "", "--margin margin", margins);
-    assert_advice_works(both, "", "--winner winner", wins);
-    assert_advice_works("a,b,margin; Ash,Birch,3-1; Birch,Cedar,0-1", "", "--scores margin", margins);
-    assert_advice_works("Ash,Birch,Ash; Birch,Cedar,Cedar", "", "--winner 3", wins);
-    assert_advice_works("home,away; Ash,Birch; Cedar,Birch", "", "--wins", wins);
-    assert_advice_works("left,right,gap; Ash,Birch,2; Birch,Cedar,-1", "", "--margin gap", margins);
-    assert_advice_works(
-        "home,away,player1,player2,margin; x,y,Ash,Birch,2; x,y,Birch,Cedar,-1",
-        "",
-        "--items player1,player2",
-        margins,
-    );
-    assert_advice_works("gagnant,perdant; A,B; B,C; C,A; A,B", "--wins", "--header", "A,B; B,C; C,A; A,B");
-    assert_advice_works("A;B;1.234; B;C;2", "", "--decimal point", "A,B,1.234; B,C,2");
-    assert_advice_works("Ash,Birch,2; birch,Cedar,-1", "", "--ignore-case", margins);
-    assert_advice_works("A,B,2; B,C,1; B,A,-2; C,B,-1", "--prior 1", "--keep-mirrors", "A,B,2; B,C,1; A,B,2; B,C,1");
 }

@@ -10,6 +10,7 @@ fn the_row_beat_the_column_that_many_times() {
         ",Ash,Birch,Cedar; Ash,0,3,2; Birch,1,0,4; Cedar,0,1,0",
         "Ash,Birch,Cedar; Ash,0,3,2; Birch,1,0,4; Cedar,0,1,0",
         "Ash Birch Cedar; Ash NA 3 2; Birch 1 NA 4; Cedar 0 1 NA",
+        ",ASH,BIRCH,CEDAR,Notes; Ash,0,3,2,new; Birch,1,0,4,; Cedar,0,1,0,left early",
         "Results; team,Ash,Birch,Cedar; Ash,-,3,2; Birch,1,-,4; Cedar,,1,-",
         "winner,Ash,Birch,Cedar,All; Ash,0,3,2,5; Birch,1,0,4,5; Cedar,0,1,0,1; All,1,4,6,11",
     ];
@@ -37,6 +38,7 @@ fn a_bare_square_is_never_a_silent_edge_list() {
     let square = "0,3,2; 1,0,4; 5,1,0";
     assert_noticed(read(lines(square)), "1>2 1 x3; 1>3 1 x2; 2>1 1; 2>3 1 x4; 3>1 1 x5; 3>2 1", "--items 1,2");
     assert_advice_works(square, "", "--items 1,2", "a,b,margin; 0,3,2; 1,0,4; 5,1,0");
+    assert_noticed(read(lines("0.5,0.75; 0.25,0.5")), "1>2 1 x0.75; 2>1 1 x0.25", "cross table");
     let row =
         |own: usize| (0..100).map(|other| if other == own { "0" } else { "1" }).collect::<Vec<_>>().join(" ") + "\n";
     assert_eq!(read((0..100).map(row).collect::<String>()).unwrap().len(), 9900);

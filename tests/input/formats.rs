@@ -123,6 +123,7 @@ fn nested_json_fields_are_columns() {
         format!(r#"{{"teams": [{{"id": 1}}], "rounds": [{{"name": "1", "matches": [{game}]}}, {{"matches": []}}]}}"#),
         format!(r#"{{"data": {{"games": [{game}]}}}}"#),
         r#"[{"home": {"name": "Ash", "score": 3}, "away": {"name": "Birch", "score": 2}}]"#.into(),
+        r#"[{"a": "Ash", "b": "Birch", "score": ["1", "0"]}, {"a": "Ash", "b": "Elm", "score": [null, null]}]"#.into(),
         r#"[{"teams": [{"name": "Ash"}, {"name": "Birch"}], "score": [3, 2]}]"#.into(),
     ];
     for file in files {

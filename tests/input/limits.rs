@@ -32,6 +32,14 @@ fn a_compression_bomb_is_refused() {
 }
 
 #[test]
+fn text_that_grows_as_it_is_read_has_the_same_limit() {
+    let names: Vec<String> = (0..40).map(|k| format!("{k}{}", "x".repeat(20_000))).collect();
+    let rows: String = names.iter().map(|name| format!("{name}{}\n", ",1".repeat(40))).collect();
+    assert_refused(read_in_16_mib(format!(",{}\n{rows}", names.join(","))), &["--max-memory"]);
+    assert_refused(read_in_16_mib(b"1\0,\x002\0\n\0".repeat(3 << 19)), &["--max-memory"]);
+}
+
+#[test]
 fn repetitive_rows_are_read_however_well_they_pack() {
     let text = "1,2,3\n".repeat(1 << 18);
     let mut long = zstd::Encoder::new(Vec::new(), 1).unwrap();

@@ -2,15 +2,21 @@
 
 #![cfg(feature = "cli")]
 
+mod advice;
 mod columns;
+mod contests;
 mod conventions;
 mod covariates;
 mod cross_tables;
 mod formats;
 mod headers;
 mod limits;
+#[cfg(all(feature = "parquet", unix))]
+mod parquet_files;
 #[cfg(unix)]
 mod process;
+mod properties;
+mod public_files;
 mod resaved;
 mod selection;
 mod text;
@@ -42,6 +48,7 @@ fn read_with(file: impl AsRef<[u8]>, set: impl FnOnce(&mut ReadOptions)) -> Resu
 fn rows(read: Result<Comparisons>) -> String {
     let row = |(a, b, margin, weight)| match weight {
         1.0 => format!("{a}>{b} {margin}"),
+        _ if weight == 2.0 / 3.0 => format!("{a}>{b} {margin} x2/3"),
         _ => format!("{a}>{b} {margin} x{weight}"),
     };
     match read {
@@ -76,10 +83,21 @@ fn lines(rows: &str) -> String {
 /// The command must say `advice` about `file`, and then with it rank as it ranks `clean`. `flags` go with every run.
 #[track_caller]
 fn assert_advice_works(file: &str, flags: &str, advice: &str, clean: &str) {
+    assert_ranks_alike([file, clean], [flags, &format!("{flags} {advice}"), flags], advice);
+}
+
+/// The same, for `advice` that takes the place of the flags that were `given`.
+#[track_caller]
+fn assert_replacement_works(file: &str, given: &str, advice: &str, clean: &str) {
+    assert_ranks_alike([file, clean], [given, advice, ""], advice);
+}
+
+#[track_caller]
+fn assert_ranks_alike([file, clean]: [&str; 2], [first_try, second_try, for_clean]: [&str; 3], advice: &str) {
     let workspace = Workspace::new();
     workspace.write("f.csv", lines(file));
     workspace.write("clean.csv", lines(clean));
-    let said = workspace.run(&format!("rank f.csv {flags}")).stderr;
+    let said = workspace.run(&format!("rank f.csv {first_try}")).stderr;
     assert!(said.contains(advice) && !said.contains("--skip-bad-rows"), "{said}");
     let sorted = |arguments: String| {
         let ranking = workspace.output(&arguments);
@@ -88,5 +106,5 @@ fn assert_advice_works(file: &str, flags: &str, advice: &str, clean: &str) {
         lines.sort();
         lines
     };
-    assert_eq!(sorted(format!("rank f.csv {flags} {advice}")), sorted(format!("rank clean.csv {flags}")), "{file}");
+    assert_eq!(sorted(format!("rank f.csv {second_try}")), sorted(format!("rank clean.csv {for_clean}")), "{file}");
 }

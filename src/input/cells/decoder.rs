@@ -5,7 +5,7 @@ use super::winner::read_winner;
 use super::words::{Venue, is_unplayed, read_truth, split_versus};
 use super::{Ambiguities, Cell, NumberBuffer, Row, Scan};
 use crate::Error;
-use crate::comparisons::{Skip, normalize_name, quoted};
+use crate::comparisons::{Skip, UNPLACED, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
 use crate::input::layout::{Layout, Reading};
@@ -132,7 +132,8 @@ impl Decoder<'_> {
                 if let Some(&unnamed) = self.layout.event.iter().find(|&&event| row.cell(event).text().is_empty()) {
                     return Err(Fault::Row(Error::data(format!("{} names no contest", self.layout.label(unnamed)))));
                 }
-                self.place(row, column)?
+                let sign = if self.layout.has_points { -1.0 } else { 1.0 };
+                self.place(row, column)?.map(|place| if place == UNPLACED { place } else { sign * place + 0.0 })
             }
             Reading::WinCounts([first, second], draws) => {
                 let draws = draws.map(|column| self.count(row, column)).transpose()?.flatten().unwrap_or(0.0);

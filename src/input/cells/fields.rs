@@ -11,6 +11,11 @@ use crate::input::layout::{DrawColumn, VenueColumn};
 /// With more digits, a number is an id, and is compared as text.
 const EXACT_DIGITS: usize = 15;
 
+/// Whether a number that is no share of a win could be a side, or lie between the sides 1 and 2.
+fn is_side_code(cell: &[u8]) -> bool {
+    parse_number(&Cell::Text(cell).text()).is_some_and(|number| number == -1.0 || (1.0..=2.0).contains(&number))
+}
+
 impl Decoder<'_> {
     pub(super) fn winner(&self, row: &dyn Row, column: usize, names: [&[u8]; 2]) -> Result<Option<f64>, Fault> {
         let mut buffer = NumberBuffer::default();
@@ -50,9 +55,7 @@ impl Decoder<'_> {
             (None, Some(_)) if winner.as_code.is_some() && self.winner_votes(column)[0] => ambiguous(),
             (Some(margin), _) | (None, Some(margin)) => Ok(Some(margin)),
             (None, None) if is_unplayed(&row.cell(column).text()) => Ok(None),
-            (None, None) if matches!(cell, b"2" | b"-1" | b"2.0" | b"-1.0") && !self.winner_votes(column)[0] => {
-                Err(self.unknown_code(row, column))
-            }
+            (None, None) if is_side_code(cell) && !self.winner_votes(column)[0] => Err(self.unknown_code(row, column)),
             (None, None) => Err(self.mangled_score(row, column).unwrap_or_else(|| self.unknown_label(row, column))),
         }
     }

@@ -13,6 +13,9 @@ const DID_NOT_FINISH: &[&str] = &[
     "ret",
     "retired",
     "r",
+    "d",
+    "e",
+    "n",
     "nc",
     "unplaced",
     "cut",
@@ -26,7 +29,7 @@ const DID_NOT_FINISH: &[&str] = &[
     "ur",
     "fell",
 ];
-const DID_NOT_START: &[&str] = &["dns", "dnq", "dnpq", "dnp", "dnc", "scr", "scratched", "nr", "absent"];
+const DID_NOT_START: &[&str] = &["dns", "dnq", "dnpq", "dnp", "dnc", "scr", "scratched", "nr", "w", "absent"];
 
 impl Decoder<'_> {
     /// A number that is lower for a better place; `None` for one who did not take part.

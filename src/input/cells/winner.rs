@@ -70,7 +70,7 @@ pub(in crate::input) fn is_winner_label(text: &str) -> bool {
 }
 
 impl Labels {
-    /// The margin that a cell means, if it is one of the labels, or the number that they leave for a draw.
+    /// The margin that a cell means, if it is one of the labels, a number between them, or the one left for a draw.
     pub(super) fn margin(&self, text: &str) -> Option<f64> {
         let number = parse_number(text);
         let codes = self.words.each_ref().map(|word| number.and_then(|_| parse_number(word)));
@@ -81,6 +81,9 @@ impl Labels {
             return Some(if side == 0 { 1.0 } else { -1.0 });
         }
         let (number, [first, second]) = (number?, [codes[0]?, codes[1]?]);
+        if self.are_given && (number - first) * (number - second) < 0.0 {
+            return Some((2.0 * number - first - second) / (first - second) + 0.0).filter(|margin| margin.abs() <= 1.0);
+        }
         let is_third_code = number == 0.0 || (number == 2.0 && first + second == 1.0);
         (number == 0.5 || (is_third_code && self.are_given)).then_some(0.0)
     }

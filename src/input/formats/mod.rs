@@ -22,6 +22,9 @@ use crate::{Error, Result};
 
 type Opened<'a> = Option<Box<dyn Table + 'a>>;
 
+/// Ends the name of a column whose fields are columns of their own.
+const NESTED: &str = " (nested)";
+
 fn is_parquet(bytes: &[u8]) -> bool {
     // A text could start with these letters, but not go on with a control character.
     bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.get(4) == Some(&0x15))
@@ -67,7 +70,7 @@ pub(super) fn open<'a>(
         #[cfg(feature = "excel")]
         workbook::open(file, &content, options)?
     } else {
-        let content = to_text(content, options.encoding.as_deref()).map_err(in_file)?;
+        let content = to_text(content, options).map_err(in_file)?;
         if market::is_market(&content) {
             market::open(file, content, options)?
         } else if preflib::is_preflib(file, &content) {

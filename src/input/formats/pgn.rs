@@ -1,4 +1,6 @@
 //! Chess games in Portable Game Notation. Each tag is a column, and the moves are passed over.
+//!
+//! The crate `pgn-reader` is not used because it is under the GPL.
 
 use std::borrow::Cow;
 
@@ -111,7 +113,7 @@ impl<'a> Games<'a> {
                 options
                     .progress
                     .report("reading", None)
-                    .and(limit.check(self.body.bytes.len()))
+                    .and(limit.make_room(&mut self.body.bytes, 0))
                     .map_err(|error| (line, error))?;
             }
         }

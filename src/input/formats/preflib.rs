@@ -21,7 +21,7 @@ pub(super) fn is_preflib(file: &str, text: &[u8]) -> bool {
     let has_header =
         || [&b"# DATA TYPE:"[..], b"# ALTERNATIVE NAME"].iter().any(|key| memchr::memmem::find(head, key).is_some());
     let is_named = || file.to_ascii_lowercase().split('.').skip(1).any(|ending| KINDS.contains(&ending));
-    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii();
+    let first_line = head.split(|&byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default().trim_ascii();
     let is_count = !first_line.is_empty() && first_line.iter().all(u8::is_ascii_digit);
     (head.starts_with(b"#") && has_header()) || ((is_count || first_line.contains(&b':')) && is_named())
 }
@@ -44,7 +44,10 @@ struct Ballots {
 
 pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Option<Columns<'static>>> {
     let shown = for_terminal(file);
-    let text = decode(without_mark(text));
+    let mut text = decode(without_mark(text));
+    if text.contains(['\r', '\u{a0}']) {
+        text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").into();
+    }
     let limit = MemoryLimit::new(options);
     let mut ballots = Ballots::default();
     // The old form starts with the number of alternatives; their names and a line of totals follow.

@@ -15,6 +15,8 @@ use crate::{Error, Result};
 const FEWEST_UNEXPECTED: usize = 4;
 /// From this share of mirrored rows on, a table of teams and opponents probably lacks only a few.
 const SUSPECT_SHARE: f64 = 0.9;
+/// The same where the rows have dates, so that chance makes few mirrors.
+const SUSPECT_DATED_SHARE: f64 = 0.5;
 /// Rows that one task searches.
 const CHUNK: usize = 1 << 16;
 /// Rows whose mirrors are looked for before all rows are matched up.
@@ -39,6 +41,8 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
     let is_mirror = later_mirrors(gathered, -1.0, &rows.covariates);
     let mirrored = 2 * count(&is_mirror);
     let expected = if kind == Mirrors::Expected { rows_between_listed_teams(rows) } else { rows.len() };
+    let is_dated = rows.day.is_some() || gathered.tags.distinct.iter().any(|tag| !tag.event.is_empty());
+    let suspect_share = if is_dated { SUSPECT_DATED_SHARE } else { SUSPECT_SHARE };
     if mirrored > 0 && mirrored == expected {
         if fits_home && kind == Mirrors::Expected && !gathered.has_venues {
             return Err(Error::data("each game is listed for both sides, so the first item is not the one at home")
@@ -65,7 +69,7 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
             "give the first item's value less the second's, or count every row with {}",
             Setting::KeepMirrors
         )));
-    } else if kind == Mirrors::Expected && mirrored as f64 > SUSPECT_SHARE * expected as f64 {
+    } else if kind == Mirrors::Expected && mirrored as f64 > suspect_share * expected as f64 {
         gathered.comparisons.source.assume(message!(
             "{mirrored} of {expected} rows have a mirror, but not all, so every row counts; \
              if each game is listed for both sides, keep one with {}",

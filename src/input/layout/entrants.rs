@@ -32,7 +32,14 @@ pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadO
     if event.contains(&entrant) || event.contains(&place) {
         return Err(Error::usage(message!("{} needs a column of its own", Setting::Contest)));
     }
-    let layout = Layout::new(header.names.clone(), [entrant; 2], Reading::Place(place));
+    let mut layout = Layout::new(header.names.clone(), [entrant; 2], Reading::Place(place));
+    layout.has_points = options.place.is_none();
+    if !layout.has_points && words::SCORES.contains(&header.keys[place].as_str()) && !event.is_empty() {
+        let points = header.option(Setting::Scores, &[place]);
+        let doubt =
+            message!("the lowest in {} was taken to be best; else pass {} instead", header.label(place), points);
+        layout.notices.push(doubt);
+    }
     Ok(Layout { has_own_contests: event.is_empty(), event, ..layout })
 }
 
@@ -48,19 +55,23 @@ fn likely_entrants(header: &mut Header) -> Result<Option<usize>> {
     })
 }
 
-/// The options that would read the table as finishing orders, if it has a column of places.
+/// The options that would read the table as finishing orders, if it has a column of places, or of contests and points.
 pub(super) fn advice_on_places(header: &mut Header) -> Result<Option<Message>> {
-    let Some(&place) = header.named(words::PLACE).first() else { return Ok(None) };
-    let contest = header.named(words::CONTEST).first().copied();
+    let first_named = |names: &[&str]| names.iter().find_map(|name| header.named(&[name]).first().copied());
+    let contest = first_named(words::CONTEST);
+    let (outcome, place) = match (first_named(words::PLACE), contest.and(first_named(words::SCORES))) {
+        (Some(place), _) => (Setting::Place, place),
+        (None, Some(points)) => (Setting::Scores, points),
+        (None, None) => return Ok(None),
+    };
     header.taken.extend(contest.into_iter().chain([place]));
     let entrant = likely_entrants(header)?;
     let option = |setting: Setting, column: Option<usize>| -> Mention {
         column.map_or(setting.placeholder("COL"), |column| header.option(setting, &[column]))
     };
-    Ok(Some(message!(
-        "if each row is one entrant of a contest, pass {} {} {}",
-        option(Setting::Contest, contest),
-        option(Setting::Items, entrant),
-        option(Setting::Place, Some(place))
-    )))
+    let mut options = vec![option(Setting::Items, entrant), option(outcome, Some(place))];
+    if contest.is_some() || !header.free().iter().all(|&column| Some(column) == entrant) {
+        options.insert(0, option(Setting::Contest, contest));
+    }
+    Ok(Some(message!("if each row is one entrant of a contest, pass {}", Message::join(options, " "))))
 }

@@ -24,11 +24,15 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
     if named.peek().is_some() && named.all(is_present) {
         return true;
     }
+    let has = |names: &[&str]| keys.iter().any(|key| !key.is_empty() && names.contains(&key.as_str()));
+    if has(words::PLACE) && (has(words::NAMES) || has(words::ENTRANT)) {
+        return true;
+    }
     let outcomes = [words::MARGIN, words::WINNER, words::RESULT, words::SCORE_PAIR, words::EDGE_VALUE, words::WEIGHT];
     // Single letters are as likely to be items, and so are "Red" and "Blue".
     item_pairs(&keys).iter().any(|pair| {
         (pair.family.kind == Kind::Decided && pair.columns.iter().all(|&column| keys[column].len() > 1))
-            || keys.iter().any(|key| outcomes.iter().any(|names| names.contains(&key.as_str())))
+            || outcomes.into_iter().any(has)
             || [words::SCORES, words::WIN_COUNTS].iter().any(|stems| !pairs(&keys, stems).is_empty())
     })
 }

@@ -18,6 +18,7 @@ pub(super) fn find_items(header: &mut Header, outcome_given: bool) -> Result<[us
     free.retain(|&column| !outcomes.iter().any(|names| names.contains(&header.keys[column].as_str())));
     match (&named[..], &free[..]) {
         (&[pair], _) => Ok(pair),
+        ([], [_, _]) if !outcome_given && !header.named(words::PLACE).is_empty() => Err(no_items(header)?),
         ([], &[first, second]) => checked(header, [first, second]),
         ([], &[both]) if header.names.len() == 1 => Ok([both, both]),
         ([], _) if !header.is_named() => by_position(header, free, outcome_given),
@@ -119,7 +120,7 @@ fn by_common_stem(header: &mut Header) -> Result<[usize; 2]> {
 
 /// The only two columns of text, if there are just two.
 fn likely_items(header: &mut Header) -> Result<Option<[usize; 2]>> {
-    Ok(header.holding(header.free(), checks::is_text)?.try_into().ok())
+    Ok(header.holding(header.free(), |cells| checks::is_text(cells) && !checks::are_venues(cells))?.try_into().ok())
 }
 
 fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {
@@ -127,6 +128,7 @@ fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {
 }
 
 fn no_items(header: &mut Header) -> Result<Error> {
+    let advice = advice_on_places(header)?;
     let items = match likely_items(header)? {
         Some(columns) => header.option(Setting::Items, &columns),
         None => Setting::Items.placeholder("COL,COL"),
@@ -139,7 +141,7 @@ fn no_items(header: &mut Header) -> Result<Error> {
         Setting::Winner,
         Setting::Wins
     );
-    let help = match advice_on_places(header)? {
+    let help = match advice {
         Some(advice) => message!("{}; else {}", advice, help),
         None => help,
     };

@@ -2,6 +2,7 @@
 
 mod checks;
 mod choose;
+mod describe;
 mod entrants;
 mod header;
 mod items;

@@ -14,6 +14,7 @@ use crate::{Error, Result};
 pub(super) fn asked_reading(header: &Header, options: &ReadOptions) -> Result<Option<Reading>> {
     let scores = match &options.scores[..] {
         [] => None,
+        [points] if options.lists_entrants() => Some(header.find(points).map(Reading::Place)),
         [both] => Some(header.find(both).map(Reading::ScorePair)),
         [first, second] => Some(header.find_two(&[first.clone(), second.clone()]).map(Reading::Scores)),
         _ => Some(Err(Error::usage(message!("{} takes one column or two", Setting::Scores)))),
@@ -77,7 +78,7 @@ impl Search<'_, '_> {
         match self.header.free()[..] {
             [column] if self.options.labels.is_some() => Ok(Reading::Winner(column)),
             [] if self.options.draw.is_some() => Ok(Reading::FirstWins),
-            _ => Err(self.not_found()),
+            _ => Err(self.not_found()?),
         }
     }
 
@@ -223,14 +224,31 @@ impl Search<'_, '_> {
         self.header.option(setting, &reading.columns().collect::<Vec<_>>())
     }
 
-    pub fn not_found(&self) -> Error {
+    pub fn not_found(&mut self) -> Result<Error> {
         let help = match self.header.free()[..] {
             [] => message!("if the first item of each row won, pass {}", Setting::Wins),
             [column] => {
                 let [margin, winner, weight] = [Setting::Margin, Setting::Winner, Setting::Weight]
                     .map(|setting| self.header.option(setting, &[column]));
-                message!("pass {}, {}, or, if the first item won, {} [{}]", margin, winner, Setting::Wins, weight)
+                match self.header.contents(column)? {
+                    Contents::Text => message!("pass {}, or, if the first item won, {}", winner, Setting::Wins),
+                    Contents::ScorePairs => message!("pass {}", self.option(Reading::ScorePair(column))),
+                    _ => message!(
+                        "pass {}, {}, or, if the first item won, {} [{}]",
+                        margin,
+                        winner,
+                        Setting::Wins,
+                        weight
+                    ),
+                }
             }
+            _ if let [[first, second]] = self.with_stem(&[words::PLACE, words::MORE_PLACES])[..] => message!(
+                "if the lower of the two places won, pass {}; else name the outcome with {}, {} or {}",
+                self.option(Reading::Scores([second, first])),
+                Setting::Margin,
+                Setting::Winner,
+                Setting::Wins
+            ),
             _ => message!(
                 "pass {}, {}, {}, {}, or, if the first item won, {}",
                 Setting::Margin.placeholder("COL"),
@@ -240,6 +258,6 @@ impl Search<'_, '_> {
                 Setting::Wins
             ),
         };
-        self.header.refusal("cannot tell which column holds the outcome", help)
+        Ok(self.header.refusal("cannot tell which column holds the outcome", help))
     }
 }

@@ -43,7 +43,7 @@ impl Search<'_, '_> {
             {
                 Ok(Reading::Scores([first, second]))
             }
-            _ => Err(self.not_found()),
+            _ => Err(self.not_found()?),
         }
     }
 

@@ -1,7 +1,7 @@
-//! The roles of a table's columns, and how they are described to the user.
+//! The roles of a table's columns.
 
 use super::sides::Sides;
-use crate::comparisons::{for_terminal, quoted};
+use crate::comparisons::quoted;
 use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::cells::Filter;
 use crate::{Error, Outcome};
@@ -93,6 +93,8 @@ pub(in crate::input) struct Layout {
     pub event: Vec<usize>,
     /// Whether equal names in other files are other contests.
     pub has_own_contests: bool,
+    /// Whether the entrants have points in place of places, so that more is better.
+    pub has_points: bool,
     pub filters: Vec<(usize, Filter)>,
     pub labels: Option<Labels>,
     pub sides: Sides,
@@ -132,6 +134,7 @@ impl Layout {
             group: None,
             event: Vec::new(),
             has_own_contests: false,
+            has_points: false,
             filters: Vec::new(),
             labels: None,
             sides: Sides::default(),
@@ -190,74 +193,6 @@ impl Layout {
     pub fn argument(&self, columns: &[usize]) -> Vec<String> {
         argument(&self.header, columns)
     }
-
-    /// How the columns are read, in one sentence.
-    pub fn describe(&self) -> Message {
-        let name = |column: usize| match self.header[column].as_str() {
-            "" => self.label(column),
-            name => quoted(name),
-        };
-        let [first, second] = match self.items {
-            [both, same] if both == same => [format!("the first name in {}", name(both)), "the second".into()],
-            items => items.map(name),
-        };
-        let against = format!("{first} against {second}");
-        let mut text = match self.reading {
-            _ if let Some(description) = self.description => description.into(),
-            Reading::FirstWins => format!("{first} beat {second}"),
-            Reading::Margin(margin) => format!("{first} beat {second} by the margin in {}", name(margin)),
-            Reading::Scores([a, b]) => format!("{against}, with scores {} and {}", name(a), name(b)),
-            Reading::ScorePair(both) => format!("{against}, with both scores in {}", name(both)),
-            Reading::Winner(winner) => {
-                let label = self.labels.as_ref().map_or("1".into(), |labels| for_terminal(&labels.words[0]));
-                format!("{against}, with the winner in {} ({label} means that {first} won)", name(winner))
-            }
-            Reading::Place(place) => {
-                let contest = self.event.iter().map(|&column| name(column)).collect::<Vec<_>>().join(" and ");
-                let contest = if contest.is_empty() { "file".into() } else { contest };
-                format!("{} finished in the order of {}, in each {contest}", name(self.items[0]), name(place))
-            }
-            Reading::WinCounts([a, b], draws) => {
-                let draws = draws.map(|draws| format!(" and draws in {}", name(draws))).unwrap_or_default();
-                format!("{against}, with wins counted in {} and {}{draws}", name(a), name(b))
-            }
-        };
-        let roles = [
-            ("draws", self.draw.map(|draw| draw.column)),
-            ("weights", self.weight),
-            ("neutral ground", self.neutral),
-            ("dates", self.date),
-            ("groups", self.group),
-        ];
-        for (role, column) in roles.into_iter().filter(|_| self.description.is_none()) {
-            text.extend(column.map(|column| format!(", {role} in {}", name(column))));
-        }
-        text.extend(self.covariates.iter().map(|&column| format!(", a covariate in {}", name(column))));
-        text.extend(self.venue.map(|venue| format!(", the side at home put first by {}", name(venue.column))));
-        text.extend(self.filters.iter().map(|(column, filter)| format!(", where {} {filter}", name(*column))));
-        Message::join(std::iter::once(text.into()).chain(self.notes.iter().cloned()), "; ")
-    }
-
-    pub fn accepted_labels(&self) -> Message {
-        let named = self.items.map(|column| &self.header[column]).into_iter();
-        let given = self.labels.iter().flat_map(|labels| &labels.words);
-        let mut labels: Vec<String> =
-            given.chain(named).filter(|name| !name.is_empty()).map(|name| for_terminal(name).into_owned()).collect();
-        let generic =
-            ["left", "right", "model_a", "model_b", "a", "b"].into_iter().filter(|_| self.sides.are_generic());
-        let own =
-            self.sides.markers().into_iter().filter_map(|words| words.first().copied()).filter(|word| word.len() > 1);
-        for label in own.chain(generic).chain(["win", "loss", "tie", "draw", "tie (bothbad)", "both_bad"]) {
-            if !labels.iter().any(|listed| listed == label) {
-                labels.push(label.into());
-            }
-        }
-        message!(
-            "accepted are the winner's name, the first item's share of the win from 0 to 1, and {}; {} names others",
-            labels.join(", "),
-            Setting::Labels.placeholder("FIRST,SECOND")
-        )
-    }
 }
 
 /// The refusal of a home edge for rows in which the winner comes first.
@@ -287,7 +222,7 @@ pub(super) fn argument(header: &[String], columns: &[usize]) -> Vec<String> {
         let is_unique = header.iter().filter(|other| *other == name).count() == 1;
         let number = (column + 1).to_string();
         // An option takes a name before a number.
-        let is_number_taken = header.contains(&number);
+        let is_number_taken = header.contains(&number) || are_positions(header);
         if is_unique && (is_number_taken || (is_plain && name.len() <= LONGEST_ARGUMENT)) {
             name.clone()
         } else {

@@ -82,8 +82,11 @@ pub(super) const AT_HOME: &[&str] = &["ishome", "athome", "home", "washome"];
 pub(super) const DATE: &[&str] = &["date", "gamedate", "matchdate"];
 
 // Contests of many.
+/// The likeliest first: beside "positionOrder", "position" leaves out the non-finishers.
 pub(super) const PLACE: &[&str] =
-    &["place", "position", "pos", "rank", "finish", "placing", "placement", "positionorder", "finishposition"];
+    &["positionorder", "finishposition", "place", "placing", "placement", "finish", "position", "pos", "rank"];
+/// With a side's marker.
+pub(super) const MORE_PLACES: &[&str] = &["systemrank", "modelrank", "itemrank"];
 pub(super) const CONTEST: &[&str] = &[
     "contest",
     "contestid",
@@ -99,4 +102,4 @@ pub(super) const CONTEST: &[&str] = &[
     "matchid",
     "ballot",
 ];
-pub(super) const ENTRANT: &[&str] = &["entrant", "driver", "driverid", "runner", "rider", "horse", "athlete"];
+pub(super) const ENTRANT: &[&str] = &["entrant", "driver", "driverid", "runner", "rider", "horse", "boat", "athlete"];

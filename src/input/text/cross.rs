@@ -69,6 +69,8 @@ pub(super) struct CrossTable {
 /// Where the names and the cells are.
 struct Frame {
     columns: Vec<String>,
+    /// For each column, whether it holds results, and not totals or remarks.
+    has_results: Vec<bool>,
     /// The cell of each row that holds its name. Without one, items are numbered from 1.
     label: Option<usize>,
     /// Where the rows start, and the line there.
@@ -95,8 +97,9 @@ fn is_blank(cell: &str) -> bool {
     is_unplayed(cell) || cell.chars().all(|c| matches!(c, 'x' | 'X' | '×' | '*' | '-' | '—' | '.' | '\\'))
 }
 
-fn is_zero(cell: &str) -> bool {
-    matches!(read_number(cell), Number::Plain(0.0, _))
+/// Whether a cell could be an item's result against itself. Tables of chances to win have a half there.
+fn is_level(cell: &str) -> bool {
+    is_blank(cell) || matches!(read_number(cell), Number::Plain(0.0 | 0.5, _))
 }
 
 fn is_total(name: &str) -> bool {
@@ -111,8 +114,14 @@ fn labelled(preview: &Preview, options: &ReadOptions) -> Option<Frame> {
     let label = rows.first()?.cells.iter().position(|cell| !cell.is_empty())?;
     let has_corner = header.filled() >= rows.iter().map(PreviewRecord::filled).max()?;
     let columns = header.cells.get(label + usize::from(has_corner)..header.filled())?;
-    let names: HashSet<&String> = columns.iter().collect();
     let row_names: Vec<&String> = rows.iter().filter_map(|row| row.cells.get(label)).collect();
+    // Headers are often set in capitals.
+    let as_its_row = |column: &String| {
+        let alike = || row_names.iter().find(|name| name.to_lowercase() == column.to_lowercase());
+        row_names.iter().find(|name| **name == column).or_else(alike).map_or(column, |name| name).clone()
+    };
+    let columns: Vec<String> = columns.iter().map(as_its_row).collect();
+    let names: HashSet<&String> = columns.iter().collect();
     let shared = row_names.iter().filter(|name| names.contains(*name)).count();
     let are_distinct =
         names.len() == columns.len() && row_names.iter().collect::<HashSet<_>>().len() == row_names.len();
@@ -125,18 +134,24 @@ fn labelled(preview: &Preview, options: &ReadOptions) -> Option<Frame> {
     {
         return None;
     }
-    let cells = || rows.iter().flat_map(|row| row.cells.iter().skip(label + 1));
     let is_value = |cell: &&String| is_blank(cell) || is_number(&with_halves(cell)) || is_score_pair(cell);
+    let cells_in = |column: usize| rows.iter().filter_map(move |row| row.cells.get(label + 1 + column));
+    let is_remark = |column: usize| {
+        !row_names.contains(&&columns[column]) && cells_in(column).all(|cell| cell.is_empty() || !is_value(&cell))
+    };
+    let totals = columns.iter().rposition(|name| !is_total(name)).map_or(0, |last| last + 1);
+    let has_results: Vec<bool> = (0..columns.len()).map(|column| column < totals && !is_remark(column)).collect();
+    let cells = || (0..columns.len()).filter(|&column| has_results[column]).flat_map(cells_in);
     // Rows of numbered items, under the column numbers of pandas, must not pass for a cross table.
     let is_diagonal_blank = |row: &PreviewRecord| {
         let own = columns.iter().position(|name| Some(name) == row.cells.get(label));
-        own.is_some_and(|own| row.cells.get(label + 1 + own).is_none_or(|cell| is_blank(cell) || is_zero(cell)))
+        own.and_then(|own| row.cells.get(label + 1 + own)).is_none_or(|cell| is_level(cell))
     };
     let is_sure = match columns.iter().any(|name| is_number(name)) {
         true => !(has_corner && is_number(&header.cells[label])) && rows.iter().all(is_diagonal_blank),
         false => cells().filter(is_value).count() * 4 > cells().count() * 3,
     };
-    is_sure.then(|| Frame { columns: columns.to_vec(), label: Some(label), body: header.next })
+    is_sure.then_some(Frame { columns, has_results, label: Some(label), body: header.next })
 }
 
 /// Numbers alone, with a blank diagonal. Whether they form a square shows only at their end.
@@ -144,12 +159,13 @@ fn bare(preview: &Preview) -> Option<Frame> {
     let size = preview.width;
     let is_row = |(number, row): (usize, &PreviewRecord)| {
         row.cells.len() == size
-            && row.cells.get(number).is_some_and(|own| is_blank(own) || is_zero(own))
+            && row.cells.get(number).is_some_and(|own| is_level(own))
             && row.cells.iter().all(|cell| is_missing(cell) || is_number(cell))
     };
     let columns = || (1..=size).map(|number| number.to_string()).collect();
     (preview.records.len() > 1 && preview.records.iter().enumerate().all(is_row)).then(|| Frame {
         columns: columns(),
+        has_results: vec![true; size],
         label: None,
         body: preview.start,
     })
@@ -183,15 +199,11 @@ impl Frame {
                         cells.get(label).cloned().unwrap_or_default()
                     });
                     let cells = cells.get(self.label.map_or(0, |label| label + 1)..).unwrap_or_default();
-                    if self.label.is_none()
-                        && !cells.get(row_names.len()).is_some_and(|own| is_blank(own) || is_zero(own))
-                    {
+                    if self.label.is_none() && !cells.get(row_names.len()).is_some_and(|own| is_level(own)) {
                         return Ok(None);
                     }
                     if !(is_total(&name) && !self.columns[..self.columns.len() - 1].contains(&name)) {
-                        self.add_row(&name, cells, line, &mut table)
-                            .and(limit.check(table.text.len()))
-                            .map_err(|error| (line, error))?;
+                        self.add_row(&name, cells, line, &mut table, &limit).map_err(|error| (line, error))?;
                         if !row_names.insert(name.clone()) {
                             return Err((
                                 line,
@@ -215,7 +227,7 @@ impl Frame {
                 items
             ));
         }
-        if let Some(name) = self.items().find(|name| !row_names.contains(*name)) {
+        if let Some(name) = self.items().map(|(_, name)| name).find(|name| !row_names.contains(*name)) {
             table
                 .notices
                 .push(message!("column {} of the cross table has no row, and is ranked as an item", quoted(name)));
@@ -224,19 +236,27 @@ impl Frame {
         Ok(Some(table))
     }
 
-    /// The columns, less the totals at the end.
-    fn items(&self) -> impl Iterator<Item = &String> {
-        self.columns.iter().take(self.columns.iter().rposition(|name| !is_total(name)).map_or(0, |last| last + 1))
+    /// The columns of results, with their names.
+    fn items(&self) -> impl Iterator<Item = (usize, &String)> {
+        self.columns.iter().enumerate().filter(|&(column, _)| self.has_results[column])
     }
 
-    fn add_row(&self, name: &str, cells: &[String], line: u64, table: &mut CrossTable) -> Result<()> {
+    fn add_row(
+        &self,
+        name: &str,
+        cells: &[String],
+        line: u64,
+        table: &mut CrossTable,
+        limit: &MemoryLimit,
+    ) -> Result<()> {
         if cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
             return Err(Error::data(format!(
                 "the row has more cells than the cross table's {} columns",
                 self.columns.len()
             )));
         }
-        for (column, cell) in self.items().zip(cells).filter(|(column, cell)| *column != name && !is_blank(cell)) {
+        let results = self.items().filter_map(|(position, column)| Some((column, cells.get(position)?)));
+        for (column, cell) in results.filter(|(column, cell)| *column != name && !is_blank(cell)) {
             let cell = with_halves(cell);
             match read_number(&cell) {
                 Number::Plain(0.0, _) => continue,
@@ -254,6 +274,7 @@ impl Frame {
             let fields = [name, column, &cell].map(|field| field.replace('"', "\"\""));
             table.text.extend(format!("\"{}\"\n", fields.join("\",\"")).bytes());
             table.lines.push(line);
+            limit.make_room(&mut table.text, 0)?;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ mod head;
 mod named;
 #[cfg(target_arch = "x86_64")]
 mod numbered;
+mod open;
 mod preview;
 mod records;
 mod window;
@@ -17,20 +18,17 @@ mod window;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use self::cross::{Cells, CrossTable};
 use self::fast_path::{FastPath, Shape};
-use self::head::{Head, find_head};
+pub(super) use self::open::open_cross_table;
 use self::preview::Preview;
 pub(super) use self::records::next_line;
-use self::records::{BLANKS, Record, Records, count_line_ends};
+use self::records::{Record, Records, count_line_ends};
 use super::ReadOptions;
-use super::cells::{Ambiguities, Decoded, Decoder, Point, Row, Scan, is_number};
+use super::cells::{Decoded, Decoder, Row, Scan, is_number};
 use super::content::Content;
 use super::encoding::decode;
 use super::gather::{Sink, Stop, Table, TableInfo};
-use super::layout::{Mirrors, choose};
 use crate::comparisons::{for_terminal, quoted};
-use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
 /// Small enough to stay in the cache between the passes that count its lines.
@@ -66,110 +64,7 @@ pub(super) struct Text<'a> {
     has_flaws: bool,
 }
 
-impl<'a> Text<'a> {
-    /// `None` if there is nothing but blank lines and comments.
-    pub fn open(file: &str, content: Content<'a>, origin: Origin, options: &ReadOptions) -> Result<Option<Self>> {
-        let shown = for_terminal(file);
-        let preview = match origin {
-            Origin::Unknown => Preview::detect(&content, options),
-            Origin::Converted { keyed } => Preview::take(&content, b',', (0, u64::from(!keyed))),
-            Origin::Entries { start, .. } => Preview::take(&content, BLANKS, start),
-        };
-        let point = match (origin, preview.separator) {
-            (Origin::Unknown, b',') => Point::Decimal,
-            (Origin::Unknown, b';') => Point::Unknown,
-            (Origin::Unknown, _) => Point::Likely,
-            _ => Point::Typed,
-        };
-        if matches!(origin, Origin::Unknown | Origin::Converted { keyed: false }) {
-            let table = cross::read(&content, &preview, options);
-            if let Some(table) = table.map_err(|(line, error)| error.at(format_args!("{shown}:{line}")))? {
-                return Self::of_cross_table(file, table, point, options);
-            }
-        }
-        let head = match (origin, &preview.first_fault, preview.records.first()) {
-            (Origin::Entries { start, width, .. }, ..) => {
-                Head { names: vec![String::new(); width], least_width: width, body: start, notices: Vec::new() }
-            }
-            (_, Some((line, fault)), _) if preview.width < 2 => {
-                return Err(fault.clone().at(format_args!("{shown}:{line}")));
-            }
-            (_, _, None) => return preview.only_comments(&shown).map(|()| None),
-            (_, _, Some(first)) if preview.lists_pairings() => {
-                if !options.wins {
-                    return Err(Error::data(format!(
-                        "{shown}:{}: {} does not say who won",
-                        first.line,
-                        quoted(&first.cells[0])
-                    ))
-                    .with_help(message!("if the first item of each row won, pass {}", Setting::Wins)));
-                }
-                Head { names: vec![String::new()], least_width: 1, body: preview.start, notices: Vec::new() }
-            }
-            (_, _, Some(first)) if preview.records.iter().all(|record| record.filled() < 2) => {
-                return Err(Error::data(format!(
-                    "{shown}:{}: {} is one column, but a comparison needs two items",
-                    first.line,
-                    quoted(&first.cells[0])
-                ))
-                .with_help(message!(
-                    "if the cells are separated by an unusual character, name it with {}",
-                    Setting::Separator
-                )));
-            }
-            (Origin::Converted { keyed: true }, _, Some(first)) => {
-                Head { names: first.cells.clone(), least_width: 0, body: (first.next.0, 1), notices: Vec::new() }
-            }
-            _ => find_head(&preview, options),
-        };
-        let rows = || preview.records.iter().filter(|record| record.next.0 > head.body.0);
-        let mut peek = |column: usize| {
-            // The entries of a matrix need no check.
-            let rows = rows().filter(|_| !matches!(origin, Origin::Entries { .. }));
-            let cells = rows.map(|record| record.cells.get(column).filter(|cell| !cell.starts_with(FLAW)));
-            Ok(cells.map(|cell| cell.cloned().unwrap_or_default()).collect())
-        };
-        let mut layout = choose(head.names, options, &mut peek).map_err(|error| error.at(&shown))?;
-        layout.notices.extend(head.notices);
-        if matches!(origin, Origin::Entries { .. }) {
-            layout.mirrors = Mirrors::Matrix;
-            layout.notes.clear();
-        }
-        let promised_rows = if let Origin::Entries { count, .. } = origin { count } else { None };
-        let (body, first_line) = head.body;
-        Ok(Some(Self {
-            shape: Shape::of(&layout, preview.separator),
-            info: TableInfo {
-                file: Some(file.into()),
-                ambiguities: Ambiguities::new(point, layout.header.len()),
-                layout,
-                first_line,
-                promised_rows,
-                original_lines: None,
-            },
-            origin,
-            separator: preview.separator,
-            least_width: if matches!(origin, Origin::Converted { .. }) { 0 } else { head.least_width },
-            body,
-            share: body..content.len(),
-            piece: PIECE,
-            has_flaws: false,
-            content,
-        }))
-    }
-
-    fn of_cross_table(file: &str, table: CrossTable, point: Point, options: &ReadOptions) -> Result<Option<Self>> {
-        let mut opened = Self::open(file, Content::Owned(table.text), Origin::Converted { keyed: true }, options)?;
-        if let Some(Self { info, .. }) = &mut opened {
-            info.ambiguities = Ambiguities::new(point, info.layout.header.len());
-            info.original_lines = Some(table.lines);
-            info.layout.description = Some(table.cells.description());
-            info.layout.mirrors = if table.cells == Cells::Margins { Mirrors::Matrix } else { Mirrors::Never };
-            info.layout.notices.extend(table.notices);
-        }
-        Ok(opened)
-    }
-
+impl Text<'_> {
     #[cfg(feature = "excel")]
     pub fn expect_flaws(&mut self) {
         self.has_flaws = true;
@@ -240,8 +135,11 @@ impl<'a> Text<'a> {
         let layout = &self.info.layout;
         let repeats =
             |column: usize| row.cells.get(column).is_some_and(|cell| **cell == *layout.header[column].as_bytes());
-        let is_word = |column: usize| !layout.header[column].is_empty() && !is_number(&layout.header[column]);
-        layout.used_columns().all(repeats) && layout.used_columns().all(is_word)
+        let has_words = || {
+            let is_named = layout.items.iter().all(|&column| !layout.header[column].is_empty());
+            is_named && !layout.used_columns().any(|column| is_number(&layout.header[column]))
+        };
+        layout.used_columns().all(repeats) && has_words()
     }
 
     /// Whether a comment would be a sound row, as "#1 Duke,Yale,3" would.

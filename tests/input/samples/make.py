@@ -1,10 +1,12 @@
-"""Writes the binary samples with other people's libraries: pip install pyarrow openpyxl xlwt xlsxwriter odfpy."""
+"""Writes the binary samples with other libraries: pip install pandas pyarrow openpyxl xlwt xlsxwriter odfpy."""
 
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
@@ -28,6 +30,29 @@ columns = {
     "decimal": [Decimal("1.25"), Decimal("-0.50"), Decimal("0.00")],
 }
 pq.write_table(pa.table(columns), here / "games.parquet", row_group_size=2, store_schema=False)
+
+types = {
+    "decimal_id": pa.array([Decimal(2726956381513270001), Decimal(2726956381513270002)], pa.decimal128(38, 9)),
+    "binary_id": pa.array([b"\x00\xff", b"\x00\xfe"], pa.binary(2)),
+    "b": ["x", "y"],
+    "half": np.array([1.5, -0.25], np.float16),
+    "wide": pa.array([Decimal("0.1"), Decimal("-2.75")], pa.decimal256(70, 50)),
+    "won": [True, False],
+}
+pq.write_table(pa.table(types), here / "types.parquet", store_schema=False)
+game = pa.table({"a": ["Ash"], "b": ["Birch"], "margin": [1234.5]})
+plain = {"compression": "none", "write_statistics": False, "store_schema": False}
+pq.write_table(game, here / "checksums.parquet", write_page_checksum=True, **plain)
+pq.write_table(game.slice(0, 0), here / "empty.parquet", **plain)
+sorted_ids = np.arange(1_000_000) // 100_000
+pq.write_table(
+    pa.table({"winner": sorted_ids, "loser": sorted_ids + 1}), here / "repetitive.parquet", max_rows_per_page=10**6
+)
+frame = pd.DataFrame([("Ash", "Birch", 2), ("Birch", "Cedar", -1)], index=["x", "y"])
+frame.to_parquet(here / "numbered.parquet")
+frame.columns = ["p", "q", "gap"]
+frame.insert(0, "judge", [{"name": "Jo", "age": 30}] * 2)
+frame.to_parquet(here / "struct.parquet")
 
 book = openpyxl.Workbook()
 book.active.title = "Notes"

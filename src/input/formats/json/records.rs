@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use super::syntax::{is_nested, is_object, key_text, members, string, values};
 use crate::comparisons::quoted;
 use crate::input::ReadOptions;
-use crate::input::formats::Converted;
+use crate::input::formats::{Converted, NESTED};
 use crate::input::limits::{MOST_COLUMNS, MemoryLimit, too_many_columns};
 use crate::{Error, Result};
 
@@ -35,6 +35,8 @@ pub(super) struct Records<'a> {
     columns: HashMap<String, usize, RandomState>,
     /// Each column's first.
     pub flaws: Vec<Option<Flaw>>,
+    /// The columns of the records before this one.
+    known: usize,
     /// The record being put together, as (column, value).
     pub cells: Vec<(usize, &'a RawValue)>,
 }
@@ -53,6 +55,7 @@ impl<'a> Records<'a> {
             keys: Vec::new(),
             columns: HashMap::default(),
             flaws: Vec::new(),
+            known: 0,
             cells: Vec::new(),
         }
     }
@@ -113,8 +116,15 @@ impl<'a> Records<'a> {
     pub fn end_record(&mut self) -> Result<()> {
         if self.flattens && !self.columns.is_empty() {
             for (column, value) in self.cells.clone().into_iter().filter(|(_, value)| is_nested(value)) {
-                self.add_fields(&self.keys[column].clone(), value, 1)?;
+                self.add_fields(&self.keys[column].trim_end_matches(NESTED).to_owned(), value, 1)?;
             }
+            // An object must not hide its own fields, as "home" would hide "home.id".
+            for &(column, value) in &self.cells {
+                if column >= self.known && is_object(value) {
+                    self.keys[column].push_str(NESTED);
+                }
+            }
+            self.known = self.keys.len();
         }
         self.cells.sort_by_key(|cell| cell.0);
         if let Some(pair) = self.cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -134,6 +144,7 @@ impl<'a> Records<'a> {
                 },
                 text if !is_nested(value) => self.body.push_typed(text),
                 _ => match two_scores(value).filter(|_| self.flattens) {
+                    Some(scores) if scores.contains(&"null") => {}
                     Some(scores) => self.body.push_plain(&scores.join("-")),
                     None => self.note_flaw(column, "holds a list or an object"),
                 },
@@ -145,7 +156,7 @@ impl<'a> Records<'a> {
         if self.count.is_multiple_of(REPORT_EVERY) {
             self.options.progress.report("reading", None)?;
         }
-        self.limit.check(self.body.bytes.len().saturating_sub(self.text.len())).map_err(|error| error.at(self.file))
+        self.limit.make_room(&mut self.body.bytes, self.text.len()).map_err(|error| error.at(self.file))
     }
 
     fn note_flaw(&mut self, column: usize, cause: &'static str) {
@@ -158,10 +169,12 @@ impl<'a> Records<'a> {
     }
 }
 
-/// The numbers in a list such as [3, 1].
+/// The numbers in a list such as [3, 1], or [null, null] before the game.
 fn two_scores(value: &RawValue) -> Option<[&str; 2]> {
-    let mut numbers = value.get().starts_with('[').then(|| values(value).map(RawValue::get))?;
+    let mut numbers = value.get().starts_with('[').then(|| values(value).map(|score| score.get().trim_matches('"')))?;
     let scores = [numbers.next()?, numbers.next()?];
-    let is_score = |text: &&str| text.starts_with(|c: char| c.is_ascii_digit());
+    let is_numeric = |byte: u8| byte.is_ascii_digit() || byte == b'.';
+    let is_score = |text: &&str| *text == "null" || (!text.is_empty() && text.bytes().all(is_numeric));
+
     (numbers.next().is_none() && scores.iter().all(is_score)).then_some(scores)
 }

@@ -49,7 +49,7 @@ fn columns<'a>(schema: &SchemaDescriptor, partitions: &'a [Partition]) -> Vec<(S
     columns.extend(fields);
     // A struct must not hide its own fields, as "winner" would hide "winner.name".
     let nested = columns.iter_mut().filter(|(_, origin)| matches!(origin, Origin::Nested));
-    nested.for_each(|(name, _)| name.push_str(" (nested)"));
+    nested.for_each(|(name, _)| name.push_str(super::NESTED));
     columns
 }
 

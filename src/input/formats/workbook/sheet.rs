@@ -127,7 +127,7 @@ impl Sheet {
                 ));
             }
         }
-        self.limit.check(self.text.bytes.len())
+        self.limit.make_room(&mut self.text.bytes, 0)
     }
 
     pub fn finish(mut self) -> Result<Self> {

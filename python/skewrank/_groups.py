@@ -1,0 +1,42 @@
+"""The result of `rank` with `by`."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._ranking import Ranking
+from ._table import Table, as_list
+
+
+class GroupRankings(Table):
+    """One ranking for each group of rows. Scores in different groups do not compare.
+
+    It is a `Table` with a leading `group` column, and then the columns of a `Ranking`.
+    """
+
+    groups: dict[str, Ranking]
+    """Each group's own ranking, by the group's value as text."""
+    report: dict[str, Any]
+    """The counts and warnings of the whole, and under "groups" the report of each, as `--report` writes them."""
+
+    def __init__(
+        self, fits: _native.GroupRankings, texts: list[list[str]], keywords: dict[str, Any], seconds: float
+    ) -> None:
+        self.groups = {name: Ranking(fit, texts, keywords, 0.0) for name, fit in fits.groups()}
+        self.report = json.loads(fits.report_json(seconds))
+        self._summary = fits.summary()
+        rankings = list(self.groups.values())
+        columns = {name: _joined([ranking[name] for ranking in rankings]) for name in rankings[0].columns}
+        super().__init__({"group": [name for name, own in self.groups.items() for _ in range(len(own))], **columns})
+
+    def _notes(self) -> list[str]:
+        return [*super()._notes(), "", self._summary, *(f"warning: {text}" for text in self.report["warnings"])]
+
+
+def _joined(parts: list[Any]) -> Any:
+    """Items are integers only if those of every group are."""
+    if all(isinstance(part, np.ndarray) for part in parts):
+        return np.concatenate(parts)
+    return [str(value) for part in parts for value in as_list(part)]

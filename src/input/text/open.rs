@@ -1,0 +1,130 @@
+//! Finds what kind of table a text is, where its rows start, and what its columns hold.
+
+use super::cross::{self, Cells, CrossTable};
+use super::fast_path::Shape;
+use super::head::{Head, find_head};
+use super::preview::Preview;
+use super::records::BLANKS;
+use super::{FLAW, Origin, PIECE, Text};
+use crate::comparisons::{for_terminal, quoted};
+use crate::diagnostics::{Setting, message};
+use crate::input::ReadOptions;
+use crate::input::cells::{Ambiguities, Point};
+use crate::input::content::Content;
+use crate::input::gather::TableInfo;
+use crate::input::layout::{Mirrors, choose};
+use crate::{Error, Result};
+
+/// A table in memory, spelled as comma-separated text. `None` unless it is a cross table with some result.
+pub(in crate::input) fn open_cross_table(text: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
+    let table = cross::read(text, &Preview::take(text, b',', (0, 0)), options);
+    let Some(table) = table.map_err(|(row, error)| error.at(format_args!("row {row}")))? else { return Ok(None) };
+    let mut opened = Text::of_cross_table("the table", table, Point::Typed, options)?;
+    opened.iter_mut().for_each(|text| text.info.file = None);
+    Ok(opened)
+}
+
+impl<'a> Text<'a> {
+    /// `None` if there is nothing but blank lines and comments.
+    pub fn open(file: &str, content: Content<'a>, origin: Origin, options: &ReadOptions) -> Result<Option<Self>> {
+        let shown = for_terminal(file);
+        let preview = match origin {
+            Origin::Unknown => Preview::detect(&content, options),
+            Origin::Converted { keyed } => Preview::take(&content, b',', (0, u64::from(!keyed))),
+            Origin::Entries { start, .. } => Preview::take(&content, BLANKS, start),
+        };
+        let point = match (origin, preview.separator) {
+            (Origin::Unknown, b',') => Point::Decimal,
+            (Origin::Unknown, b';') => Point::Unknown,
+            (Origin::Unknown, _) => Point::Likely,
+            _ => Point::Typed,
+        };
+        if matches!(origin, Origin::Unknown | Origin::Converted { keyed: false }) {
+            let table = cross::read(&content, &preview, options);
+            if let Some(table) = table.map_err(|(line, error)| error.at(format_args!("{shown}:{line}")))? {
+                return Self::of_cross_table(file, table, point, options);
+            }
+        }
+        let head = match (origin, &preview.first_fault, preview.records.first()) {
+            (Origin::Entries { start, width, .. }, ..) => {
+                Head { names: vec![String::new(); width], least_width: width, body: start, notices: Vec::new() }
+            }
+            (_, Some((line, fault)), _) if preview.width < 2 => {
+                return Err(fault.clone().at(format_args!("{shown}:{line}")));
+            }
+            (_, _, None) => return preview.only_comments(&shown).map(|()| None),
+            (_, _, Some(first)) if preview.lists_pairings() => {
+                if !options.wins {
+                    return Err(Error::data(format!(
+                        "{shown}:{}: {} does not say who won",
+                        first.line,
+                        quoted(&first.cells[0])
+                    ))
+                    .with_help(message!("if the first item of each row won, pass {}", Setting::Wins)));
+                }
+                Head { names: vec![String::new()], least_width: 1, body: preview.start, notices: Vec::new() }
+            }
+            (_, _, Some(first)) if preview.records.iter().all(|record| record.filled() < 2) => {
+                return Err(Error::data(format!(
+                    "{shown}:{}: {} is one column, but a comparison needs two items",
+                    first.line,
+                    quoted(&first.cells[0])
+                ))
+                .with_help(message!(
+                    "if the cells are separated by an unusual character, name it with {}",
+                    Setting::Separator
+                )));
+            }
+            (Origin::Converted { keyed: true }, _, Some(first)) => {
+                Head { names: first.cells.clone(), least_width: 0, body: (first.next.0, 1), notices: Vec::new() }
+            }
+            _ => find_head(&preview, options),
+        };
+        let rows = || preview.records.iter().filter(|record| record.next.0 > head.body.0);
+        let mut peek = |column: usize| {
+            // The entries of a matrix need no check.
+            let rows = rows().filter(|_| !matches!(origin, Origin::Entries { .. }));
+            let cells = rows.map(|record| record.cells.get(column).filter(|cell| !cell.starts_with(FLAW)));
+            Ok(cells.map(|cell| cell.cloned().unwrap_or_default()).collect())
+        };
+        let mut layout = choose(head.names, options, &mut peek).map_err(|error| error.at(&shown))?;
+        layout.notices.extend(head.notices);
+        if matches!(origin, Origin::Entries { .. }) {
+            layout.mirrors = Mirrors::Matrix;
+            layout.notes.clear();
+        }
+        let promised_rows = if let Origin::Entries { count, .. } = origin { count } else { None };
+        let (body, first_line) = head.body;
+        Ok(Some(Self {
+            shape: Shape::of(&layout, preview.separator),
+            info: TableInfo {
+                file: Some(file.into()),
+                ambiguities: Ambiguities::new(point, layout.header.len()),
+                layout,
+                first_line,
+                promised_rows,
+                original_lines: None,
+            },
+            origin,
+            separator: preview.separator,
+            least_width: if matches!(origin, Origin::Converted { .. }) { 0 } else { head.least_width },
+            body,
+            share: body..content.len(),
+            piece: PIECE,
+            has_flaws: false,
+            content,
+        }))
+    }
+
+    fn of_cross_table(file: &str, table: CrossTable, point: Point, options: &ReadOptions) -> Result<Option<Self>> {
+        let mut opened = Self::open(file, Content::Owned(table.text), Origin::Converted { keyed: true }, options)?;
+        if let Some(Self { info, .. }) = &mut opened {
+            info.ambiguities = Ambiguities::new(point, info.layout.header.len());
+            info.original_lines = Some(table.lines);
+            info.layout.description = Some(table.cells.description());
+            info.layout.mirrors = if table.cells == Cells::Margins { Mirrors::Matrix } else { Mirrors::Never };
+            info.layout.notices.extend(table.notices);
+        }
+        Ok(opened)
+    }
+}
