@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._page import TableWithPage
 from ._ranking import Ranking
-from ._table import Table, as_list
+from ._table import as_list
 
 
-class GroupRankings(Table):
+class GroupRankings(TableWithPage):
     """One ranking for each group of rows. Scores in different groups do not compare.
 
     It is a `Table` with a leading `group` column, and then the columns of a `Ranking`.
@@ -26,10 +27,17 @@ class GroupRankings(Table):
     ) -> None:
         self.groups = {name: Ranking(fit, texts, keywords, 0.0) for name, fit in fits.groups()}
         self.report = json.loads(fits.report_json(seconds))
+        self._fits: _native.GroupRankings | None = fits
         self._summary = fits.summary()
         rankings = list(self.groups.values())
         columns = {name: _joined([ranking[name] for ranking in rankings]) for name in rankings[0].columns}
         super().__init__({"group": [name for name, own in self.groups.items() for _ in range(len(own))], **columns})
+
+    def _page_source(self) -> tuple[_native.GroupRankings | None, int]:
+        return self._fits, max(map(len, self.groups.values()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_fits": None}
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), "", self._summary, *(f"warning: {text}" for text in self.report["warnings"])]

@@ -11,14 +11,15 @@ from ._columns import spell
 from ._fitting import check_top, fit_keywords
 from ._keywords import Column, FitKeywords
 from ._messages import warn
+from ._page import TableWithPage
 from ._ranking import were_text
 from ._reading import read
-from ._table import Table, as_list
+from ._table import as_list
 
 _SECONDS_A_DAY = 86_400
 
 
-class History(Table):
+class History(TableWithPage):
     """A row for each item in each period in which it played: item, date, score, score_low and score_high.
 
     The items come by their latest scores, and each one's rows by date.
@@ -31,6 +32,7 @@ class History(Table):
 
     def __init__(self, fit: dict[str, Any], texts: list[list[str]]) -> None:
         self.report = json.loads(fit["report"])
+        self._fit: _native.History | None = fit["fit"]
         self._summary: str = fit["summary"]
         names, lengths = fit["names"], fit["lengths"]
         are_integers = fit["integer_names"] is not None and not were_text(fit["integer_names"], texts)
@@ -40,6 +42,12 @@ class History(Table):
         dates = moments.astype("datetime64[ms]" if self.report["period"] in ("minute", "hour") else "datetime64[D]")
         figures = {name: fit[name] for name in ("score", "score_low", "score_high")}
         super().__init__({"item": items if are_integers else items.tolist(), "date": dates, **figures})
+
+    def _page_source(self) -> tuple[_native.History | None, int]:
+        return self._fit, len(self.items)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_fit": None}
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), "", self._summary, *(f"warning: {message}" for message in self.report["warnings"])]

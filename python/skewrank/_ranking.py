@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._columns import spell
 from ._messages import warn
+from ._page import TableWithPage
 from ._table import Table, as_list
 
 
@@ -34,7 +35,7 @@ class Prediction(_MarginAndWin):
         return f"Prediction({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 
-class Ranking(Table):
+class Ranking(TableWithPage):
     """Items in rank order: best first within each component, and the largest component first.
 
     It is a `Table` with the columns rank, item, score, comparisons and component; `intervals=True` adds
@@ -123,6 +124,9 @@ class Ranking(Table):
         if self._fit is None:
             raise ValueError("a pickled or copied ranking keeps its table and report, but cannot predict; rank again")
         return self._fit
+
+    def _page_source(self) -> tuple[_native.Ranking | None, int]:
+        return self._fit, len(self)
 
     def __getstate__(self) -> dict[str, Any]:
         # So that worker processes can return rankings.

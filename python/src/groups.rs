@@ -5,6 +5,7 @@ use skewrank::Warning;
 
 use crate::keywords::Keywords;
 use crate::messages::as_keyword;
+use crate::page::page;
 use crate::ranking::Ranking;
 use crate::reading::Comparisons;
 use crate::work;
@@ -30,6 +31,10 @@ impl GroupRankings {
 
     fn report_json(&self, read_seconds: f64) -> String {
         self.0.to_worded_json(as_keyword, read_seconds)
+    }
+
+    fn page(&self, keywords: Keywords<'_>) -> PyResult<String> {
+        page(&keywords, |page| Ok(page.of_groups(&self.0)))
     }
 
     fn summary(&self) -> String {

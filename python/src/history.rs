@@ -6,9 +6,27 @@ use skewrank::{HistoryOptions, ItemHistory, Warning};
 
 use crate::keywords::Keywords;
 use crate::messages::{as_keyword, exception};
+use crate::page::page;
 use crate::reading::Comparisons;
 use crate::table::Table;
 use crate::work;
+
+/// A fit, and the items that were asked for by name.
+#[pyclass(frozen, module = "skewrank._native")]
+pub struct History {
+    fit: skewrank::History,
+    named: Option<Vec<String>>,
+}
+
+#[pymethods]
+impl History {
+    fn page(&self, keywords: Keywords<'_>) -> PyResult<String> {
+        page(&keywords, |page| {
+            let named = self.named.as_ref().map(|names| names.iter().map(|name| self.fit.item(name)).collect());
+            Ok(page.of_history(&self.fit, named.transpose()?))
+        })
+    }
+}
 
 /// The items' names and numbers of points, the points' columns, and the account of the fit.
 #[pyfunction]
@@ -25,7 +43,7 @@ pub fn history<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
         skewrank::history(comparisons, &options, &own)
     })?;
 
-    let items: Vec<ItemHistory> = match named {
+    let items: Vec<ItemHistory> = match &named {
         Some(names) => names.iter().map(|name| history.item(name).map_err(exception)).collect::<PyResult<_>>()?,
         None => history.iter().take(top).collect(),
     };
@@ -46,5 +64,6 @@ pub fn history<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     result.set_item("warnings", messages.zip(are_unfinished).collect::<Vec<_>>())?;
     result.set_item("summary", report.summary().worded(as_keyword))?;
     result.set_item("report", report.to_worded_json(as_keyword))?;
+    result.set_item("fit", History { fit: history, named })?;
     Ok(result)
 }

@@ -6,6 +6,7 @@ mod history;
 mod keywords;
 mod matrix;
 mod messages;
+mod page;
 mod ranking;
 mod reading;
 mod scores;
@@ -34,7 +35,7 @@ mod _native {
     use super::{
         experiments::{generate, sweep, threshold},
         groups::{GroupRankings, rank_groups},
-        history::history,
+        history::{History, history},
         matrix::{read_matrix, top_eigenpair},
         ranking::{Ranking, compare, rank},
         reading::{Comparisons, read_columns, read_cross_table, read_files},

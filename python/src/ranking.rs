@@ -8,6 +8,7 @@ use skewrank::{Error, ErrorKind, Estimate, MethodScore};
 
 use crate::keywords::Keywords;
 use crate::messages::{as_keyword, exception};
+use crate::page::page;
 use crate::reading::Comparisons;
 use crate::table::Table;
 use crate::work;
@@ -74,6 +75,10 @@ impl Ranking {
 
     fn report_json(&self) -> String {
         self.0.report().to_worded_json(as_keyword)
+    }
+
+    fn page(&self, keywords: Keywords<'_>) -> PyResult<String> {
+        page(&keywords, |page| Ok(page.of_ranking(&self.0)))
     }
 
     fn summary(&self) -> String {

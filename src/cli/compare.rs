@@ -4,7 +4,7 @@ use super::method_args::FitArgs;
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, say, warn};
-use crate::output::date::date_text;
+use crate::comparisons::date::date_text;
 use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::ranking::period_starts;

@@ -3,6 +3,8 @@
 mod construct;
 mod contests;
 mod covariates;
+#[cfg(feature = "files")]
+pub(crate) mod date;
 mod names;
 mod rows;
 mod source;

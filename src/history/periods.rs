@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
+use crate::comparisons::date::{date_text, moment};
 use crate::comparisons::quoted;
-use crate::output::date::{date_text, moment};
 use crate::{Error, Result};
 
 /// More periods than this cost time, and show nothing that a picture could.

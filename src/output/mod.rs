@@ -1,6 +1,5 @@
 //! Results as text: tables, CSV, TSV, JSON and a web page, written whole or not at all.
 
-pub(crate) mod date;
 pub(crate) mod escape;
 #[cfg(feature = "cli")]
 pub(crate) mod file;

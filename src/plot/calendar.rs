@@ -3,7 +3,7 @@
 use jiff::civil::DateTime;
 use jiff::{Span, ToSpan};
 
-use crate::output::date::{day_of, moment};
+use crate::comparisons::date::{day_of, moment};
 
 const MOST_TICKS: f64 = 8.0;
 

@@ -79,7 +79,7 @@ for (const [rows, flags] of [
   ["A,B,4,1", "--top 1"],
   ["A,B,1e100,1; B,C,3e100,1; A,C,5e100,1", "--intervals"],
   ["A,B,1e-100,1; B,C,3e-100,1; A,C,5e-100,1", "--intervals"],
-  ["A,B,3e-5,1e21; B,C,1e-6,1e-7; C,D,2e-4,0.5; D,E,1e-5,1e17", "--prior 0"],
+  ["A,B,3e-5,1e21; B,C,1e-6,1e-7; C,D,2e-4,0.5; D,E,1e-5,1e17", "--method row-sums"],
   ["A,B,123456789,1; B,C,2e15,1; C,D,5e10,1", "--prior 0"],
   ["A,B,1,1; B,C,1,1; C,A,1,1", "--method normalized"],
 ]) {

@@ -2,13 +2,13 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
-import { chromium } from "playwright-core";
+import { launch } from "./chromium.js";
 
 export const DESKTOP = { viewport: { width: 1280, height: 900 } };
 export const PHONE = { viewport: { width: 360, height: 740 } };
@@ -16,8 +16,7 @@ export const PHONE = { viewport: { width: 360, height: 740 } };
 const folder = mkdtempSync(join(tmpdir(), "skewrank-"));
 cpSync(new URL("../../data", import.meta.url), folder, { recursive: true });
 
-const onPath = process.env.PATH.split(delimiter).map((place) => join(place, "chromium"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+const browser = await launch();
 
 after(async () => {
   await browser.close();

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::Page;
 use super::board::{Board, Curves};
-use super::trust::{self, Severity, Trust};
+use super::facts;
+use super::trust::{Severity, Trust};
 use crate::diagnostics::{Wording, message};
 use crate::ranking::{counted, rounded};
 use crate::{History, HistoryReport, ItemHistory};
@@ -88,7 +89,7 @@ fn trust(report: &HistoryReport, wording: Wording) -> Trust {
         "{} of {}. An item has one score for each {period} in which it took part.{}",
         counted(comparisons, "comparison"),
         counted(items, "item"),
-        trust::hidden(hidden_items)
+        facts::hidden(hidden_items)
     );
     let drift = message!(
         "A score is taken to move by about {} in a year. Each score draws on earlier and later results, so a curve \
@@ -99,11 +100,12 @@ fn trust(report: &HistoryReport, wording: Wording) -> Trust {
                        come last, without a rank.";
     let facts = [
         ("Data", Some(data)),
-        ("How it was read", trust::readings(report.reading_messages())),
-        ("Method", Some(message!("{method}{}.", trust::idea(method)))),
+        ("How it was read", facts::readings(report.reading_messages())),
+        ("Method", Some(message!("{method}{}.", facts::idea(method)))),
         ("Change", Some(drift)),
-        ("Scores", Some(trust::units(report.units).into())),
-        ("Home edge", report.home_edge.map(trust::home_edge)),
+        ("Scores", Some(facts::units(report.units).into())),
+        ("Home edge", report.home_edge.map(facts::home_edge)),
+        ("Covariates", facts::covariates(&report.covariates)),
         ("Leaderboard", Some(leaderboard.into())),
     ];
     Trust::worded(Severity::of(&report.warnings), report.warning_messages(), facts, wording)

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::assets;
 use super::board::Board;
-use super::trust::{Trust, weighted_count};
+use super::facts::weighted_count;
+use super::trust::Trust;
 use crate::ranking::counted;
 
 /// As many as the script shows at a time.

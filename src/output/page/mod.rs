@@ -5,6 +5,7 @@
 
 mod assets;
 mod board;
+mod facts;
 mod history;
 mod markup;
 mod plots;

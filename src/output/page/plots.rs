@@ -71,7 +71,7 @@ fn comparisons(mut counts: Vec<f64>) -> Plot {
         let are_whole = counts.iter().all(|count| count.fract() == 0.0);
         linear_histogram(AXIS, &counts, if are_whole { 1.0 } else { 0.0 })
     };
-    let [least, median] = [least, median].map(super::trust::weighted_count);
+    let [least, median] = [least, median].map(super::facts::weighted_count);
     let caption = format!("The typical item has {median}, and the least seen {least}. Few make a score less sure.");
     Plot { title: "Comparisons an item", caption, shape }
 }

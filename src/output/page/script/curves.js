@@ -17,6 +17,7 @@ export class Curves {
   constructor() {
     /** Each picked row's colour, which it keeps while others come and go. */
     this.colours = new Map();
+    document.body.classList.add("history");
     byId("curves").hidden = false;
     byId("day").addEventListener("input", () => this.drawCursor());
     byId("chart").addEventListener("pointermove", (event) => this.follow(event));
@@ -63,7 +64,7 @@ export class Curves {
     if (days[0] === days[1]) days[0] -= 1;
     const scores = extent(points.flatMap(({ low, high }) => [low, high]));
     const width = byId("chart").clientWidth;
-    const size = { width, height: Math.min(420, Math.max(260, width / 2.5)) };
+    const size = { width, height: Math.min(440, Math.max(260, 0.6 * width)) };
     const description = `The scores of ${rows.map((row) => board.names[row]).join(", ") || "no item"} over time`;
     const { picture, x, y } = frame(size, dateAxis(days, width), linearAxis(scores, board.curves.axis), description);
     picture.append(...rows.map((row) => this.coloured(row, curve(pointsOf(board, row), x, y))));
