@@ -105,7 +105,8 @@ def rank(
 
     Fitting
     -------
-    method : "auto", "normalized", "unnormalized", "least-squares", "robust", "bradley-terry" or "fewest-upsets"
+    method : "auto", "normalized", "unnormalized", "least-squares", "robust", "bradley-terry" or "fewest-upsets";
+        or a baseline: "sync", "rank-centrality" or "row-sums"
     prior : how hard scores are pulled to 0; "auto" estimates it, and 0 is the textbook method
     home : fit an edge for the first item
     half_life : halve a row's weight for each such span, such as "2y", "90d" or a `timedelta`; "auto" chooses it

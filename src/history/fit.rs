@@ -24,7 +24,7 @@ const STEADY_TOL: f64 = 1e-6;
 const DRIFT_RANGE: f64 = 1e12;
 
 /// Scores and variances are in the method's own units, divided by `unit` and its square.
-pub(super) struct Fit {
+pub(super) struct FittedHistory {
     pub graph: Graph,
     pub method: Method,
     pub unit: f64,
@@ -40,7 +40,7 @@ pub(super) struct Fit {
     pub convergence: Convergence,
 }
 
-pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<Fit> {
+pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<FittedHistory> {
     let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
     check(options, history)?;
     options.check_against(rows, outcome)?;
@@ -103,7 +103,7 @@ pub(super) fn fit(comparisons: &Comparisons, options: &Options, history: &Histor
     let effects = values[graph.len()..].iter().copied().zip(&term_units).map(per_unit).collect();
     let errors = value_variances[graph.len()..].iter().map(|variance| variance.sqrt());
     let effect_errors = errors.zip(&term_units).map(per_unit).collect();
-    Ok(Fit {
+    Ok(FittedHistory {
         effects,
         effect_errors,
         graph,

@@ -20,7 +20,7 @@ use crate::comparisons::{Names, quoted};
 use crate::fit::comparisons_per_item;
 use crate::ranking::{DAYS_A_YEAR, ShownEffects, find_item};
 use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
-use fit::Fit;
+use fit::FittedHistory;
 pub use periods::Period;
 pub use report::HistoryReport;
 
@@ -142,7 +142,7 @@ impl History {
     }
 }
 
-fn points(fit: &Fit, units: Units) -> Vec<HistoryPoint> {
+fn points(fit: &FittedHistory, units: Units) -> Vec<HistoryPoint> {
     let factor = fit.unit * units.factor();
     let point = |node: usize| {
         let [first, last] = fit.graph.periods.spans[fit.graph.period[node] as usize];
@@ -155,7 +155,7 @@ fn points(fit: &Fit, units: Units) -> Vec<HistoryPoint> {
     (0..fit.graph.len()).map(point).collect()
 }
 
-fn careers(fit: &Fit) -> Vec<Career> {
+fn careers(fit: &FittedHistory) -> Vec<Career> {
     let graph = &fit.graph;
     let first_recent = ((1.0 - RECENT_SHARE) * graph.periods.len() as f64) as u32;
     let career = |item: usize| {
@@ -172,7 +172,7 @@ fn careers(fit: &Fit) -> Vec<Career> {
 
 fn report(
     comparisons: &Comparisons,
-    fit: &Fit,
+    fit: &FittedHistory,
     units: Units,
     options: &Options,
     history: &HistoryOptions,

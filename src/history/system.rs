@@ -59,25 +59,25 @@ impl<'a> System<'a> {
         self.add_prior_forces(y, |_, weight, [a, b]| scaled(weight, difference(x[a], x[b])));
     }
 
-    /// For each of the prior's links, adds `force(number, weight, ends)` at one end and takes it from the other.
+    /// For each of the prior's links, adds `flow(number, weight, ends)` at one end and takes it from the other.
     #[inline(always)]
     fn add_prior_forces<const LANES: usize>(
         &self,
         y: &mut [Lanes<LANES>],
-        force: impl Fn(usize, f64, [usize; 2]) -> Lanes<LANES>,
+        flow: impl Fn(usize, f64, [usize; 2]) -> Lanes<LANES>,
     ) {
         let centre = self.graph.unknowns();
         let mut from_before = [0.0; LANES];
         for k in 1..centre {
-            let force = force(k, self.blocks.link[k], [k, k - 1]);
-            add(&mut y[k - 1], 1.0, difference(from_before, force));
-            from_before = force;
+            let flow = flow(k, self.blocks.link[k], [k, k - 1]);
+            add(&mut y[k - 1], 1.0, difference(from_before, flow));
+            from_before = flow;
         }
         add(&mut y[centre - 1], 1.0, from_before);
         for (number, &(entry, ridge)) in (centre..).zip(&self.ridges) {
-            let force = force(number, ridge, [entry, centre]);
-            add(&mut y[entry], 1.0, force);
-            add(&mut y[centre], -1.0, force);
+            let flow = flow(number, ridge, [entry, centre]);
+            add(&mut y[entry], 1.0, flow);
+            add(&mut y[centre], -1.0, flow);
         }
     }
 
@@ -155,19 +155,19 @@ impl Graph {
         gap
     }
 
-    /// The transpose of [`gap`](Self::gap): adds each edge's `force` to whatever its gap depends on.
+    /// The transpose of [`gap`](Self::gap): adds each edge's `flow` to whatever its gap depends on.
     #[inline(always)]
     pub(super) fn add_edge_forces<const LANES: usize>(
         &self,
         y: &mut [Lanes<LANES>],
-        mut force: impl FnMut(usize) -> Lanes<LANES>,
+        mut flow: impl FnMut(usize) -> Lanes<LANES>,
     ) {
         let mut on_effects = vec![[0.0; LANES]; self.edges.terms.len()];
         for (edge, &[a, b]) in self.edges.nodes.iter().enumerate() {
-            let force = force(edge);
-            add(&mut y[a as usize], 1.0, force);
-            add(&mut y[b as usize], -1.0, force);
-            on_effects.iter_mut().zip(&self.edges.terms).for_each(|(sum, term)| add(sum, term[edge], force));
+            let flow = flow(edge);
+            add(&mut y[a as usize], 1.0, flow);
+            add(&mut y[b as usize], -1.0, flow);
+            on_effects.iter_mut().zip(&self.edges.terms).for_each(|(sum, term)| add(sum, term[edge], flow));
         }
         for (effect, sum) in (self.len()..).zip(on_effects) {
             add(&mut y[effect], 1.0, sum);

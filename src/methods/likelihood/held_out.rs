@@ -47,7 +47,8 @@ pub(super) fn favours_robust(problem: &Problem, range: Range, products: &mut usi
             if fold_of(a, b) != fold {
                 return [0.0; 3];
             }
-            let is_right = |fit: &Fit| graph.gap(&fit.scores, &fit.effects, (a, b, entry)) * graph.margin[entry] > 0.0;
+            let is_right =
+                |fit: &Coefficients| graph.gap(&fit.scores, &fit.effects, (a, b, entry)) * graph.margin[entry] > 0.0;
             let gain = f64::from(is_right(&robust)) - f64::from(is_right(&plain));
             [gain, gain.abs(), 1.0]
         });
@@ -62,15 +63,17 @@ pub(super) fn favours_robust(problem: &Problem, range: Range, products: &mut usi
 }
 
 /// The scores of all items, and the covariates' effects.
-struct Fit {
+struct Coefficients {
     scores: Vec<f64>,
     effects: Vec<f64>,
 }
 
 /// Least squares, and then the robust fit.
-fn fit_both(problem: &Problem, range: Range, products: &mut usize) -> Result<Option<[Fit; 2]>> {
-    let current =
-        |pilot: &Pilot| Fit { scores: problem.comm.gather(pilot.scores()).into(), effects: pilot.effects().into() };
+fn fit_both(problem: &Problem, range: Range, products: &mut usize) -> Result<Option<[Coefficients; 2]>> {
+    let current = |pilot: &Pilot| Coefficients {
+        scores: problem.comm.gather(pilot.scores()).into(),
+        effects: pilot.effects().into(),
+    };
     let mut pilot = Pilot::new(problem, *products)?;
     let start = pilot.newton.scores.clone();
     pilot.newton.prior = pilot.prior;

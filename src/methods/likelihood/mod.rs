@@ -1,6 +1,7 @@
 //! The methods that minimize a loss over the comparisons, by Newton steps on a Laplacian.
 
 mod border;
+mod bordered_step;
 pub(crate) mod bradley_terry;
 mod em;
 mod held_out;
