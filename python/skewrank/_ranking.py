@@ -81,10 +81,26 @@ class Ranking(TableWithPage):
         return self._outliers
 
     @overload
-    def predict(self, a: str | int, b: str | int, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Prediction: ...
+    def predict(
+        self,
+        a: str | int,
+        b: str | int,
+        *,
+        neutral_ground: bool = False,
+        covariate: Mapping[str, ArrayLike] | None = None,
+    ) -> Prediction: ...
     @overload
-    def predict(self, a: Iterable[Any], b: Iterable[Any], *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Table: ...
-    def predict(self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None) -> Prediction | Table:
+    def predict(
+        self,
+        a: Iterable[Any],
+        b: Iterable[Any],
+        *,
+        neutral_ground: bool = False,
+        covariate: Mapping[str, ArrayLike] | None = None,
+    ) -> Table: ...
+    def predict(
+        self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None
+    ) -> Prediction | Table:
         """The expected margin and the chances of a win and a draw, for `a` against `b`.
 
         After `home=True`, `a` gets the home edge unless `neutral_ground` is set. Two items give a `Prediction`,

@@ -8,7 +8,10 @@ use crate::messages::as_keyword;
 use crate::work;
 
 /// What `render` makes of a page with the keywords `title` and `top`.
-pub fn page(keywords: &Keywords<'_>, render: impl FnOnce(&Page) -> skewrank::Result<String> + Send) -> PyResult<String> {
+pub fn page(
+    keywords: &Keywords<'_>,
+    render: impl FnOnce(&Page) -> skewrank::Result<String> + Send,
+) -> PyResult<String> {
     let title: Option<String> = keywords.optional("title")?;
     let top = keywords.required("top")?;
     work::run(keywords, |_| render(&Page { title: title.as_deref(), top, raw_names: false, wording: as_keyword }))
