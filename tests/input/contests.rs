@@ -1,5 +1,9 @@
 //! Races and ballots, broken into pairs.
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Gumbel, StandardNormal};
+
 use super::workspace::{column, numbers};
 use super::*;
 
@@ -59,6 +63,29 @@ fn the_ranking_counts_an_items_contests() {
         numbers(&workspace.output("rank f.csv --contest race --place place --weight count"), "comparisons"),
         [4.0, 3.0, 4.0]
     );
+}
+
+#[test]
+fn intervals_cover_the_scores_behind_plackett_luce_races() {
+    const ITEMS: usize = 600;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let truth: Vec<f64> = (0..ITEMS).map(|_| random.sample(StandardNormal)).collect();
+    let noise = Gumbel::new(0.0, 1.0).unwrap();
+    let race = |_| {
+        let size = random.random_range(2..=20);
+        let field = rand::seq::index::sample(&mut random, ITEMS, size).into_iter();
+        field.map(|item| (item.to_string(), -truth[item] - random.sample(noise))).collect::<Vec<_>>()
+    };
+    let mut options = skewrank::Options::default();
+    options.intervals = true;
+    let ranking = Comparisons::from_contests((0..ITEMS).map(race)).unwrap().into_ranking(&options).unwrap();
+    let mean = truth.iter().sum::<f64>() / ITEMS as f64;
+    let covered = ranking.iter().filter(|line| {
+        let interval = line.interval.unwrap();
+        (interval.score_low..=interval.score_high).contains(&(truth[line.item.parse::<usize>().unwrap()] - mean))
+    });
+    let coverage = covered.count() as f64 / ranking.len() as f64;
+    assert!((0.92..=0.98).contains(&coverage), "{coverage}");
 }
 
 #[test]

@@ -202,7 +202,7 @@ impl Frame {
                     if self.label.is_none() && !cells.get(row_names.len()).is_some_and(|own| is_level(own)) {
                         return Ok(None);
                     }
-                    if !(is_total(&name) && !self.columns[..self.columns.len() - 1].contains(&name)) {
+                    if !is_total(&name) || self.items().any(|(_, item)| *item == name) {
                         self.add_row(&name, cells, line, &mut table, &limit).map_err(|error| (line, error))?;
                         if !row_names.insert(name.clone()) {
                             return Err((

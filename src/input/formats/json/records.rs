@@ -116,7 +116,8 @@ impl<'a> Records<'a> {
     pub fn end_record(&mut self) -> Result<()> {
         if self.flattens && !self.columns.is_empty() {
             for (column, value) in self.cells.clone().into_iter().filter(|(_, value)| is_nested(value)) {
-                self.add_fields(&self.keys[column].trim_end_matches(NESTED).to_owned(), value, 1)?;
+                let key = self.keys[column].clone();
+                self.add_fields(key.trim_end_matches(NESTED), value, 1)?;
             }
             // An object must not hide its own fields, as "home" would hide "home.id".
             for &(column, value) in &self.cells {
