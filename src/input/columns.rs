@@ -44,7 +44,7 @@ impl Column<'_> {
     }
 
     #[inline]
-    fn cell(&self, row: usize) -> Cell<'_> {
+    pub(super) fn cell(&self, row: usize) -> Cell<'_> {
         match self {
             Self::Integers(values) => Cell::Integer(values[row]),
             Self::Floats(values) => Cell::Float(values[row]),

@@ -118,6 +118,11 @@ impl ReadOptions {
         named.map(String::as_str).chain(self.filters.iter().filter_map(|condition| Filter::column_of(condition)))
     }
 
+    /// Whether the options say anything about the roles of columns, which a cross table does not have.
+    pub(super) fn names_a_column(&self) -> bool {
+        self.wins || self.columns().next().is_some()
+    }
+
     pub(super) fn names_an_outcome(&self) -> bool {
         self.margin.is_some()
             || !self.scores.is_empty()

@@ -23,6 +23,16 @@ fn the_row_beat_the_column_that_many_times() {
 }
 
 #[test]
+fn names_may_look_like_those_of_other_layouts() {
+    assert_eq!(rows(read(lines("winner,A,B; A,0,3; B,1,0"))), "A>B 1 x3; B>A 1");
+    assert_eq!(rows(read(lines("winner,a,b; a,1,3; b,1,2"))), "1>3 1; 1>2 -1");
+    assert_noticed(read(lines("Ash,Birch; 0,3; 1,0")), "Ash>Birch 1 x3; Birch>Ash 1", "cross table");
+    assert_noticed(read(lines("0,1,2; 0,3,2; 1,0,0; 0,0,0")), "0>1 1 x3; 0>2 1 x2; 1>0 1", "cross table");
+    let chess = "No,Name,Rating,1,2,Pts; 1,Ash,2000,X,½,0.5; 2,Birch,1900,½,X,0.5";
+    assert_eq!(rows(read(lines(chess))), "1>2 1 x0.5; 2>1 1 x0.5");
+}
+
+#[test]
 fn an_unbeaten_item_has_no_column() {
     assert_noticed(read(lines("winner,B,C; A,2,1; B,0,3")), "A>B 1 x2; A>C 1; B>C 1 x3", "\"C\"");
 }

@@ -38,6 +38,11 @@ fn a_frame_from_pandas_is_read_as_the_frame() {
 }
 
 #[test]
+fn a_cross_table_has_its_names_in_the_last_column() {
+    assert_eq!(rows(read(include_bytes!("samples/cross.parquet"))), "A>B 1 x2; B>C 1; C>A 1");
+}
+
+#[test]
 fn a_folder_of_parts_is_read_whole_with_its_partitions() {
     let workspace = Workspace::new();
     workspace.shell("mkdir -p games/season=2023 games/season=2024%2F25; touch games/_SUCCESS");

@@ -58,9 +58,7 @@ pub(super) fn open<'a>(
     let content = content.unpack(options).map_err(in_file)?;
     if is_parquet(&content) {
         #[cfg(feature = "parquet")]
-        return catch_panic(|| parquet::open(file, content, partitions, options))
-            .map(|table| table.map(|table| Box::new(table) as _))
-            .map_err(in_file);
+        return catch_panic(|| parquet::open(file, content, partitions, options)).map_err(in_file);
         #[cfg(not(feature = "parquet"))]
         return Err(in_file(not_built("Parquet", "parquet")));
     }

@@ -50,6 +50,7 @@ pq.write_table(
 )
 frame = pd.DataFrame([("Ash", "Birch", 2), ("Birch", "Cedar", -1)], index=["x", "y"])
 frame.to_parquet(here / "numbered.parquet")
+pd.crosstab(pd.Series(list("AABC"), name="winner"), pd.Series(list("BBCA"))).to_parquet(here / "cross.parquet")
 frame.columns = ["p", "q", "gap"]
 frame.insert(0, "judge", [{"name": "Jo", "age": 30}] * 2)
 frame.to_parquet(here / "struct.parquet")

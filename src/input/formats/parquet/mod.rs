@@ -1,5 +1,6 @@
 //! Parquet files. Only the columns that are needed are decoded.
 
+mod cross;
 mod stored;
 
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -59,7 +60,7 @@ pub(super) fn open(
     content: Content,
     partitions: &[Partition],
     options: &ReadOptions,
-) -> Result<Option<Columns<'static>>> {
+) -> Result<super::Opened<'static>> {
     let bytes = match content {
         Content::Borrowed(bytes) => bytes::Bytes::copy_from_slice(bytes),
         Content::Owned(bytes) => bytes.into(),
@@ -74,17 +75,22 @@ pub(super) fn open(
     }
     let limit = MemoryLimit::new(options);
     limit.check(rows.saturating_mul(BYTES_A_ROW))?;
-    let (names, origins): (Vec<_>, Vec<_>) =
-        columns(reader.metadata().file_metadata().schema_descr(), partitions).into_iter().unzip();
+    let schema = reader.metadata().file_metadata().schema_descr();
+    let read = |column: usize| {
+        let unpacked =
+            reader.metadata().row_groups().iter().map(|group| count(group.column(column).uncompressed_size()));
+        limit.check(unpacked.fold(0, usize::saturating_add))?;
+        Stored { reader: &reader, groups: &groups, column, options }.read()
+    };
+    if let Some(mut table) = cross::open(schema, rows, read, options)? {
+        table.info.file = Some(file.into());
+        return Ok(Some(Box::new(table)));
+    }
+    let (names, origins): (Vec<_>, Vec<_>) = columns(schema, partitions).into_iter().unzip();
     let mut fetch = |position: usize| match origins[position] {
-        Origin::Leaf(column) => {
-            let unpacked =
-                reader.metadata().row_groups().iter().map(|group| count(group.column(column).uncompressed_size()));
-            limit.check(unpacked.fold(0, usize::saturating_add))?;
-            Stored { reader: &reader, groups: &groups, column, options }.read()
-        }
+        Origin::Leaf(column) => read(column),
         Origin::Nested => Err(column_error(&names[position], "holds lists or structs")),
         Origin::Constant(value) => Ok(Column::Labels { codes: vec![0; rows].into(), labels: vec![value.into()] }),
     };
-    Columns::open(Some(file), names.clone(), &mut fetch, options).map(Some)
+    Ok(Some(Box::new(Columns::open(Some(file), names.clone(), &mut fetch, options)?)))
 }
