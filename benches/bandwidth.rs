@@ -44,5 +44,6 @@ fn main() {
     }
     let [product, stream] =
         [products, streams].map(|mut times| *times.select_nth_unstable_by(RUNS / 2, f64::total_cmp).1);
-    println!("{{\"entries\": {}, \"product\": {product}, \"stream\": {stream}}}", matrix.entries());
+    let (entries, parallelism) = (matrix.entries(), matrix.parallelism());
+    println!(r#"{{"entries": {entries}, "product": {product}, "stream": {stream}, "parallelism": {parallelism}}}"#);
 }

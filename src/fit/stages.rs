@@ -29,6 +29,11 @@ impl LaidOut {
         2 * self.0.margin.len()
     }
 
+    /// The work of a product over its critical path.
+    pub fn parallelism(&self) -> f64 {
+        self.0.pattern.parallelism()
+    }
+
     /// A function of `x` and `y` that sets `y = H x`.
     pub fn product(&self) -> impl FnMut(&[f64], &mut [f64]) {
         let mut h = Product::new(&self.0.pattern, Values::Antisymmetric(&self.0.margin), &SingleProcess);

@@ -8,7 +8,7 @@ use super::tridiagonal::{Lanes, Tridiagonal};
 use crate::Result;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, CounterRng, SingleProcess};
-use crate::solver::laplacian::{Norm, conjugate_gradients};
+use crate::solver::laplacian::{Norm, solve_from_zero};
 use crate::solver::{Convergence, Limits, Operator};
 
 /// Nothing is known of a covariate's effect beforehand. This share of the ridge only keeps the system definite.
@@ -101,8 +101,7 @@ impl<'a> System<'a> {
     ) -> Result<(Vec<Lanes<LANES>>, Convergence)> {
         let precondition = |r: &[f64], z: &mut [f64]| self.precondition::<LANES>(r.as_chunks().0, z.as_chunks_mut().0);
         let mut operator = Interleaved::<LANES>(self);
-        let (x, record) =
-            conjugate_gradients::solve(&mut operator, &precondition, b.as_flattened(), Norm::Energy, limits, None)?;
+        let (x, record) = solve_from_zero(&mut operator, &precondition, b.as_flattened(), Norm::Energy, limits)?;
         let x = x.as_chunks::<LANES>().0;
         let centre = x[self.graph.unknowns()];
         Ok((x.iter().map(|&entry| difference(entry, centre)).collect(), record))

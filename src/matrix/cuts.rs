@@ -1,6 +1,6 @@
 //! How a triangle is cut into tiles, and how an entry is addressed within one.
 
-/// Half as many threads as there are groups can work at once, and each group costs a pass over the vector.
+/// The most groups, unless they are small or must be more. Each costs a pass over the vector.
 const GROUPS: usize = 24;
 
 /// The fewest entries worth a tile.
@@ -9,31 +9,18 @@ const TILE_ENTRIES: usize = 1 << 12;
 /// Twice a row or a column must fit in 16 bits.
 pub(super) const MOST_GROUP_BITS: u32 = 15;
 
-/// The columns whose part of a vector fits in a level 1 cache.
-pub(super) const BAND_BITS: u32 = 12;
+/// The items whose part of a vector fits in a level 1 cache.
+pub(super) const SMALL_GROUP_BITS: u32 = 12;
 
-/// Every band is a pass over the rows, which pays only if it meets this share of them.
-const LEAST_PER_ROW_AND_BAND: f64 = 0.3;
+/// Every tile is a pass over its rows, so small ones pay only if they meet this share of them.
+const LEAST_PER_ROW_AND_TILE: f64 = 0.3;
 
-/// How a triangle is cut.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Cuts {
-    /// A group has `1 << group_bits` items.
-    pub group_bits: u32,
-    /// Within a tile, entries go by bands of `1 << band_bits` columns, and then by row.
-    pub band_bits: u32,
-}
-
-impl Cuts {
-    pub fn choose(items: usize, entries: usize) -> Self {
-        let groups = (2 * entries / TILE_ENTRIES).isqrt().clamp(1, GROUPS);
-        let group_bits = items.div_ceil(groups).next_power_of_two().ilog2().min(MOST_GROUP_BITS);
-        let per_row_and_band = 2.0 * entries as f64 / (items as f64).powi(2) * f64::from(1 << BAND_BITS);
-        Self {
-            group_bits,
-            band_bits: if per_row_and_band < LEAST_PER_ROW_AND_BAND { group_bits } else { BAND_BITS.min(group_bits) },
-        }
-    }
+/// A group is to have `1 << group_bits` items.
+pub(super) fn group_bits(items: usize, entries: usize) -> u32 {
+    let groups = (2 * entries / TILE_ENTRIES).isqrt().clamp(1, GROUPS);
+    let bits = items.div_ceil(groups).next_power_of_two().ilog2().min(MOST_GROUP_BITS);
+    let per_row_and_tile = 2.0 * entries as f64 / (items as f64).powi(2) * f64::from(1 << SMALL_GROUP_BITS);
+    if per_row_and_tile < LEAST_PER_ROW_AND_TILE { bits } else { SMALL_GROUP_BITS.min(bits) }
 }
 
 /// A row and a column within their groups, in 16 bits each. Doubled, they address pairs of numbers without a shift.

@@ -4,7 +4,7 @@
 
 use std::cell::Cell;
 
-use super::cuts::{BAND_BITS, split_index};
+use super::cuts::{SMALL_GROUP_BITS, split_index};
 use super::pattern::Tile;
 use super::sweep::Endpoints;
 use crate::parallel::cpu::{prefetch, prefetch_once, with_wide_vectors};
@@ -47,11 +47,10 @@ pub(super) fn multiply_tile(tile: &Tile, values: Values, endpoints: Endpoints<St
 
 #[inline(always)]
 fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, endpoints: &Endpoints<State>) {
-    let runs = tile.rows.len() * tile.columns.len().div_ceil(1 << tile.band_bits);
     // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
     // `ends` has a state for each of its rows and columns.
     unsafe {
-        match tile.index.len() >= LONG_RUN * runs {
+        match tile.index.len() >= LONG_RUN * tile.rows.len() {
             true => by_runs(tile.index, values, sign, endpoints),
             false => {
                 by_entries(tile.index, values, sign, endpoints, Ahead::of(tile, endpoints.rows, endpoints.columns))
@@ -77,14 +76,14 @@ fn address(states: &[Cell<State>], index: u32) -> *mut State {
     states.as_ptr().cast::<f64>().wrapping_add(index as u16 as usize).cast_mut().cast()
 }
 
-/// Where the states of a tile's rows and columns are, if the level 1 cache cannot hold those of a band.
+/// Where the states of a tile's rows and columns are, if the level 1 cache cannot hold them.
 struct Ahead<S>(Option<[*const S; 2]>);
 
 impl<S> Ahead<S> {
     const NONE: Self = Self(None);
 
     fn of(tile: &Tile, rows: &[S], columns: &[S]) -> Self {
-        Self((tile.band_bits > BAND_BITS).then_some([rows.as_ptr(), columns.as_ptr()]))
+        Self((tile.columns.len() > 1 << SMALL_GROUP_BITS).then_some([rows.as_ptr(), columns.as_ptr()]))
     }
 }
 

@@ -36,6 +36,7 @@ pub(crate) use kernel::Values;
 pub(crate) use opponents::Opponents;
 pub(crate) use pattern::{Pattern, Tile};
 pub(crate) use product::Product;
+pub(crate) use short_sort::sort_distinct;
 pub(crate) use sweep::Endpoints;
 
 /// A CSR matrix with 32-bit column indices.

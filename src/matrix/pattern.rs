@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::cuts::{Cuts, MOST_GROUP_BITS, split_index};
+use super::cuts::{self, MOST_GROUP_BITS, split_index};
 use super::schedule::{Schedule, lock};
 use super::tiler::Tiler;
 use crate::parallel::vector::take_front;
@@ -18,7 +18,7 @@ pub(super) const TASK_ENTRIES: usize = 1 << 14;
 
 pub(crate) struct Pattern {
     items: usize,
-    cuts: Cuts,
+    group_bits: u32,
     /// See [`join_index`](super::cuts::join_index).
     index: Vec<u32>,
     /// Where each tile starts, strip by strip, and where the last one ends.
@@ -33,24 +33,28 @@ pub(crate) struct Tile<'a> {
     pub entries: Range<usize>,
     pub(super) number: usize,
     pub(super) index: &'a [u32],
-    pub(super) band_bits: u32,
 }
 
 impl Pattern {
     /// Takes the CSR arrays of a lower triangle, and reorders each of `values` to match the tiles.
     pub fn new(starts: &[usize], columns: Vec<u32>, values: Vec<&mut [f64]>) -> Self {
-        let cuts = Cuts::choose(starts.len() - 1, columns.len());
-        Self::with_cuts(starts, columns, values, cuts)
+        let group_bits = cuts::group_bits(starts.len() - 1, columns.len());
+        Self::with_groups(starts, columns, values, group_bits)
     }
 
-    pub(super) fn with_cuts(starts: &[usize], mut index: Vec<u32>, mut values: Vec<&mut [f64]>, cuts: Cuts) -> Self {
-        assert!(cuts.band_bits <= cuts.group_bits && cuts.group_bits <= MOST_GROUP_BITS);
+    pub(super) fn with_groups(
+        starts: &[usize],
+        mut index: Vec<u32>,
+        mut values: Vec<&mut [f64]>,
+        group_bits: u32,
+    ) -> Self {
+        assert!(group_bits <= MOST_GROUP_BITS);
         let (items, entries) = (starts.len() - 1, index.len());
-        let groups = items.div_ceil(1 << cuts.group_bits);
+        let groups = items.div_ceil(1 << group_bits);
         let mut tile_starts = vec![0; tile_number(groups, 0) + 1];
         let (mut index_left, mut ends_left) = (&mut index[..], &mut tile_starts[1..]);
         let strip = |group: usize| {
-            let rows = span(group, cuts, items);
+            let rows = span(group, group_bits, items);
             let len = starts[rows.end] - starts[rows.start];
             let values: Vec<_> = values.iter_mut().map(|rest| take_front(rest, len)).collect();
             (rows, take_front(&mut index_left, len), values, take_front(&mut ends_left, group + 1))
@@ -58,7 +62,7 @@ impl Pattern {
         // The last strips are the longest. They go first, so that a thread's copy is allocated once.
         let queue = Mutex::new((0..groups).map(strip).collect::<Vec<_>>());
         let work = |_| {
-            let mut tiler = Tiler::new(cuts);
+            let mut tiler = Tiler::new(group_bits);
             while let Some((rows, index, values, ends)) = { lock(&queue).pop() } {
                 tiler.make_tiles(&starts[..=rows.end], rows.start, index, values, ends);
             }
@@ -67,8 +71,8 @@ impl Pattern {
             0 | 1 => work(0),
             threads => (0..threads).into_par_iter().for_each(work),
         }
-        let schedule = Schedule::new(groups, |row, column| !entries_of(&tile_starts, row, column).is_empty());
-        Self { items, cuts, index, tile_starts, schedule }
+        let schedule = Schedule::new(groups, |row, column| entries_of(&tile_starts, row, column).len());
+        Self { items, group_bits, index, tile_starts, schedule }
     }
 
     /// The order of the matrix.
@@ -99,23 +103,27 @@ impl Pattern {
         tiles.collect::<Vec<_>>().par_iter().with_max_len(4).map(work).collect()
     }
 
+    /// The work of a product over its critical path, which is how many threads it can keep busy.
+    pub fn parallelism(&self) -> f64 {
+        self.schedule.parallelism()
+    }
+
     pub(super) fn groups(&self) -> usize {
-        self.items.div_ceil(1 << self.cuts.group_bits)
+        self.items.div_ceil(1 << self.group_bits)
     }
 
     pub(super) fn group_size(&self) -> usize {
-        1 << self.cuts.group_bits
+        1 << self.group_bits
     }
 
     pub(super) fn tile(&self, row: usize, column: usize) -> Tile<'_> {
         let entries = entries_of(&self.tile_starts, row, column);
         Tile {
-            rows: span(row, self.cuts, self.items),
-            columns: span(column, self.cuts, self.items),
+            rows: span(row, self.group_bits, self.items),
+            columns: span(column, self.group_bits, self.items),
             number: tile_number(row, column),
             index: &self.index[entries.clone()],
             entries,
-            band_bits: self.cuts.band_bits,
         }
     }
 }
@@ -132,6 +140,12 @@ impl<'a> Tile<'a> {
         self.places()
             .enumerate()
             .map(move |(k, (row, column))| (first_row + row, first_column + column, first_entry + k))
+    }
+
+    /// The `k`th of [`pairs`](Self::pairs).
+    pub fn pair(&self, k: usize) -> (usize, usize, usize) {
+        let (row, column) = split_index(self.index[k]);
+        (self.rows.start + row, self.columns.start + column, self.entries.start + k)
     }
 
     /// The tile in consecutive parts of at most `len` entries.
@@ -154,6 +168,6 @@ fn tile_number(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-fn span(group: usize, cuts: Cuts, items: usize) -> Range<usize> {
-    group << cuts.group_bits..items.min((group + 1) << cuts.group_bits)
+fn span(group: usize, group_bits: u32, items: usize) -> Range<usize> {
+    group << group_bits..items.min((group + 1) << group_bits)
 }

@@ -2,6 +2,9 @@
 //!
 //! Two tiles may run at once if they share no group. Each group takes its tiles in one fixed order, so an item's sum
 //! has the same bits at any thread count, and no thread needs a private copy of the result.
+//!
+//! A few threads take large blocks of tiles, which keeps a group in one core's cache. Many threads take smaller blocks
+//! or single tiles, of which more can run at once. Each group's order is the same in every case.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,13 +13,34 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+/// The most groups on a side of the smallest block, whose tiles go column by column.
+const SMALLEST_BLOCK: usize = 5;
+
+/// Blocks are small enough if they can keep the threads busy for this share of the time.
+const BUSY: f64 = 0.94;
+
 pub(super) struct Schedule {
+    /// In an order that one thread can follow.
+    tiles: Vec<Place>,
+    /// From the largest blocks down to single tiles.
+    plans: Vec<Plan>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    row: usize,
+    column: usize,
+    entries: usize,
+}
+
+struct Plan {
     steps: Vec<Step>,
+    /// All entries, over those on the longest chain of steps that wait for each other.
+    parallelism: f64,
 }
 
 struct Step {
-    /// The groups of the tile's rows and of its columns.
-    groups: (usize, usize),
+    tiles: Range<usize>,
     /// How many steps this one waits for, and those that wait for it.
     waits_for: u8,
     next: [Option<usize>; 2],
@@ -30,56 +54,92 @@ struct Progress {
 }
 
 impl Schedule {
-    /// For those tiles in a lower triangle of `groups` that are `wanted`.
-    pub fn new(groups: usize, wanted: impl Fn(usize, usize) -> bool) -> Self {
-        let (mut steps, mut latest) = (Vec::<Step>::new(), vec![None; groups]);
-        triangle(0..groups, &mut |row, column| {
-            if !wanted(row, column) {
-                return;
+    /// For those tiles in a lower triangle of `groups` that have `entries`.
+    pub fn new(groups: usize, entries: impl Fn(usize, usize) -> usize) -> Self {
+        let blocks = groups.div_ceil(SMALLEST_BLOCK).max(4).next_power_of_two();
+        let span = |block: usize| (block * groups).div_ceil(blocks)..((block + 1) * groups).div_ceil(blocks);
+        let mut tiles = Vec::new();
+        triangle(0..blocks, &mut |row_block, column_block| {
+            for column in span(column_block) {
+                let rows = span(row_block).filter(|&row| row >= column);
+                let places = rows.map(|row| Place { row, column, entries: entries(row, column) });
+                tiles.extend(places.filter(|place| place.entries > 0));
             }
-            let (number, mut waits_for) = (steps.len(), 0);
-            for (side, group) in [row, column].into_iter().enumerate().take(1 + usize::from(row != column)) {
-                if let Some((before, its_side)) = latest[group].replace((number, side)) {
+        });
+        let sides = (2..=blocks.ilog2()).map(|bits| 1 << bits).chain([groups]);
+        let plans = sides.map(|side| Plan::new(&tiles, side, |group| group * side / groups)).collect();
+        Self { tiles, plans }
+    }
+
+    /// How many threads the tiles can keep busy.
+    pub fn parallelism(&self) -> f64 {
+        self.plans[self.plans.len() - 1].parallelism
+    }
+
+    /// Calls `work(row group, column group)` for every tile, on up to `threads` threads.
+    pub fn run(&self, threads: usize, work: impl Fn(usize, usize) + Sync) {
+        let run = |tiles: Range<usize>| self.tiles[tiles].iter().for_each(|place| work(place.row, place.column));
+        if threads < 2 {
+            return run(0..self.tiles.len());
+        }
+        let (finest, coarser) = self.plans.split_last().expect("there is a plan of single tiles");
+        let wanted = BUSY * finest.parallelism.min(threads as f64);
+        let steps = &coarser.iter().find(|plan| plan.parallelism >= wanted).unwrap_or(finest).steps;
+        let waits_for: Vec<u8> = steps.iter().map(|step| step.waits_for).collect();
+        let ready = (0..waits_for.len()).filter(|&number| waits_for[number] == 0).map(Reverse).collect();
+        let progress = Mutex::new(Progress { unstarted: waits_for.len(), waits_for, ready });
+        (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
+            while let Some(number) = start_next(&progress) {
+                let _running = Running { step: &steps[number], progress: &progress };
+                run(steps[number].tiles.clone());
+            }
+        });
+    }
+}
+
+impl Plan {
+    /// Tiles that follow each other between the same two `block`s are one step, which waits for the last steps
+    /// that used those blocks.
+    fn new(tiles: &[Place], blocks: usize, block: impl Fn(usize) -> usize) -> Self {
+        let blocks_of = |place: &Place| [block(place.row), block(place.column)];
+        let mut steps: Vec<Step> = Vec::new();
+        let mut latest = vec![None; blocks];
+        // The entries on the longest chain up to each block's latest step.
+        let mut chains = vec![0; blocks];
+        for places in tiles.chunk_by(|a, b| blocks_of(a) == blocks_of(b)) {
+            let [row, column] = blocks_of(&places[0]);
+            let number = steps.len();
+            let mut waits_for = 0;
+            for (side, block) in [row, column].into_iter().enumerate().take(1 + usize::from(row != column)) {
+                if let Some((before, its_side)) = latest[block].replace((number, side)) {
                     let before: &mut Step = &mut steps[before];
                     before.next[its_side] = Some(number);
                     waits_for += 1;
                 }
             }
-            steps.push(Step { groups: (row, column), waits_for, next: [None; 2] });
-        });
-        Self { steps }
-    }
-
-    /// Calls `work(row group, column group)` for every tile, on up to `threads` threads.
-    pub fn run(&self, threads: usize, work: impl Fn(usize, usize) + Sync) {
-        if threads < 2 {
-            return self.steps.iter().for_each(|step| work(step.groups.0, step.groups.1));
+            chains[row] = chains[row].max(chains[column]) + places.iter().map(|place| place.entries).sum::<usize>();
+            chains[column] = chains[row];
+            let first = steps.last().map_or(0, |step| step.tiles.end);
+            steps.push(Step { tiles: first..first + places.len(), waits_for, next: [None; 2] });
         }
-        let waits_for: Vec<u8> = self.steps.iter().map(|step| step.waits_for).collect();
-        let ready = (0..waits_for.len()).filter(|&number| waits_for[number] == 0).map(Reverse).collect();
-        let progress = Mutex::new(Progress { unstarted: waits_for.len(), waits_for, ready });
-        (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
-            while let Some(step) = self.start_next(&progress) {
-                let _running = Running { step, progress: &progress };
-                work(step.groups.0, step.groups.1);
-            }
-        });
+        let entries: usize = tiles.iter().map(|place| place.entries).sum();
+        Self { steps, parallelism: entries as f64 / chains.into_iter().fold(1, usize::max) as f64 }
     }
+}
 
-    /// Waits only for steps that other threads are running. Going to sleep would take longer than they do.
-    fn start_next(&self, progress: &Mutex<Progress>) -> Option<&Step> {
-        loop {
-            let mut progress = lock(progress);
-            if let Some(Reverse(number)) = progress.ready.pop() {
-                progress.unstarted -= 1;
-                return Some(&self.steps[number]);
-            }
-            if progress.unstarted == 0 {
-                return None;
-            }
-            drop(progress);
-            std::thread::yield_now();
+/// Waits only for steps that other threads are running. Going to sleep would take longer than they do.
+fn start_next(progress: &Mutex<Progress>) -> Option<usize> {
+    loop {
+        let mut progress = lock(progress);
+        if let Some(Reverse(number)) = progress.ready.pop() {
+            progress.unstarted -= 1;
+            return Some(number);
         }
+        if progress.unstarted == 0 {
+            return None;
+        }
+        drop(progress);
+        std::thread::yield_now();
     }
 }
 
@@ -105,25 +165,25 @@ pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Two smaller triangles, which share no group, and the rectangle between them.
-fn triangle(groups: Range<usize>, visit: &mut impl FnMut(usize, usize)) {
-    if groups.len() < 2 {
-        return groups.for_each(|group| visit(group, group));
+/// Two smaller triangles, which share no group, and the square between them. The side is a power of 2.
+fn triangle(blocks: Range<usize>, visit: &mut impl FnMut(usize, usize)) {
+    if blocks.len() < 2 {
+        return visit(blocks.start, blocks.start);
     }
-    let [low, high] = halves(groups);
+    let [low, high] = halves(blocks);
     triangle(low.clone(), visit);
     triangle(high.clone(), visit);
-    rectangle(high, low, visit);
+    square(high, low, visit);
 }
 
 /// Twice two quarters that share no group. Recursion keeps the groups in use few enough for the cache.
-fn rectangle(rows: Range<usize>, columns: Range<usize>, visit: &mut impl FnMut(usize, usize)) {
-    if rows.len().min(columns.len()) < 2 {
-        return rows.for_each(|row| columns.clone().for_each(|column| visit(row, column)));
+fn square(rows: Range<usize>, columns: Range<usize>, visit: &mut impl FnMut(usize, usize)) {
+    if rows.len() < 2 {
+        return visit(rows.start, columns.start);
     }
     let (rows, columns) = (halves(rows), halves(columns));
     for (down, across) in [(0, 0), (1, 1), (0, 1), (1, 0)] {
-        rectangle(rows[down].clone(), columns[across].clone(), visit);
+        square(rows[down].clone(), columns[across].clone(), visit);
     }
 }
 
@@ -142,8 +202,8 @@ mod tests {
     #[test]
     fn each_group_meets_each_wanted_group_once_and_in_one_order() {
         let (pool, wanted) = (pool(), |a: usize, b: usize| (a * b + a + b) % 5 != 3);
-        for groups in 0..24 {
-            let [alone, shared] = [1, 5].map(|threads| {
+        for groups in (1..24).chain([30, 41]) {
+            let [alone, in_blocks, shared] = [1, 2, 5].map(|threads| {
                 let met: Vec<_> = (0..groups).map(|_| Mutex::new(Vec::new())).collect();
                 let note = |row: usize, column: usize| {
                     let mut held = met[row].try_lock().expect("no other tile has this group");
@@ -153,10 +213,10 @@ mod tests {
                         met[column].try_lock().expect("no other tile has this group").push(row);
                     }
                 };
-                pool.install(|| Schedule::new(groups, wanted).run(threads, note));
+                pool.install(|| Schedule::new(groups, |a, b| wanted(a, b).into()).run(threads, note));
                 met.into_iter().map(|met| met.into_inner().unwrap()).collect::<Vec<_>>()
             });
-            assert_eq!(alone, shared);
+            assert!(alone == shared && alone == in_blocks);
             for (group, mut met) in alone.into_iter().enumerate() {
                 met.sort_unstable();
                 assert!(met.into_iter().eq((0..groups).filter(|&other| wanted(group, other))));
@@ -165,8 +225,15 @@ mod tests {
     }
 
     #[test]
+    fn a_full_triangle_can_keep_nearly_half_as_many_threads_busy_as_it_has_groups() {
+        // Each group must take its tiles one by one, so half the groups is the limit.
+        let parallelism = Schedule::new(74, |a, b| if a == b { 1 } else { 2 }).parallelism();
+        assert!((32.0..=37.5).contains(&parallelism), "{parallelism}");
+    }
+
+    #[test]
     #[should_panic(expected = "a bug in one tile")]
     fn a_panic_leaves_no_thread_waiting() {
-        pool().install(|| Schedule::new(12, |_, _| true).run(5, |a, b| assert!((a, b) != (1, 0), "a bug in one tile")));
+        pool().install(|| Schedule::new(12, |_, _| 1).run(5, |a, b| assert!((a, b) != (1, 0), "a bug in one tile")));
     }
 }

@@ -3,6 +3,9 @@
 /// Up to this length that beats radix passes.
 pub(super) const SHORT_ROW: usize = 128;
 
+/// Below this length the standard sort is as fast.
+const SORTED_BY_NETWORK: usize = 12;
+
 /// For each of the first `len` keys, how many of them are smaller.
 pub(super) fn count_smaller(keys: &[i32; SHORT_ROW], len: usize, counts: &mut [i32; SHORT_ROW]) {
     #[cfg(target_arch = "x86_64")]
@@ -40,6 +43,21 @@ fn count_avx2(keys: &[i32; SHORT_ROW], len: usize, counts: &mut [i32; SHORT_ROW]
 pub(super) fn move_to<T: Copy>(row: &mut [T], places: &[i32], moved: &mut [T; SHORT_ROW]) {
     row.iter().zip(places).for_each(|(&value, &place)| moved[place as usize % SHORT_ROW] = value);
     row.copy_from_slice(&moved[..row.len()]);
+}
+
+/// Sorts `keys`, fastest if they are few and distinct.
+pub(crate) fn sort_distinct(keys: &mut [i32]) {
+    let len = keys.len();
+    if (SORTED_BY_NETWORK..=SHORT_ROW).contains(&len) {
+        let [mut padded, mut places, mut moved] = [[0; SHORT_ROW]; 3];
+        padded[..len].copy_from_slice(keys);
+        count_smaller(&padded, len, &mut places);
+        // Equal keys get one place, and leave the sum short.
+        if places[..len].iter().sum::<i32>() as usize == len * (len - 1) / 2 {
+            return move_to(keys, &places, &mut moved);
+        }
+    }
+    keys.sort_unstable();
 }
 
 #[cfg(test)]

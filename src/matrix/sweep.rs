@@ -63,14 +63,21 @@ impl Pattern {
         comm.reduce_scatter(sums).into_iter().map(|[sum, error]| sum + error).collect()
     }
 
-    /// Like [`sweep`](Self::sweep), and hands `work` the tile's part of `per_entry`.
+    /// Like [`sweep`](Self::sweep), and hands `work` the tile's part of `per_entry`, unless that is empty.
+    /// Returns the sum of what `work` returns.
     pub fn sweep_into<S: Send>(
         &self,
         states: &mut [S],
         mut per_entry: &mut [f64],
-        work: impl Fn(&Tile, Endpoints<S>, &mut [f64]) + Sync,
-    ) {
-        let parts: Vec<_> = self.tiles().map(|tile| Mutex::new(take_front(&mut per_entry, tile.index.len()))).collect();
-        self.sweep(states, |tile, endpoints| work(tile, endpoints, &mut lock(&parts[tile.number])));
+        work: impl Fn(&Tile, Endpoints<S>, &mut [f64]) -> f64 + Sync,
+    ) -> f64 {
+        let has_values = !per_entry.is_empty();
+        let part = |tile: Tile| take_front(&mut per_entry, if has_values { tile.index.len() } else { 0 });
+        let parts: Vec<_> = self.tiles().map(part).map(|part| Mutex::new((part, 0.0))).collect();
+        self.sweep(states, |tile, endpoints| {
+            let (part, sum) = &mut *lock(&parts[tile.number]);
+            *sum = work(tile, endpoints, part);
+        });
+        parts.iter().map(|part| lock(part).1).sum()
     }
 }

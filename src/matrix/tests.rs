@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::cuts::Cuts;
 use super::*;
 use crate::parallel::CounterRng;
 
@@ -79,9 +78,9 @@ fn totals_cover_every_comparison_merged_or_not() {
     }
 }
 
-fn cut(rows: &Rows, group_bits: u32, band_bits: u32) -> (Pattern, Vec<f64>) {
+fn cut(rows: &Rows, group_bits: u32) -> (Pattern, Vec<f64>) {
     let Entries { starts, columns, mut margin, .. } = Entries::new(rows, Repeats::Keep);
-    (Pattern::with_cuts(&starts, columns, vec![&mut margin], Cuts { group_bits, band_bits }), margin)
+    (Pattern::with_groups(&starts, columns, vec![&mut margin], group_bits), margin)
 }
 
 fn multiply(pattern: &Pattern, values: Values, x: &[f64]) -> Vec<f64> {
@@ -102,8 +101,8 @@ fn every_cut_multiplies_like_a_plain_loop() {
             ones[a] += count * x[b];
         }
         let small = items.ilog2().saturating_sub(4);
-        for (group_bits, band_bits) in [(small, small), (15.min(small + 2), small), (15, 15), (15, 10)] {
-            let (pattern, margin) = cut(&rows, group_bits, band_bits);
+        for group_bits in [small, 15.min(small + 2), 15, 12] {
+            let (pattern, margin) = cut(&rows, group_bits);
             assert_eq!(multiply(&pattern, Values::Antisymmetric(&margin), &x), antisymmetric);
             assert_eq!(multiply(&pattern, Values::Symmetric(&margin), &x), symmetric);
             assert_eq!(multiply(&pattern, Values::Ones, &x), ones);
@@ -112,6 +111,7 @@ fn every_cut_multiplies_like_a_plain_loop() {
             pattern.sweep_into(&mut vec![(); items], &mut numbers, |tile, _, numbers| {
                 let entries = tile.batches(7).flat_map(|batch| batch.pairs()).map(|(_, _, entry)| entry as f64);
                 numbers.iter_mut().zip(entries).for_each(|(number, entry)| *number = entry);
+                0.0
             });
             assert!(numbers.into_iter().eq((0..len).map(|entry| entry as f64)));
         }

@@ -96,6 +96,14 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold(lanes.iter().sum(), |sum, (a, b)| sum + a * b)
 }
 
+/// The sum on one thread, in independent lanes so that it vectorizes.
+pub(crate) fn total(values: &[f64]) -> f64 {
+    let (groups, rest) = values.as_chunks::<LANES>();
+    let add = |lanes: [f64; LANES], group: &[f64; LANES]| std::array::from_fn(|lane| lanes[lane] + group[lane]);
+    let lanes = with_wide_vectors(|| groups.iter().fold([0.0; LANES], add));
+    lanes.iter().chain(rest).sum()
+}
+
 /// `y += factor * x` on one thread.
 pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     with_wide_vectors(|| y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x));

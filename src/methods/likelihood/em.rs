@@ -7,7 +7,7 @@ use super::least_squares::Pilot;
 use super::loss::LossTerms;
 use super::mixture::{Mixture, Range, gaussian_log_density};
 use super::newton::Newton;
-use super::{prior, relocate};
+use super::{outliers, prior, relocate};
 use crate::Result;
 use crate::methods::Problem;
 use crate::methods::statistics::SufficientStatistics;
@@ -36,6 +36,13 @@ const EVIDENT_NARROWING: f64 = 0.5;
 /// From this share of good margins, the rounds go on only if there is evidence of outliers.
 const NEARLY_ALL: f64 = 0.97;
 
+/// A head start rests on this many entries. It is tried on graphs this large, with weights this even, and taken
+/// with this many good margins an item.
+const SAMPLE: usize = 4000;
+const SAMPLE_FROM: f64 = 1e5;
+const EVEN_WEIGHTS: f64 = 10.0;
+const PLENTY: f64 = 8.0;
+
 /// The relative change at which the prior has settled.
 const SETTLED_PRIOR: f64 = 0.02;
 
@@ -51,6 +58,11 @@ pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mix
     // The rounds converge linearly, and long after the scores have stopped moving by any share of their error.
     let tol = problem.options.tol.sqrt();
     let mut mixture = range.mixture(0.5, variance);
+    if let Some(found) = choice.prior.is_none().then(|| head_start(newton)).flatten() {
+        vector::map_in_place(&mut newton.scores, |_, score| found.slope * score);
+        newton.effects[..problem.fitted_effects()].iter_mut().for_each(|effect| *effect *= found.slope);
+        mixture = range.mixture(found.mixture.good, found.mixture.noise.powi(2));
+    }
     let mut change = 1.0;
     let mut has_narrowed = false;
     let mut has_evidence = false;
@@ -74,8 +86,8 @@ pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mix
         let last = mixture;
         let last_prior = newton.prior;
         if round < FREE_ROUNDS {
-            let good = newton.total(|terms| terms.curvature) / statistics.weight;
-            let misfit = newton.total(|terms| terms.misfit) - newton.dot(&descent, &step);
+            let good = newton.total_curvature() / statistics.weight;
+            let misfit = newton.misfit - newton.dot(&descent, &step);
             // The step is rough, so the residuals shrink by no more than its accuracy.
             let least = (LEAST_VARIANCE * size * size / items).max((STEP_ACCURACY * last.noise).powi(2));
             let good_variance = statistics.variance(misfit, good).unwrap_or(0.0).max(least);
@@ -103,11 +115,34 @@ pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mix
         }
         let prior_change = (newton.prior.ridge - last_prior.ridge).abs();
         let prior_has_settled = prior_change <= SETTLED_PRIOR * newton.prior.ridge + tol * statistics.weight / items;
-        if change <= tol && mixture.is_near(last) && prior_has_settled {
+        // Noise below the tolerance need not be measured further.
+        let is_noiseless = mixture.noise <= tol * size / items.sqrt() && mixture.has_share_of(last);
+        if change <= tol && (is_noiseless || (mixture.is_near(last) && prior_has_settled)) {
             return Ok((mixture, newton.record(true, change)));
         }
     }
     Ok((mixture, newton.record(false, change.max(tol))))
+}
+
+/// Where least squares has many good margins an item, a sample tells how far outliers shrank its scores, and spares
+/// the rounds that would find that out.
+fn head_start(newton: &Newton) -> Option<outliers::Outliers> {
+    let Problem { graph, comm, .. } = *newton.problem;
+    if comm.total([graph.margin.len() as f64])[0] < SAMPLE_FROM || newton.weight_ratio() > EVEN_WEIGHTS {
+        return None;
+    }
+    let scores = &*comm.gather(&newton.scores);
+    let stride = (graph.margin.len() / SAMPLE).max(1);
+    let mut margins = Vec::new();
+    let mut gaps = Vec::new();
+    for tile in graph.pattern.tiles() {
+        let skipped = tile.entries.start.next_multiple_of(stride) - tile.entries.start;
+        for (a, b, entry) in (skipped..tile.entries.len()).step_by(stride).map(|k| tile.pair(k)) {
+            margins.push(graph.margin[entry]);
+            gaps.push(graph.gap(scores, &newton.effects, (a, b, entry)));
+        }
+    }
+    outliers::among(&margins, &gaps, comm).filter(|found| good_an_item(newton.problem, found.mixture) >= PLENTY)
 }
 
 /// Whether the noise is clearly less than that of least squares, which has this `variance`.

@@ -1,12 +1,13 @@
 //! Least squares: minimize sum w (y - x_a + x_b)^2, plus the prior.
 
-use super::loss::LossTerms;
+use super::loss::{ItemTerms, LossTerms};
 use super::newton::{Accuracy, Newton};
 use super::prior::{self, Choice, Scale};
 use crate::Result;
 use crate::diagnostics::Setting;
 use crate::methods::statistics::SufficientStatistics;
 use crate::methods::{Method, Problem, Reads, Solution, Spec, Units};
+use crate::parallel::vector;
 use crate::solver::Convergence;
 use crate::solver::laplacian::Prior;
 
@@ -41,12 +42,17 @@ pub(crate) struct Pilot<'a> {
 }
 
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
-    Pilot::new(problem, 0)?.finish(Method::LeastSquares)
+    Pilot::start(problem, 0, true)?.finish(Method::LeastSquares)
 }
 
 impl<'a> Pilot<'a> {
     /// `spent` products have gone on earlier stages.
     pub fn new(problem: &'a Problem<'a>, spent: usize) -> Result<Self> {
+        Self::start(problem, spent, false)
+    }
+
+    /// If it `will_finish` with a prior that is known already, a rough solve first would be wasted.
+    fn start(problem: &'a Problem<'a>, spent: usize, will_finish: bool) -> Result<Self> {
         let statistics = SufficientStatistics::new(problem);
         let given = problem.options.prior.map(Prior::ridge);
         let is_estimated = given.is_none() && statistics.spare() > 0.0;
@@ -56,8 +62,12 @@ impl<'a> Pilot<'a> {
         };
         let known = given.or(choice.prior);
         let mut newton = start(problem, known.unwrap_or_default(), spent + choice.products);
-        approach(&mut newton)?;
-        let misfit = |newton: &Newton| newton.total(|terms| terms.misfit) + statistics.scatter;
+        if will_finish && known.is_some() {
+            minimize(&mut newton)?;
+        } else {
+            approach(&mut newton)?;
+        }
+        let misfit = |newton: &Newton| newton.misfit + statistics.scatter;
         if misfit(&newton) < DOUBTFUL_MISFIT * statistics.squares {
             minimize(&mut newton)?;
         }
@@ -142,9 +152,10 @@ fn choose_prior(problem: &Problem, spent: usize) -> Result<Choice> {
 pub(super) fn start<'a>(problem: &'a Problem<'a>, prior: Prior, products: usize) -> Newton<'a> {
     let mut newton = Newton::new(problem, prior, products);
     // There the terms are the graph's totals, which cost no product.
-    for (terms, totals) in newton.item_terms.iter_mut().zip(&problem.graph.totals) {
-        *terms = LossTerms { curvature: totals.weight, descent: totals.net, misfit: totals.squares };
-    }
+    let totals = &problem.graph.totals;
+    let at_zero = |i: usize, _| ItemTerms { curvature: totals[i].weight, descent: totals[i].net };
+    vector::map_in_place(&mut newton.item_terms, at_zero);
+    [newton.misfit] = problem.comm.sum_over(totals.len(), |i| [totals[i].squares / 2.0]);
     if !problem.graph.covariates.is_empty() {
         newton.linearize(loss);
     }
@@ -155,8 +166,14 @@ pub(super) fn start<'a>(problem: &'a Problem<'a>, prior: Prior, products: usize)
 pub(super) fn approach(newton: &mut Newton) -> Result<()> {
     let step = newton.step(&newton.descent(), Accuracy::Objective(PILOT_TOL))?;
     newton.advance(&step, 1.0);
-    newton.linearize(loss);
+    linearize(newton);
     Ok(())
+}
+
+fn linearize(newton: &mut Newton) {
+    if !newton.linearize_by_product() {
+        newton.linearize(loss);
+    }
 }
 
 /// One solve is enough unless rounding misled it, which the recomputed gradient shows.
@@ -174,7 +191,7 @@ fn minimize(newton: &mut Newton) -> Result<Convergence> {
         }
         let step = newton.step(&descent, Accuracy::Scores(STEP_MARGIN * tol / residual))?;
         newton.advance(&step, 1.0);
-        newton.linearize(loss);
+        linearize(newton);
         // The first residual is of a rough fit, and says little of what the next must be.
         last = if last.is_finite() { residual } else { f64::MAX };
     }

@@ -35,7 +35,11 @@ impl Mixture {
     }
 
     pub fn is_near(self, other: Self) -> bool {
-        (self.good - other.good).abs() <= SETTLED_SHARE && (self.noise / other.noise - 1.0).abs() <= SETTLED_NOISE
+        self.has_share_of(other) && (self.noise / other.noise - 1.0).abs() <= SETTLED_NOISE
+    }
+
+    pub fn has_share_of(self, other: Self) -> bool {
+        (self.good - other.good).abs() <= SETTLED_SHARE
     }
 
     /// The odds that a margin with this residual is good.

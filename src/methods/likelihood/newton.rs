@@ -4,12 +4,12 @@
 //! Around any scores, that is a Laplacian system whose weights are the losses' curvatures.
 
 use super::border::{Border, Evidence};
-use super::loss::{Loss, LossTerms};
+use super::loss::{ItemTerms, Loss, LossTerms};
 use super::posterior;
-use crate::matrix::Graph;
+use crate::matrix::{Endpoints, Graph, Product, Tile, Values};
 use crate::methods::{Effects, Method, Problem, Solution};
 use crate::parallel::{pages, vector};
-use crate::solver::laplacian::{Laplacian, Norm, Prior, Reusable, Roughness, System};
+use crate::solver::laplacian::{Laplacian, Norm, Preconditioner, Prior, Roughness, System};
 use crate::solver::{Convergence, Limits, StopReason};
 use crate::{Error, Result};
 
@@ -21,6 +21,9 @@ const HARMLESS_RATIO: f64 = 10.0;
 
 /// Scores below this share of the margins are measured against the margins, whose rounding error they are made of.
 const NEGLIGIBLE_SCORES: f64 = 1e-5;
+
+/// Below this tolerance, or this share of misfit, sums over whole items have lost too many digits.
+const ROUNDING_MATTERS: f64 = 1e-9;
 
 /// A vector over the scores and the fitted effects: a gradient or a step.
 #[derive(Clone)]
@@ -48,7 +51,9 @@ pub(super) struct Newton<'a> {
     /// The products ran out in the middle of a step.
     pub is_starved: bool,
     /// Each item's losses, added up.
-    pub item_terms: Vec<LossTerms>,
+    pub item_terms: Vec<ItemTerms>,
+    /// The sum over all comparisons, as of the last linearization.
+    pub misfit: f64,
     /// Empty unless effects are fitted.
     pub border: Border,
     pub evidence: Option<Evidence>,
@@ -62,7 +67,7 @@ pub(super) struct Newton<'a> {
     roughness: Vec<f64>,
     /// The lightest entry and the heaviest.
     weights: (f64, f64),
-    reusable: Reusable,
+    preconditioner: Preconditioner,
 }
 
 impl<'a> Newton<'a> {
@@ -81,6 +86,7 @@ impl<'a> Newton<'a> {
             products,
             is_starved: false,
             item_terms: pages::zeroed(graph.len()),
+            misfit: 0.0,
             border: Border::default(),
             evidence: None,
             eliminates_scores: false,
@@ -88,7 +94,7 @@ impl<'a> Newton<'a> {
             curvature: None,
             roughness: pages::zeroed(graph.len()),
             weights: graph.weight_range(problem.comm),
-            reusable: Reusable::default(),
+            preconditioner: Preconditioner::default(),
         };
         newton.eliminates_scores = newton.is_stiff();
         newton
@@ -126,22 +132,21 @@ impl<'a> Newton<'a> {
         let comm = self.problem.comm;
         let is_stiff = self.is_stiff();
         let loss = Loss { graph, scores: &comm.gather(&self.scores), effects: &self.effects, loss };
-        self.item_terms.resize(graph.items(), LossTerms::default());
-        vector::map_in_place(&mut self.item_terms, |_, _| LossTerms::default());
+        self.item_terms.resize(graph.items(), ItemTerms::default());
+        vector::map_in_place(&mut self.item_terms, |_, _| ItemTerms::default());
+        let curvatures = self.curvature.as_deref_mut().unwrap_or_default();
         if self.problem.fitted_effects() > 0 {
-            self.border = loss.with_border(&mut self.item_terms, self.curvature.as_deref_mut());
+            (self.border, self.misfit) = loss.with_border(&mut self.item_terms, curvatures);
             self.evidence.iter_mut().for_each(|evidence| evidence.made_with = None);
         } else {
             let sums = bytemuck::cast_slice_mut(&mut self.item_terms);
-            match &mut self.curvature {
-                Some(all) => graph.pattern.sweep_into(sums, all, |tile, sums, noted| loss.add_terms(tile, sums, noted)),
-                None => graph.pattern.sweep(sums, |tile, sums| loss.add_terms(tile, sums, &mut [])),
-            }
+            let work = |tile: &Tile, sums: Endpoints<_>, noted: &mut [f64]| loss.add_terms(tile, sums, noted);
+            [self.misfit] = comm.total([graph.pattern.sweep_into(sums, curvatures, work)]);
         }
         self.item_terms = comm.reduce_scatter(std::mem::take(&mut self.item_terms));
         if is_stiff {
             let descents = graph.pattern.exact_net_sums(comm, |a, b, entry| loss.of_entry(a, b, entry).descent);
-            vector::map_in_place(&mut self.item_terms, |i, terms| LossTerms { descent: descents[i], ..terms });
+            vector::map_in_place(&mut self.item_terms, |i, terms| ItemTerms { descent: descents[i], ..terms });
         }
         if self.prior.local > 0.0 {
             Roughness::new(graph, comm).apply(&self.scores, &mut self.roughness, |_, rough, _| rough);
@@ -149,10 +154,38 @@ impl<'a> Newton<'a> {
         true
     }
 
+    /// Linearizes least squares by one plain product, which is cheaper than evaluating its loss, and less exact.
+    /// Returns false unless the problem is a plain one and that was exact enough.
+    pub fn linearize_by_product(&mut self) -> bool {
+        let Problem { graph, comm, options, .. } = *self.problem;
+        let is_plain = graph.covariates.is_empty() && self.prior.local == 0.0 && self.weight_ratio() <= HARMLESS_RATIO;
+        if !is_plain || options.tol < ROUNDING_MATTERS || self.preconditioner.is_factored() || !self.has_budget() {
+            return false;
+        }
+        self.products += 1;
+        let (scores, totals) = (&self.scores, &graph.totals);
+        let whole = &*comm.gather(scores);
+        let mut descent = pages::zeroed(scores.len());
+        let values = graph.weight.as_deref().map_or(Values::Ones, Values::Symmetric);
+        Product::new(&graph.pattern, values, comm).apply(
+            |item| whole[item],
+            &mut descent,
+            |i, opponents| totals[i].net - (totals[i].weight * scores[i] - opponents),
+        );
+        let [squares, explained] =
+            comm.sum_over(scores.len(), |i| [totals[i].squares / 2.0, scores[i] * (totals[i].net + descent[i])]);
+        self.misfit = squares - explained;
+        vector::map_in_place(&mut self.item_terms, |i, _| ItemTerms {
+            curvature: totals[i].weight,
+            descent: descent[i],
+        });
+        self.misfit > ROUNDING_MATTERS * squares
+    }
+
     /// The sum over all comparisons, each of which is in two items' terms.
-    pub fn total(&self, part: impl Fn(&LossTerms) -> f64 + Sync) -> f64 {
+    pub fn total_curvature(&self) -> f64 {
         let item_terms = &self.item_terms;
-        self.problem.comm.sum_over(item_terms.len(), |i| [part(&item_terms[i])])[0] / 2.0
+        self.problem.comm.sum_over(item_terms.len(), |i| [item_terms[i].curvature])[0] / 2.0
     }
 
     /// The gradient of the prior alone.
@@ -214,7 +247,7 @@ impl<'a> Newton<'a> {
 
     /// How many times the diagonal can understate an error: a group bound by heavy comparisons drifts as one.
     fn hidden_error(&self) -> f64 {
-        if self.is_stiff() || self.reusable.is_factored() {
+        if self.is_stiff() || self.preconditioner.is_factored() {
             1.0
         } else {
             (self.weight_ratio() / HARMLESS_RATIO).max(1.0)
@@ -278,7 +311,7 @@ impl<'a> Newton<'a> {
         let degree = vector::from_fn(item_terms.len(), |i| item_terms[i].curvature);
         let curvature = self.curvature.as_deref();
         let system = System { graph: self.graph, curvature, degree: &degree, prior: self.prior, is_stiff, low_rank };
-        work(&mut Laplacian::new(system, &mut self.reusable, self.problem.comm))
+        work(&mut Laplacian::new(system, &mut self.preconditioner, self.problem.comm))
     }
 
     pub fn advance(&mut self, step: &Direction, share: f64) {

@@ -4,11 +4,11 @@
 
 use crate::Result;
 use crate::parallel::pages;
-use crate::parallel::vector::{self, add_scaled};
+use crate::parallel::vector::{self, add_scaled, dot};
 use crate::solver::{Convergence, Limits, Operator, StopReason};
 
-/// A solve has stalled if a window of steps does not shrink the residual by this factor.
-const GAIN_PER_WINDOW: f64 = 1e-3;
+/// A slow solve goes on if it is this few steps from its end, since no other preconditioner would pay.
+const NEARLY_THERE: f64 = 12.0;
 
 /// How the error that is left is measured, from r = b - A x and z = M^-1 r.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,37 +19,86 @@ pub(crate) enum Norm {
     Scores,
 }
 
-/// Solves `A x = b`, starting from 0; `precondition(r, z)` solves `M z = r`.
-/// With a `stall_window`, it stops once that many steps gain too little.
-///
-/// The residual is the recurrence's. The caller checks its answer against the comparisons themselves.
-pub(crate) fn solve(
+/// The least progress that is not a stall.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The steps over which it is measured.
+    pub window: usize,
+    /// The factor by which a step must shrink the residual, on average.
+    pub rate: f64,
+}
+
+/// A solution in the making.
+pub(super) struct Iterate {
+    pub x: Vec<f64>,
+    /// b - A x.
+    pub r: Vec<f64>,
+    has_moved: bool,
+}
+
+impl Iterate {
+    pub fn at_zero(b: &[f64]) -> Self {
+        Self { x: pages::zeroed(b.len()), r: vector::from_fn(b.len(), |i| b[i]), has_moved: false }
+    }
+}
+
+/// What a step needs to know of r and z = M^-1 r: their sums, r . z and z . z.
+pub(super) type Sums = [f64; 4];
+
+pub(super) fn sums(r: &[f64], z: &[f64]) -> Sums {
+    [vector::total(r), vector::total(z), dot(r, z), dot(z, z)]
+}
+
+/// Solves `A x = b` in one process; `precondition(r, z)` solves `M z = r`.
+pub(crate) fn solve_from_zero(
     operator: &mut dyn Operator,
     precondition: &dyn Fn(&[f64], &mut [f64]),
     b: &[f64],
     norm: Norm,
     limits: Limits,
-    stall_window: Option<usize>,
 ) -> Result<(Vec<f64>, Convergence)> {
-    let len = b.len();
-    // `work` holds z, and then A p.
-    let [mut x, mut r, mut p, mut work] = [(); 4].map(|()| pages::zeroed(len));
-    r.copy_from_slice(b);
-    let mut products = 0;
-    let mut first_error = None;
-    let mut residual;
-    let mut residual_before_window = 1.0;
-    let mut last_rho = f64::INFINITY;
-    let stop = loop {
-        // z = M^-1 r, less its mean; rho = r . z
-        precondition(&r, &mut work);
-        let [z_sum] = operator.comm().sum_over(len, |i| [work[i]]);
-        let z_mean = z_sum / operator.order() as f64;
-        let [rho, z_squared] =
-            operator.comm().sum_over(len, |i| [r[i] * (work[i] - z_mean), (work[i] - z_mean).powi(2)]);
+    let with_sums = |r: &[f64], z: &mut [f64]| {
+        precondition(r, z);
+        vector::sum_blocks(r.len(), |range| sums(&r[range.clone()], &z[range]))
+    };
+    let mut iterate = Iterate::at_zero(b);
+    let record = solve(operator, &with_sums, b, &mut iterate, norm, limits, None)?;
+    Ok((iterate.x, record))
+}
 
-        let error = if norm == Norm::Energy { rho.abs().sqrt() } else { z_squared.sqrt() };
-        residual = error * vector::inverse_or_zero(*first_error.get_or_insert(error));
+/// Solves `A x = b`, going on from `iterate`; `precondition(r, z)` solves `M z = r`.
+/// With a `pace`, it stops when it falls behind.
+///
+/// The residual is the recurrence's. The caller checks its answer against the comparisons themselves.
+pub(crate) fn solve(
+    operator: &mut dyn Operator,
+    precondition: &dyn Fn(&[f64], &mut [f64]) -> Sums,
+    b: &[f64],
+    iterate: &mut Iterate,
+    norm: Norm,
+    limits: Limits,
+    pace: Option<Pace>,
+) -> Result<Convergence> {
+    let Iterate { x, r, has_moved } = iterate;
+    let order = operator.order() as f64;
+    // z = M^-1 r, less its mean; rho = r . z
+    let measure = |r: &[f64], z: &mut [f64]| {
+        let [r_sum, z_sum, r_z, z_z] = precondition(r, z);
+        let z_mean = z_sum / order;
+        let rho = r_z - z_mean * r_sum;
+        let squared_error = if norm == Norm::Energy { rho } else { z_z - z_mean * z_sum };
+        (z_mean, rho, squared_error.abs().sqrt())
+    };
+    // `work` holds z, and then A p.
+    let [mut p, mut work] = [(); 2].map(|()| pages::zeroed(b.len()));
+    let mut first_error = has_moved.then(|| measure(b, &mut work).2);
+    let mut residuals = Vec::new();
+    let mut last_rho = f64::INFINITY;
+    let mut products = 0;
+    let stop = loop {
+        let (z_mean, rho, error) = measure(r, &mut work);
+        let residual = error * vector::inverse_or_zero(*first_error.get_or_insert(error));
+        residuals.push(residual);
         limits.report(residual)?;
         if limits.accepts(residual) {
             break StopReason::Converged;
@@ -57,17 +106,17 @@ pub(crate) fn solve(
         if products >= limits.max_products {
             break StopReason::OutOfProducts;
         }
-        if products > 0 && stall_window.is_some_and(|window| products % window == 0) {
-            if residual > GAIN_PER_WINDOW * residual_before_window {
-                break StopReason::Stalled;
-            }
-            residual_before_window = residual;
+        if pace.is_some_and(|pace| pace.is_missed(&residuals, limits.tol)) {
+            break StopReason::Stalled;
         }
 
         // p = z + beta p, with beta = rho / last rho
         let beta = rho / last_rho;
         last_rho = rho;
-        vector::map_in_place(&mut p, |i, p| work[i] - z_mean + beta * p);
+        vector::update([&mut p], |range, [p]| {
+            p.iter_mut().zip(&work[range]).for_each(|(p, z)| *p = z - z_mean + beta * *p);
+            []
+        });
 
         // alpha = rho / (p . A p)
         operator.apply(&p, &mut work);
@@ -78,11 +127,22 @@ pub(crate) fn solve(
         }
 
         // x += alpha p; r -= alpha A p
-        vector::update([&mut x, &mut r], |range, [x, r]| {
+        *has_moved = true;
+        vector::update([&mut *x, &mut *r], |range, [x, r]| {
             add_scaled(x, alpha, &p[range.clone()]);
             add_scaled(r, -alpha, &work[range]);
             []
         });
     };
-    Ok((x, Convergence::new(stop, residual, products)))
+    Ok(Convergence::new(stop, residuals[residuals.len() - 1], products))
+}
+
+impl Pace {
+    /// The first two steps take the easy part of any error, and do not count.
+    fn is_missed(self, residuals: &[f64], tol: f64) -> bool {
+        let [_, _, .., before] = residuals[..residuals.len().saturating_sub(self.window)] else { return false };
+        let residual = residuals[residuals.len() - 1];
+        let rate = libm::pow(residual / before, 1.0 / self.window as f64);
+        rate > self.rate && residual * libm::pow(rate, NEARLY_THERE) > tol
+    }
 }

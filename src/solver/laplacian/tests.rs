@@ -17,26 +17,65 @@ fn graph(items: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> 
     Graph::new(Matrix::new(&rows), &SingleProcess)
 }
 
-#[test]
-fn a_long_thin_laplacian_takes_few_products() {
-    let items = 20_000;
-    let band = graph(items, (0..items).flat_map(|a| (a + 1..items.min(a + 4)).map(move |b| (a, b, 1.0))));
-    let mut truth = vector::from_fn(items, |i| CounterRng::new(5).normal(i as u64));
-    (&SingleProcess as &dyn Communicator).centre(&mut truth);
-    for prior in [0.0, 1e-6] {
-        let mut rhs = vec![0.0; items];
-        for (a, b, _) in band.pattern.pairs() {
-            (rhs[a], rhs[b]) = (rhs[a] + (truth[a] - truth[b]), rhs[b] + (truth[b] - truth[a]));
+/// Solves for the right-hand side that `truth` gives, and returns the products and whether it took a factor.
+fn products_to_recover(graph: &Graph, mut truth: Vec<f64>, prior: Prior) -> (usize, bool) {
+    let comm: &dyn Communicator = &SingleProcess;
+    comm.centre(&mut truth);
+    let degree: Vec<f64> = graph.totals.iter().map(|sums| sums.weight).collect();
+    let laplacian_times = |x: &[f64]| {
+        let mut y = vec![0.0; x.len()];
+        for (a, b, entry) in graph.pattern.pairs() {
+            y[a] += graph.weight_of(entry) * (x[a] - x[b]);
+            y[b] += graph.weight_of(entry) * (x[b] - x[a]);
         }
-        add_scaled(&mut rhs, prior, &truth);
-        let degree: Vec<f64> = band.totals.iter().map(|sums| sums.weight).collect();
-        let prior = Prior::ridge(prior);
-        let system = System { graph: &band, curvature: None, degree: &degree, prior, is_stiff: false, low_rank: &[] };
-        let mut kept = Reusable::default();
-        let mut laplacian = Laplacian::new(system, &mut kept, &SingleProcess);
-        let limits = Limits { tol: 1e-13, max_products: 300, patience: None, progress: &Progress::default() };
-        let (x, record) = laplacian.solve(&SingleProcess, rhs, Norm::Energy, limits).unwrap();
-        assert!(record.converged && kept.is_factored(), "{record:?}");
-        assert!(x.iter().zip(&truth).all(|(x, truth)| (x - truth).abs() < 1e-6));
+        y
+    };
+    let mut rhs = laplacian_times(&truth);
+    let over_squared_degree = vector::from_fn(rhs.len(), |i| rhs[i] / degree[i].powi(2));
+    add_scaled(&mut rhs, prior.local, &laplacian_times(&over_squared_degree));
+    add_scaled(&mut rhs, prior.ridge, &truth);
+
+    let system = System { graph, curvature: None, degree: &degree, prior, is_stiff: false, low_rank: &[] };
+    let mut preconditioner = Preconditioner::default();
+    let limits = Limits { tol: 1e-12, max_products: 1000, patience: None, progress: &Progress::default() };
+    let (x, record) = Laplacian::new(system, &mut preconditioner, comm).solve(comm, rhs, Norm::Energy, limits).unwrap();
+    assert!(record.converged && x.iter().zip(&truth).all(|(x, truth)| (x - truth).abs() < 1e-6), "{record:?}");
+    (record.products, preconditioner.is_factored())
+}
+
+fn random(len: usize) -> Vec<f64> {
+    vector::from_fn(len, |i| CounterRng::new(5).normal(i as u64))
+}
+
+#[test]
+fn bands_and_grids_take_few_products_and_no_factor() {
+    let items = 22_500;
+    let steps = |steps: [usize; 3]| (0..items).flat_map(move |a| steps.map(|step| (a, a + step, 1.0)));
+    for steps in [steps([1, 2, 3]), steps([1, 150, 151])] {
+        let graph = graph(items, steps.filter(|&(_, b, _)| b < items));
+        for ridge in [0.0, 1e-6] {
+            let (products, is_factored) = products_to_recover(&graph, random(items), Prior::ridge(ridge));
+            assert!(products <= 100 && !is_factored, "{products}");
+        }
     }
+}
+
+#[test]
+fn a_ladder_takes_hardly_more_products_than_a_uniform_graph() {
+    let items = 5000;
+    let rng = CounterRng::new(1);
+    let pair = |k: usize| (k % items, k % items + 1 + rng.bits(k as u64) as usize % 400, 1.0);
+    let ladder = graph(items, (0..12 * items).map(pair).filter(|&(_, b, _)| b < items));
+    let truth = vector::from_fn(items, |i| i as f64 / items as f64);
+    for (local, most) in [(0.0, 40), (100.0, 150)] {
+        let (products, is_factored) = products_to_recover(&ladder, truth.clone(), Prior { ridge: 1e-4, local });
+        assert!(products <= most && !is_factored, "{products}");
+    }
+}
+
+#[test]
+fn trees_and_small_graphs_are_solved_exactly_once_the_diagonal_stalls() {
+    let chain = |items: usize| graph(items, (1..items).map(|a| (a, a - 1, 1.0)));
+    assert!(products_to_recover(&chain(20_000), random(20_000), Prior::default()).0 <= 20);
+    assert!(products_to_recover(&chain(150), random(150), Prior { ridge: 1e-3, local: 50.0 }).0 <= 40);
 }

@@ -31,7 +31,7 @@ const FEW_MODES: f64 = 200.0;
 
 /// A mode with this many times the squares of noise is real, and may lose this share to the prior in any case.
 const CLEARLY_REAL: f64 = 4.0;
-const MILD_SHRINKAGE: f64 = 0.05;
+const MILD_SHRINKAGE: f64 = 0.03;
 
 /// Modes above this eigenvalue are the differences between an item and its opponents.
 const FAST: f64 = 0.6;
@@ -146,14 +146,15 @@ impl MarginalLikelihood {
         taken > self.data.iter().map(|node| node.weight * fitted(node).powi(2)).sum()
     }
 
-    /// Weakens an estimate until it shrinks the slowest mode no more than that mode's own evidence asks.
+    /// Weakens an estimate until it shrinks the slowest mode half as much as that mode's own evidence asks.
+    /// Only half, because a steady trend also has a part in faster modes, which are shrunk harder.
     pub fn sparing_the_trend(&self, estimate: Estimate) -> Estimate {
         let slowest = &self.data[0];
         let chi_squared = slowest.weight / (estimate.variance * slowest.value);
         if self.count_where(|_| true) > FEW_MODES || chi_squared < CLEARLY_REAL {
             return estimate;
         }
-        let allowed = slowest.value * MILD_SHRINKAGE.max(1.0 / (chi_squared - 1.0));
+        let allowed = slowest.value * MILD_SHRINKAGE.max(0.5 / (chi_squared - 1.0));
         self.evaluate(estimate.prior.times((allowed / precision(estimate.prior, slowest)).min(1.0)))
     }
 

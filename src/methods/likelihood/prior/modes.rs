@@ -7,7 +7,7 @@ use crate::matrix::{Product, Values};
 use crate::methods::Problem;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, CounterRng};
-use crate::solver::laplacian::{Laplacian, Node, Norm, Prior, Reusable, System, gauss_rule};
+use crate::solver::laplacian::{Laplacian, Node, Norm, Preconditioner, Prior, System, gauss_rule};
 use crate::solver::{Limits, Operator};
 
 /// A slow mode that stands out from the noise is a larger share of the data than this.
@@ -89,8 +89,12 @@ impl<'a> Modes<'a> {
         let system =
             System { graph, curvature: None, degree: &degree, prior: Prior::default(), is_stiff: false, low_rank: &[] };
         let limits = Limits { tol: DATA_TOL, ..self.limits.after(self.products) };
-        let (x, record) =
-            Laplacian::new(system, &mut Reusable::default(), comm).solve(comm, net.clone(), Norm::Energy, limits)?;
+        let (x, record) = Laplacian::new(system, &mut Preconditioner::default(), comm).solve(
+            comm,
+            net.clone(),
+            Norm::Energy,
+            limits,
+        )?;
         self.products += record.products;
         self.cut_short |= record.stop == crate::StopReason::OutOfProducts;
 

@@ -28,7 +28,7 @@ pub(crate) fn ridge_for_margins(newton: &Newton, variance: f64) -> f64 {
     let Newton { scores, item_terms: terms, .. } = newton;
     let comm = newton.problem.comm;
     let fitted_with = newton.prior.ridge;
-    let mean_curvature = 2.0 * newton.total(|terms| terms.curvature) / newton.graph.items() as f64;
+    let mean_curvature = 2.0 * newton.total_curvature() / newton.graph.items() as f64;
     let mut ridge = fitted_with;
     for _ in 0..MOST_ROUNDS {
         let [determined, squares] = comm.sum_over(scores.len(), |i| {
@@ -53,9 +53,11 @@ pub(crate) fn ridge_for_margins(newton: &Newton, variance: f64) -> f64 {
 pub(crate) fn ridge_for_wins(newton: &Newton) -> f64 {
     let Newton { scores, item_terms: terms, .. } = newton;
     let ridge = newton.prior.ridge;
+    // Items share the skew by their curvatures.
+    let skew = newton.misfit * inverse_or_zero(newton.total_curvature());
     let [determined, squares, lost] = newton.problem.comm.sum_over(scores.len(), |i| {
         let variance = 1.0 / (terms[i].curvature + ridge);
-        [terms[i].curvature * variance, scores[i] * scores[i], terms[i].misfit * variance * variance]
+        [terms[i].curvature * variance, scores[i] * scores[i], skew * terms[i].curvature * variance * variance]
     });
     // The mean of the scores is not fitted.
     let determined = (determined - 1.0).max(0.0);

@@ -1,0 +1,203 @@
+//! Preconditioners, each taken up only when the cheaper ones have proved too slow.
+//!
+//! | Preconditioner | Serves |
+//! |---|---|
+//! | The diagonal | well-mixed graphs, at no cost |
+//! | The diagonal, and a dense solve on bins of the scores | ladders and divisions; exact on small graphs |
+//! | The diagonal, and a factor on aggregates of neighbours | local leagues, bands and other graphs with a geometry |
+//! | An approximate Cholesky factor | very unequal weights, and all else; exact on trees and chains |
+
+mod aggregates;
+mod bins;
+mod cholesky;
+mod coarse;
+
+use super::conjugate_gradients::{Iterate, Pace, Sums, sums};
+use super::roughness::Roughness;
+use super::system::{Prior, System};
+use crate::parallel::{Communicator, vector};
+use cholesky::Factor;
+use coarse::CoarseSpace;
+
+/// While a coarse space is still to be tried, a short stretch of slow steps is reason enough.
+const BRISK: Pace = Pace { window: 4, rate: 0.65 };
+
+/// Bins have their own cost to earn back, and get longer.
+const BRISK_WITH_BINS: Pace = Pace { window: 8, rate: 0.65 };
+
+/// The steps in which anything must gain three digits to keep the factor away, on a graph that is cheap to factor.
+const PATIENT_STEPS: f64 = 30.0;
+const PATIENT_GAIN: f64 = 1e-3;
+
+/// A coarse space keeps its rate to the end, where the diagonal slows down, so it may be this much slower.
+const EXTRA_FOR_COARSE: f64 = 1.5;
+
+/// With more entries an item than this, a factor costs more and the others get longer.
+const CHEAP_TO_FACTOR: f64 = 4.0;
+
+/// With fewer entries an item than this, a graph is mostly trees and chains.
+const NEARLY_A_TREE: f64 = 1.3;
+
+/// With a ridge above this share of the mean degree, the diagonal finishes before aggregates have paid for themselves.
+const STRONG_RIDGE: f64 = 0.01;
+
+/// What was made for curvatures that have since changed by this factor in all is made again.
+const OUTDATED: f64 = 1.5;
+
+#[derive(Default)]
+enum Kind {
+    #[default]
+    Diagonal,
+    Coarse(CoarseSpace),
+    Factor(Factor),
+}
+
+/// A preconditioner for a series of systems on one graph.
+#[derive(Default)]
+pub(crate) struct Preconditioner {
+    kind: Kind,
+    inverse_diagonal: Vec<f64>,
+    /// The diagonal of B'B.
+    roughness_diagonal: Vec<f64>,
+    /// The prior and the mean degree that `kind` was made for.
+    made_for: (Prior, f64),
+    mean_degree: f64,
+    /// The curvatures may have changed since `kind` was made.
+    is_stale: bool,
+    tried_bins: bool,
+    tried_aggregates: bool,
+}
+
+impl Preconditioner {
+    /// Whether it finds the error of a whole group of items that heavy comparisons bind together.
+    pub fn is_factored(&self) -> bool {
+        matches!(self.kind, Kind::Factor(_))
+    }
+
+    pub(super) fn inverse_diagonal(&self) -> &[f64] {
+        &self.inverse_diagonal
+    }
+
+    /// Gets ready for the next system. Stiff ones get a factor at once.
+    pub(super) fn adapt_to(&mut self, system: System, comm: &dyn Communicator) {
+        let System { graph, degree, prior, .. } = system;
+        if prior.local > 0.0 && self.roughness_diagonal.is_empty() {
+            self.roughness_diagonal = Roughness::new(graph, comm).diagonal();
+        }
+        let rough = |i: usize| prior.local * self.roughness_diagonal.get(i).unwrap_or(&0.0);
+        self.inverse_diagonal.resize(degree.len(), 0.0);
+        vector::map_in_place(&mut self.inverse_diagonal, |i, _| {
+            vector::inverse_or_zero(degree[i] + prior.ridge + rough(i))
+        });
+        self.mean_degree = comm.sum_over(degree.len(), |i| [degree[i]])[0] / graph.items() as f64;
+        self.is_stale = system.curvature.is_some();
+
+        let (made_with, made_at) = self.made_for;
+        let has_drifted = made_at.max(self.mean_degree) > OUTDATED * made_at.min(self.mean_degree);
+        if system.is_stiff && (self.is_stale || !self.is_factored()) {
+            self.set(Kind::Factor(Factor::of_system(system, comm)), system);
+        } else if has_drifted || !prior.is_near(made_with) {
+            self.remake(system, comm);
+        }
+    }
+
+    /// Solves `M z = r`.
+    pub(super) fn apply(&self, comm: &dyn Communicator, r: &[f64], z: &mut [f64]) -> Sums {
+        let inverse = &self.inverse_diagonal;
+        comm.total(match &self.kind {
+            Kind::Diagonal => vector::update([z], |range, [z]| {
+                let r = &r[range.clone()];
+                z.iter_mut().zip(r).zip(&inverse[range]).for_each(|((z, r), inverse)| *z = r * inverse);
+                sums(r, z)
+            }),
+            Kind::Coarse(coarse) => {
+                let correction = coarse.correction(comm, r);
+                let groups = coarse.own_groups();
+                vector::update([z], |range, [z]| {
+                    let r = &r[range.clone()];
+                    let parts = r.iter().zip(&inverse[range.clone()]).zip(&groups[range]);
+                    for (z, ((r, inverse), &group)) in z.iter_mut().zip(parts) {
+                        *z = r * inverse + correction[group as usize];
+                    }
+                    sums(r, z)
+                })
+            }
+            Kind::Factor(factor) => {
+                factor.solve(r, z);
+                comm.centre(z);
+                vector::sum_blocks(r.len(), |range| sums(&r[range.clone()], &z[range]))
+            }
+        })
+    }
+
+    /// The progress below which it is worth [strengthening](Self::strengthen). There is none for the strongest.
+    pub(super) fn pace(&self, system: System, comm: &dyn Communicator) -> Option<Pace> {
+        // The local prior slows all of them alike, by the root of its share of the diagonal.
+        let slowdown = 1.0 + system.prior.local * vector::inverse_or_zero(self.mean_degree);
+        match self.kind {
+            Kind::Factor(_) => None,
+            Kind::Diagonal if !self.tried_aggregates => Some(BRISK),
+            Kind::Coarse(_) if !self.tried_aggregates && system.prior.local == 0.0 => Some(BRISK_WITH_BINS),
+            _ => {
+                let density = (entries_an_item(system, comm) / CHEAP_TO_FACTOR).max(1.0);
+                let extra = if matches!(self.kind, Kind::Coarse(_)) { EXTRA_FOR_COARSE } else { 1.0 };
+                let steps = extra * PATIENT_STEPS * (density * slowdown).sqrt();
+                Some(Pace { window: steps as usize, rate: libm::pow(PATIENT_GAIN, 1.0 / steps) })
+            }
+        }
+    }
+
+    /// Takes the next step up, after a solve for `b` has stalled at `iterate`.
+    pub(super) fn strengthen(&mut self, system: System, comm: &dyn Communicator, b: &[f64], iterate: &Iterate) {
+        if self.is_stale && matches!(self.kind, Kind::Coarse(_)) {
+            return self.remake(system, comm);
+        }
+        let is_small = system.graph.items() <= bins::MOST;
+        let is_tree_like = !is_small && entries_an_item(system, comm) <= NEARLY_A_TREE;
+        if !self.tried_bins && !is_tree_like {
+            let groups = match is_small {
+                true => Some((0..system.graph.items() as u32).collect()),
+                false => bins::of_smooth_iterate(comm, &self.inverse_diagonal, b, iterate),
+            };
+            if let Some(groups) = groups {
+                self.tried_bins = true;
+                self.tried_aggregates |= is_small;
+                return self
+                    .set(Kind::Coarse(CoarseSpace::dense(system, comm, groups, &self.inverse_diagonal)), system);
+            }
+        }
+        if !self.tried_aggregates && !is_tree_like {
+            self.tried_aggregates = true;
+            let pays = comm.is_single_process() && system.prior.ridge < STRONG_RIDGE * self.mean_degree;
+            let groups = pays.then(|| aggregates::of_neighbours(system));
+            if let Some(coarse) = groups.and_then(|groups| CoarseSpace::sparse(system, groups, &self.inverse_diagonal))
+            {
+                self.tried_bins = true;
+                self.set(Kind::Coarse(coarse), system);
+            }
+            return;
+        }
+        self.set(Kind::Factor(Factor::of_system(system, comm)), system);
+    }
+
+    fn remake(&mut self, system: System, comm: &dyn Communicator) {
+        let kind = match std::mem::take(&mut self.kind) {
+            Kind::Diagonal => Kind::Diagonal,
+            Kind::Coarse(coarse) => {
+                coarse.remade(system, comm, &self.inverse_diagonal).map_or(Kind::Diagonal, Kind::Coarse)
+            }
+            Kind::Factor(_) => Kind::Factor(Factor::of_system(system, comm)),
+        };
+        self.set(kind, system);
+    }
+
+    fn set(&mut self, kind: Kind, system: System) {
+        self.kind = kind;
+        self.made_for = (system.prior, self.mean_degree);
+        self.is_stale = false;
+    }
+}
+
+fn entries_an_item(System { graph, .. }: System, comm: &dyn Communicator) -> f64 {
+    comm.total([graph.margin.len() as f64])[0] / graph.items() as f64
+}
