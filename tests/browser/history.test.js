@@ -32,7 +32,7 @@ test("the reader picks the curves, and reads their scores at a date", () =>
     const date = await page.textContent("#date");
     const scores = curves.map((curve) => curve.findLast((point) => point.date <= date).score);
     for (const [place, shown] of (await page.locator("#legend small").allTextContents()).entries()) {
-      assert.ok(Math.abs(shown - scores[place]) < 1e-3, `${shown} on ${date}`);
+      assert.ok(Math.abs(shown - scores[place]) <= 0.005, `${shown} on ${date}`);
     }
     assert.equal(await downloaded(page), skewrank(LEAGUE));
   }));

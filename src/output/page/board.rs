@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Page;
+use super::facts;
 use super::plots::{self, Plot};
 use super::trust::Trust;
 use crate::comparisons::{Source, for_terminal};
@@ -12,6 +13,9 @@ use crate::{ComponentReport, Outcome, Ranking, Units};
 
 /// The significant digits of the largest score. A table of many items gets more, to tell them apart.
 const LEAST_DIGITS: u32 = 4;
+
+/// Digits beyond this many of the narrowest interval would be noise.
+const INTERVAL_DIGITS: u32 = 2;
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -95,11 +99,7 @@ impl Board {
         let column = || ranking.half_widths().is_some().then(Vec::new);
         let mut board = Self {
             group: group.map(|(name, _)| Group { name: for_terminal(name).into(), cell: cell(name, page) }),
-            lead: format!(
-                "{}, ranked from {}",
-                counted(report.items, "item"),
-                counted(report.comparisons, "comparison")
-            ),
+            lead: facts::lead(report.items, report.comparisons),
             trust: Trust::of_ranking(ranking, group.map(|(_, source)| source), calibration.as_ref(), page.wording),
             plots: plots::of_ranking(ranking, calibration),
             comparisons: Some(ranking.iter().take(rows).map(|line| line.comparisons).collect()),
@@ -141,11 +141,20 @@ impl Board {
                 if rows < page.top { ", to keep it small. The output as CSV has them all" } else { "" }
             ),
         };
-        let largest = self.score.iter().fold(0.0, |largest, score| score.abs().max(largest));
-        let model = rounded(largest, LEAST_DIGITS.max(len.max(1).ilog10() + 1) as usize);
-        let decimals = model.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-        let decimals = if units == Units::ItemsBelow { Some(0) } else { (!model.contains('e')).then_some(decimals) };
+        let decimals = if units == Units::ItemsBelow { Some(0) } else { self.decimals_among(len) };
         Self { cut, len, decimals, ..self }
+    }
+
+    fn decimals_among(&self, len: usize) -> Option<usize> {
+        let decimals_of = |value: f64, digits: u32| {
+            let text = rounded(value, digits as usize);
+            (!text.contains('e')).then(|| text.split_once('.').map_or(0, |(_, fraction)| fraction.len()))
+        };
+        let largest = self.score.iter().fold(0.0, |largest, score| score.abs().max(largest));
+        let decimals = decimals_of(largest, LEAST_DIGITS.max(len.max(1).ilog10() + 1))?;
+        let narrowest = self.half_width.iter().flatten().copied().filter(|&width| width > 0.0).reduce(f64::min);
+        let meaningful = narrowest.and_then(|width| decimals_of(width, INTERVAL_DIGITS));
+        Some(decimals.min(meaningful.unwrap_or(decimals)))
     }
 }
 

@@ -11,6 +11,10 @@ pub(super) fn weighted_count(count: f64) -> String {
     if count.fract() == 0.0 && count < 1e12 { grouped(count as usize) } else { rounded(count, 3) }
 }
 
+pub(super) fn lead(items: usize, comparisons: usize) -> String {
+    format!("{}, ranked from {}", counted(items, "item"), counted(comparisons, "comparison"))
+}
+
 pub(super) fn data(report: &Report) -> Message {
     let Report { comparisons, items, skipped_rows, hidden_items, .. } = *report;
     let mut text = message!("{} of {}.", counted(comparisons, "comparison"), counted(items, "item"));

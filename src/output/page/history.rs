@@ -46,8 +46,7 @@ impl Page<'_> {
                 );
                 board.half_width.get_or_insert_default().push(latest.score_high - latest.score);
             }
-            let [items_text, periods] = [counted(report.items, "item"), counted(report.periods, report.period.name())];
-            board.lead = format!("{items_text} over {periods}, from {}", counted(report.comparisons, "comparison"));
+            board.lead = facts::lead(report.items, report.comparisons);
             board.trust = trust(report, self.wording);
             board.curves = Some(curves(&items[..rows], report));
             board.finish(items.len(), report.units, self)

@@ -62,7 +62,9 @@ export class Curves {
     const [first, last] = periodsOf(board.curves, points);
     const days = [first, last].map((period) => board.curves.days[period] ?? 0);
     if (days[0] === days[1]) days[0] -= 1;
-    const scores = extent(points.flatMap(({ low, high }) => [low, high]));
+    const [lowest, highest] = extent(points.flatMap(({ low, high }) => [low, high]));
+    const room = (highest - lowest) / 20;
+    const scores = [lowest - room, highest + room];
     const width = byId("chart").clientWidth;
     const size = { width, height: Math.min(440, Math.max(260, 0.6 * width)) };
     const description = `The scores of ${rows.map((row) => board.names[row]).join(", ") || "no item"} over time`;
