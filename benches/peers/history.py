@@ -13,7 +13,9 @@ import polars as pl
 import measure
 from workloads import FOLDER, SKEWRANK
 
-# Reads, fits until the package's own test of convergence is met, and collects the ratings with their errors.
+# Reads, fits, and collects the ratings with their errors. The package's own test of convergence is not met within
+# minutes on this file, so it gets a fixed number of iterations.
+ITERATIONS = 100
 WHR = """
 import csv, datetime, sys, time, whr
 started = time.perf_counter()
@@ -21,7 +23,7 @@ base = whr.Base(w2=float(sys.argv[2]))
 for date, a, b, margin in list(csv.reader(open(sys.argv[1], encoding="utf-8")))[1:]:
     winner = "B" if int(margin) > 0 else "W" if int(margin) < 0 else "D"
     base.create_game(a, b, winner, datetime.date.fromisoformat(date).toordinal())
-base.iterate_until_converge(verbose=False)
+base.iterate(int(sys.argv[4]))
 latest = {name: ratings[-1][1] for name, ratings in base.get_ordered_ratings()}
 print(time.perf_counter() - started)
 csv.writer(open(sys.argv[3], "w", encoding="utf-8")).writerows([("item", "score"), *latest.items()])
@@ -51,17 +53,15 @@ def football(program: Path, source: Path, rounds: int) -> None:
     mine, theirs = [], []
     for _ in range(rounds):
         mine.append(ours(program, games, *flags)[0])
-        command = [sys.executable, "-c", WHR, games, str(daily_variance), measure.answer_of("whr")]
+        command = [sys.executable, "-c", WHR, games, str(daily_variance), measure.answer_of("whr"), str(ITERATIONS)]
         theirs.append(float(measure.launch(*command)[0]))
     latest = pl.read_csv(measure.answer_of("history")).group_by("item").last()
     both = latest.join(pl.read_csv(measure.answer_of("whr")), on="item")
     correlation = np.corrcoef(both["score"], both["score_right"])[0, 1]
     if not correlation >= LEAST_CORRELATION:
         raise SystemExit(f"whr disagrees with skewrank: the latest ratings correlate at {correlation:.3f}")
-    print(
-        f"football: {median(mine):.3f} s, whr {median(theirs):.2f} s, {median(theirs) / median(mine):.1f} times as fast;"
-        f" the latest ratings correlate at {correlation:.3f}"
-    )
+    own, peer = median(mine), median(theirs)
+    print(f"football: {own:.3f} s, whr {peer:.2f} s, {peer / own:.1f} times as fast; correlation {correlation:.3f}")
 
 
 def simulated(program: Path, games: int) -> None:

@@ -6,6 +6,7 @@
 mod drift;
 mod fit;
 mod graph;
+mod lanes;
 mod newton;
 mod periods;
 mod posterior;

@@ -1,7 +1,8 @@
 //! The likeliest histories under a given prior, by Newton steps.
 
 use super::graph::Graph;
-use super::system::{Prior, System, add};
+use super::lanes::add;
+use super::system::{Prior, System};
 use crate::methods::likelihood::LossTerms;
 use crate::parallel::vector;
 use crate::solver::{Convergence, Limits, StopReason};

@@ -7,8 +7,9 @@
 use rayon::prelude::*;
 
 use super::graph::Graph;
-use super::system::{System, add, difference};
-use super::tridiagonal::{Lanes, Marginal};
+use super::lanes::{Lanes, add, difference};
+use super::system::System;
+use super::tridiagonal::Marginal;
 use crate::Result;
 use crate::parallel::CounterRng;
 use crate::solver::{Convergence, Limits};

@@ -61,7 +61,7 @@ impl HistoryReport {
     pub fn summary(&self) -> Message {
         let mut lines: Vec<_> = self.reading_messages().map(|reading| message!("read:    {}", reading)).collect();
         let [comparisons, items] = [counted(self.comparisons, "comparison"), counted(self.items, "item")];
-        let periods = counted(self.periods, self.period.name());
+        let periods = format!("{} of one {}", counted(self.periods, "period"), self.period);
         let origin = if self.drift_is_given { "as given" } else { "as estimated" };
         lines.extend([
             message!("data:    {comparisons} of {items} in {periods}"),

@@ -4,7 +4,8 @@
 //! others are measured. So constants are the null space, as the project's conjugate gradients expect.
 
 use super::graph::Graph;
-use super::tridiagonal::{Lanes, Tridiagonal};
+use super::lanes::{Lanes, add, difference, scaled};
+use super::tridiagonal::Tridiagonal;
 use crate::Result;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, CounterRng, SingleProcess};
@@ -203,19 +204,4 @@ impl<const LANES: usize> Operator for Interleaved<'_, LANES> {
     fn comm(&self) -> &dyn Communicator {
         &SingleProcess
     }
-}
-
-#[inline(always)]
-pub(super) fn difference<const LANES: usize>(a: Lanes<LANES>, b: Lanes<LANES>) -> Lanes<LANES> {
-    std::array::from_fn(|lane| a[lane] - b[lane])
-}
-
-#[inline(always)]
-fn scaled<const LANES: usize>(factor: f64, values: Lanes<LANES>) -> Lanes<LANES> {
-    std::array::from_fn(|lane| factor * values[lane])
-}
-
-#[inline(always)]
-pub(super) fn add<const LANES: usize>(sum: &mut Lanes<LANES>, factor: f64, values: Lanes<LANES>) {
-    *sum = std::array::from_fn(|lane| sum[lane] + factor * values[lane]);
 }

@@ -2,11 +2,9 @@
 //!
 //! Eliminating along a path is a Kalman filter. In that form nothing is subtracted, so stiff links lose no digits.
 
+use super::lanes::{Lanes, add, scaled};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::vector::inverse_or_zero;
-
-/// `LANES` vectors, interleaved. Solving several at once hides the wait for each step of a path.
-pub(super) type Lanes<const LANES: usize> = [f64; LANES];
 
 pub(super) struct Tridiagonal {
     /// The weight that joins each entry to the one before; 0 where a path starts.
@@ -50,13 +48,15 @@ impl Tridiagonal {
             || {
                 let mut last = [0.0; LANES];
                 for ((x, b), multiplier) in x.iter_mut().zip(b).zip(&self.multiplier) {
-                    last = std::array::from_fn(|lane| b[lane] + multiplier * last[lane]);
-                    *x = last;
+                    *x = *b;
+                    add(x, *multiplier, last);
+                    last = *x;
                 }
                 let mut from_after = [0.0; LANES];
                 for ((x, inverse), multiplier) in x.iter_mut().zip(&self.inverse_pivot).zip(&self.multiplier).rev() {
-                    *x = std::array::from_fn(|lane| inverse * x[lane] + from_after[lane]);
-                    from_after = x.map(|x| multiplier * x);
+                    add(&mut from_after, *inverse, *x);
+                    *x = from_after;
+                    from_after = scaled(*multiplier, *x);
                 }
             },
         );

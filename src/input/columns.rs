@@ -105,7 +105,7 @@ impl<'a> Columns<'a> {
             };
             Ok((0..column.len().min(PEEKED)).map(|row| column.cell(row).text().into_owned()).collect())
         };
-        let layout = choose(names, options, &mut peek)?;
+        let mut layout = choose(names, options, &mut peek)?;
         layout.used_columns().try_for_each(|position| peek(position).map(drop))?;
         let rows = columns[layout.items[0]].as_ref().map_or(0, Column::len);
         for (position, column) in columns.iter().enumerate().filter_map(|(k, column)| Some((k, column.as_ref()?))) {
@@ -118,6 +118,13 @@ impl<'a> Columns<'a> {
             {
                 return Err(Error::data(format!("{label} has a code without a label")));
             }
+        }
+        // A caller's frame would have to convert the column, which a hint is not worth.
+        if let Some(position) = layout.idle_date_column().filter(|_| file.is_some())
+            && let Ok(column) = fetch(position)
+        {
+            let sampled = (0..column.len()).step_by(column.len() / PEEKED + 1).chain(column.len().checked_sub(1));
+            layout.note_years(position, sampled.map(|row| column.cell(row).text().into_owned()));
         }
         let info = TableInfo {
             file: file.map(str::to_owned),

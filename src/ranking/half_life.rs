@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::holdout::{DAYS_A_YEAR, Mean, Split, dates};
 use crate::diagnostics::{Setting, message};
-use crate::{Comparisons, Error, Options, Result};
+use crate::{Comparisons, Error, Method, Options, Result, Units};
 
 const PERIODS: usize = 10;
 
@@ -70,9 +70,12 @@ impl<'a> Search<'a> {
             (0..rows.len()).filter(|&row| is_held_out(row)).map(|row| days[row]).fold(latest, f64::min);
         let last_seen = days.iter().copied().filter(|&day| day < first_held_out).fold(earliest, f64::max);
         let progress = options.progress.within("choosing the half-life");
+        // An order of past results gives no probabilities, so Bradley-Terry judges the spans for it.
+        let predicts = options.method.units() != Some(Units::ItemsBelow);
+        let method = if predicts { options.method } else { Method::BradleyTerry };
         Ok(Self {
             comparisons,
-            options: Options { progress, tol: options.tol.max(TRIAL_TOL), ..options.clone() },
+            options: Options { method, progress, tol: options.tol.max(TRIAL_TOL), ..options.clone() },
             period_days: (latest - last_seen) / periods.len() as f64,
             span_days: latest - earliest,
             periods,

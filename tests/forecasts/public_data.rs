@@ -89,13 +89,15 @@ fn draw_probabilities_beat_a_constant_rate() {
 fn the_automatic_half_life_forecasts_as_well_as_one_chosen_in_hindsight() {
     let mut options = Options::default();
     options.home = true;
-    options.auto_half_life = true;
     for (sport, most) in [(FOOTBALL, 0.482), (NFL, 0.664)] {
-        let decided = forecasts(sport, &options).into_iter().filter(|forecast| forecast.margin != 0.0);
-        let loss = mean(decided.map(|Forecast { prediction, margin }| {
-            -(if margin > 0.0 { prediction.win_probability } else { 1.0 - prediction.win_probability }).ln()
-        }));
-        println!("{}: log loss {loss:.4}", sport.0);
-        assert!(loss <= most, "{}: {loss}", sport.0);
+        let [plain, loss] = [false, true].map(|automatic| {
+            options.auto_half_life = automatic;
+            let decided = forecasts(sport, &options).into_iter().filter(|forecast| forecast.margin != 0.0);
+            mean(decided.map(|Forecast { prediction, margin }| {
+                -(if margin > 0.0 { prediction.win_probability } else { 1.0 - prediction.win_probability }).ln()
+            }))
+        });
+        println!("{}: log loss {loss:.4}, without recency {plain:.4}", sport.0);
+        assert!(loss <= most && loss < plain, "{}: {loss}", sport.0);
     }
 }

@@ -37,6 +37,7 @@ fn steady_scores_get_little_or_no_decay() {
 fn the_chosen_span_given_back_gives_the_same_ranking() {
     let workspace = Workspace::new();
     workspace.write("games.csv", Walks { weeks: 40, step: 0.3, ..WALKS }.play().csv());
+    workspace.output("rank games.csv --date date --half-life auto --method fewest-upsets");
     let run = workspace.run("rank games.csv --date date --half-life auto --report report.json");
     let report: serde_json::Value = serde_json::from_str(&workspace.read("report.json")).unwrap();
     let days = report["half_life_days"].as_f64().unwrap();
@@ -94,4 +95,21 @@ fn the_scale_of_the_scores_changes_no_figure_of_a_comparison() {
         assert!(natural.len() > 1);
         assert_eq!(figures(Scale::Elo), natural);
     }
+}
+
+#[test]
+fn the_summary_points_to_recency_where_dates_span_many_years() {
+    let workspace = Workspace::new();
+    // The first rows, which are all that a preview sees, are of one day.
+    let games = |last: &str| format!("Match Date,a,b,margin\n{}{last},A,B,2\n\n", "2001-03-04,A,B,1\n".repeat(500));
+    let points_to_it = |flags: &str| {
+        let run = workspace.run(&format!("rank games.csv {flags}"));
+        assert_eq!(run.status, Some(0), "{}", run.stderr);
+        run.stderr.contains("--date 1 with --half-life auto")
+    };
+    workspace.write("games.csv", games("2020-01-01"));
+    assert!(points_to_it(""));
+    assert!(!points_to_it("--date 1 --half-life 2y"));
+    workspace.write("games.csv", games("2003-01-01"));
+    assert!(!points_to_it(""));
 }

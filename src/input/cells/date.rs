@@ -47,7 +47,7 @@ pub fn parse_duration_days(text: &str) -> Result<f64> {
 
 /// Days since 1970-01-01 if the day comes before the month, and if it comes after. Most spellings give one answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Days {
+pub(in crate::input) struct Days {
     pub day_first: Option<f64>,
     pub month_first: Option<f64>,
 }
@@ -58,7 +58,7 @@ impl Days {
     }
 }
 
-pub(super) fn read_date(text: &str) -> Days {
+pub(in crate::input) fn read_date(text: &str) -> Days {
     let text = text.trim();
     if let Ok(number) = text.parse() {
         return Days::certain(from_number(number));

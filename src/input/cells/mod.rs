@@ -15,7 +15,7 @@ use std::borrow::Cow;
 
 pub(super) use ambiguity::Ambiguities;
 pub use date::parse_duration_days;
-pub(super) use date::{is_date, spell_day};
+pub(super) use date::{is_date, read_date, spell_day};
 pub(super) use decoder::{Decoded, Decoder, Fault, Values};
 pub(super) use filter::Filter;
 pub(crate) use number::parse_number;

@@ -12,6 +12,7 @@ mod positional;
 mod roles;
 mod sides;
 mod words;
+mod years;
 
 pub(super) use choose::choose;
 pub(super) use header::{is_header, names_two_sides};

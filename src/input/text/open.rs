@@ -89,6 +89,13 @@ impl<'a> Text<'a> {
         };
         let mut layout = choose(head.names, options, &mut peek).map_err(|error| error.at(&shown))?;
         layout.notices.extend(head.notices);
+        if let Some(column) = layout.idle_date_column() {
+            // Files are usually in order of date, and in a shuffled one the first rows tell the span.
+            let last_line = memchr::memrchr2(b'\n', b'\r', content.trim_ascii_end()).map_or(0, |end| end + 1);
+            let last = Preview::take(&content, preview.separator, (last_line, 0));
+            layout
+                .note_years(column, rows().chain(&last.records).filter_map(|record| record.cells.get(column).cloned()));
+        }
         if matches!(origin, Origin::Entries { .. }) {
             layout.mirrors = Mirrors::Matrix;
             layout.notes.clear();

@@ -74,7 +74,9 @@ impl<'a> Pilot<'a> {
 
         let misfit = misfit(&newton);
         let is_exact = statistics.is_exact(misfit);
-        let variance = if choice.prior.is_some() { Some(choice.variance) } else { statistics.variance(misfit, 1.0) };
+        // The choice saw old rows at full weight, so its noise includes all that the scores have drifted.
+        let has_chosen_noise = choice.prior.is_some() && problem.undecayed.is_none();
+        let variance = if has_chosen_noise { Some(choice.variance) } else { statistics.variance(misfit, 1.0) };
         let prior = match (known, variance) {
             (None, Some(variance)) if !is_exact && !newton.is_starved => {
                 let mean_degree = 2.0 * statistics.weight / problem.graph.items() as f64;
