@@ -62,8 +62,10 @@ export class Leaderboard {
 
   sort() {
     const { board, key, sign } = this;
-    const rising = ORDERS[key]?.(board, sign) ?? ((a, b) => a - b);
-    this.sorted = allRows(board).sort((a, b) => sign * rising(a, b));
+    const rising = ORDERS[key]?.(board, sign);
+    this.sorted = allRows(board);
+    if (rising) this.sorted.sort((a, b) => sign * rising(a, b));
+    else if (sign < 0) this.sorted.reverse();
     for (const heading of this.headings) {
       if (heading.dataset.key === key) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       else heading.removeAttribute("aria-sort");
@@ -124,8 +126,13 @@ function listComponents({ component }) {
 const lastPeriod = ({ curves }, row) => curves.period[curves.starts[row + 1] - 1];
 
 function rangeOf({ score, halfWidth }, rows) {
-  const lows = rows.map((row) => score[row] - (halfWidth?.[row] ?? 0));
-  return extent(lows.concat(rows.map((row) => score[row] + (halfWidth?.[row] ?? 0))));
+  let low = Infinity;
+  let high = -Infinity;
+  for (const row of rows) {
+    low = Math.min(low, score[row] - (halfWidth?.[row] ?? 0));
+    high = Math.max(high, score[row] + (halfWidth?.[row] ?? 0));
+  }
+  return extent(rows.length > 0 ? [low, high] : []);
 }
 
 function fitColumns({ rank, score, decimals }, rows) {

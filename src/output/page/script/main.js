@@ -8,12 +8,17 @@ import { Leaderboard } from "./leaderboard.js";
 import { figureOf } from "./plots.js";
 import { searchIndex } from "./search.js";
 
-/** The data is JSON, in gzip, in Base64. */
-function unpack(text) {
+function fromBase64(text) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
   for (let at = 0; at < bytes.length; at += 1) bytes[at] = binary.charCodeAt(at);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  return bytes;
+}
+
+/** The data is JSON, in gzip, in Base64. */
+function unpack(text) {
+  return new Response(new Blob([fromBase64(text)]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
 function showTrust({ lead, cut, trust, plots }) {
