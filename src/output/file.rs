@@ -136,8 +136,11 @@ fn replace(file: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         temporary
     };
     let name = temporary.path().to_owned();
+    // A new file has nothing to lose in a crash, and need not wait for the disk.
+    let replaces = old.is_some();
     let can_rename = is_beside && old.is_none_or(|old| takes_over(temporary.as_file(), &old));
-    let written = buffered(temporary.as_file(), write).and_then(|()| sync(temporary.as_file()));
+    let written =
+        buffered(temporary.as_file(), write).and_then(|()| if replaces { sync(temporary.as_file()) } else { Ok(()) });
     // While this is held, a signal waits.
     let mut unfinished = unfinished();
     unfinished.retain(|path| *path != name);

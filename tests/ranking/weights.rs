@@ -16,9 +16,9 @@ fn with_wild_weights(rows: &[Row], method: Method, draws: &mut Draws) -> Ranking
 
 #[test]
 fn consistent_margins_are_recovered_under_weights_of_twelve_decades() {
-    for seed in 0..60 {
+    for seed in 0..240 {
         let mut draws = Draws::new(seed);
-        let items = [4, 12, 50, 300][seed as usize % 4];
+        let items = [4, 12, 12, 12, 50, 12, 12, 300][seed as usize % 8];
         let (truth, mut rows) = draws.league(items, items as usize * (seed as usize % 3), |gap, _| gap);
         rows.extend((1..items).map(|a| (a, a - 1, truth[a as usize] - truth[a as usize - 1])));
         for method in [Method::Auto, Method::LeastSquares, Method::Robust] {

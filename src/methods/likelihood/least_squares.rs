@@ -166,7 +166,9 @@ pub(super) fn start<'a>(problem: &'a Problem<'a>, prior: Prior, products: usize)
 
 /// One rough step.
 pub(super) fn approach(newton: &mut Newton) -> Result<()> {
-    let step = newton.step(&newton.descent(), Accuracy::Objective(PILOT_TOL))?;
+    // Light comparisons hardly count in the objective, and left unfitted they would pass for outliers.
+    let accuracy = if newton.is_stiff() { Accuracy::Scores(PILOT_TOL) } else { Accuracy::Objective(PILOT_TOL) };
+    let step = newton.step(&newton.descent(), accuracy)?;
     newton.advance(&step, 1.0);
     linearize(newton);
     Ok(())

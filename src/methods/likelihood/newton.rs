@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// Past this ratio of weights, sums must keep their rounding errors and the diagonal cannot judge convergence.
 const STIFF_RATIO: f64 = 1e5;
 
+/// One solve of a stiff system loses as many digits as the weights span, and more steps make up for that.
+const ROUGHEST_WHEN_STIFF: f64 = 1e-3;
+
 /// Up to this ratio of weights, an item's gradient over its curvature is a fair measure of its error.
 const HARMLESS_RATIO: f64 = 10.0;
 
@@ -288,8 +291,9 @@ impl<'a> Newton<'a> {
     /// Solves with the scores' Hessian less U U', where `low_rank` holds the columns of U.
     pub fn solve(&mut self, rhs: Vec<f64>, low_rank: &[Vec<f64>], norm: Norm, tol: f64) -> Result<Vec<f64>> {
         let comm = self.problem.comm;
-        let limits = Limits { tol, ..self.limits().after(self.linearization_cost()) };
         let is_stiff = norm == Norm::Scores && self.is_stiff();
+        let tol = if is_stiff { tol.max((f64::EPSILON * self.weight_ratio()).min(ROUGHEST_WHEN_STIFF)) } else { tol };
+        let limits = Limits { tol, ..self.limits().after(self.linearization_cost()) };
         let (x, record) = self.with_system(is_stiff, low_rank, |system| system.solve(comm, rhs, norm, limits))?;
         self.products += record.products;
         self.is_starved |= record.stop == StopReason::OutOfProducts;

@@ -53,9 +53,9 @@ impl<'a> Laplacian<'a> {
         let mut products = 0;
         loop {
             let pace = self.preconditioner.pace(self.system, comm);
-            let record = self.iterate(comm, &rhs, &mut iterate, norm, limits.after(products), pace)?;
+            let record = self.iterate(comm, &rhs, &mut iterate, norm, limits.after(products), Some(pace))?;
             products += record.products;
-            if record.stop != StopReason::Stalled || pace.is_none() {
+            if record.stop != StopReason::Stalled || self.preconditioner.is_factored() {
                 return Ok((iterate.x, Convergence { products, ..record }));
             }
             self.preconditioner.strengthen(self.system, comm, &rhs, &iterate);

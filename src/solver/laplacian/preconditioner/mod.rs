@@ -25,6 +25,9 @@ const BRISK: Pace = Pace { window: 4, rate: 0.65 };
 /// Bins have their own cost to earn back, and get longer.
 const BRISK_WITH_BINS: Pace = Pace { window: 8, rate: 0.65 };
 
+/// With the factor, only rounding errors make a solve this slow. The caller's next step starts from a fresh residual.
+const STANDSTILL: Pace = Pace { window: 200, rate: 0.999 };
+
 /// The steps in which anything must gain three digits to keep the factor away, on a graph that is cheap to factor.
 const PATIENT_STEPS: f64 = 30.0;
 const PATIENT_GAIN: f64 = 1e-3;
@@ -37,6 +40,10 @@ const CHEAP_TO_FACTOR: f64 = 4.0;
 
 /// With fewer entries an item than this, a graph is mostly trees and chains.
 const NEARLY_A_TREE: f64 = 1.3;
+
+/// A dense factor of the whole system pays up to this many items, if it has at most that many cells an entry.
+const MOST_DENSE: usize = 600;
+const DENSE_ENOUGH: f64 = 40.0;
 
 /// With a ridge above this share of the mean degree, the diagonal finishes before aggregates have paid for themselves.
 const STRONG_RIDGE: f64 = 0.01;
@@ -61,6 +68,8 @@ pub(crate) struct Preconditioner {
     roughness_diagonal: Vec<f64>,
     /// The prior and the mean degree that `kind` was made for.
     made_for: (Prior, f64),
+    /// It was made for curvatures other than the weights.
+    made_for_curvatures: bool,
     mean_degree: f64,
     /// The curvatures may have changed since `kind` was made.
     is_stale: bool,
@@ -90,7 +99,7 @@ impl Preconditioner {
             vector::inverse_or_zero(degree[i] + prior.ridge + rough(i))
         });
         self.mean_degree = comm.sum_over(degree.len(), |i| [degree[i]])[0] / graph.items() as f64;
-        self.is_stale = system.curvature.is_some();
+        self.is_stale = system.curvature.is_some() || self.made_for_curvatures;
 
         let (made_with, made_at) = self.made_for;
         let has_drifted = made_at.max(self.mean_degree) > OUTDATED * made_at.min(self.mean_degree);
@@ -130,19 +139,19 @@ impl Preconditioner {
         })
     }
 
-    /// The progress below which it is worth [strengthening](Self::strengthen). There is none for the strongest.
-    pub(super) fn pace(&self, system: System, comm: &dyn Communicator) -> Option<Pace> {
+    /// The progress below which it is worth [strengthening](Self::strengthen), or giving up if it is the factor.
+    pub(super) fn pace(&self, system: System, comm: &dyn Communicator) -> Pace {
         // The local prior slows all of them alike, by the root of its share of the diagonal.
         let slowdown = 1.0 + system.prior.local * vector::inverse_or_zero(self.mean_degree);
         match self.kind {
-            Kind::Factor(_) => None,
-            Kind::Diagonal if !self.tried_aggregates => Some(BRISK),
-            Kind::Coarse(_) if !self.tried_aggregates && system.prior.local == 0.0 => Some(BRISK_WITH_BINS),
+            Kind::Factor(_) => STANDSTILL,
+            Kind::Diagonal if !self.tried_aggregates => BRISK,
+            Kind::Coarse(_) if !self.tried_aggregates && system.prior.local == 0.0 => BRISK_WITH_BINS,
             _ => {
                 let density = (entries_an_item(system, comm) / CHEAP_TO_FACTOR).max(1.0);
                 let extra = if matches!(self.kind, Kind::Coarse(_)) { EXTRA_FOR_COARSE } else { 1.0 };
                 let steps = extra * PATIENT_STEPS * (density * slowdown).sqrt();
-                Some(Pace { window: steps as usize, rate: libm::pow(PATIENT_GAIN, 1.0 / steps) })
+                Pace { window: steps as usize, rate: libm::pow(PATIENT_GAIN, 1.0 / steps) }
             }
         }
     }
@@ -152,11 +161,13 @@ impl Preconditioner {
         if self.is_stale && matches!(self.kind, Kind::Coarse(_)) {
             return self.remake(system, comm);
         }
-        let is_small = system.graph.items() <= bins::MOST;
+        let items = system.graph.items();
+        let is_dense = items as f64 <= DENSE_ENOUGH * entries_an_item(system, comm);
+        let is_small = items <= bins::MOST || (items <= MOST_DENSE && is_dense);
         let is_tree_like = !is_small && entries_an_item(system, comm) <= NEARLY_A_TREE;
         if !self.tried_bins && !is_tree_like {
             let groups = match is_small {
-                true => Some((0..system.graph.items() as u32).collect()),
+                true => Some((0..items as u32).collect()),
                 false => bins::of_smooth_iterate(comm, &self.inverse_diagonal, b, iterate),
             };
             if let Some(groups) = groups {
@@ -194,6 +205,7 @@ impl Preconditioner {
     fn set(&mut self, kind: Kind, system: System) {
         self.kind = kind;
         self.made_for = (system.prior, self.mean_degree);
+        self.made_for_curvatures = system.curvature.is_some();
         self.is_stale = false;
     }
 }
