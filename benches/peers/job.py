@@ -1,4 +1,4 @@
-"""One timed job in Python: `job.py ROUTE FILE OUTPUT`. Prints the seconds of each stage as JSON.
+"""One timed job in Python: `job.py ROUTE FILE OUTPUT RIDGE`. Prints the seconds of each stage as JSON.
 
 The job first runs untimed on a small file, so that no peer pays for imports or for starting its threads.
 """
@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 import workloads
-from solvers import ROUTES, Floats, Ids
+from solvers import LINEAR_SOLVERS, ROUTES, Floats, Ids, least_squares
 
 Seconds = dict[str, float]
 
@@ -28,7 +28,7 @@ def read(path: Path) -> tuple[Ids, Ids, Floats, pl.Series]:
     return a, b, frame["margin"].to_numpy(), ids if numeric else ids.cat.to(kind)
 
 
-def run(route: str, path: Path, output: Path) -> Seconds:
+def run(route: str, path: Path, output: Path, ridge: float) -> Seconds:
     marks = [time.perf_counter()]
     a, b, margin, names = read(path)
     marks.append(time.perf_counter())
@@ -43,7 +43,8 @@ def run(route: str, path: Path, output: Path) -> Seconds:
         marks.append(time.perf_counter())
         names = pl.Series(items)
     else:
-        solve = ROUTES[route](a, b, margin, len(names))
+        build = least_squares(LINEAR_SOLVERS[route], ridge) if ridge else ROUTES[route]
+        solve = build(a, b, margin, len(names))
         marks.append(time.perf_counter())
         scores = solve()
         marks.append(time.perf_counter())
@@ -53,6 +54,6 @@ def run(route: str, path: Path, output: Path) -> Seconds:
 
 
 if __name__ == "__main__":
-    route, path, output = sys.argv[1:]
-    run(route, workloads.file("small"), Path(output))
-    print(json.dumps(run(route, Path(path), Path(output))))
+    route, path, output, ridge = sys.argv[1:]
+    run(route, workloads.file("small"), Path(output), float(ridge))
+    print(json.dumps(run(route, Path(path), Path(output), float(ridge))))

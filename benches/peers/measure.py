@@ -52,15 +52,17 @@ def ours(path: Path, flags: list[str]) -> Figures:
     answer_of("command").unlink(missing_ok=True)
     _, whole, memory = launch(*command)
     answer_of("command").unlink()
-    launch(*command, "--report", report_path)
+    report_path.unlink(missing_ok=True)
+    _, with_report, _ = launch(*command, "--report", report_path)
     report = json.loads(report_path.read_text())
     counts = {"comparisons": report["comparisons"], "products": report["components"][0]["products"]}
-    return {**report["seconds"], **counts, "whole": whole, "memory": memory}
+    return {**report["seconds"], **counts, "whole": whole, "with_report": with_report, "memory": memory}
 
 
-def peer(route: str, path: Path) -> Figures:
+def peer(route: str, path: Path, ridge: float) -> Figures:
     answer_of(route).unlink(missing_ok=True)
-    printed, process, memory = launch(sys.executable, Path(__file__).with_name("job.py"), route, path, answer_of(route))
+    job = Path(__file__).with_name("job.py")
+    printed, process, memory = launch(sys.executable, job, route, path, answer_of(route), str(ridge))
     stages = json.loads(printed)
     return {**stages, "whole": sum(stages.values()), "process": process, "memory": memory}
 

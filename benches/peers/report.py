@@ -57,6 +57,11 @@ def remarks(title: str, contest: dict[str, Figures]) -> list[str]:
             size = figures["memory"] / figures["comparisons"]
             lines.append(f"{who} takes {share:.2f} of the command's time a comparison, and {size:.1f} bytes")
     lines = lines if len(lines) > 1 else []
+    if ours["whole"] >= STARTUP_MATTERS and "eigs" in contest:
+        peer, _ = fastest_peer(contest, "whole")
+        lines.append(
+            f"with --report, the whole job is {contest[peer]['whole'] / ours['with_report']:.1f} times as fast"
+        )
     if ours["whole"] < STARTUP_MATTERS:
         work = sum(ours[stage] for stage in STAGES[:-1])
         peers = [figures for who, figures in contest.items() if who in ROUTES]
@@ -76,8 +81,9 @@ def summary(results: Results, limit: Figures | None) -> str:
         text += (
             f"- One product takes {1000 * product:.1f} ms, {product / stream:.2f} times the {1000 * stream:.1f} ms"
             " in which this machine streams 12 bytes a non-zero\n"
+            f"- Its work over its critical path is {limit['parallelism']:.1f}\n"
         )
-    packages = ["numpy", "scipy", "polars", "evalica", "choix"]
+    packages = ["numpy", "scipy", "polars", "pyamg", "approx-chol", "evalica", "choix"]
     return text + "- " + ", ".join(f"{package} {version(package)}" for package in packages) + "\n"
 
 

@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 Solve = Callable[[], Floats]
 Route = Callable[[Ids, Ids, Floats, int], Solve]
 Eigensolver = Callable[[Any, Floats], NDArray[np.complex128]]
+LinearSolver = Callable[[Any, Floats], Any]
 
 
 def sums(ids: Ids, values: Floats, size: int) -> Floats:
@@ -80,13 +81,17 @@ def primme_svds(s: Any, start: Floats) -> Any:
     return right[0] + 1j * left[:, 0]
 
 
-def least_squares(solve_system: Callable[[Any, Floats], Floats]) -> Route:
+def least_squares(solve_system: LinearSolver, ridge: float = 0) -> Route:
     def build(a: Ids, b: Ids, margin: Floats, items: int) -> Solve:
         half = sparse.csr_array((np.full(len(a), -1.0), (a, b)), shape=(items, items))
         links = half + half.T
-        laplacian = (links - sparse.diags_array(links @ np.ones(items))).tocsr()
+        laplacian = (links + sparse.diags_array(ridge - links @ np.ones(items))).tocsr()
         net = sums(a, margin, items) - sums(b, margin, items)
-        return lambda: solve_system(laplacian, net)
+        if ridge > 0 or solve_system is cg:
+            return lambda: solve_system(laplacian, net)
+        # The others need a definite matrix, so the last score is held at 0.
+        grounded = laplacian[:-1, :-1]
+        return lambda: np.append(solve_system(grounded, net[:-1]), 0)
 
     return build
 
@@ -97,9 +102,33 @@ def cg(laplacian: Any, net: Floats) -> Any:
     return linalg.cg(laplacian, net, rtol=TOL, M=jacobi)[0]
 
 
-def spsolve(laplacian: Any, net: Floats) -> Any:
-    # The files list a thin graph's items in order, which is the best ordering there is.
-    return np.append(linalg.spsolve(laplacian[:-1, :-1], net[:-1], permc_spec="NATURAL"), 0)
+def spsolve(ordering: str) -> LinearSolver:
+    return lambda laplacian, net: linalg.spsolve(laplacian, net, permc_spec=ordering)
+
+
+def multigrid(kind: str) -> LinearSolver:
+    def solve(laplacian: Any, net: Floats) -> Any:
+        import pyamg
+
+        return getattr(pyamg, kind)(laplacian).solve(net, tol=TOL, accel="cg", maxiter=1000)
+
+    return solve
+
+
+def approximate_cholesky(laplacian: Any, net: Floats) -> Any:
+    import approx_chol
+
+    return linalg.cg(laplacian, net, rtol=TOL, M=approx_chol.factorize(laplacian))[0]
+
+
+def cholmod(ordering: str) -> LinearSolver:
+    def solve(laplacian: Any, net: Floats) -> Any:
+        from sksparse.cholmod import cholesky
+
+        # The transpose is the same matrix by columns, without a copy.
+        return cholesky(sparse.csc_matrix(laplacian.T), ordering_method=ordering)(net)
+
+    return solve
 
 
 def evalica_route(a: Ids, b: Ids, margin: Floats, items: int) -> Solve:
@@ -124,14 +153,25 @@ def choix_route(a: Ids, b: Ids, margin: Floats, items: int) -> Solve:
     return lambda: choix.ilsr_pairwise_dense(wins.reshape(items, items), tol=TOL * items)
 
 
+LINEAR_SOLVERS: dict[str, LinearSolver] = {
+    "cg": cg,
+    "spsolve": spsolve("MMD_AT_PLUS_A"),
+    # For a band whose items are listed in order, that is the best ordering there is.
+    "spsolve-in-order": spsolve("NATURAL"),
+    "cholmod": cholmod("amd"),
+    "cholmod-in-order": cholmod("natural"),
+    "pyamg": multigrid("smoothed_aggregation_solver"),
+    "pyamg-classical": multigrid("ruge_stuben_solver"),
+    "approx-chol": approximate_cholesky,
+}
+
 ROUTES: dict[str, Route] = {
     "eigs": normalized(eigs(18)),
     "eigs-36": normalized(eigs(36)),
     "eigsh": normalized(eigsh),
     "propack": normalized(propack),
     "primme": normalized(primme_svds),
-    "cg": least_squares(cg),
-    "spsolve": least_squares(spsolve),
+    **{name: least_squares(solver) for name, solver in LINEAR_SOLVERS.items()},
     "evalica": evalica_route,
     "choix": choix_route,
 }

@@ -1,4 +1,4 @@
-"""The benchmark's input files. Each has the columns a, b, margin, and is made once."""
+"""The benchmark's input files. Each has the columns a, b, margin or winner, loser, and is made once."""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = ROOT / "target" / "peers"
@@ -16,12 +17,18 @@ SKEWRANK = ROOT / "target" / "release" / "skewrank"
 Maker = Callable[[Path], None]
 Change = Callable[[pl.DataFrame], pl.DataFrame]
 Ids = NDArray[np.int64]
+Scores = NDArray[np.float64]
+Schedule = Callable[[Scores, int, np.random.Generator], tuple[Ids, Ids]]
+
+
+def truth_of(path: Path) -> Path:
+    return path.with_name(f"{path.name.split('.')[0]}-truth.csv")
 
 
 def generated(items: int, *flags: str, eta: float = 0.8) -> Maker:
     def make(path: Path) -> None:
         model = ["--n", str(items), "--density", "4", "--eta", str(eta), "--seed", "1", *flags]
-        subprocess.run([SKEWRANK, "generate", *model, "--quiet", "-o", path], check=True)
+        subprocess.run([SKEWRANK, "generate", *model, "--quiet", "-o", path, "--truth", truth_of(path)], check=True)
 
     return make
 
@@ -40,6 +47,16 @@ def named(pattern: str) -> Change:
 
 def shuffled(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.sample(fraction=1.0, shuffle=True, seed=1)
+
+
+def by_first_item(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.sort("a", maintain_order=True)
+
+
+def renumbered(frame: pl.DataFrame) -> pl.DataFrame:
+    pairs = frame.select("a", "b").to_numpy()
+    pairs = np.random.default_rng(1).permutation(pairs.max() + 1)[pairs]
+    return shuffled(frame.with_columns(a=pairs[:, 0], b=pairs[:, 1]))
 
 
 def as_wins(frame: pl.DataFrame) -> pl.DataFrame:
@@ -71,7 +88,7 @@ def tournament(items: int) -> Maker:
     return league(items, lambda _: (a, b))
 
 
-def ladder(items: int, reach: int) -> Maker:
+def band(items: int, reach: int) -> Maker:
     """Each item meets the next one, and four others within `reach` places."""
 
     def pairs(random: np.random.Generator) -> tuple[Ids, Ids]:
@@ -80,6 +97,43 @@ def ladder(items: int, reach: int) -> Maker:
         return a[b < items], b[b < items]
 
     return league(items, pairs)
+
+
+def at_random(scores: Scores, rows: int, random: np.random.Generator) -> tuple[Ids, Ids]:
+    return random.integers(len(scores), size=rows), random.integers(len(scores), size=rows)
+
+
+def by_strength(scores: Scores, rows: int, random: np.random.Generator) -> tuple[Ids, Ids]:
+    """A ladder: the opponent's score is one's own, give or take 0.3."""
+    order = np.argsort(scores)
+    a = random.integers(len(scores), size=rows)
+    place = np.searchsorted(scores[order], scores[a] + 0.3 * random.normal(size=rows))
+    return a, order[np.minimum(place, len(scores) - 1)]
+
+
+def by_distance(scores: Scores, rows: int, random: np.random.Generator) -> tuple[Ids, Ids]:
+    """Local leagues: each item lives in a square, and meets those nearest to it."""
+    homes = random.random((len(scores), 2))
+    _, nearest = KDTree(homes).query(homes, k=range(2, 2 + rows // len(scores)))
+    return np.indices(nearest.shape)[0].ravel(), nearest.ravel()
+
+
+def scheduled(schedule: Schedule, items: int, rows: int, wins: bool = False) -> Maker:
+    """Scores of deviation 1.5, which are log-odds or get noise of deviation 1. Ids and row order tell nothing."""
+
+    def make(path: Path) -> None:
+        random = np.random.default_rng(1)
+        scores = 1.5 * random.normal(size=items)
+        a, b = schedule(scores, rows, random)
+        gap = scores[a] - scores[b]
+        frame = pl.DataFrame({"a": a, "b": b, "margin": (gap + random.normal(size=len(a))).round(3)})
+        if wins:
+            won = gap > random.logistic(size=len(a))
+            frame = pl.DataFrame({"winner": np.where(won, a, b), "loser": np.where(won, b, a)})
+        shuffled(frame.filter(a != b)).write_csv(path)
+        pl.DataFrame({"item": np.arange(items), "score": scores}).write_csv(truth_of(path))
+
+    return make
 
 
 MAKERS: dict[str, Maker] = {
@@ -98,7 +152,16 @@ MAKERS: dict[str, Maker] = {
     "tournament-wins": derived("tournament", as_wins),
     "small": random_pairs(30, 1000),
     "small-wins": derived("small", as_wins),
-    "thin": ladder(100_000, 20),
+    "thin": band(100_000, 20),
+    "thin-shuffled": derived("thin", renumbered),
+    "by-first": derived("300k", by_first_item),
+    "uniform-wins": scheduled(at_random, 300_000, 7_500_000, wins=True),
+    "ladder-wins": scheduled(by_strength, 300_000, 7_500_000, wins=True),
+    **{
+        f"{name}-{size}": scheduled(schedule, items, 10 * items)
+        for name, schedule in [("ladder", by_strength), ("neighbours", by_distance)]
+        for size, items in [("30k", 30_000), ("100k", 100_000), ("300k", 300_000)]
+    },
 }
 
 

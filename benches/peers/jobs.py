@@ -1,0 +1,98 @@
+"""Times whole jobs of the default and of the slower methods against each other, and against another build.
+
+Run it with the Python of benches/peers/run, after `cargo build --release`.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import measure
+import report
+import workloads
+
+
+class Job(NamedTuple):
+    workload: str
+    flags: str = ""
+    # The job that this one's time is given against.
+    against: str | None = None
+    # The other build runs it too.
+    is_compared: bool = False
+    most_rounds: int = 1000
+
+
+JOBS = {
+    "ERO, normalized": Job("300k", "--method normalized", is_compared=True),
+    "ERO, default": Job("300k", "", "ERO, normalized"),
+    "ERO, default on one thread": Job("300k", "--threads 1", "ERO, default"),
+    "ERO, default with intervals": Job("300k", "--intervals", "ERO, default", most_rounds=1),
+    "ERO, least-squares": Job("300k", "--method least-squares", "ERO, normalized", True),
+    "ERO, fewest-upsets": Job("300k", "--method fewest-upsets", "ERO, normalized", True, 1),
+    "uniform wins, default": Job("uniform-wins", is_compared=True),
+    "ladder wins, default": Job("ladder-wins", "", "uniform wins, default", most_rounds=3),
+}
+for shape in ("ladder", "neighbours"):
+    plain = f"{shape}, least-squares"
+    JOBS[plain] = Job(f"{shape}-300k", "--method least-squares")
+    JOBS[f"{plain}, a tenth the size"] = Job(f"{shape}-30k", "--method least-squares", plain)
+    JOBS[f"{shape}, default"] = Job(f"{shape}-300k", "", plain, True, 3)
+    for method in ("robust", "bradley-terry"):
+        JOBS[f"{shape}, {method}"] = Job(f"{shape}-300k", f"--method {method}", plain, most_rounds=3)
+
+
+def run(program: Path, job: Job, with_accuracy: bool) -> measure.Figures:
+    path = workloads.file(job.workload)
+    answer = measure.answer_of("job")
+    answer.unlink(missing_ok=True)
+    _, seconds, memory = measure.launch(program, "rank", path, *job.flags.split(), "--quiet", "-o", answer)
+    figures = {"seconds": seconds, "memory": memory}
+    if with_accuracy:
+        command: list[str | Path] = [workloads.SKEWRANK, "evaluate", answer, "--truth", workloads.truth_of(path)]
+        checked = subprocess.run([*command, "--comparisons", path, "--format", "json"], capture_output=True, check=True)
+        figures |= json.loads(checked.stdout)
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--other", type=Path, metavar="PROGRAM", help="another build, such as the last release")
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+
+    ours: dict[str, list[measure.Figures]] = {name: [] for name in JOBS}
+    theirs: dict[str, list[measure.Figures]] = {name: [] for name in JOBS}
+    for round_number in range(arguments.rounds):
+        for name, job in JOBS.items():
+            if round_number >= job.most_rounds:
+                continue
+            ours[name].append(run(workloads.SKEWRANK, job, round_number == 0))
+            if arguments.other and job.is_compared:
+                theirs[name].append(run(arguments.other, job, round_number == 0))
+
+    def seconds(runs: list[measure.Figures]) -> float:
+        return median(figures["seconds"] for figures in runs)
+
+    def accuracy(runs: list[measure.Figures]) -> str:
+        return f"tau {runs[0]['kendall_tau']:.4f}, upsets {runs[0]['upsets']:.5f}"
+
+    rows = []
+    for name, job in JOBS.items():
+        own = ours[name]
+        ratio = f"{seconds(own) / seconds(ours[job.against]):.2f} of {job.against}" if job.against else ""
+        other = f"{seconds(own) / seconds(theirs[name]):.2f} of it; {accuracy(theirs[name])}" if theirs[name] else ""
+        size = f"{own[0]['memory'] / own[0]['comparisons']:.0f}"
+        rows.append([name, report.milliseconds(seconds(own)), ratio, size, accuracy(own), other])
+    print(report.table(["Job", "ms", "Time", "Bytes a comparison", "Accuracy", "Against the other build"], rows))
+    # This counts waiting for memory as serial too.
+    if (cores := os.cpu_count() or 1) > 1:
+        speed_up = seconds(ours["ERO, default on one thread"]) / seconds(ours["ERO, default"])
+        print(f"Serial share of the default, by Amdahl's law: {(cores / speed_up - 1) / (cores - 1):.0%}")
+
+
+if __name__ == "__main__":
+    main()
