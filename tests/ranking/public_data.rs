@@ -48,9 +48,11 @@ fn every_file_ranks_with_no_flag() {
 
 #[test]
 #[ignore = "needs the public data"]
-fn football_falls_back_to_least_squares() {
+fn football_fails_the_spectral_check_and_is_ranked_promptly() {
     let (run, report) = rank(FOOTBALL, "--top 10");
-    run.assert_says(0, "least-squares, because the spectral method's alignment was too low");
+    run.assert_says(0, "stages:  normalized (alignment 0.0");
+    // One team that the prior kept pulling back once cost the robust stage 150 rounds.
+    assert!(report["components"][0]["products"].as_u64().unwrap() < 1000);
     assert_eq!(
         report["components"].as_array().unwrap().iter().map(|part| &part["items"]).collect::<Vec<_>>(),
         [334, 3]

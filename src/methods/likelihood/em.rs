@@ -66,10 +66,11 @@ pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mix
     let mut change = 1.0;
     let mut has_narrowed = false;
     let mut has_evidence = false;
+    let mut moves = relocate::Moves::default();
     newton.vary_curvature();
     for round in 0..MOST_ROUNDS {
         newton.linearize(loss(mixture));
-        if round < FREE_ROUNDS && newton.has_budget() && relocate::lost_items(newton, mixture) {
+        if round < FREE_ROUNDS && newton.has_budget() && relocate::lost_items(newton, mixture, &mut moves) {
             newton.linearize(loss(mixture));
         }
         if !newton.has_budget() {

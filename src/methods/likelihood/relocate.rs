@@ -18,6 +18,18 @@ const CANDIDATES: usize = 48;
 /// The log-likelihood that a move must gain.
 const LEAST_GAIN: f64 = 1.0;
 
+/// The prior can pull a moved item back for ever. So an item moves only this often until the noise has narrowed
+/// by that factor.
+const MOST_MOVES: u8 = 4;
+const NARROWER: f64 = 0.9;
+
+/// How often each of this process's items has moved since the noise was last this wide.
+#[derive(Default)]
+pub(super) struct Moves {
+    counts: Vec<u8>,
+    noise: f64,
+}
+
 /// The score that one comparison implies for a lost item.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -28,11 +40,14 @@ struct Hint {
 }
 
 /// Moves items that few comparisons support to a likelier place. Returns whether any moved.
-pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
+pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture, made: &mut Moves) -> bool {
     let Problem { graph, comm, .. } = *newton.problem;
+    if made.counts.is_empty() || mixture.noise < NARROWER * made.noise {
+        *made = Moves { counts: vec![0; graph.len()], noise: mixture.noise };
+    }
     let terms = &newton.item_terms;
     let is_lost = |i: usize| terms[i].curvature < LOST_BELOW * mixture.good * graph.totals[i].weight;
-    let lost = vector::from_fn(graph.len(), |i| f64::from(is_lost(i)));
+    let lost = vector::from_fn(graph.len(), |i| f64::from(is_lost(i) && made.counts[i] < MOST_MOVES));
     if comm.max(vector::largest(&lost)) == 0.0 {
         return false;
     }
@@ -71,6 +86,7 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture) -> bool {
     let moves: Vec<_> = hints.par_chunk_by(|a, b| a.item == b.item).filter_map(better_place).collect();
     for &(item, place) in &moves {
         newton.scores[item] = place;
+        made.counts[item] += 1;
     }
     comm.centre(&mut newton.scores);
     comm.total([moves.len() as f64]) != [0.0]
