@@ -116,7 +116,7 @@ impl Order {
         let (gap, share) = match bits {
             Some(bits) => {
                 let ties = costs.iter().filter(|&&cost| cost == least).count() as u64;
-                (best.nth(((bits >> 32) * ties >> 32) as usize), i64::from(bits as u16))
+                (best.nth((((bits >> 32) * ties) >> 32) as usize), i64::from(bits as u16))
             }
             None if gain > 0 => (best.min_by_key(|gap| gap.abs_diff(own_gap)), 1 << 15),
             None => return 0,

@@ -4,6 +4,7 @@ mod border;
 mod bordered_step;
 pub(crate) mod bradley_terry;
 mod em;
+mod finish;
 mod held_out;
 pub(crate) mod least_squares;
 mod loss;
@@ -13,6 +14,7 @@ pub(crate) mod outliers;
 mod posterior;
 mod prior;
 mod relocate;
+mod residual;
 pub(crate) mod robust;
 mod unbeaten;
 

@@ -5,13 +5,12 @@
 
 use super::border::{Border, Evidence};
 use super::loss::{ItemTerms, Loss, LossTerms};
-use super::posterior;
+use crate::Result;
 use crate::matrix::{Endpoints, Graph, Product, Tile, Values};
-use crate::methods::{Effects, Method, Problem, Solution};
+use crate::methods::{Effects, Problem};
 use crate::parallel::{pages, vector};
 use crate::solver::laplacian::{Laplacian, Norm, Preconditioner, Prior, Roughness, System};
 use crate::solver::{Convergence, Limits, StopReason};
-use crate::{Error, Result};
 
 /// Past this ratio of weights, sums must keep their rounding errors and the diagonal cannot judge convergence.
 const STIFF_RATIO: f64 = 1e5;
@@ -20,10 +19,7 @@ const STIFF_RATIO: f64 = 1e5;
 const ROUGHEST_WHEN_STIFF: f64 = 1e-3;
 
 /// Up to this ratio of weights, an item's gradient over its curvature is a fair measure of its error.
-const HARMLESS_RATIO: f64 = 10.0;
-
-/// Scores below this share of the margins are measured against the margins, whose rounding error they are made of.
-const NEGLIGIBLE_SCORES: f64 = 1e-5;
+pub(super) const HARMLESS_RATIO: f64 = 10.0;
 
 /// Below this tolerance, or this share of misfit, sums over whole items have lost too many digits.
 const ROUNDING_MATTERS: f64 = 1e-9;
@@ -69,8 +65,8 @@ pub(super) struct Newton<'a> {
     /// B'B x, as of the last linearization with a local prior.
     roughness: Vec<f64>,
     /// The lightest entry and the heaviest.
-    weights: (f64, f64),
-    preconditioner: Preconditioner,
+    pub weights: (f64, f64),
+    pub preconditioner: Preconditioner,
 }
 
 impl<'a> Newton<'a> {
@@ -211,52 +207,6 @@ impl<'a> Newton<'a> {
         self.problem.comm.dot(&a.scores, &b.scores) + vector::dot(&a.effects, &b.effects)
     }
 
-    /// The furthest that any item seems to be from its place, relative to the largest score.
-    ///
-    /// The gradient alone would not do: heavy comparisons would drown out the others.
-    pub fn residual(&mut self, descent: &Direction) -> Result<f64> {
-        let tol = self.problem.options.tol;
-        let residual = self.estimated_residual(descent);
-        if residual > tol || descent.effects.is_empty() {
-            return Ok(residual);
-        }
-        // An effect and the scores that mimic it can be far off together, which neither shows alone.
-        self.update_evidence()?;
-        let residual = self.estimated_residual(descent);
-        self.eliminates_scores |= residual > tol;
-        Ok(residual)
-    }
-
-    fn estimated_residual(&mut self, descent: &Direction) -> f64 {
-        let comm = self.problem.comm;
-        let errors = self.with_laplacian(self.is_stiff(), |system| system.estimate(comm, descent.scores.clone()));
-        let error = comm.max(vector::largest(&errors));
-        let totals = &self.graph.totals;
-        let mean_square = |i: usize| [totals[i].squares * vector::inverse_or_zero(totals[i].weight)];
-        let margin = (comm.sum_over(totals.len(), mean_square)[0] / self.graph.items() as f64).sqrt();
-        let reach = |j: usize| (self.effects[j] * self.covariate_sizes[j]).abs();
-        let effects_size = (0..descent.effects.len()).map(reach).fold(0.0, f64::max).min(margin);
-        let size = comm.max(vector::largest(&self.scores)).max(effects_size).max(error);
-        // A prior far stronger than the data shrinks the scores and their rounding errors alike.
-        let shrinkage = (self.weights.1 / self.prior.ridge).min(1.0);
-        let size = size.max(NEGLIGIBLE_SCORES * shrinkage * margin);
-        let of_effect = |(j, error): (usize, f64)| {
-            let error = (error * self.covariate_sizes[j]).abs();
-            error * vector::inverse_or_zero(size.max(reach(j)).max(error))
-        };
-        let of_scores = self.hidden_error() * error * vector::inverse_or_zero(size);
-        self.effect_errors(descent).into_iter().enumerate().map(of_effect).fold(of_scores, f64::max)
-    }
-
-    /// How many times the diagonal can understate an error: a group bound by heavy comparisons drifts as one.
-    fn hidden_error(&self) -> f64 {
-        if self.is_stiff() || self.preconditioner.is_factored() {
-            1.0
-        } else {
-            (self.weight_ratio() / HARMLESS_RATIO).max(1.0)
-        }
-    }
-
     /// What is left of the caller's limits.
     pub fn limits(&self) -> Limits<'a> {
         self.problem.options.limits().after(self.products)
@@ -300,11 +250,6 @@ impl<'a> Newton<'a> {
         Ok(x)
     }
 
-    /// The accuracy to ask of a step that is to shrink the true error by `factor`.
-    pub fn accuracy_for(&self, factor: f64) -> Accuracy {
-        Accuracy::Scores(factor / self.hidden_error())
-    }
-
     /// Calls `work` with the Hessian at the last linearization.
     pub fn with_laplacian<T>(&mut self, is_stiff: bool, work: impl FnOnce(&mut Laplacian) -> T) -> T {
         self.with_system(is_stiff, &[], work)
@@ -321,41 +266,5 @@ impl<'a> Newton<'a> {
     pub fn advance(&mut self, step: &Direction, share: f64) {
         vector::map_in_place(&mut self.scores, |i, score| score + share * step.scores[i]);
         vector::add_scaled(&mut self.effects, share, &step.effects);
-    }
-
-    /// The result so far. `variance` is the noise of a comparison of curvature 1, for the intervals.
-    pub fn finish(mut self, method: Method, mut record: Convergence, variance: f64) -> Result<Solution> {
-        let Problem { options, comparisons, anchor, .. } = *self.problem;
-        let mut effect_errors = Vec::new();
-        if self.problem.fitted_effects() > 0 {
-            self.update_evidence()?;
-            if self.is_starved {
-                record = self.record(false, record.residual.max(options.tol));
-            }
-            let shares = self.evidence.iter().flat_map(|evidence| evidence.factor.inverse_diagonal());
-            effect_errors.extend(shares.map(|share| (variance * share).sqrt()));
-        }
-        let lost = self.lost_effect().filter(|_| !self.is_starved);
-        if let Some(name) = lost.and_then(|number| self.problem.covariate_names().get(number)) {
-            return Err(Error::inseparable(name));
-        }
-        let mut intervals = None;
-        if options.intervals {
-            let estimate = posterior::Estimate {
-                scores: self.scores.clone(),
-                prior_gradient: self.prior_gradient(),
-                comparisons,
-                variance,
-                effect_modes: self.evidence.as_ref().map(Evidence::modes).unwrap_or_default(),
-                anchor,
-            };
-            intervals = Some(self.with_laplacian(self.is_stiff(), |system| estimate.intervals(system, options))?);
-        }
-        let record = Convergence { products: self.products, ..record };
-        let mut solution = Solution::new(method, self.graph.items(), self.scores, record);
-        solution.report.prior = Some(self.prior.ridge);
-        solution.report.local_prior = (self.prior.local > 0.0).then_some(self.prior.local);
-        solution.findings.home_unknown = lost.is_some();
-        Ok(Solution { intervals, effects: self.effects, effect_errors, ..solution })
     }
 }
