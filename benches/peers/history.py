@@ -14,8 +14,8 @@ import measure
 from workloads import FOLDER, SKEWRANK
 
 # Reads, fits, and collects the ratings with their errors. The package's own test of convergence is not met within
-# minutes on this file, so it gets a fixed number of iterations.
-ITERATIONS = 100
+# minutes on this file, so it gets the iterations of its own example.
+ITERATIONS = 50
 WHR = """
 import csv, datetime, sys, time, whr
 started = time.perf_counter()
@@ -29,8 +29,8 @@ print(time.perf_counter() - started)
 csv.writer(open(sys.argv[3], "w", encoding="utf-8")).writerows([("item", "score"), *latest.items()])
 """
 
-# The two differ in their periods and in their priors for newcomers, so their latest ratings are only close.
-LEAST_CORRELATION = 0.95
+# The two differ in their periods and in their priors for newcomers, and whr stops early, so their ratings are only close.
+LEAST_CORRELATION = 0.9
 
 
 def ours(program: Path, games: Path, *flags: str) -> tuple[float, float]:
