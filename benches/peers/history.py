@@ -29,7 +29,7 @@ print(time.perf_counter() - started)
 csv.writer(open(sys.argv[3], "w", encoding="utf-8")).writerows([("item", "score"), *latest.items()])
 """
 
-# The two differ in their periods and in their priors for newcomers, and whr stops early, so their ratings are only close.
+# The two differ in their periods and their priors, and whr stops early, so their ratings are only close.
 LEAST_CORRELATION = 0.9
 
 
