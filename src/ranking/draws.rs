@@ -33,7 +33,7 @@ pub(super) enum Draws {
     /// This `share` of the weight is draws, in pairings like those of the `sample`.
     Seen {
         share: f64,
-        sample: Rows,
+        sample: Box<Rows>,
     },
 }
 
@@ -58,7 +58,7 @@ impl Draws {
         });
         let mut sample = matrix::select(rows, &chosen, rows.items, |item| item);
         sample.weight = Some(chosen.iter().map(|&row| weight(row)).collect());
-        Self::Seen { share: drawn / total, sample }
+        Self::Seen { share: drawn / total, sample: Box::new(sample) }
     }
 
     /// The chance of a draw between equals at which the rows expect as many draws as they had.
