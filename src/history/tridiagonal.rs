@@ -96,9 +96,9 @@ mod tests {
     fn the_solve_and_the_marginals_are_those_of_the_dense_inverse() {
         let (diagonal, link) = ([1.0, 0.0, 2.5, 0.1, 3.0, 7.0], [0.0, 4.0, 0.5, 0.0, 90.0, 0.0]);
         let mut dense = nalgebra::DMatrix::from_diagonal(&diagonal.to_vec().into());
-        for k in 1..link.len() {
+        for (k, weight) in link.iter().enumerate().skip(1) {
             for (row, column, sign) in [(k, k, 1.0), (k - 1, k - 1, 1.0), (k, k - 1, -1.0), (k - 1, k, -1.0)] {
-                dense[(row, column)] += sign * link[k];
+                dense[(row, column)] += sign * weight;
             }
         }
         let inverse = dense.try_inverse().unwrap();

@@ -92,11 +92,12 @@ fn to_ascii(c: char) -> char {
 fn read_ascii(text: &str) -> Number {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
-    if let Some((whole, &[mark @ (b'.' | b','), ..])) = unsigned.as_bytes().split_last_chunk::<4>()
+    if let Some((whole, &[mark @ (b'.' | b','), ref last @ ..])) = unsigned.as_bytes().split_last_chunk::<4>()
         && matches!(whole, [b'1'..=b'9', rest @ ..] if rest.len() < 3)
-        && let Some(digits) = ungroup(unsigned, char::from(mark))
+        && whole.iter().chain(last).all(u8::is_ascii_digit)
     {
-        let grouped = sign * digits.parse::<f64>().unwrap_or_default();
+        let digits = whole.iter().chain(last).fold(0, |value, digit| 10 * value + u32::from(digit - b'0'));
+        let grouped = sign * f64::from(digits);
         return Number::Either { mark, decimal: grouped / 1000.0, grouped };
     }
     let finite = |value: f64, mark| if value.is_finite() { Number::Plain(value, mark) } else { Number::Infinite };

@@ -50,6 +50,7 @@ pub(super) fn sums(r: &[f64], z: &[f64]) -> Sums {
 }
 
 /// Solves `A x = b` in one process; `precondition(r, z)` solves `M z = r`.
+#[cfg(feature = "files")]
 pub(crate) fn solve_from_zero(
     operator: &mut dyn Operator,
     precondition: &dyn Fn(&[f64], &mut [f64]),

@@ -11,8 +11,10 @@ mod tests;
 use super::{Convergence, Limits, StopReason};
 use crate::Result;
 use crate::parallel::{Communicator, pages, vector};
+pub(crate) use conjugate_gradients::Norm;
+#[cfg(feature = "files")]
+pub(crate) use conjugate_gradients::solve_from_zero;
 use conjugate_gradients::{Iterate, Pace};
-pub(crate) use conjugate_gradients::{Norm, solve_from_zero};
 pub(crate) use preconditioner::Preconditioner;
 pub(crate) use quadrature::{Node, gauss_rule};
 pub(crate) use roughness::Roughness;

@@ -25,11 +25,11 @@ pub(super) fn of_smooth_iterate(
     b: &[f64],
     Iterate { x, r, .. }: &Iterate,
 ) -> Option<Vec<u32>> {
-    let [energy, size, squares, items] = comm.sum_over(x.len(), |i| {
+    let [numerator, denominator, squares, items] = comm.sum_over(x.len(), |i| {
         let square = x[i] * x[i];
         [x[i] * (b[i] - r[i]), square * vector::inverse_or_zero(inverse_diagonal[i]), square, 1.0]
     });
-    let quotient = energy * vector::inverse_or_zero(size);
+    let quotient = numerator * vector::inverse_or_zero(denominator);
     if !(quotient > 0.0 && quotient < SMOOTH) {
         return None;
     }
