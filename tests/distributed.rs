@@ -282,10 +282,11 @@ mod under_mpirun {
     #[test]
     fn what_is_not_supported_is_refused_by_name() {
         let folder = Folder::with(&[("games.csv", "a,b,margin\nAda,Bo,2\n"), ("wins.csv", "winner,loser\nAda,Bo\n")]);
-        for flag in ["--method fewest-upsets", "--home", "--intervals", "--scale elo"] {
+        for flag in ["--method fewest-upsets", "--home", "--intervals"] {
             assert!(folder.refusal(2, &format!("games.csv {flag}"), 2).ends_with(flag));
         }
         assert!(folder.refusal(2, "games.csv --date 1 --half-life 2y", 2).ends_with("--half-life"));
+        assert!(folder.refusal(2, "games.csv --scale elo", 2).contains("log-odds"));
         assert!(folder.refusal(2, "wins.csv --prior 0", 2).contains("finite answer"));
         assert!(folder.refusal(2, "-", 2).contains("standard input"));
         assert!(folder.refusal(2, "games.csv wins.csv", 1).contains("games.csv holds margins and wins.csv holds wins"));

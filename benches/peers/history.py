@@ -53,8 +53,8 @@ def football(program: Path, source: Path, rounds: int) -> None:
     mine, theirs = [], []
     for _ in range(rounds):
         mine.append(ours(program, games, *flags)[0])
-        command = [sys.executable, "-c", WHR, games, str(daily_variance), measure.answer_of("whr"), str(ITERATIONS)]
-        theirs.append(float(measure.launch(*command)[0]))
+        arguments = [games, daily_variance, measure.answer_of("whr"), ITERATIONS]
+        theirs.append(float(measure.launch(sys.executable, "-c", WHR, *map(str, arguments))[0]))
     latest = pl.read_csv(measure.answer_of("history")).group_by("item").last()
     both = latest.join(pl.read_csv(measure.answer_of("whr")), on="item")
     correlation = np.corrcoef(both["score"], both["score_right"])[0, 1]

@@ -58,9 +58,9 @@ def remarks(title: str, contest: dict[str, Figures]) -> list[str]:
             lines.append(f"{who} takes {share:.2f} of the command's time a comparison, and {size:.1f} bytes")
     lines = lines if len(lines) > 1 else []
     if ours["whole"] >= STARTUP_MATTERS and "eigs" in contest:
-        peer, _ = fastest_peer(contest, "whole")
+        rival, _ = fastest_peer(contest, "whole")
         lines.append(
-            f"with --report, the whole job is {contest[peer]['whole'] / ours['with_report']:.1f} times as fast"
+            f"with --report, the whole job is {contest[rival]['whole'] / ours['with_report']:.1f} times as fast"
         )
     if ours["whole"] < STARTUP_MATTERS:
         work = sum(ours[stage] for stage in STAGES[:-1])

@@ -11,6 +11,7 @@ __all__ = [
     "VERSION",
     "Comparisons",
     "GroupRankings",
+    "History",
     "Ranking",
     "Scores",
     "compare",

@@ -114,7 +114,7 @@ def test_every_flag_is_a_keyword_unless_it_is_about_writing_files(executable, na
     if "options" in parameters:
         keywords |= typing.get_args(parameters["options"].annotation)[0].__annotations__.keys()
     elsewhere = {"help", "quiet", "output", "format", "report", "plot", "measure", "resume", "parts", "distributed"}
-    elsewhere |= {"no-header", "raw-names"} | ({"truth"} if name == "generate" else set())
+    elsewhere |= {"no-header", "raw-names", "title"} | ({"truth"} if name == "generate" else set())
     assert "threads" in flags
     assert {flag.replace("-", "_") for flag in flags - elsewhere} <= keywords
 

@@ -36,8 +36,10 @@ fn cannot_honour(setting: Setting) -> Error {
     Error::usage(message!("{} cannot honour {}", Setting::Distributed, setting)).with_help("leave one of the two out")
 }
 
-/// Refuses Bradley-Terry without a prior, since the search for unbeaten items needs the whole graph.
+/// Refuses what does not suit the outcomes, and Bradley-Terry without a prior, since the search for unbeaten items
+/// needs the whole graph.
 pub(super) fn check_outcome(options: &Options, outcome: Outcome) -> Result<()> {
+    options.check_scale(outcome)?;
     let fits_odds =
         options.method == Method::BradleyTerry || (options.method == Method::Auto && outcome == Outcome::Wins);
     if !fits_odds || options.prior != Some(0.0) {

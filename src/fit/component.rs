@@ -53,7 +53,9 @@ impl Job<'_> {
         };
         let averages_margins = self.outcome == Outcome::Margins && spec.reads == Reads::MeanMargins;
         let checks_outliers = in_stages || (self.is_largest && averages_margins);
-        let sample = checks_outliers.then(|| outlier_check::sample(changed.as_ref().unwrap_or(&given), comm)).flatten();
+        let most = if in_stages { outlier_check::FOR_A_CHOICE } else { outlier_check::FOR_A_HINT };
+        let rows = changed.as_ref().unwrap_or(&given);
+        let sample = checks_outliers.then(|| outlier_check::sample(rows, most, comm)).flatten();
         let counts = given.contests_per_item().or_else(|| reweighted.then(|| prepare::comparisons_per_item(&given)));
         let undecayed = changed
             .as_ref()

@@ -7,7 +7,10 @@ use crate::methods::likelihood::least_squares::Pilot;
 use crate::methods::likelihood::outliers;
 use crate::parallel::{Communicator, CounterRng, vector};
 
-const SAMPLE: f64 = 2000.0;
+/// The most comparisons behind a hint, and behind a choice of method. A sample depends on the order of the rows,
+/// which a choice should not, so all but huge files are judged whole.
+pub(super) const FOR_A_HINT: f64 = 2000.0;
+pub(super) const FOR_A_CHOICE: f64 = 100_000.0;
 
 /// With fewer comparisons than this, in all or an item, residuals say little about their law.
 const FEWEST: f64 = 200.0;
@@ -20,12 +23,12 @@ const MOST_LEVERAGE: f64 = 0.5;
 const WILD: f64 = 20.0;
 
 /// The comparisons to judge by: one from each stretch of the rows, if there are enough.
-pub(super) fn sample(rows: &Rows, comm: &dyn Communicator) -> Option<Rows> {
+pub(super) fn sample(rows: &Rows, most: f64, comm: &dyn Communicator) -> Option<Rows> {
     let [count] = comm.total([rows.len() as f64]);
     if count < FEWEST || count < FEWEST_AN_ITEM * rows.items as f64 {
         return None;
     }
-    let stride = (count / SAMPLE).ceil() as usize;
+    let stride = (count / most).ceil() as usize;
     let sampled = (0..rows.len() / stride).map(|k| k * stride + CounterRng::new(0).bits(k as u64) as usize % stride);
     Some(select(rows, &sampled.collect::<Vec<_>>(), rows.items, |item| item))
 }

@@ -55,6 +55,10 @@ impl Options {
         if let Some(setting) = rows.demand().filter(|&setting| !self.method.offers(setting)) {
             return Err(self.method.cannot_honour(setting));
         }
+        self.check_scale(outcome)
+    }
+
+    pub(crate) fn check_scale(&self, outcome: Outcome) -> Result<()> {
         let gives_odds = self.method.units().map_or(outcome == Outcome::Wins, |units| units == Units::LogOdds);
         if self.scale == Scale::Elo && !gives_odds {
             return Err(Error::usage(message!("{} needs scores that are log-odds", Setting::Scale.to("elo")))

@@ -18,7 +18,7 @@ struct Unit {
 const UNITS: [Unit; 5] = [
     Unit { days: 1.0 / 1440.0, multiples: &[1, 2, 5, 10, 15, 30], span: i64::minutes, format: "%H:%M" },
     Unit { days: 1.0 / 24.0, multiples: &[1, 2, 3, 6, 12], span: i64::hours, format: "%b %-d %H:%M" },
-    Unit { days: 1.0, multiples: &[1, 2, 4, 7, 14], span: i64::days, format: "%Y-%m-%d" },
+    Unit { days: 1.0, multiples: &[1, 2, 4, 7], span: i64::days, format: "%Y-%m-%d" },
     Unit { days: 30.44, multiples: &[1, 2, 3, 6], span: i64::months, format: "%b %Y" },
     Unit { days: 365.25, multiples: &[1, 2, 5, 10, 20, 50, 100, 200, 500, 5000], span: i64::years, format: "%Y" },
 ];
