@@ -34,9 +34,9 @@ class Contest:
     most_rounds: int = 1000
 
 
-# On a ladder an exact factor fills up, and would take hours.
-ON_LADDERS = ["cg", "pyamg", "approx-chol"]
-ON_NEIGHBOURS = [*ON_LADDERS, "pyamg-classical", "cholmod"]
+# On a ladder an exact factor fills up, and so do multigrid's coarse levels: pyamg runs only on the smaller one.
+ON_LADDERS = ["cg", "approx-chol"]
+ON_NEIGHBOURS = [*ON_LADDERS, "pyamg", "pyamg-classical", "cholmod"]
 ON_BANDS = ["pyamg", "pyamg-classical", "approx-chol"]
 
 CONTESTS = [
@@ -56,8 +56,12 @@ CONTESTS = [
         Contest(
             f"ls-{shape}-{size}k", f"{shape}-{size}k", f"least squares, {shape}, {size},000", WEAK_RIDGE, peers, [], 3
         )
-        for shape, peers in [("ladder", ON_LADDERS), ("neighbours", ON_NEIGHBOURS)]
-        for size in (100, 300)
+        for shape, size, peers in [
+            ("ladder", 100, [*ON_LADDERS, "pyamg"]),
+            ("ladder", 300, ON_LADDERS),
+            ("neighbours", 100, ON_NEIGHBOURS),
+            ("neighbours", 300, ON_NEIGHBOURS),
+        ]
     ),
     Contest(
         "ls-thin",

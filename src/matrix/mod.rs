@@ -21,7 +21,8 @@ mod tiler;
 
 use std::borrow::Cow;
 
-use sprs::CsMatI;
+use rayon::prelude::*;
+use sprs::{CsMatI, CsMatViewI};
 
 use crate::comparisons::{Comparisons, Rows};
 use crate::parallel::SingleProcess;
@@ -38,6 +39,9 @@ pub(crate) use pattern::{Pattern, Tile};
 pub(crate) use product::Product;
 pub(crate) use short_sort::sort_distinct;
 pub(crate) use sweep::Endpoints;
+
+/// The rows that one thread checks at a time.
+const CHECKED_ROWS: usize = 1 << 12;
 
 /// A CSR matrix with 32-bit column indices.
 pub type SparseMatrix = CsMatI<f64, u32, usize>;
@@ -58,9 +62,21 @@ impl Matrix {
 
     /// The entries must hold each pair once.
     pub fn checked(Entries { starts, columns, margin, weight, statistics, .. }: Entries) -> Self {
-        let shape = (starts.len() - 1, starts.len() - 1);
-        // `sprs` checks that each row is sorted, without repeats and in range.
-        Self { lower: CsMatI::new(shape, starts, columns, margin), weight, statistics }
+        let items = starts.len() - 1;
+        assert!(starts[0] == 0 && starts[items] == columns.len() && margin.len() == columns.len());
+        // `sprs` checks that each row is sorted, without repeats and in range. On the whole it would use one thread.
+        let check_block = |block: usize| {
+            let starts = &starts[block * CHECKED_ROWS..=items.min((block + 1) * CHECKED_ROWS)];
+            let entries = starts[0]..starts[starts.len() - 1];
+            CsMatViewI::new((starts.len() - 1, items), starts, &columns[entries.clone()], &margin[entries]);
+        };
+        match items.div_ceil(CHECKED_ROWS) {
+            1 => check_block(0),
+            blocks => (0..blocks).into_par_iter().for_each(check_block),
+        }
+        // SAFETY: the blocks cover all rows and entries, and each has passed the check of `sprs`.
+        let lower = unsafe { CsMatI::new_unchecked(sprs::CSR, (items, items), starts, columns, margin) };
+        Self { lower, weight, statistics }
     }
 
     /// Both triangles.
