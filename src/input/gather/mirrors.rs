@@ -1,5 +1,7 @@
 //! Tables that list each game twice, once for each side.
 
+use std::num::Wrapping;
+
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 use rayon::prelude::*;
@@ -8,6 +10,7 @@ use super::Gathered;
 use crate::comparisons::{Covariate, Rows};
 use crate::diagnostics::{Setting, message};
 use crate::input::layout::Mirrors;
+use crate::parallel::CounterRng;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::{Error, Result};
 
@@ -31,7 +34,9 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
         Mirrors::Never => false,
         // With a home edge, the order of the items is their role.
         Mirrors::Possible if fits_home && !gathered.has_venues => false,
-        Mirrors::Possible => rows.len() >= FEWEST_UNEXPECTED && could_all_be_mirrored(|one, other| one == -other),
+        Mirrors::Possible => {
+            rows.len() >= FEWEST_UNEXPECTED && could_all_be_mirrored(|one, other| one == -other) && sides_cancel(rows)
+        }
         Mirrors::Matrix => could_all_be_mirrored(|one, other| one.abs() == other.abs()),
         Mirrors::Expected => true,
     };
@@ -111,6 +116,20 @@ fn samples_are_mirrored(rows: &Rows, matches: fn(f64, f64) -> bool) -> bool {
             (0..rows.len().div_ceil(CHUNK)).into_par_iter().any(|chunk| is_in(chunk * CHUNK))
         }
     })
+}
+
+/// Whether the rows' hashes add up to 0, when a mirror's is the negative of its row's.
+/// Among many wins of few items every sample has a mirror by chance, and this spares matching them all up.
+fn sides_cancel(rows: &Rows) -> bool {
+    let signed_hash = |row: usize| {
+        let (a, b) = (rows.first[row], rows.second[row]);
+        let side = i64::from(a < b) - i64::from(b < a);
+        let pair = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+        // Adding 0 turns -0 into 0.
+        let margin = side as f64 * rows.margin[row] + 0.0;
+        Wrapping(side) * Wrapping(CounterRng::new(pair).bits(margin.to_bits()) as i64)
+    };
+    (0..rows.len()).into_par_iter().with_min_len(CHUNK).map(signed_hash).sum::<Wrapping<i64>>().0 == 0
 }
 
 /// The rows whose opponent has rows of its own. The others cannot have a mirror.
