@@ -71,7 +71,7 @@ pub(super) fn in_stages(
 fn spectral_stage(problem: &Problem) -> Result<ComponentReport> {
     let options = problem.options;
     let slowdown = if options.solver == Solver::Power { POWER_SLOWDOWN } else { 1 };
-    let [entries] = problem.comm.total([problem.graph.margin.len() as f64]);
+    let entries = problem.graph.entries(problem.comm);
     let limits = Limits {
         // The later stages give the scores, so they keep half of the products at least.
         max_products: (slowdown * PROMPT_PRODUCTS).min(options.max_products.div_ceil(2)),

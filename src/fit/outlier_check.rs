@@ -53,8 +53,7 @@ pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) ->
         return true;
     }
     // A sample misses rare outliers, and one that is large enough still moves its two items.
-    let residual = |a: usize, b: usize, entry: usize| graph.margin[entry] - graph.gap(scores, effects, (a, b, entry));
-    graph.largest(comm, |a, b, entry| residual(a, b, entry).abs()) > WILD * noise
+    graph.largest_residual(comm, scores, effects) > WILD * noise
 }
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.

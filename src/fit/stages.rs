@@ -37,7 +37,7 @@ impl LaidOut {
     /// A function of `x` and `y` that sets `y = H x`.
     pub fn product(&self) -> impl FnMut(&[f64], &mut [f64]) {
         let mut h = Product::new(&self.0.pattern, Values::Antisymmetric(&self.0.margin), &SingleProcess);
-        move |x, y| h.apply(|item| x[item], y, |_, sum| sum)
+        move |x, y| h.apply(x, y, |_, sum| sum)
     }
 
     /// The top eigenvalue of iH.

@@ -3,7 +3,6 @@
 //! Random draws that are addressed by colour do not change when items are renamed or rows reordered.
 
 use super::graph::Graph;
-use super::kernel::Values;
 use super::product::Product;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, CounterRng};
@@ -21,13 +20,12 @@ impl Graph {
         let mut colours = vector::from_fn(self.len(), |i| {
             recolour(recolour(0.0, totals[i].weight / heaviest), mean_margin(i) * inverse_or_zero(largest))
         });
-        let mut adjacency =
-            Product::new(&self.pattern, self.weight.as_deref().map_or(Values::Ones, Values::Symmetric), comm);
+        let mut adjacency = Product::new(&self.pattern, self.adjacency(), comm);
         for _ in 0..COLOUR_PRODUCTS {
             let own = colours.clone();
             let whole = &*comm.gather(&own);
             let finish = |i: usize, sum: f64| recolour(own[i], sum * inverse_or_zero(totals[i].weight));
-            adjacency.apply(|item| whole[item], &mut colours, finish);
+            adjacency.apply(whole, &mut colours, finish);
         }
         comm.gather(&colours).into_owned()
     }

@@ -1,10 +1,17 @@
 //! A matrix laid out for repeated products, with each item's sums.
 
+use std::sync::OnceLock;
+
 use super::build::{Entries, Repeats, RowStatistics};
-use super::kernel;
+use super::excess::Excess;
+use super::kernel::{self, Values};
 use super::pattern::{Pattern, Tile};
 use crate::comparisons::{Covariate, Rows};
+use crate::parallel::cpu::{prefetch_all, with_wide_vectors};
 use crate::parallel::{Communicator, pages, vector};
+
+/// The entries whose gaps are found together.
+const BATCH: usize = 256;
 
 /// Each pair, or each comparison, once: as its higher item sees it, in the order of `pattern`.
 pub(crate) struct Graph {
@@ -17,6 +24,7 @@ pub(crate) struct Graph {
     /// For the items that this process owns.
     pub totals: Vec<Totals>,
     pub statistics: RowStatistics,
+    excess: OnceLock<Option<Excess>>,
 }
 
 /// Sums over the entries of one item.
@@ -40,7 +48,7 @@ impl Tiled {
     pub fn new(Entries { starts, columns, mut margin, mut weight, mut covariates, statistics }: Entries) -> Self {
         let values = [&mut margin].into_iter().chain(&mut weight).chain(&mut covariates).map(|array| &mut array[..]);
         let pattern = Pattern::new(&starts, columns, values.collect());
-        Self(Graph { pattern, margin, weight, covariates, totals: Vec::new(), statistics })
+        Self(Graph { pattern, margin, weight, covariates, totals: Vec::new(), statistics, excess: OnceLock::new() })
     }
 
     pub fn add_up(self, comm: &dyn Communicator) -> Graph {
@@ -61,6 +69,21 @@ impl Graph {
     /// The number of items that this process owns.
     pub fn len(&self) -> usize {
         self.totals.len()
+    }
+
+    /// The number of entries in all processes.
+    pub fn entries(&self, comm: &dyn Communicator) -> f64 {
+        comm.total([self.margin.len() as f64])[0]
+    }
+
+    /// The weighted adjacency matrix A.
+    pub fn adjacency(&self) -> Values<'_> {
+        let Some(weight) = &self.weight else { return Values::Ones };
+        if self.excess.get().is_none() {
+            // Not `get_or_init`, whose lock must not be held during parallel work.
+            let _ = self.excess.set(Excess::new(&self.pattern, weight));
+        }
+        self.excess.get().and_then(Option::as_ref).map_or(Values::Symmetric(weight), Values::OnesAnd)
     }
 
     pub fn weight_of(&self, entry: usize) -> f64 {
@@ -94,6 +117,20 @@ impl Graph {
         comm.max(self.pattern.map_tiles(of_tile).into_iter().fold(0.0, larger))
     }
 
+    /// The largest absolute difference between a margin and the gap that all items' `scores` and the `effects` predict.
+    pub fn largest_residual(&self, comm: &dyn Communicator, scores: &[f64], effects: &[f64]) -> f64 {
+        let of_tile = |tile: &Tile| {
+            let mut gaps = [0.0; BATCH];
+            let of_batch = |batch: Tile| {
+                let residuals = self.gaps(&batch, scores, effects, &mut gaps);
+                vector::add_scaled(residuals, -1.0, &self.margin[batch.entries]);
+                vector::largest(residuals)
+            };
+            tile.batches(BATCH).map(of_batch).fold(0.0, f64::max)
+        };
+        comm.max(vector::largest(&self.pattern.map_tiles(of_tile)))
+    }
+
     /// Adds up `term(a, b, entry)` over all entries.
     pub fn sum<const SUMS: usize>(
         &self,
@@ -107,8 +144,8 @@ impl Graph {
     /// The smallest weight and the largest.
     pub fn weight_range(&self, comm: &dyn Communicator) -> (f64, f64) {
         let weights = self.weight.as_deref().unwrap_or(&[1.0]);
-        let lightest = weights.iter().fold(f64::INFINITY, |least, &weight| if weight < least { weight } else { least });
-        (-comm.max(-lightest), comm.max(vector::largest(weights)))
+        let [lightest, heaviest] = vector::range_of_sizes(weights);
+        (-comm.max(-lightest), comm.max(heaviest))
     }
 
     /// The gap that all items' `scores` and the covariates' `effects` predict for an entry.
@@ -116,6 +153,19 @@ impl Graph {
     pub fn gap(&self, scores: &[f64], effects: &[f64], (a, b, entry): (usize, usize, usize)) -> f64 {
         let terms = effects.iter().zip(&self.covariates);
         terms.fold(scores[a] - scores[b], |gap, (effect, values)| gap + effect * values[entry])
+    }
+
+    /// The same for each entry of a `batch`, at the start of `room`.
+    #[inline(always)]
+    pub fn gaps<'r>(&self, batch: &Tile, scores: &[f64], effects: &[f64], room: &'r mut [f64]) -> &'r mut [f64] {
+        let gaps = &mut room[..batch.entries.len()];
+        // What is done with the gaps reads the margins.
+        prefetch_all(&self.margin[batch.entries.clone()]);
+        kernel::fill_gaps(batch, scores, gaps);
+        for (&effect, values) in effects.iter().zip(&self.covariates) {
+            vector::add_scaled(gaps, effect, &values[batch.entries.clone()]);
+        }
+        gaps
     }
 
     /// The graph of the entries for which `keeps(a, b)` holds.
@@ -152,14 +202,19 @@ impl Graph {
     pub fn upsets(&self, comm: &dyn Communicator, scores: &[f64]) -> Upsets {
         let scores = &*comm.gather(scores);
         let counts = self.pattern.map_tiles(|tile| {
-            let (high, low) = (&scores[tile.rows.clone()], &scores[tile.columns.clone()]);
-            let pairs = tile.places().zip(&self.margin[tile.entries.clone()]);
-            pairs.fold([0, 0], |[decided, upset], ((row, column), &margin)| {
-                let (won, lost, a, b) = (margin > 0.0, margin < 0.0, high[row], low[column]);
-                [decided + u64::from(won | lost), upset + u64::from(won & (a <= b) | lost & (b <= a))]
-            })
+            let mut gaps = [0.0; BATCH];
+            let of_batch = |batch: Tile| {
+                let pairs = self.gaps(&batch, scores, &[], &mut gaps).iter().zip(&self.margin[batch.entries]);
+                let count = |[decided, upset]: [u64; 2], (&gap, &margin): (&f64, &f64)| {
+                    let won = margin > 0.0;
+                    let lost = margin < 0.0;
+                    [decided + u64::from(won | lost), upset + u64::from(won & (gap <= 0.0) | lost & (gap >= 0.0))]
+                };
+                with_wide_vectors(|| pairs.fold([0, 0], count)).map(|count| count as f64)
+            };
+            vector::add_in_order(tile.batches(BATCH).map(of_batch))
         });
-        let [decided, upset] = comm.sum_over(counts.len(), |tile| counts[tile].map(|count| count as f64));
+        let [decided, upset] = comm.total(vector::add_in_order(counts));
         Upsets { decided, upset }
     }
 }

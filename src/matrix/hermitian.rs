@@ -35,7 +35,7 @@ impl<'a> HermitianProduct<'a> {
         self.pattern.sweep(&mut self.states, |tile, endpoints| {
             with_wide_vectors(
                 #[inline(always)]
-                || multiply_tile(tile, &values[tile.entries.clone()], &endpoints),
+                move || multiply_tile(tile, &values[tile.entries.clone()], endpoints),
             )
         });
         vector::map_in_place(y, |i, _| finish(i, self.states[i][1]));
@@ -44,13 +44,17 @@ impl<'a> HermitianProduct<'a> {
 
 /// `y += A x`, where A is one tile and its mirror image.
 #[inline(always)]
-fn multiply_tile(tile: &Tile, values: &[Complex], endpoints: &Endpoints<State>) {
+fn multiply_tile(tile: &Tile, values: &[Complex], endpoints: Endpoints<State>) {
     let (rows, columns) = (endpoints.rows, endpoints.columns);
-    for ((row, column), &[re, im]) in tile.places().zip(values) {
-        let [row_x, row_y] = rows[row].as_array_of_cells();
-        let [column_x, column_y] = columns[column].as_array_of_cells();
-        let (a, b) = (row_x.get(), column_x.get());
-        row_y.update(|y| [y[0] + (re * b[0] - im * b[1]), y[1] + (re * b[1] + im * b[0])]);
-        column_y.update(|y| [y[0] + (re * a[0] + im * a[1]), y[1] + (re * a[1] - im * a[0])]);
-    }
+    tile.for_each_place(
+        #[inline(always)]
+        move |k, (row, column)| {
+            let [re, im] = values[k];
+            let [row_x, row_y] = rows[row].as_array_of_cells();
+            let [column_x, column_y] = columns[column].as_array_of_cells();
+            let (a, b) = (row_x.get(), column_x.get());
+            row_y.update(|y| [y[0] + (re * b[0] - im * b[1]), y[1] + (re * b[1] + im * b[0])]);
+            column_y.update(|y| [y[0] + (re * a[0] + im * a[1]), y[1] + (re * a[1] - im * a[0])]);
+        },
+    );
 }

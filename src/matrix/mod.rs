@@ -5,6 +5,7 @@ mod build;
 mod colours;
 mod components;
 mod cuts;
+mod excess;
 mod graph;
 mod hermitian;
 mod kernel;
@@ -18,6 +19,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tiler;
+mod traversal;
 
 use std::borrow::Cow;
 

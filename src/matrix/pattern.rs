@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::cuts::{self, MOST_GROUP_BITS, split_index};
 use super::schedule::{Schedule, lock};
 use super::tiler::Tiler;
+use super::traversal::{Ahead, for_entries};
 use crate::parallel::vector::take_front;
 
 /// The fewest entries worth a task.
@@ -33,6 +34,8 @@ pub(crate) struct Tile<'a> {
     pub entries: Range<usize>,
     pub(super) number: usize,
     pub(super) index: &'a [u32],
+    /// From the end of these entries to the first of those that are likely to be wanted next.
+    pub(super) jump: isize,
 }
 
 impl Pattern {
@@ -108,6 +111,11 @@ impl Pattern {
         self.schedule.parallelism()
     }
 
+    /// The threads that a sweep is worth.
+    pub(super) fn threads(&self) -> usize {
+        (self.entries() / TASK_ENTRIES).min(self.groups() / 2).clamp(1, rayon::current_num_threads())
+    }
+
     pub(super) fn groups(&self) -> usize {
         self.items.div_ceil(1 << self.group_bits)
     }
@@ -124,7 +132,15 @@ impl Pattern {
             number: tile_number(row, column),
             index: &self.index[entries.clone()],
             entries,
+            jump: 0,
         }
+    }
+
+    /// A tile after which comes the `next` one.
+    pub(super) fn tile_before(&self, [row, column]: [usize; 2], next: [usize; 2]) -> Tile<'_> {
+        let tile = self.tile(row, column);
+        let jump = entries_of(&self.tile_starts, next[0], next[1]).start as isize - tile.entries.end as isize;
+        Tile { jump, ..tile }
     }
 }
 
@@ -142,6 +158,19 @@ impl<'a> Tile<'a> {
             .map(move |(k, (row, column))| (first_row + row, first_column + column, first_entry + k))
     }
 
+    /// Calls `work(k, place)` on each of [`places`](Self::places). For work that stores there, this is faster.
+    #[inline(always)]
+    pub fn for_each_place(&self, mut work: impl FnMut(usize, (usize, usize))) {
+        let ahead = Ahead::<()>::entries_of(self);
+        for_entries(
+            self.index,
+            None,
+            ahead,
+            #[inline(always)]
+            move |k, index, _| work(k, split_index(index)),
+        );
+    }
+
     /// The `k`th of [`pairs`](Self::pairs).
     pub fn pair(&self, k: usize) -> (usize, usize, usize) {
         let (row, column) = split_index(self.index[k]);
@@ -155,6 +184,7 @@ impl<'a> Tile<'a> {
             columns: self.columns.clone(),
             entries: start..start + index.len(),
             index,
+            jump: 0,
             ..*self
         })
     }

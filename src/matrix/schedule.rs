@@ -6,8 +6,6 @@
 //! A few threads take large blocks of tiles, which keeps a group in one core's cache. Many threads take smaller blocks
 //! or single tiles, of which more can run at once. Each group's order is the same in every case.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -34,6 +32,7 @@ struct Place {
 }
 
 struct Plan {
+    blocks: usize,
     steps: Vec<Step>,
     /// All entries, over those on the longest chain of steps that wait for each other.
     parallelism: f64,
@@ -41,6 +40,7 @@ struct Plan {
 
 struct Step {
     tiles: Range<usize>,
+    blocks: [usize; 2],
     /// How many steps this one waits for, and those that wait for it.
     waits_for: u8,
     next: [Option<usize>; 2],
@@ -48,9 +48,10 @@ struct Step {
 
 struct Progress {
     waits_for: Vec<u8>,
-    /// The earliest goes first, which keeps the threads in one part of the matrix.
-    ready: BinaryHeap<Reverse<usize>>,
+    ready: Vec<usize>,
     unstarted: usize,
+    /// For each block, the thread that had it last, and so has it in cache.
+    holders: Vec<usize>,
 }
 
 impl Schedule {
@@ -76,22 +77,27 @@ impl Schedule {
         self.plans[self.plans.len() - 1].parallelism
     }
 
-    /// Calls `work(row group, column group)` for every tile, on up to `threads` threads.
-    pub fn run(&self, threads: usize, work: impl Fn(usize, usize) + Sync) {
-        let run = |tiles: Range<usize>| self.tiles[tiles].iter().for_each(|place| work(place.row, place.column));
+    /// Calls `work(thread, tile, the tile after it)` for every tile, which is a row group and a column group, on up to `threads` threads.
+    pub fn run(&self, threads: usize, work: impl Fn(usize, [usize; 2], [usize; 2]) + Sync) {
+        let run = |thread: usize, tiles: Range<usize>| {
+            let groups = |number: usize| [self.tiles[number].row, self.tiles[number].column];
+            tiles.clone().for_each(|number| work(thread, groups(number), groups((number + 1).min(tiles.end - 1))));
+        };
         if threads < 2 {
-            return run(0..self.tiles.len());
+            return run(0, 0..self.tiles.len());
         }
         let (finest, coarser) = self.plans.split_last().expect("there is a plan of single tiles");
         let wanted = BUSY * finest.parallelism.min(threads as f64);
-        let steps = &coarser.iter().find(|plan| plan.parallelism >= wanted).unwrap_or(finest).steps;
+        let Plan { blocks, steps, .. } = coarser.iter().find(|plan| plan.parallelism >= wanted).unwrap_or(finest);
         let waits_for: Vec<u8> = steps.iter().map(|step| step.waits_for).collect();
-        let ready = (0..waits_for.len()).filter(|&number| waits_for[number] == 0).map(Reverse).collect();
-        let progress = Mutex::new(Progress { unstarted: waits_for.len(), waits_for, ready });
-        (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
-            while let Some(number) = start_next(&progress) {
-                let _running = Running { step: &steps[number], progress: &progress };
-                run(steps[number].tiles.clone());
+        let ready = (0..waits_for.len()).filter(|&number| waits_for[number] == 0).collect();
+        // A pass over a vector gives each thread one stretch of it.
+        let holders = (0..*blocks).map(|block| block * threads / blocks).collect();
+        let progress = Mutex::new(Progress { unstarted: waits_for.len(), waits_for, ready, holders });
+        (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+            while let Some(step) = start_next(&progress, steps, thread) {
+                let _running = Running { step, progress: &progress };
+                run(thread, step.tiles.clone());
             }
         });
     }
@@ -120,20 +126,26 @@ impl Plan {
             chains[row] = chains[row].max(chains[column]) + places.iter().map(|place| place.entries).sum::<usize>();
             chains[column] = chains[row];
             let first = steps.last().map_or(0, |step| step.tiles.end);
-            steps.push(Step { tiles: first..first + places.len(), waits_for, next: [None; 2] });
+            steps.push(Step { tiles: first..first + places.len(), blocks: [row, column], waits_for, next: [None; 2] });
         }
         let entries: usize = tiles.iter().map(|place| place.entries).sum();
-        Self { steps, parallelism: entries as f64 / chains.into_iter().fold(1, usize::max) as f64 }
+        Self { blocks, steps, parallelism: entries as f64 / chains.into_iter().fold(1, usize::max) as f64 }
     }
 }
 
+/// Of the steps that are ready, the earliest of those whose blocks are most in the `thread`'s cache.
+///
 /// Waits only for steps that other threads are running. Going to sleep would take longer than they do.
-fn start_next(progress: &Mutex<Progress>) -> Option<usize> {
+fn start_next<'a>(progress: &Mutex<Progress>, steps: &'a [Step], thread: usize) -> Option<&'a Step> {
     loop {
         let mut progress = lock(progress);
-        if let Some(Reverse(number)) = progress.ready.pop() {
-            progress.unstarted -= 1;
-            return Some(number);
+        let Progress { ready, holders, unstarted, .. } = &mut *progress;
+        let elsewhere = |number: usize| steps[number].blocks.iter().filter(|&&block| holders[block] != thread).count();
+        if let Some(best) = (0..ready.len()).min_by_key(|&k| (elsewhere(ready[k]), ready[k])) {
+            let step = &steps[ready.swap_remove(best)];
+            step.blocks.iter().for_each(|&block| holders[block] = thread);
+            *unstarted -= 1;
+            return Some(step);
         }
         if progress.unstarted == 0 {
             return None;
@@ -155,7 +167,7 @@ impl Drop for Running<'_> {
         for next in self.step.next.into_iter().flatten() {
             progress.waits_for[next] -= 1;
             if progress.waits_for[next] == 0 {
-                progress.ready.push(Reverse(next));
+                progress.ready.push(next);
             }
         }
     }
@@ -205,7 +217,7 @@ mod tests {
         for groups in (1..24).chain([30, 41]) {
             let [alone, in_blocks, shared] = [1, 2, 5].map(|threads| {
                 let met: Vec<_> = (0..groups).map(|_| Mutex::new(Vec::new())).collect();
-                let note = |row: usize, column: usize| {
+                let note = |_, [row, column]: [usize; 2], _| {
                     let mut held = met[row].try_lock().expect("no other tile has this group");
                     held.push(column);
                     std::thread::yield_now();
@@ -234,6 +246,7 @@ mod tests {
     #[test]
     #[should_panic(expected = "a bug in one tile")]
     fn a_panic_leaves_no_thread_waiting() {
-        pool().install(|| Schedule::new(12, |_, _| 1).run(5, |a, b| assert!((a, b) != (1, 0), "a bug in one tile")));
+        pool()
+            .install(|| Schedule::new(12, |_, _| 1).run(5, |_, tile, _| assert!(tile != [1, 0], "a bug in one tile")));
     }
 }

@@ -3,8 +3,9 @@
 use std::cell::Cell;
 use std::sync::Mutex;
 
-use super::pattern::{Pattern, TASK_ENTRIES, Tile};
+use super::pattern::{Pattern, Tile};
 use super::schedule::lock;
+use crate::parallel::cpu::{CACHE_LINE, prefetch_all};
 use crate::parallel::vector::take_front;
 use crate::parallel::{Communicator, pages};
 
@@ -12,6 +13,15 @@ use crate::parallel::{Communicator, pages};
 pub(crate) struct Endpoints<'a, S> {
     pub rows: &'a [Cell<S>],
     pub columns: &'a [Cell<S>],
+}
+
+// Kernels take them by value: behind a reference, each store would make the compiler load them again.
+impl<S> Copy for Endpoints<'_, S> {}
+
+impl<S> Clone for Endpoints<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
 }
 
 impl<const SUMS: usize> Endpoints<'_, [f64; SUMS]> {
@@ -23,19 +33,44 @@ impl<const SUMS: usize> Endpoints<'_, [f64; SUMS]> {
     }
 }
 
+/// One group's states in a sweep. It shares no cache line with another.
+#[repr(align(128))]
+struct Group<'a, S> {
+    states: &'a mut [S],
+    /// The thread that had them last.
+    holder: Option<usize>,
+}
+
+impl<'a, S> Group<'a, S> {
+    fn new(states: &'a mut [S]) -> Self {
+        Self { states, holder: None }
+    }
+
+    /// States that another core has in its cache come over much faster in order than as the `tile` asks for them,
+    /// unless it asks for few.
+    fn take(&mut self, thread: usize, tile: &Tile) -> &[Cell<S>] {
+        if self.holder != Some(thread) && tile.entries.len() * CACHE_LINE >= size_of_val(self.states) {
+            self.holder = Some(thread);
+            prefetch_all(self.states);
+        }
+        Cell::from_mut(self.states).as_slice_of_cells()
+    }
+}
+
 impl Pattern {
     /// Calls `work` on every tile that has entries. `states` has one element an item.
     /// Other threads may be waiting for `work`, so it must start no parallel work of its own.
     pub fn sweep<S: Send>(&self, states: &mut [S], work: impl Fn(&Tile, Endpoints<S>) + Sync) {
         assert_eq!(states.len(), self.items());
         // The schedule lets one tile at a time have a group, so nobody waits for these locks.
-        let groups: Vec<_> = states.chunks_mut(self.group_size()).map(Mutex::new).collect();
-        let threads = (self.entries() / TASK_ENTRIES).min(groups.len() / 2).min(rayon::current_num_threads());
-        self.schedule.run(threads, |row, column| {
-            let (mut high, mut low) = (lock(&groups[row]), (row != column).then(|| lock(&groups[column])));
-            let rows = Cell::from_mut(&mut **high).as_slice_of_cells();
-            let columns = low.as_mut().map_or(rows, |low| Cell::from_mut(&mut ***low).as_slice_of_cells());
-            work(&self.tile(row, column), Endpoints { rows, columns });
+        let groups: Vec<_> = states.chunks_mut(self.group_size()).map(Group::new).map(Mutex::new).collect();
+        self.schedule.run(self.threads(), |thread, [row, column], next| {
+            let tile = self.tile_before([row, column], next);
+            let mut high = lock(&groups[row]);
+            let mut low = (row != column).then(|| lock(&groups[column]));
+            let rows = high.take(thread, &tile);
+            let columns = low.as_mut().map_or(rows, |low| low.take(thread, &tile));
+            work(&tile, Endpoints { rows, columns });
         });
     }
 

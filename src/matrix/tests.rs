@@ -85,7 +85,7 @@ fn cut(rows: &Rows, group_bits: u32) -> (Pattern, Vec<f64>) {
 
 fn multiply(pattern: &Pattern, values: Values, x: &[f64]) -> Vec<f64> {
     let mut y = vec![f64::NAN; x.len()];
-    Product::new(pattern, values, &SingleProcess).apply(|item| x[item], &mut y, |_, sum| sum);
+    Product::new(pattern, values, &SingleProcess).apply(x, &mut y, |_, sum| sum);
     y
 }
 
@@ -115,6 +115,21 @@ fn every_cut_multiplies_like_a_plain_loop() {
             });
             assert!(numbers.into_iter().eq((0..len).map(|entry| entry as f64)));
         }
+    }
+}
+
+#[test]
+fn weights_that_are_nearly_all_one_multiply_like_a_plain_loop() {
+    let items = 20_000;
+    let x: Vec<f64> = (0..items).map(|i| (i % 13) as f64 - 6.0).collect();
+    for (every, other, is_stored_apart) in [(100, 3.0, true), (5, 3.0, false), (100, 0.5, false)] {
+        let mut rows = random_rows(4, items, 150_000, false);
+        rows.weight = Some((0..rows.len()).map(|k| if k % every == 0 { other } else { 1.0 }).collect());
+        let mut expected = vec![0.0; items];
+        pairs(&rows).into_iter().for_each(|((a, b), (weight, _))| expected[a] += weight * x[b]);
+        let graph = Graph::new(Matrix::new(&rows), &SingleProcess);
+        assert_eq!(matches!(graph.adjacency(), Values::OnesAnd(_)), is_stored_apart);
+        assert_eq!(multiply(&graph.pattern, graph.adjacency(), &x), expected);
     }
 }
 

@@ -11,15 +11,25 @@ type Entry = [u32; 3];
 /// From this many entries a row and tile, they are moved a run at a time.
 const LONG_RUN: usize = 16;
 
+/// The entries whose addresses are loaded before any of them is stored. A load may have to wait for the address
+/// of every earlier store.
+const BATCH: usize = 8;
+
+/// How many entries ahead a tile's place in the copy is requested, and how many ahead the values are.
+const PLACES_AHEAD: usize = 12;
+const VALUES_AHEAD: usize = 256;
+
 pub(super) struct Tiler {
     group_bits: u32,
     /// A strip's entries on their way.
     scattered: Vec<Entry>,
+    /// Where each goes.
+    places: Vec<u32>,
 }
 
 impl Tiler {
     pub fn new(group_bits: u32) -> Self {
-        Self { group_bits, scattered: Vec::new() }
+        Self { group_bits, scattered: Vec::new(), places: Vec::new() }
     }
 
     /// Reorders `index` and `values`, which hold the rows from `first_row` to the last of `starts`,
@@ -41,8 +51,15 @@ impl Tiler {
         assert!(all_below(index, columns), "the kernel relies on columns being in range");
         let rows = || (0u32..).zip(starts.windows(2).map(|bounds| bounds[0] - starts[0]..bounds[1] - starts[0]));
         let pack = |row: u32, column: u32| join_index(row, column & ((1 << group_bits) - 1));
+        let number_rows = |index: &mut [u32]| {
+            with_wide_vectors(
+                #[inline(always)]
+                || rows().for_each(|(row, range)| index[range].iter_mut().for_each(|at| *at = pack(row, *at))),
+            )
+        };
         let runs = (starts.len() - 1) * tile_ends.len();
-        if tile_ends.len() > 1 && len >= LONG_RUN * runs {
+        let has_long_runs = len >= LONG_RUN * runs || u32::try_from(len).is_err();
+        if tile_ends.len() > 1 && has_long_runs {
             return self.move_runs(starts, index, values, tile_ends);
         }
         let mut firsts = count(index, group_bits, tile_ends.len());
@@ -52,21 +69,15 @@ impl Tiler {
             *end = starts[0] + start;
         }
         if firsts.len() == 1 {
-            return rows().for_each(|(row, range)| index[range].iter_mut().for_each(|at| *at = pack(row, *at)));
+            return number_rows(index);
         }
 
-        let scattered = self.room(len);
+        self.places.resize(len, 0);
+        find_places(index, group_bits, &mut firsts, &mut self.places);
+        number_rows(index);
+        let scattered = room(&mut self.scattered, len);
         for (number, values) in (1..).zip(values) {
-            let cursors = &mut firsts.clone()[..];
-            for (row, range) in rows() {
-                for (&column, &value) in index[range.clone()].iter().zip(&values[range]) {
-                    let cursor = &mut cursors[column as usize >> group_bits];
-                    let at = std::mem::replace(cursor, *cursor + 1);
-                    prefetch(scattered.as_ptr().wrapping_add(at + 12));
-                    let [low, high]: [u32; 2] = bytemuck::cast(value);
-                    scattered[at] = [pack(row, column), low, high];
-                }
-            }
+            scatter(index, values, &self.places, scattered);
             let value_of = |&[_, low, high]: &Entry| bytemuck::cast([low, high]);
             if number < arrays {
                 values.iter_mut().zip(&*scattered).for_each(|(value, entry)| *value = value_of(entry));
@@ -95,7 +106,7 @@ impl Tiler {
         }
         assert!(taken - starts[0] == index.len(), "every column is in some group");
 
-        let words: &mut [u32] = bytemuck::cast_slice_mut(self.room(index.len()));
+        let words: &mut [u32] = bytemuck::cast_slice_mut(room(&mut self.scattered, index.len()));
         for array in values {
             let array: &mut [u32] = bytemuck::cast_slice_mut(array);
             let copy = &mut words[..array.len()];
@@ -115,25 +126,61 @@ impl Tiler {
             places.zip(columns).for_each(|(place, column)| *place = join_index(row, column - first_column));
         }
     }
+}
 
-    fn room(&mut self, len: usize) -> &mut [Entry] {
-        if self.scattered.len() < len {
-            self.scattered = pages::zeroed(len + len / 8);
-        }
-        &mut self.scattered[..len]
+/// The first `len` entries of `buffer`, which grows if it must.
+fn room(buffer: &mut Vec<Entry>, len: usize) -> &mut [Entry] {
+    if buffer.len() < len {
+        *buffer = pages::zeroed(len + len / 8);
     }
+    &mut buffer[..len]
 }
 
 /// The entries in each tile. Neighbours often share one, so they count in separate tables and need not wait.
 fn count(columns: &[u32], group_bits: u32, groups: usize) -> Vec<usize> {
-    let mut counts = vec![[0; 8]; groups];
-    let (eights, rest) = columns.as_chunks::<8>();
-    let mut add = |some: &[u32]| {
-        some.iter().enumerate().for_each(|(table, &column)| counts[column as usize >> group_bits][table] += 1);
-    };
-    eights.iter().for_each(|eight| add(eight));
-    add(rest);
+    let mut counts = vec![[0; BATCH]; groups];
+    let (batches, rest) = columns.as_chunks::<BATCH>();
+    for batch in batches {
+        let groups = batch.map(|column| column >> group_bits);
+        groups.into_iter().enumerate().for_each(|(table, group)| counts[group as usize][table] += 1);
+    }
+    rest.iter().for_each(|&column| counts[column as usize >> group_bits][0] += 1);
     counts.iter().map(|tables| tables.iter().sum()).collect()
+}
+
+/// Gives each entry the next free place of its tile, which `cursors` holds.
+fn find_places(columns: &[u32], group_bits: u32, cursors: &mut [usize], places: &mut [u32]) {
+    let mut next = |group: u32| {
+        cursors[group as usize] += 1;
+        cursors[group as usize] as u32 - 1
+    };
+    let (batches, rest) = columns.as_chunks::<BATCH>();
+    let (place_batches, place_rest) = places.as_chunks_mut::<BATCH>();
+    for (places, batch) in place_batches.iter_mut().zip(batches) {
+        let groups = batch.map(|column| column >> group_bits);
+        for k in 0..BATCH {
+            places[k] = next(groups[k]);
+        }
+    }
+    place_rest.iter_mut().zip(rest).for_each(|(place, column)| *place = next(column >> group_bits));
+}
+
+/// Copies each entry to its place.
+fn scatter(index: &[u32], values: &[f64], places: &[u32], scattered: &mut [Entry]) {
+    let mut put = |place: u32, index: u32, value: f64| {
+        prefetch(scattered.as_ptr().wrapping_add(place as usize + PLACES_AHEAD));
+        let [low, high]: [u32; 2] = bytemuck::cast(value);
+        scattered[place as usize] = [index, low, high];
+    };
+    let (batches, rest) = places.as_chunks::<BATCH>();
+    let entries = index.as_chunks::<BATCH>().0.iter().zip(values.as_chunks::<BATCH>().0);
+    for (&places, (index, values)) in batches.iter().zip(entries) {
+        prefetch(values.as_ptr().wrapping_add(VALUES_AHEAD));
+        for k in 0..BATCH {
+            put(places[k], index[k], values[k]);
+        }
+    }
+    (places.len() - rest.len()..places.len()).for_each(|k| put(places[k], index[k], values[k]));
 }
 
 fn all_below(columns: &[u32], limit: usize) -> bool {

@@ -1,5 +1,7 @@
 //! Hints and instruction sets that speed code up and never change its result.
 
+pub(crate) const CACHE_LINE: usize = 64;
+
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
@@ -9,6 +11,11 @@ pub(crate) fn prefetch<T>(address: *const T) {
         std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0)
     };
     let _ = address;
+}
+
+/// Asks for all of `values`, in order.
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    (0..size_of_val(values)).step_by(CACHE_LINE).for_each(|offset| prefetch(values.as_ptr().wrapping_byte_add(offset)));
 }
 
 /// Like [`prefetch`], for data that is read once and should not push anything else out of cache.

@@ -59,27 +59,45 @@ pub(crate) fn from_fn(len: usize, entry: impl Fn(usize) -> f64 + Sync) -> Vec<f6
 
 /// Replaces entry `i` with `entry(i, old)`.
 pub(crate) fn map_in_place<T: Copy + Send>(vector: &mut [T], entry: impl Fn(usize, T) -> T + Sync) {
-    let map = |(number, block): (usize, &mut [T])| {
-        block.iter_mut().enumerate().for_each(|(i, value)| *value = entry(number * BLOCK + i, *value));
-    };
-    if vector.len() < PARALLEL_FROM {
-        return map((0, vector));
+    for_blocks(vector, |range, block| range.zip(block).for_each(|(i, value)| *value = entry(i, *value)));
+}
+
+/// Runs `step` on each block of `vector`.
+pub(crate) fn for_blocks<T: Send>(vector: &mut [T], step: impl Fn(Range<usize>, &mut [T]) + Sync) {
+    let len = vector.len();
+    if len < PARALLEL_FROM {
+        return step(0..len, vector);
     }
-    vector.par_chunks_mut(BLOCK).enumerate().for_each(map);
+    vector.par_chunks_mut(BLOCK).enumerate().for_each(|(number, block)| step(block_range(number, len), block));
 }
 
 /// The largest absolute value, or 0 if there is none.
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    let larger = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    range_of_sizes(values)[1]
+}
+
+/// The smallest absolute value and the largest, or infinity and 0 if there is none.
+pub(crate) fn range_of_sizes(values: &[f64]) -> [f64; 2] {
+    const EMPTY: [f64; 2] = [f64::INFINITY, 0.0];
+    let smaller = |least: f64, size: f64| if size < least { size } else { least };
+    let larger = |most: f64, size: f64| if size > most { size } else { most };
+    let join = |one: [f64; 2], other: [f64; 2]| [smaller(one[0], other[0]), larger(one[1], other[1])];
     let of_block = |block: &[f64]| {
         let (groups, rest) = block.as_chunks::<LANES>();
-        let lanes = groups.iter().fold([0.0; LANES], |most, group| std::array::from_fn(|k| larger(most[k], &group[k])));
-        lanes.iter().chain(rest).fold(0.0, larger)
+        let [mut least, mut most] = EMPTY.map(|bound| [bound; LANES]);
+        with_wide_vectors(|| {
+            for group in groups {
+                least = std::array::from_fn(|lane| smaller(least[lane], group[lane].abs()));
+                most = std::array::from_fn(|lane| larger(most[lane], group[lane].abs()));
+            }
+        });
+        let lanes = (0..LANES).map(|lane| [least[lane], most[lane]]);
+        lanes.chain(rest.iter().map(|value| [value.abs(); 2])).fold(EMPTY, join)
     };
     if values.len() < PARALLEL_FROM {
         return of_block(values);
     }
-    values.par_chunks(BLOCK).map(of_block).reduce(|| 0.0, f64::max)
+    values.par_chunks(BLOCK).map(of_block).reduce(|| EMPTY, join)
 }
 
 /// The dot product on one thread, in independent lanes so that it vectorizes.
@@ -107,6 +125,11 @@ pub(crate) fn total(values: &[f64]) -> f64 {
 /// `y += factor * x` on one thread.
 pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     with_wide_vectors(|| y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x));
+}
+
+/// `y *= factors`, entry by entry, on one thread.
+pub(crate) fn multiply(y: &mut [f64], factors: &[f64]) {
+    with_wide_vectors(|| y.iter_mut().zip(factors).for_each(|(y, factor)| *y *= factor));
 }
 
 /// Sets `sum` to the `terms`' vectors times their shares, added in order, on one thread.

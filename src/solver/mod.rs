@@ -8,6 +8,6 @@ mod operator;
 mod stopping;
 
 pub use eigen::Solver;
-pub(crate) use operator::Operator;
+pub(crate) use operator::{BlockStep, NO_STEP, Operator};
 pub(crate) use stopping::Limits;
 pub use stopping::{Convergence, StopReason};

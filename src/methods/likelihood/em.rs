@@ -129,7 +129,7 @@ pub(super) fn run(pilot: &mut Pilot, variance: f64, range: Range) -> Result<(Mix
 /// the rounds that would find that out.
 fn head_start(newton: &Newton) -> Option<outliers::Outliers> {
     let Problem { graph, comm, .. } = *newton.problem;
-    if comm.total([graph.margin.len() as f64])[0] < SAMPLE_FROM || newton.weight_ratio() > EVEN_WEIGHTS {
+    if graph.entries(comm) < SAMPLE_FROM || newton.weight_ratio() > EVEN_WEIGHTS {
         return None;
     }
     let scores = &*comm.gather(&newton.scores);
@@ -171,8 +171,7 @@ pub(super) fn has_collapsed(problem: &Problem, mixture: Mixture) -> bool {
 }
 
 pub(super) fn good_an_item(Problem { graph, comm, .. }: &Problem, mixture: Mixture) -> f64 {
-    let [entries] = comm.total([graph.margin.len() as f64]);
-    mixture.good * entries / (graph.items() - 1) as f64
+    mixture.good * graph.entries(*comm) / (graph.items() - 1) as f64
 }
 
 fn loss(mixture: Mixture) -> impl Fn(f64, f64, f64) -> LossTerms + Sync {

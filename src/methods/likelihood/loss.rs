@@ -62,9 +62,10 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
         for batch in tile.batches(BATCH) {
             let len = batch.entries.len();
             self.evaluate(&batch, &mut terms);
-            for (k, place) in (0..BATCH).zip(batch.places()) {
-                sums.add(place, [terms.curvature[k], terms.descent[k]], [1.0, -1.0]);
-            }
+            let Batch { curvature, descent, .. } = &terms;
+            batch.for_each_place(move |k, place| {
+                sums.add(place, [curvature[k % BATCH], descent[k % BATCH]], [1.0, -1.0])
+            });
             misfit += vector::total(&terms.misfit[..len]);
             curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&terms.curvature[..len]));
         }
@@ -149,9 +150,10 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
                 (0..=number).for_each(|other| totals[other] += vector::dot(&coupled[..len], values(other)));
                 totals[number + 1] += vector::dot(&own[1][..len], values(number));
             }
-            for (k, place) in (0..BATCH).zip(batch.places()) {
-                sums.add(place, std::array::from_fn(|lane| terms[lane][k]), signs);
-            }
+            let terms = &terms;
+            batch.for_each_place(move |k, place| {
+                sums.add(place, std::array::from_fn(|lane| terms[lane][k % BATCH]), signs)
+            });
             curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&terms[0][..noted.len()]));
         }
         (totals, misfit)
@@ -166,13 +168,9 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
     #[inline(always)]
     fn evaluate(&self, batch: &Tile, Batch { curvature, descent, misfit }: &mut Batch) {
         let (graph, entries) = (self.graph, batch.entries.clone());
-        let (high, low) = (&self.scores[batch.rows.clone()], &self.scores[batch.columns.clone()]);
         // The gaps wait where their misfits will go.
         let gap = misfit;
-        gap.iter_mut().zip(batch.places()).for_each(|(gap, (row, column))| *gap = high[row] - low[column]);
-        for (&effect, values) in self.effects.iter().zip(&graph.covariates) {
-            vector::add_scaled(gap, effect, &values[entries.clone()]);
-        }
+        graph.gaps(batch, self.scores, self.effects, gap);
         let weight = graph.weights_in(batch).unwrap_or(&[1.0; BATCH]);
         let margin = &graph.margin[entries];
         with_wide_vectors(

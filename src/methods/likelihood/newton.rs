@@ -6,7 +6,7 @@
 use super::border::{Border, Evidence};
 use super::loss::{ItemTerms, Loss, LossTerms};
 use crate::Result;
-use crate::matrix::{Endpoints, Graph, Product, Tile, Values};
+use crate::matrix::{Endpoints, Graph, Product, Tile};
 use crate::methods::{Effects, Problem};
 use crate::parallel::{pages, vector};
 use crate::solver::laplacian::{Laplacian, Norm, Preconditioner, Prior, Roughness, System};
@@ -165,12 +165,8 @@ impl<'a> Newton<'a> {
         let (scores, totals) = (&self.scores, &graph.totals);
         let whole = &*comm.gather(scores);
         let mut descent = pages::zeroed(scores.len());
-        let values = graph.weight.as_deref().map_or(Values::Ones, Values::Symmetric);
-        Product::new(&graph.pattern, values, comm).apply(
-            |item| whole[item],
-            &mut descent,
-            |i, opponents| totals[i].net - (totals[i].weight * scores[i] - opponents),
-        );
+        Product::new(&graph.pattern, graph.adjacency(), comm)
+            .apply(whole, &mut descent, |i, opponents| totals[i].net - (totals[i].weight * scores[i] - opponents));
         let [squares, explained] =
             comm.sum_over(scores.len(), |i| [totals[i].squares / 2.0, scores[i] * (totals[i].net + descent[i])]);
         self.misfit = squares - explained;

@@ -57,10 +57,10 @@ impl Factorization for Antisymmetric<'_> {
 
     fn extend(&mut self, operator: &mut dyn Operator) -> Step {
         let j = self.len();
-        // w = S q_j
-        self.basis.multiply(operator);
-        // w += beta_(j-1) q_(j-1), beta_j = norm(w), and q_(j+1) = w / beta_j
-        let step = self.basis.append(operator.comm(), &self.known_terms(), ALPHA);
+        // w = S q_j + beta_(j-1) q_(j-1)
+        let sums = self.basis.multiply(operator, &self.known_terms());
+        // beta_j = norm(w), and q_(j+1) = w / beta_j
+        let step = self.basis.append(operator.comm(), sums, ALPHA);
 
         // Of q_j and q_(j+1), the odd one gives B's row and the even one its column.
         self.projection[j / 2][j.div_ceil(2)] = if j.is_multiple_of(2) { step.beta } else { -step.beta };

@@ -1,5 +1,7 @@
 //! The orthonormal vectors q_j of a Lanczos factorization, and every pass over them.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::pair::normalize;
@@ -87,12 +89,14 @@ impl<'a> Basis<'a> {
         self.vectors.len() - 1
     }
 
-    /// Puts w = S q_j in the place of q_(j+1).
-    pub fn multiply(&mut self, operator: &mut dyn Operator) {
+    /// Puts w = S q_j in the place of q_(j+1), less its `known` terms, each a vector and its coefficient.
+    /// Returns this process's sums from the [`subtraction`].
+    pub fn multiply(&mut self, operator: &mut dyn Operator, known: &[(usize, f64)]) -> [f64; 3] {
         let (kept, later) = self.vectors.split_at_mut(self.len + 1);
         let (w, later) = later.split_first_mut().expect("a full basis is restarted");
         let untouched = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
-        pages::touch_during(untouched, || operator.apply(kept[self.len], w));
+        let subtract = subtraction(kept, known, self.field, &self.sketch);
+        pages::touch_during(untouched, || operator.apply_then(kept[self.len], w, &subtract))
     }
 
     /// The real part of q_j* w.
@@ -100,10 +104,19 @@ impl<'a> Basis<'a> {
         comm.dot(self.vectors[self.len], self.vectors[self.len + 1])
     }
 
-    /// Makes q_(j+1) from w, whose `known` terms are each a vector and its coefficient. `alpha` is q_j* S q_j.
-    pub fn append(&mut self, comm: &dyn Communicator, known: &[(usize, f64)], alpha: f64) -> Step {
-        // w -= the known terms, and beta = norm(w)
-        let (mut beta, overlap) = self.subtract(comm, known);
+    /// Takes more `known` terms off w, and returns the sums anew.
+    pub fn subtract(&mut self, known: &[(usize, f64)]) -> [f64; 3] {
+        let (kept, later) = self.vectors.split_at_mut(self.len + 1);
+        let subtract = subtraction(kept, known, self.field, &self.sketch);
+        vector::update([&mut *later[0]], |range, [w]| subtract(range, w))
+    }
+
+    /// Makes q_(j+1) from w, which has these `sums` and no known term left. `alpha` is q_j* S q_j.
+    pub fn append(&mut self, comm: &dyn Communicator, sums: [f64; 3], alpha: f64) -> Step {
+        // beta = norm(w)
+        let [squared, re, im] = comm.total(sums);
+        let mut beta = squared.sqrt();
+        let overlap = re.abs().max(im.abs());
         self.norm_estimate = self.norm_estimate.max(beta).max(alpha.abs());
         // w -= Q Q* w, which only rounding makes necessary
         if overlap > self.allowed_overlap * beta || self.must_reorthogonalize {
@@ -116,17 +129,6 @@ impl<'a> Basis<'a> {
         self.scale_next(if invariant { 0.0 } else { 1.0 / beta });
         self.len += 1;
         Step { beta, invariant, nearly_invariant: beta < NEAR_BREAKDOWN * self.norm_estimate }
-    }
-
-    /// Returns norm(w) and the size of its dot product with the sketch.
-    fn subtract(&mut self, comm: &dyn Communicator, known: &[(usize, f64)]) -> (f64, f64) {
-        let (kept, later) = self.vectors.split_at_mut(self.len + 1);
-        let [squared, re, im] = comm.total(vector::update([&mut *later[0]], |range, [w]| {
-            known.iter().for_each(|&(i, coefficient)| add_scaled(w, -coefficient, &kept[i][range.clone()]));
-            let [re, im] = self.field.dot(&self.sketch[range], w);
-            [dot(w, w), re, im]
-        }));
-        (squared.sqrt(), re.abs().max(im.abs()))
     }
 
     /// Returns the new norm of w, which was `norm`.
@@ -204,6 +206,20 @@ impl<'a> Basis<'a> {
         });
         self.len = kept.len();
         self.is_restarted = true;
+    }
+}
+
+/// The step that takes the `known` terms off a block of w. It returns w . w and the dot product with the `sketch`.
+fn subtraction<'a>(
+    kept: &'a [&mut [f64]],
+    known: &'a [(usize, f64)],
+    field: Field,
+    sketch: &'a [f64],
+) -> impl Fn(Range<usize>, &mut [f64]) -> [f64; 3] + Sync {
+    move |range, w| {
+        known.iter().for_each(|&(i, coefficient)| add_scaled(w, -coefficient, &kept[i][range.clone()]));
+        let [re, im] = field.dot(&sketch[range], w);
+        [dot(w, w), re, im]
     }
 }
 

@@ -35,15 +35,16 @@ impl Factorization for Hermitian<'_> {
 
     fn extend(&mut self, operator: &mut dyn Operator) -> Step {
         let j = self.len();
-        // w = S q_j
-        self.basis.multiply(operator);
+        // w = S q_j - beta_(j-1) q_(j-1)
+        let known: Vec<_> =
+            self.projection[j].iter().copied().enumerate().filter(|&(_, coefficient)| coefficient != 0.0).collect();
+        self.basis.multiply(operator, &known);
         // alpha_j = q_j* w
         let alpha = self.basis.diagonal(operator.comm());
         self.set(j, j, alpha);
-        // w -= beta_(j-1) q_(j-1) + alpha_j q_j, beta_j = norm(w), and q_(j+1) = w / beta_j
-        let known: Vec<_> =
-            self.projection[j].iter().copied().enumerate().filter(|&(_, coefficient)| coefficient != 0.0).collect();
-        let step = self.basis.append(operator.comm(), &known, alpha);
+        // w -= alpha_j q_j, beta_j = norm(w), and q_(j+1) = w / beta_j
+        let sums = self.basis.subtract(&[(j, alpha)]);
+        let step = self.basis.append(operator.comm(), sums, alpha);
         self.set(j, j + 1, step.beta);
         self.beta = step.beta;
         step

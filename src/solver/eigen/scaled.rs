@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::matrix::{HermitianProduct, Pattern, Product, Values};
-use crate::parallel::{Communicator, SingleProcess};
-use crate::solver::Operator;
+use crate::parallel::{Communicator, SingleProcess, vector};
+use crate::solver::{BlockStep, NO_STEP, Operator};
 
 /// The antisymmetric matrix `diag(scale) H diag(scale)`.
 pub(crate) struct Scaled<'a> {
@@ -25,10 +25,19 @@ impl Operator for Scaled<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let x = &*self.h.comm.gather(x);
-        let Some(scale) = self.scale.as_deref() else { return self.h.apply(|item| x[item], y, |_, sum| sum) };
-        let own_scale = &scale[self.h.comm.owned(scale.len())];
-        self.h.apply(|item| scale[item] * x[item], y, |i, sum| own_scale[i] * sum);
+        self.apply_then(x, y, NO_STEP);
+    }
+
+    fn apply_then(&mut self, x: &[f64], y: &mut [f64], step: BlockStep) -> [f64; 3] {
+        let comm = self.h.comm;
+        let scale = self.scale.as_deref();
+        let own_scale = scale.map(|scale| &scale[comm.owned(scale.len())]);
+        self.h.apply_then(scale, &comm.gather(x), y, |range, y| {
+            if let Some(scale) = own_scale {
+                vector::multiply(y, &scale[range.clone()]);
+            }
+            step(range, y)
+        })
     }
 
     fn comm(&self) -> &dyn Communicator {

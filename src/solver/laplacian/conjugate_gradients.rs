@@ -120,9 +120,9 @@ pub(crate) fn solve(
         });
 
         // alpha = rho / (p . A p)
-        operator.apply(&p, &mut work);
+        let [curvature, ..] = operator.apply_then(&p, &mut work, &|range, image| [dot(&p[range], image), 0.0, 0.0]);
         products += 1;
-        let alpha = rho / operator.comm().dot(&p, &work);
+        let alpha = rho / operator.comm().total([curvature])[0];
         if !(alpha > 0.0 && alpha.is_finite()) {
             break StopReason::Stalled;
         }

@@ -57,7 +57,7 @@ impl<'a> Laplacian<'a> {
             let pace = self.preconditioner.pace(self.system, comm);
             let record = self.iterate(comm, &rhs, &mut iterate, norm, limits.after(products), Some(pace))?;
             products += record.products;
-            if record.stop != StopReason::Stalled || self.preconditioner.is_factored() {
+            if record.stop != StopReason::Stalled || self.preconditioner.is_strongest() {
                 return Ok((iterate.x, Convergence { products, ..record }));
             }
             self.preconditioner.strengthen(self.system, comm, &rhs, &iterate);

@@ -44,13 +44,13 @@ pub(crate) fn gauss_rule(
     while !limits.accepts(residual) && alphas.len() < limits.max_products {
         vector::map_in_place(&mut q, |_, entry| entry / beta);
         // w = A q_j - beta_(j-1) q_(j-1), and alpha_j = q_j . w
-        operator.apply(&q, &mut w);
-        let [alpha, w_overlap, q_overlap] = operator.comm().total(vector::update([&mut w], |range, [w]| {
+        let sums = operator.apply_then(&q, &mut w, &|range, w| {
             add_scaled(w, -beta, &q_before[range.clone()]);
             let null = &null[range.clone()];
             let q = &q[range];
             [dot(w, q), dot(w, null), dot(q, null)]
-        }));
+        });
+        let [alpha, w_overlap, q_overlap] = operator.comm().total(sums);
         // Left in, the rounding error along `null` would double at every step and become a mode of its own.
         let overlap = w_overlap - alpha * q_overlap;
         // w -= alpha_j q_j, and beta_j = norm(w)

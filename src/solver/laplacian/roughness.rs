@@ -1,6 +1,6 @@
 //! The second part of the prior: how far each score lies from the mean of its opponents' scores.
 
-use crate::matrix::{Graph, Product, Values};
+use crate::matrix::{Graph, Product};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, pages};
 
@@ -18,10 +18,9 @@ impl<'a> Roughness<'a> {
     pub const PRODUCTS: usize = 2;
 
     pub fn new(graph: &'a Graph, comm: &'a dyn Communicator) -> Self {
-        let values = graph.weight.as_deref().map_or(Values::Ones, Values::Symmetric);
         Self {
             graph,
-            adjacency: Product::new(&graph.pattern, values, comm),
+            adjacency: Product::new(&graph.pattern, graph.adjacency(), comm),
             inverse_degree: vector::from_fn(graph.len(), |i| inverse_or_zero(graph.totals[i].weight)),
             deviation: pages::zeroed(graph.len()),
         }
@@ -31,7 +30,7 @@ impl<'a> Roughness<'a> {
     pub fn apply(&mut self, x: &[f64], y: &mut [f64], finish: impl Fn(usize, f64, f64) -> f64 + Sync) {
         let Self { graph, adjacency, inverse_degree, deviation } = self;
         let whole = &*adjacency.comm.gather(x);
-        adjacency.apply(|item| whole[item], deviation, |i, sum| x[i] - inverse_degree[i] * sum);
+        adjacency.apply(whole, deviation, |i, sum| x[i] - inverse_degree[i] * sum);
         let (totals, deviation) = (&graph.totals, &*deviation);
         Self::transposed(adjacency, inverse_degree, deviation, y, |i, entry| {
             finish(i, entry, totals[i].weight * deviation[i])
@@ -53,8 +52,10 @@ impl<'a> Roughness<'a> {
         finish: impl Fn(usize, f64) -> f64 + Sync,
     ) {
         let [whole, inverse] = [z, inverse_degree].map(|part| adjacency.comm.gather(part));
-        let (whole, inverse) = (&*whole, &*inverse);
-        adjacency.apply(|item| inverse[item] * whole[item], y, |i, sum| finish(i, z[i] - sum));
+        adjacency.apply_then(Some(&inverse), &whole, y, |range, y| {
+            range.zip(y).for_each(|(i, y)| *y = finish(i, z[i] - *y));
+            []
+        });
     }
 
     /// The diagonal of B'B: 1 + the sum over opponents j of (A_ij / D_j)^2.

@@ -1,9 +1,13 @@
 //! The matrix L + ridge I + local B'B as an operator.
 
+use std::ops::Range;
+
 use super::roughness::Roughness;
 use crate::matrix::{Graph, Product, Values};
-use crate::parallel::{Communicator, pages, vector};
-use crate::solver::Operator;
+use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::vector::{self, add_scaled};
+use crate::parallel::{Communicator, pages};
+use crate::solver::{BlockStep, NO_STEP, Operator};
 
 /// The weights of the prior `ridge |x|^2 + local |x - D^-1 A x|^2`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -73,7 +77,8 @@ impl<'a> System<'a> {
     }
 
     pub(super) fn operator(self, comm: &'a dyn Communicator) -> SystemOperator<'a> {
-        let links = Product::new(&self.graph.pattern, self.weights().map_or(Values::Ones, Values::Symmetric), comm);
+        let values = self.curvature.map_or_else(|| self.graph.adjacency(), Values::Symmetric);
+        let links = Product::new(&self.graph.pattern, values, comm);
         let roughness = (self.prior.local > 0.0).then(|| Roughness::new(self.graph, comm));
         let rough_part = pages::zeroed(if roughness.is_some() { self.graph.len() } else { 0 });
         SystemOperator { system: self, links, roughness, rough_part }
@@ -84,7 +89,7 @@ pub(super) struct SystemOperator<'a> {
     system: System<'a>,
     links: Product<'a>,
     roughness: Option<Roughness<'a>>,
-    /// local B'B x, or nothing.
+    /// local B'B x, with L x if the system [shares it](System::shares_laplacian); or nothing.
     rough_part: Vec<f64>,
 }
 
@@ -94,37 +99,47 @@ impl Operator for SystemOperator<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        self.apply_sparse(x, y);
-        for column in self.system.low_rank {
-            let [share] = self.links.comm.total([vector::dot(column, x)]);
-            vector::add_scaled(y, -share, column);
-        }
+        self.apply_then(x, y, NO_STEP);
     }
 
-    fn comm(&self) -> &dyn Communicator {
-        self.links.comm
-    }
-}
-
-impl SystemOperator<'_> {
-    fn apply_sparse(&mut self, x: &[f64], y: &mut [f64]) {
-        let System { degree, prior, is_stiff, .. } = self.system;
-        if let Some(roughness) = &mut self.roughness {
-            if self.system.shares_laplacian() {
-                return roughness.apply(x, y, |i, rough, plain| plain + prior.ridge * x[i] + prior.local * rough);
-            }
-            roughness.apply(x, &mut self.rough_part, |_, rough, _| prior.local * rough);
-        }
-        let rough_part = &self.rough_part;
-        let prior_part = |i: usize| prior.ridge * x[i] + rough_part.get(i).unwrap_or(&0.0);
+    fn apply_then(&mut self, x: &[f64], y: &mut [f64], step: BlockStep) -> [f64; 3] {
+        let System { degree, prior, is_stiff, low_rank, .. } = self.system;
         let comm = self.links.comm;
+        let shares: Vec<f64> = low_rank.iter().map(|column| comm.dot(column, x)).collect();
+        let is_whole = self.system.shares_laplacian();
+        if let Some(roughness) = &mut self.roughness {
+            let plain_share = f64::from(is_whole);
+            roughness.apply(x, &mut self.rough_part, |_, rough, plain| prior.local * rough + plain_share * plain);
+        }
+        // From a block of L x, or of what `rough_part` lacks of it, to that of the whole product.
+        let finish = |range: Range<usize>, y: &mut [f64]| {
+            add_scaled(y, prior.ridge, &x[range.clone()]);
+            add_scaled(y, 1.0, self.rough_part.get(range.clone()).unwrap_or_default());
+            low_rank.iter().zip(&shares).for_each(|(column, share)| add_scaled(y, -share, &column[range.clone()]));
+            step(range, y)
+        };
+        if is_whole {
+            return vector::update([y], |range, [y]| {
+                y.fill(0.0);
+                finish(range, y)
+            });
+        }
         let whole = &*comm.gather(x);
         if is_stiff {
             let weights = self.system.weights();
             let flow = |a: usize, b: usize, entry: usize| weights.map_or(1.0, |w| w[entry]) * (whole[a] - whole[b]);
-            let sums = self.system.graph.pattern.exact_net_sums(comm, flow);
-            return vector::map_in_place(y, |i, _| sums[i] + prior_part(i));
+            y.copy_from_slice(&self.system.graph.pattern.exact_net_sums(comm, flow));
+            return vector::update([y], |range, [y]| finish(range, y));
         }
-        self.links.apply(|item| whole[item], y, |i, opponents| degree[i] * x[i] - opponents + prior_part(i));
+        self.links.apply_then(None, whole, y, |range, y| {
+            // L x = D x - A x
+            let terms = degree[range.clone()].iter().zip(&x[range.clone()]);
+            with_wide_vectors(|| y.iter_mut().zip(terms).for_each(|(y, (degree, x))| *y = degree * x - *y));
+            finish(range, y)
+        })
+    }
+
+    fn comm(&self) -> &dyn Communicator {
+        self.links.comm
     }
 }

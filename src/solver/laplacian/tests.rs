@@ -47,15 +47,30 @@ fn random(len: usize) -> Vec<f64> {
     vector::from_fn(len, |i| CounterRng::new(5).normal(i as u64))
 }
 
+const ITEMS: usize = 22_500;
+
+/// Each item meets those that are these `steps` after it. It is numbered `stride` times its place, modulo the items.
+fn lattice(steps: &[usize], stride: usize) -> Graph {
+    let pairs = (0..ITEMS).flat_map(|a| steps.iter().map(move |step| (a, a + step))).filter(|&(_, b)| b < ITEMS);
+    graph(ITEMS, pairs.map(|(a, b)| (a * stride % ITEMS, b * stride % ITEMS, 1.0)))
+}
+
 #[test]
-fn bands_and_grids_take_few_products_and_no_factor() {
-    let items = 22_500;
-    let steps = |steps: [usize; 3]| (0..items).flat_map(move |a| steps.map(|step| (a, a + step, 1.0)));
-    for steps in [steps([1, 2, 3]), steps([1, 150, 151])] {
-        let graph = graph(items, steps.filter(|&(_, b, _)| b < items));
+fn shuffled_bands_and_grids_take_few_products_and_no_factor() {
+    for graph in [lattice(&[1, 2, 3], 7919), lattice(&[1, 150, 151], 1)] {
         for ridge in [0.0, 1e-6] {
-            let (products, is_factored) = products_to_recover(&graph, random(items), Prior::ridge(ridge));
+            let (products, is_factored) = products_to_recover(&graph, random(ITEMS), Prior::ridge(ridge));
             assert!(products <= 100 && !is_factored, "{products}");
+        }
+    }
+}
+
+#[test]
+fn a_band_in_order_is_solved_exactly_once_the_diagonal_stalls() {
+    for steps in [&[1][..], &[1, 2, 3], &[2, 3, 3, 11, 20]] {
+        for ridge in [0.0, 1e-6] {
+            let (products, is_factored) = products_to_recover(&lattice(steps, 1), random(ITEMS), Prior::ridge(ridge));
+            assert!(products <= 20 && is_factored, "{products}");
         }
     }
 }
@@ -75,7 +90,7 @@ fn a_ladder_takes_hardly_more_products_than_a_uniform_graph() {
 
 #[test]
 fn trees_and_small_graphs_are_solved_exactly_once_the_diagonal_stalls() {
-    let chain = |items: usize| graph(items, (1..items).map(|a| (a, a - 1, 1.0)));
+    let chain = |items: usize| graph(items, (1..items).map(|a| (a * 7919 % items, (a - 1) * 7919 % items, 1.0)));
     assert!(products_to_recover(&chain(20_000), random(20_000), Prior::default()).0 <= 20);
     assert!(products_to_recover(&chain(150), random(150), Prior { ridge: 1e-3, local: 50.0 }).0 <= 40);
 }

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::matrix::{Product, Values};
+use crate::matrix::Product;
 use crate::methods::Problem;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, CounterRng};
 use crate::solver::laplacian::{Laplacian, Node, Norm, Preconditioner, Prior, System, gauss_rule};
-use crate::solver::{Limits, Operator};
+use crate::solver::{BlockStep, Limits, NO_STEP, Operator};
 
 /// A slow mode that stands out from the noise is a larger share of the data than this.
 const DATA_TOL: f64 = 1e-4;
@@ -50,12 +50,11 @@ impl<'a> Modes<'a> {
         let Problem { graph, comm, .. } = *problem;
         let degree = |i: usize| graph.totals[i].weight;
         let [total] = comm.sum_over(graph.len(), |i| [degree(i)]);
-        let values = graph.weight.as_deref().map_or(Values::Ones, Values::Symmetric);
         let own_scale = vector::from_fn(graph.len(), |i| inverse_or_zero(degree(i).sqrt()));
         let scale = comm.gather(&own_scale).into_owned();
         Self {
             problem,
-            operator: NormalizedLaplacian { adjacency: Product::new(&graph.pattern, values, comm), scale },
+            operator: NormalizedLaplacian { adjacency: Product::new(&graph.pattern, graph.adjacency(), comm), scale },
             null: vector::from_fn(graph.len(), |i| (degree(i) / total).sqrt()),
             limits,
             mean_degree: total / graph.items() as f64,
@@ -72,7 +71,7 @@ impl<'a> Modes<'a> {
         let Problem { graph, comm, .. } = *self.problem;
         let b = vector::from_fn(graph.len(), |i| graph.totals[i].net * inverse_or_zero(graph.totals[i].weight.sqrt()));
         let (mut nodes, is_complete) = self.run(b, DATA_TOL)?;
-        let [entries] = comm.total([graph.margin.len() as f64]);
+        let entries = graph.entries(comm);
         let is_cheap = entries <= FEW_ENTRIES.max(FEW_ENTRIES_AN_ITEM * graph.items() as f64);
         if !is_complete && !self.cut_short && (insist || is_cheap) {
             nodes.extend(self.missed_by(&nodes)?);
@@ -190,10 +189,17 @@ impl Operator for NormalizedLaplacian<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.apply_then(x, y, NO_STEP);
+    }
+
+    fn apply_then(&mut self, x: &[f64], y: &mut [f64], step: BlockStep) -> [f64; 3] {
         let whole = &*self.adjacency.comm.gather(x);
-        let scale = &self.scale[..];
-        let own_scale = &scale[self.adjacency.comm.owned(scale.len())];
-        self.adjacency.apply(|item| scale[item] * whole[item], y, |i, sum| x[i] - own_scale[i] * sum);
+        let own_scale = &self.scale[self.adjacency.comm.owned(self.scale.len())];
+        self.adjacency.apply_then(Some(&self.scale), whole, y, |range, y| {
+            let terms = x[range.clone()].iter().zip(&own_scale[range.clone()]);
+            y.iter_mut().zip(terms).for_each(|(y, (x, scale))| *y = x - scale * *y);
+            step(range, y)
+        })
     }
 
     fn comm(&self) -> &dyn Communicator {

@@ -3,11 +3,13 @@
 //! | Preconditioner | Serves |
 //! |---|---|
 //! | The diagonal | well-mixed graphs, at no cost |
+//! | The exact factor of a band | chains and thin graphs whose items are numbered along them |
 //! | The diagonal, and a dense solve on bins of the scores | ladders and divisions; exact on small graphs |
 //! | The diagonal, and a factor on aggregates of neighbours | local leagues, bands and other graphs with a geometry |
 //! | An approximate Cholesky factor | very unequal weights, and all else; exact on trees and chains |
 
 mod aggregates;
+mod band;
 mod bins;
 mod cholesky;
 mod coarse;
@@ -16,6 +18,7 @@ use super::conjugate_gradients::{Iterate, Pace, Sums, sums};
 use super::roughness::Roughness;
 use super::system::{Prior, System};
 use crate::parallel::{Communicator, vector};
+use band::Band;
 use cholesky::Factor;
 use coarse::CoarseSpace;
 
@@ -55,8 +58,20 @@ const OUTDATED: f64 = 1.5;
 enum Kind {
     #[default]
     Diagonal,
+    Band(Band),
     Coarse(CoarseSpace),
     Factor(Factor),
+}
+
+impl Kind {
+    /// The local prior reaches twice as far, and is no Laplacian.
+    fn band_of(system: System, comm: &dyn Communicator) -> Option<Self> {
+        (comm.is_single_process() && system.prior.local == 0.0).then(|| Band::new(system))?.map(Self::Band)
+    }
+
+    fn factor_of(system: System, comm: &dyn Communicator) -> Self {
+        Self::band_of(system, comm).unwrap_or_else(|| Self::Factor(Factor::of_system(system, comm)))
+    }
 }
 
 /// A preconditioner for a series of systems on one graph.
@@ -80,7 +95,12 @@ pub(crate) struct Preconditioner {
 impl Preconditioner {
     /// Whether it finds the error of a whole group of items that heavy comparisons bind together.
     pub fn is_factored(&self) -> bool {
-        matches!(self.kind, Kind::Factor(_))
+        matches!(self.kind, Kind::Factor(_) | Kind::Band(_))
+    }
+
+    /// Whether nothing stronger is left to take up.
+    pub(super) fn is_strongest(&self) -> bool {
+        matches!(self.kind, Kind::Factor(_)) || (matches!(self.kind, Kind::Band(_)) && !self.is_stale)
     }
 
     pub(super) fn inverse_diagonal(&self) -> &[f64] {
@@ -104,7 +124,7 @@ impl Preconditioner {
         let (made_with, made_at) = self.made_for;
         let has_drifted = made_at.max(self.mean_degree) > OUTDATED * made_at.min(self.mean_degree);
         if system.is_stiff && (self.is_stale || !self.is_factored()) {
-            self.set(Kind::Factor(Factor::of_system(system, comm)), system);
+            self.set(Kind::factor_of(system, comm), system);
         } else if has_drifted || !prior.is_near(made_with) {
             self.remake(system, comm);
         }
@@ -131,10 +151,13 @@ impl Preconditioner {
                     sums(r, z)
                 })
             }
+            Kind::Band(band) => {
+                band.solve(r, z);
+                centred_sums(comm, r, z)
+            }
             Kind::Factor(factor) => {
                 factor.solve(r, z);
-                comm.centre(z);
-                vector::sum_blocks(r.len(), |range| sums(&r[range.clone()], &z[range]))
+                centred_sums(comm, r, z)
             }
         })
     }
@@ -144,7 +167,8 @@ impl Preconditioner {
         // The local prior slows all of them alike, by the root of its share of the diagonal.
         let slowdown = 1.0 + system.prior.local * vector::inverse_or_zero(self.mean_degree);
         match self.kind {
-            Kind::Factor(_) => STANDSTILL,
+            _ if self.is_strongest() => STANDSTILL,
+            Kind::Band(_) => BRISK,
             Kind::Diagonal if !self.tried_aggregates => BRISK,
             Kind::Coarse(_) if !self.tried_aggregates && system.prior.local == 0.0 => BRISK_WITH_BINS,
             _ => {
@@ -158,12 +182,15 @@ impl Preconditioner {
 
     /// Takes the next step up, after a solve for `b` has stalled at `iterate`.
     pub(super) fn strengthen(&mut self, system: System, comm: &dyn Communicator, b: &[f64], iterate: &Iterate) {
-        if self.is_stale && matches!(self.kind, Kind::Coarse(_)) {
+        if self.is_stale && matches!(self.kind, Kind::Coarse(_) | Kind::Band(_)) {
             return self.remake(system, comm);
         }
         let items = system.graph.items();
         let is_dense = items as f64 <= DENSE_ENOUGH * entries_an_item(system, comm);
         let is_small = items <= bins::MOST || (items <= MOST_DENSE && is_dense);
+        if !is_small && let Some(band) = Kind::band_of(system, comm) {
+            return self.set(band, system);
+        }
         let is_tree_like = !is_small && entries_an_item(system, comm) <= NEARLY_A_TREE;
         if !self.tried_bins && !is_tree_like {
             let groups = match is_small {
@@ -197,7 +224,8 @@ impl Preconditioner {
             Kind::Coarse(coarse) => {
                 coarse.remade(system, comm, &self.inverse_diagonal).map_or(Kind::Diagonal, Kind::Coarse)
             }
-            Kind::Factor(_) => Kind::Factor(Factor::of_system(system, comm)),
+            Kind::Band(_) if system.prior.local > 0.0 && !system.is_stiff => Kind::Diagonal,
+            Kind::Band(_) | Kind::Factor(_) => Kind::factor_of(system, comm),
         };
         self.set(kind, system);
     }
@@ -210,6 +238,12 @@ impl Preconditioner {
     }
 }
 
+/// A factor leaves the mean of `z` anywhere, and a large one would drown the sums.
+fn centred_sums(comm: &dyn Communicator, r: &[f64], z: &mut [f64]) -> Sums {
+    comm.centre(z);
+    vector::sum_blocks(r.len(), |range| sums(&r[range.clone()], &z[range]))
+}
+
 fn entries_an_item(System { graph, .. }: System, comm: &dyn Communicator) -> f64 {
-    comm.total([graph.margin.len() as f64])[0] / graph.items() as f64
+    graph.entries(comm) / graph.items() as f64
 }
