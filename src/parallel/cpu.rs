@@ -33,7 +33,8 @@ pub(crate) fn prefetch_once<T>(address: *const T) {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn has_wide_vectors() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2")
+    let has_bit_instructions = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+    is_x86_feature_detected!("avx2") && has_bit_instructions && is_x86_feature_detected!("popcnt")
 }
 
 /// Runs plain Rust, which must be inlined, with the wider vectors that the processor may have.
@@ -41,7 +42,7 @@ pub(crate) fn has_wide_vectors() -> bool {
 pub(crate) fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if has_wide_vectors() {
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }

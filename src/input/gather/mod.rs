@@ -14,6 +14,8 @@ use std::ops::Range;
 #[cfg(target_arch = "x86_64")]
 pub(super) use name_table::ShortName;
 use rayon::prelude::*;
+#[cfg(target_arch = "x86_64")]
+pub(super) use sink::Room;
 pub(super) use sink::Sink;
 
 use self::finish::Gathered;

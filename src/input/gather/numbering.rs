@@ -14,6 +14,7 @@ use crate::Result;
 use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::encoding::decode;
+use crate::parallel::cpu::with_wide_vectors;
 
 /// Fewer lookups than this are not worth a task of their own.
 const NAMES_A_TASK: usize = 4096;
@@ -43,14 +44,18 @@ impl Numbering {
             Some(shift) => keys.iter_mut().for_each(|key| *key -= shift),
             None => {
                 let spelled = &self.spelled[thread];
-                for key in keys {
-                    *key = if *key & SPELLED != 0 {
-                        spelled[(*key ^ SPELLED) as usize]
-                    } else {
-                        let (present, first) = self.numbers[*key as usize / 64];
-                        first + (present & ((1 << (*key % 64)) - 1)).count_ones()
-                    };
-                }
+                let numbers = &self.numbers[..];
+                let id = move |key: u32| {
+                    if key & SPELLED != 0 {
+                        return spelled[(key ^ SPELLED) as usize];
+                    }
+                    let (present, first) = numbers[key as usize / 64];
+                    first + (present & ((1 << (key % 64)) - 1)).count_ones()
+                };
+                with_wide_vectors(
+                    #[inline(always)]
+                    move || keys.iter_mut().for_each(|key| *key = id(*key)),
+                );
             }
         }
     }

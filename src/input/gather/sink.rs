@@ -37,6 +37,21 @@ impl SeenNames {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn note_all(&mut self, keys: &[u32]) {
+        let (eights, rest) = keys.as_chunks::<8>();
+        for eight in eights {
+            let numbers = &self.numbers[..];
+            let bit = |key: u32| numbers.get(key as usize / 64).map_or(0, |bits| bits >> (key % 64));
+            // Most groups hold nothing new, which one branch tells.
+            if eight.iter().fold(1, |all, &key| all & bit(key)) == 0 {
+                eight.iter().for_each(|&key| self.note(key));
+            }
+        }
+        rest.iter().for_each(|&key| self.note(key));
+    }
+
     #[cold]
     fn note_new(&mut self, word: usize, bit: u64) {
         self.numbers.resize(self.numbers.len().max(word + 1), 0);
@@ -54,6 +69,13 @@ pub(super) struct ColumnSlices<'a> {
     pub day: &'a mut [f64],
     pub covariates: Vec<&'a mut [f64]>,
     pub tags: &'a mut [u32],
+}
+
+/// The rows of a piece that are not filled yet.
+#[cfg(target_arch = "x86_64")]
+pub(in crate::input) struct Room<'a> {
+    pub items: [&'a mut [u32]; 2],
+    pub margin: &'a mut [f64],
 }
 
 /// Lines of one kind: how many, and where the first is.
@@ -189,11 +211,22 @@ impl<'a> Sink<'a> {
         self.tally.rows += 1;
     }
 
-    /// How many of these rows, from the first on, have two different numbers that are `allowed` and are keys.
+    /// For rows that are written many at a time. They count once [`keep_keyed`](Self::keep_keyed) takes them.
     #[cfg(target_arch = "x86_64")]
-    pub fn count_keyed(&self, [first, second]: [&[u32]; 2], allowed: std::ops::RangeInclusive<u64>) -> usize {
+    pub fn room(&mut self) -> Room<'_> {
+        let filled = self.tally.rows;
+        Room {
+            items: self.slices.items.each_mut().map(|keys| &mut keys[filled..]),
+            margin: &mut self.slices.margin[filled..],
+        }
+    }
+
+    /// How many of the room's first `rows` in a row have two different numbers that are `allowed` and are keys.
+    #[cfg(target_arch = "x86_64")]
+    pub fn count_keyed(&self, rows: usize, allowed: std::ops::RangeInclusive<u64>) -> usize {
+        let [first, second] = self.slices.items.each_ref().map(|keys| &keys[self.tally.rows..][..rows]);
         let (least, most) = (*allowed.start() as u32, u64::from(self.seen.keys - 1).min(*allowed.end()) as u32);
-        let is_plain = |(&a, &b): (&u32, &u32)| (a != b) & (a.min(b) >= least) & (a.max(b) <= most);
+        let is_plain = move |(&a, &b): (&u32, &u32)| (a != b) & (a.min(b) >= least) & (a.max(b) <= most);
         let rows = || first.iter().zip(second);
         match with_wide_vectors(|| rows().fold(true, |all, row| all & is_plain(row))) {
             true => first.len(),
@@ -201,22 +234,21 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Keeps rows that [`count_keyed`](Self::count_keyed) has passed, one a line. Absent weights are ones.
+    /// Keeps the room's first `rows`, which [`count_keyed`](Self::count_keyed) has passed, one a line.
+    /// Absent weights are ones.
     #[cfg(target_arch = "x86_64")]
-    pub fn keep_keyed(&mut self, items: [&[u32]; 2], margin: &[f64], weight: Option<&[f64]>) {
-        let rows = self.tally.rows..self.tally.rows + margin.len();
+    pub fn keep_keyed(&mut self, rows: usize, weight: Option<&[f64]>) {
+        let rows = self.tally.rows..self.tally.rows + rows;
         if rows.is_empty() {
             return;
         }
         self.note_jump();
-        for (keys, column) in items.into_iter().zip(&mut self.slices.items) {
-            column[rows.clone()].copy_from_slice(keys);
+        for keys in &self.slices.items {
             with_wide_vectors(
                 #[inline(always)]
-                || keys.iter().for_each(|&key| self.seen.note(key)),
+                || self.seen.note_all(&keys[rows.clone()]),
             );
         }
-        self.slices.margin[rows.clone()].copy_from_slice(margin);
         if let Some(column) = self.slices.weight.get_mut(rows.clone()) {
             match weight {
                 Some(weight) => column.copy_from_slice(weight),

@@ -105,6 +105,22 @@ mod tests {
         prop_oneof![mostly("[1-9][0-9]{0,3}".boxed()), mostly(quoted_or_not("[a-b][a-b7é]{0,30}").boxed())]
     }
 
+    /// Ids and numbers of every length, with a few bytes overwritten.
+    fn damaged_numbers() -> impl Strategy<Value = Vec<u8>> {
+        let number = prop_oneof!["-?[0-9]{1,9}", "-?[0-9]{1,3}\\.[0-9]{3}", "-?[0-9]{0,12}\\.[0-9]{0,19}"];
+        let rows = prop::collection::vec(("[1-9][0-9]{0,3},[1-9][0-9]{0,3}", number), 600);
+        let damage = prop::collection::vec((any::<prop::sample::Index>(), select(&b",.-+0e /:\r\n\0\xb0"[..])), 0..40);
+        (rows, damage, select(&["\n", "\r\n"][..]), any::<bool>()).prop_map(|(rows, damage, end, are_wins)| {
+            let line =
+                |(ids, number): (String, String)| if are_wins { ids + end } else { format!("{ids},{number}{end}") };
+            let mut body = rows.into_iter().map(line).collect::<String>().into_bytes();
+            for (place, byte) in damage {
+                *place.get_mut(&mut body) = byte;
+            }
+            [if are_wins { "winner,loser\n" } else { "a,b,margin\n" }.as_bytes(), &body].concat()
+        })
+    }
+
     /// Odd numbers and line ends are `rarity` times rarer than usual.
     fn file_of(name: BoxedStrategy<String>, rarity: u32, rows: usize) -> impl Strategy<Value = String> {
         let name = || name.clone();
@@ -148,6 +164,11 @@ mod tests {
         #[test]
         fn the_readers_agree_on_long_runs_of_plain_lines(file in long_file(), piece in 1000..30_000usize) {
             assert_readers_agree(file.as_bytes(), piece, &ReadOptions { skip_bad_rows: true, ..ReadOptions::default() });
+        }
+
+        #[test]
+        fn the_readers_agree_on_damaged_numbers(file in damaged_numbers(), piece in 1000..30_000usize) {
+            assert_readers_agree(&file, piece, &ReadOptions { skip_bad_rows: true, ..ReadOptions::default() });
         }
     }
 

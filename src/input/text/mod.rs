@@ -3,17 +3,11 @@
 #[cfg(any(test, fuzzing))]
 pub mod agreement;
 mod cross;
-mod decimal;
 mod fast_path;
 mod head;
-#[cfg(target_arch = "x86_64")]
-mod named;
-#[cfg(target_arch = "x86_64")]
-mod numbered;
 mod open;
 mod preview;
 mod records;
-mod window;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -31,8 +25,11 @@ use super::gather::{Sink, Stop, Table, TableInfo};
 use crate::comparisons::{for_terminal, quoted};
 use crate::{Error, Result};
 
-/// Small enough to stay in the cache between the passes that count its lines.
+/// Small enough to stay in the cache between the passes that count its lines, where line ends are mixed.
 const PIECE: usize = 256 << 10;
+
+/// The least memory that a row takes once it is read: two ids and a margin.
+const ROW_BYTES: usize = 16;
 
 /// In converted text, this starts a cell that has no usable value. The cause follows it, and perhaps a line of help.
 pub(super) const FLAW: &str = "\u{ffff}";
@@ -179,7 +176,11 @@ impl Table for Text<'_> {
     fn capacity(&self, piece: Range<usize>) -> usize {
         let text = &self.content[piece.clone()];
         let lines = count_line_ends(text) + usize::from(!matches!(text.last(), Some(b'\n' | b'\r')));
-        self.content.release(piece);
+        // The rows will need as much memory as this front part of the text, so it stays mapped for the next pass.
+        let front = self.content.len() as f64 * (ROW_BYTES * lines) as f64 / text.len() as f64;
+        if piece.end as f64 > front {
+            self.content.release(piece);
+        }
         // The shortest row is "a,b" and a line end; the last may be cut by the border.
         lines.min(text.len() / 4 + 1)
     }

@@ -5,6 +5,10 @@ use std::borrow::Cow;
 use crate::Error;
 use crate::input::encoding::without_mark;
 use crate::input::limits::{LONGEST_ROW, MOST_COLUMNS, row_too_long, too_many_columns};
+use crate::parallel::cpu::{CACHE_LINE, prefetch, with_wide_vectors};
+
+/// How many bytes ahead the text is requested while its lines are counted.
+const COUNTED_AHEAD: usize = 4096;
 
 /// As a separator, it stands for any run of spaces and tabs.
 pub(super) const BLANKS: u8 = b' ';
@@ -39,7 +43,10 @@ pub(in crate::input) fn next_line(text: &[u8], from: usize) -> usize {
 
 /// LF, CRLF and CR each end one line.
 pub(super) fn count_line_ends(text: &[u8]) -> usize {
-    let [feeds, returns] = [b'\n', b'\r'].map(|end| memchr::memchr_iter(end, text).count());
+    let [feeds, returns] = with_wide_vectors(
+        #[inline(always)]
+        || count_feeds_and_returns(text),
+    );
     if feeds == 0 || returns == 0 {
         return feeds + returns;
     }
@@ -50,6 +57,27 @@ pub(super) fn count_line_ends(text: &[u8]) -> usize {
         )
     };
     feeds + returns - text.chunks(128).zip(text[1..].chunks(128)).map(pairs_in).sum::<usize>()
+}
+
+/// In one pass, with a byte-sized counter for each lane of a vector.
+#[inline(always)]
+fn count_feeds_and_returns(text: &[u8]) -> [usize; 2] {
+    const ENDS: [u8; 2] = *b"\n\r";
+    let (lines, rest) = text.as_chunks::<CACHE_LINE>();
+    let mut totals = ENDS.map(|end| rest.iter().filter(|&&byte| byte == end).count());
+    for lines in lines.chunks(u8::MAX.into()) {
+        let mut counts = [[0u8; CACHE_LINE]; 2];
+        for line in lines {
+            prefetch(line.as_ptr().wrapping_add(COUNTED_AHEAD));
+            for (counts, end) in counts.iter_mut().zip(ENDS) {
+                counts.iter_mut().zip(line).for_each(|(count, &byte)| *count += u8::from(byte == end));
+            }
+        }
+        for (total, counts) in totals.iter_mut().zip(counts) {
+            *total += counts.into_iter().map(usize::from).sum::<usize>();
+        }
+    }
+    totals
 }
 
 impl<'a> Records<'a> {

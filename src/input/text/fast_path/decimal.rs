@@ -4,7 +4,7 @@ pub(super) const ONES: u64 = u64::MAX / 255;
 pub(super) const HIGH_BITS: u64 = ONES * 0x80;
 
 /// The most digits that always fit in 64 bits.
-const MOST_DIGITS: usize = 19;
+pub(super) const MOST_DIGITS: usize = 19;
 
 const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
     let mut powers = [1; MOST_DIGITS + 1];
@@ -60,7 +60,7 @@ pub(super) fn with_fraction(whole: u64, length: usize, fraction: &[u8]) -> Optio
 
 /// `number / 10^places`, correctly rounded.
 #[inline(always)]
-fn divide(number: u64, places: usize) -> Option<f64> {
+pub(super) fn divide(number: u64, places: usize) -> Option<f64> {
     if number == 0 {
         return Some(0.0);
     }

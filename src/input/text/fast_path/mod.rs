@@ -2,21 +2,26 @@
 //!
 //! It works on many bytes at a time, and takes a line only if the general reader would make exactly the same of it.
 
-use super::decimal::{HIGH_BITS, ONES, digits, with_fraction};
-use super::window::{WINDOW, Window};
+mod decimal;
 #[cfg(target_arch = "x86_64")]
-use super::{
-    named::{self, Cuts},
-    numbered::{AHEAD, Batch, LINES},
-};
+mod named;
+#[cfg(target_arch = "x86_64")]
+mod numbered;
+#[cfg(target_arch = "x86_64")]
+mod wide;
+#[cfg(target_arch = "x86_64")]
+mod wide_decimal;
+mod window;
+
 use crate::input::cells::{Decoder, Values};
 use crate::input::gather::Sink;
 use crate::input::layout::{Layout, Reading};
 #[cfg(target_arch = "x86_64")]
-use crate::{
-    input::gather::ShortName,
-    parallel::cpu::{has_wide_vectors, prefetch},
-};
+use crate::parallel::cpu::has_wide_vectors;
+use decimal::{HIGH_BITS, ONES, digits, with_fraction};
+#[cfg(target_arch = "x86_64")]
+use numbered::{Batch, Ending};
+use window::{WINDOW, Window};
 
 /// The bytes that are read line by line before batches are tried again.
 const SINGLY: usize = 256;
@@ -67,7 +72,14 @@ impl<'a> FastPath<'a> {
             decoder,
             largest_index,
             #[cfg(target_arch = "x86_64")]
-            batch: Batch::new(),
+            batch: Batch::new(
+                separator,
+                match shape {
+                    Shape::Wins => Ending::Win,
+                    Shape::Margin => Ending::WholeMargin,
+                    _ => Ending::Other,
+                },
+            ),
         }
     }
 
@@ -90,49 +102,14 @@ impl<'a> FastPath<'a> {
             let before = at;
             #[cfg(target_arch = "x86_64")]
             if let Some(mut batch) = self.batch.take() {
-                at = self.batches(&mut batch, text, at, end, sink);
+                // SAFETY: a batch exists only if the processor has these features.
+                at = unsafe { self.batches(&mut batch, text, at, end, sink) };
                 self.batch = Some(batch);
             }
             at = self.repeat(text, at, end.min(at + SINGLY), |line| self.numbered_line(line, sink));
             if at == before {
                 return at;
             }
-        }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[inline(never)]
-    fn batches(&self, batch: &mut Batch, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        // Batches start small, so that little is wasted where few lines in a row are plain.
-        let mut wanted = 1;
-        let mut weight = None;
-        loop {
-            let mut rows = batch.read(text, at..end, wanted, self.separator, self.shape == Shape::Margin);
-            let allowed = self.largest_index.map_or(0..=u64::MAX, |largest| 1..=largest);
-            rows = sink.count_keyed([&batch.items[0][..rows], &batch.items[1][..rows]], allowed);
-            let mut next = 0;
-            while let Some(line) = batch.unfinished(next).filter(|line| usize::from(line.row) < rows) {
-                let row = usize::from(line.row);
-                let (start, stop) = (batch.starts[row], batch.starts[row + 1]);
-                let read = text[start..].first_chunk().and_then(|window| self.rest(window, line.rest.into()));
-                match read.filter(|&(_, length)| start + length == stop) {
-                    Some((values, _)) => {
-                        batch.margin[row] = values.margin;
-                        if values.weight != 1.0 || weight.is_some() {
-                            weight.get_or_insert([1.0; LINES])[row] = values.weight;
-                        }
-                    }
-                    None => rows = row,
-                }
-                next += 1;
-            }
-            let items = [&batch.items[0][..rows], &batch.items[1][..rows]];
-            sink.keep_keyed(items, &batch.margin[..rows], weight.as_ref().map(|weight| &weight[..rows]));
-            at = batch.starts[rows];
-            if rows < wanted {
-                return at;
-            }
-            wanted = LINES.min(4 * wanted);
         }
     }
 
@@ -149,44 +126,6 @@ impl<'a> FastPath<'a> {
                 return at;
             }
         }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn short_named_lines(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        let mut above = ShortName::default();
-        while at < end {
-            let Some(line): Option<&Window> = text[at..].first_chunk() else { break };
-            prefetch(line.as_ptr().wrapping_add(AHEAD));
-            let cuts = line.first_chunk().and_then(|front| named::cut(front, self.separator));
-            let Some(Cuts { names: [a, b], rest, length }) = cuts else { break };
-            let (first, second) = (&line[a.clone()], &line[b.clone()]);
-            let Some((values, _)) = self.rest(line, rest).filter(|read| read.1 == length) else { break };
-            if !self.are_plain(line, first, second) {
-                break;
-            }
-            match (ShortName::within(line, a), ShortName::within(line, b)) {
-                (Some(first), Some(second)) if first != second => {
-                    // Files are often grouped by their first name, which spares its lookup.
-                    if first == above {
-                        sink.repeat_first();
-                    } else {
-                        sink.put_short_name(0, first);
-                        above = first;
-                    }
-                    sink.put_short_name(1, second);
-                }
-                _ if first == second => break,
-                _ => {
-                    sink.put_name(0, first);
-                    sink.put_name(1, second);
-                    above = ShortName::default();
-                }
-            }
-            sink.keep(values);
-            at += length;
-        }
-        at
     }
 
     #[inline(never)]
