@@ -11,7 +11,7 @@ use crate::Result;
 use crate::diagnostics::Setting;
 use crate::parallel::CounterRng;
 use crate::solver::{Convergence, StopReason};
-use order::Order;
+use order::{Order, Scratch};
 
 pub(super) const SPEC: Spec = Spec {
     reads: Reads::SignsAndH,
@@ -38,16 +38,17 @@ fn fit(problem: &Problem) -> Result<Solution> {
     while !has_levelled_off(&history) {
         problem.options.progress.report("reordering", None)?;
         let draws = CounterRng::new(problem.options.seed).fork(history.len() as u64);
-        let gain: usize = (0..items).map(|item| order.relocate(item, Some(draws.bits(item as u64)))).sum();
+        let gain = order.wander(draws);
         history.push(history[history.len() - 1] - gain);
         order.respace();
     }
     order.follow_strength();
     let mut unsettled = vec![true; items];
+    let mut scratch = Scratch::default();
     while unsettled.contains(&true) {
         problem.options.progress.report("reordering", None)?;
         for item in 0..items {
-            if std::mem::take(&mut unsettled[item]) && order.relocate(item, None) > 0 {
+            if std::mem::take(&mut unsettled[item]) && order.improve(item, &mut scratch) > 0 {
                 order.opponents(item).for_each(|other| unsettled[other] = true);
             }
         }

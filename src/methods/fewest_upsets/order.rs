@@ -9,11 +9,17 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use crate::matrix::{Graph, sort_distinct};
-use crate::parallel::pages;
+use crate::parallel::{CounterRng, pages};
 
 /// Places lie strictly between these. Twice a place fits in an `i32`.
 const TOP: i32 = -(1 << 30);
 const BOTTOM: i32 = (1 << 30) - 1;
+
+/// The items whose moves are looked for side by side. In a large sparse graph few of them have met.
+const BLOCK: usize = 768;
+
+/// The fewest items worth a task.
+const TASK_ITEMS: usize = 32;
 
 pub(super) struct Order {
     starts: Vec<usize>,
@@ -21,6 +27,19 @@ pub(super) struct Order {
     results: Vec<u32>,
     /// Lower is better.
     place: Vec<i32>,
+    /// Whether an item has an opponent before it in its block, and so must wait for that one's move.
+    must_wait: Vec<bool>,
+}
+
+/// A new place, and the upsets that it saves.
+#[derive(Clone, Copy)]
+struct Move {
+    place: i32,
+    gain: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
     /// One item's results, with each opponent's place in its stead.
     met: Vec<i32>,
     /// The upsets in each gap between those opponents, less those at the top.
@@ -50,7 +69,9 @@ impl Order {
                 cursors[item] += 1;
             }
         });
-        let mut order = Self { starts, results, place: vec![0; items], met: Vec::new(), costs: Vec::new() };
+        let mut order = Self { starts, results, place: vec![0; items], must_wait: Vec::new() };
+        let must_wait = |item: usize| order.opponents(item).any(|other| (item / BLOCK * BLOCK..item).contains(&other));
+        order.must_wait = (0..items).into_par_iter().with_min_len(BLOCK).map(must_wait).collect();
         order.place_evenly(&(0..items).collect::<Vec<_>>());
         order
     }
@@ -91,12 +112,44 @@ impl Order {
         }
     }
 
-    /// Moves `item` to a best gap between its opponents, and returns the upsets saved.
+    /// Moves each item in turn to any of its best gaps, and returns the upsets saved.
+    /// The result is that of one thread: a move is found early only if none before it in its block can change it.
+    pub fn wander(&mut self, draws: CounterRng) -> usize {
+        let items = self.place.len();
+        let mut scratch = Scratch::default();
+        let mut gain = 0;
+        for block in (0..items).step_by(BLOCK).map(|start| start..items.min(start + BLOCK)) {
+            let bits = |item: usize| Some(draws.bits(item as u64));
+            let find_early = |scratch: &mut Scratch, item: usize| {
+                (!self.must_wait[item]).then(|| self.best_move(item, bits(item), scratch))
+            };
+            let tasks = block.clone().into_par_iter().with_min_len(TASK_ITEMS);
+            let early: Vec<_> = tasks.map_init(Scratch::default, find_early).collect();
+            for (item, early) in block.zip(early) {
+                let found = early.unwrap_or_else(|| self.best_move(item, bits(item), &mut scratch));
+                gain += self.make(item, found);
+            }
+        }
+        gain
+    }
+
+    /// Moves `item` to the nearest of its best gaps if that saves upsets, and returns how many.
+    pub fn improve(&mut self, item: usize, scratch: &mut Scratch) -> usize {
+        self.make(item, self.best_move(item, None, scratch))
+    }
+
+    fn make(&mut self, item: usize, found: Option<Move>) -> usize {
+        let Some(Move { place, gain }) = found else { return 0 };
+        self.place[item] = place;
+        gain
+    }
+
+    /// A move to a best gap between the item's opponents.
     /// With random `bits` it takes any of the best; without, it moves only for a gain, and to the nearest.
-    pub fn relocate(&mut self, item: usize, bits: Option<u64>) -> usize {
-        let Self { starts, results, place, met, costs } = self;
+    fn best_move(&self, item: usize, bits: Option<u64>, Scratch { met, costs }: &mut Scratch) -> Option<Move> {
+        let place = &self.place[..];
         met.clear();
-        let results = &results[starts[item]..starts[item + 1]];
+        let results = self.results_of(item);
         met.extend(results.iter().map(|&result| place[result as usize >> 1] << 1 | (result & 1) as i32));
         sort_distinct(met);
 
@@ -119,7 +172,7 @@ impl Order {
                 (best.nth((((bits >> 32) * ties) >> 32) as usize), i64::from(bits as u16))
             }
             None if gain > 0 => (best.min_by_key(|gap| gap.abs_diff(own_gap)), 1 << 15),
-            None => return 0,
+            None => return None,
         };
         let gap = gap.expect("some gap has the least cost");
 
@@ -130,13 +183,10 @@ impl Order {
             (Some(low), Some(high)) => (low, high),
             (Some(low), None) => (low, (low + reach).min(BOTTOM.into())),
             (None, Some(high)) => ((high - reach).max(TOP.into()), high),
-            (None, None) => return 0,
+            (None, None) => return None,
         };
-        if high - low < 2 {
-            return 0;
-        }
-        place[item] = (low + 1 + (((high - low - 1) * share) >> 16)) as i32;
-        gain
+        let between = low + 1 + (((high - low - 1) * share) >> 16);
+        (high - low >= 2).then_some(Move { place: between as i32, gain })
     }
 
     /// Keeps every result that the order respects, and otherwise follows strength.
