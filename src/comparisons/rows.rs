@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::parallel::vector::copy;
+
 /// The contest that a pair was part of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
 pub(crate) struct Contest {
@@ -29,7 +31,7 @@ impl Covariate {
 ///
 /// The two ids differ and are below `items`, margins are finite, and weights are finite and positive.
 /// A win probability p is held as the margin 2p - 1.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Rows {
     pub items: usize,
     pub first: Vec<u32>,
@@ -55,6 +57,27 @@ impl From<Rows> for Cow<'_, Rows> {
 impl<'a> From<&'a Rows> for Cow<'a, Rows> {
     fn from(rows: &'a Rows) -> Self {
         Cow::Borrowed(rows)
+    }
+}
+
+// Derived, it would copy on one thread and onto small pages, which takes five times as long.
+impl Clone for Rows {
+    fn clone(&self) -> Self {
+        Self {
+            items: self.items,
+            first: copy(&self.first),
+            second: copy(&self.second),
+            margin: copy(&self.margin),
+            weight: self.weight.as_deref().map(copy),
+            neutral: self.neutral.as_deref().map(copy),
+            day: self.day.as_deref().map(copy),
+            contest: self.contest.as_deref().map(copy),
+            covariates: self
+                .covariates
+                .iter()
+                .map(|covariate| covariate.with_values(copy(&covariate.values)))
+                .collect(),
+        }
     }
 }
 

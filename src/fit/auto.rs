@@ -57,7 +57,7 @@ pub(super) fn in_stages(
         robust_stage(problem, pilot, each_margin)?
     } else {
         drop(each_margin);
-        pilot.finish(Method::LeastSquares)?
+        pilot.finish()?
     };
 
     let report = &mut solution.report;
@@ -71,11 +71,13 @@ pub(super) fn in_stages(
 fn spectral_stage(problem: &Problem) -> Result<ComponentReport> {
     let options = problem.options;
     let slowdown = if options.solver == Solver::Power { POWER_SLOWDOWN } else { 1 };
-    let entries = problem.graph.entries(problem.comm);
+    let is_dear = problem.graph.entries(problem.comm) >= DEAR_FROM;
     let limits = Limits {
         // The later stages give the scores, so they keep half of the products at least.
         max_products: (slowdown * PROMPT_PRODUCTS).min(options.max_products.div_ceil(2)),
-        patience: (entries >= DEAR_FROM).then_some(slowdown * PATIENCE),
+        patience: is_dear.then_some(slowdown * PATIENCE),
+        // This stage gives the eigenvalue, whose error is the square of the residual, and a few digits of alignment.
+        tol: if is_dear { options.tol.sqrt() } else { options.tol },
         ..options.limits()
     };
     Ok(spectral::attempt(problem, Method::Normalized, limits)?.report)

@@ -48,7 +48,7 @@ pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) ->
         let margin = sample.margin[row];
         margin - (margin - sample.expected(scores, effects, row)) / (1.0 - leverage)
     };
-    let gaps: Vec<f64> = (0..sample.len()).map(gap_without_itself).collect();
+    let gaps = vector::from_fn(sample.len(), gap_without_itself);
     if outliers::among(&sample.margin, &gaps, comm).is_some() {
         return true;
     }

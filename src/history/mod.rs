@@ -19,13 +19,12 @@ use std::ops::Range;
 
 use crate::comparisons::{Names, quoted};
 use crate::fit::comparisons_per_item;
+use crate::methods::intervals::NORMAL_95;
 use crate::ranking::{DAYS_A_YEAR, ShownEffects, find_item};
 use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
 use fit::FittedHistory;
 pub use periods::Period;
 pub use report::HistoryReport;
-
-const NORMAL_95: f64 = 1.959964;
 
 /// An item has left if it has no comparison in this last share of the periods.
 const RECENT_SHARE: f64 = 0.1;

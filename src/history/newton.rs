@@ -102,7 +102,7 @@ impl<'a> Newton<'a> {
         let mut curvature = Vec::with_capacity(edges.len());
         let mut misfit = edges.scatter;
         let mut gradient = vec![[0.0]; self.x.len()];
-        graph.add_edge_forces(&mut gradient, |edge| {
+        graph.add_edge_flows(&mut gradient, |edge| {
             let [gap] = graph.gap(&self.x, edge);
             let terms = (self.loss.terms)(gap, edges.margin[edge], edges.weight[edge]);
             curvature.push(terms.curvature);

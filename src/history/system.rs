@@ -57,12 +57,12 @@ impl<'a> System<'a> {
     /// Adds the prior's part of A x to `y`.
     #[inline(always)]
     pub fn add_prior<const LANES: usize>(&self, x: &[Lanes<LANES>], y: &mut [Lanes<LANES>]) {
-        self.add_prior_forces(y, |_, weight, [a, b]| scaled(weight, difference(x[a], x[b])));
+        self.add_prior_flows(y, |_, weight, [a, b]| scaled(weight, difference(x[a], x[b])));
     }
 
     /// For each of the prior's links, adds `flow(number, weight, ends)` at one end and takes it from the other.
     #[inline(always)]
-    fn add_prior_forces<const LANES: usize>(
+    fn add_prior_flows<const LANES: usize>(
         &self,
         y: &mut [Lanes<LANES>],
         flow: impl Fn(usize, f64, [usize; 2]) -> Lanes<LANES>,
@@ -89,8 +89,8 @@ impl<'a> System<'a> {
         };
         let mut noise = vec![[0.0; LANES]; self.graph.unknowns() + 1];
         let (for_prior, for_edges) = (rng.fork(0), rng.fork(1));
-        self.add_prior_forces(&mut noise, |number, weight, _| draw(for_prior, number, weight));
-        self.graph.add_edge_forces(&mut noise, |edge| draw(for_edges, edge, self.curvature[edge]));
+        self.add_prior_flows(&mut noise, |number, weight, _| draw(for_prior, number, weight));
+        self.graph.add_edge_flows(&mut noise, |edge| draw(for_edges, edge, self.curvature[edge]));
         noise
     }
 
@@ -157,7 +157,7 @@ impl Graph {
 
     /// The transpose of [`gap`](Self::gap): adds each edge's `flow` to whatever its gap depends on.
     #[inline(always)]
-    pub(super) fn add_edge_forces<const LANES: usize>(
+    pub(super) fn add_edge_flows<const LANES: usize>(
         &self,
         y: &mut [Lanes<LANES>],
         mut flow: impl FnMut(usize) -> Lanes<LANES>,
@@ -192,7 +192,7 @@ impl<const LANES: usize> Operator for Interleaved<'_, LANES> {
             #[inline(always)]
             || {
                 self.0.add_prior(x, y);
-                graph.add_edge_forces(
+                graph.add_edge_flows(
                     y,
                     #[inline(always)]
                     |edge| scaled(curvature[edge], graph.gap(x, edge)),

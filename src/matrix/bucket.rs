@@ -1,6 +1,7 @@
 //! Sorting and merging one cache-sized bucket of rows.
 
 use super::short_sort::{SHORT_ROW, count_smaller, move_to};
+use crate::parallel::cpu::with_wide_vectors;
 
 /// The entries of some neighbouring rows, in file order.
 pub(super) struct Bucket<'a> {
@@ -35,14 +36,14 @@ impl Bucket<'_> {
     pub fn sort(mut self, merge: bool, scratch: &mut Scratch) -> Sorted {
         let bits = self.column_bits;
         let rows = self.lengths.len();
-        let mut distinct = self.all_neighbours(|a, b| a < b);
+        let mut distinct = all_neighbours(self.keys, |a, b| a < b);
         // Files sorted by pair are common, and need one pass or none.
         if !distinct {
             self.sort_by_digit(rows, |key| (key >> bits) as usize, scratch);
-            distinct = self.all_neighbours(|a, b| a < b);
+            distinct = all_neighbours(self.keys, |a, b| a < b);
         }
         self.measure_rows();
-        if !distinct && !self.all_neighbours(|a, b| a <= b) {
+        if !distinct && !all_neighbours(self.keys, |a, b| a <= b) {
             if bits + SHORT_ROW.ilog2() < i32::BITS && self.lengths.iter().all(|&length| length <= SHORT_ROW) {
                 self.sort_short_rows();
             } else {
@@ -52,7 +53,7 @@ impl Bucket<'_> {
                     self.sort_by_digit(1 << width, |key| (key >> shift) as usize & ((1 << width) - 1), scratch);
                 }
             }
-            distinct = self.all_neighbours(|a, b| a < b);
+            distinct = all_neighbours(self.keys, |a, b| a < b);
         }
         self.keys.iter_mut().for_each(|key| *key &= (1 << bits) - 1);
         if merge && !distinct {
@@ -63,16 +64,19 @@ impl Bucket<'_> {
 
     /// The keys must be in order of row.
     fn measure_rows(&mut self) {
-        self.keys.iter().zip(1..).for_each(|(key, end)| self.lengths[(key >> self.column_bits) as usize] = end);
+        // Rows are found in eights, since a load may have to wait for the address of every earlier store.
+        let (eights, rest) = self.keys.as_chunks::<8>();
+        let bits = self.column_bits;
+        let ends = &mut *self.lengths;
+        for (eight, start) in eights.iter().zip((0..).step_by(8)) {
+            let rows = eight.map(|key| key >> bits);
+            (0..8).for_each(|k| ends[rows[k] as usize] = start + k + 1);
+        }
+        rest.iter().zip(8 * eights.len() + 1..).for_each(|(key, end)| ends[(key >> bits) as usize] = end);
         let mut start = 0;
         for length in self.lengths.iter_mut().filter(|end| **end > 0) {
             (*length, start) = (*length - start, *length);
         }
-    }
-
-    fn all_neighbours(&self, holds: impl Fn(u32, u32) -> bool) -> bool {
-        // No early exit, so that the loop vectorizes.
-        self.keys.iter().zip(self.keys.iter().skip(1)).fold(true, |all, (&a, &b)| all & holds(a, b))
     }
 
     /// A stable counting sort.
@@ -127,6 +131,14 @@ impl Bucket<'_> {
         let (mut repeats, mut scatter) = (Vec::new(), 0.0);
         for length in self.lengths.iter_mut() {
             let (row_start, row_end) = (to, from + *length);
+            if all_neighbours(&self.keys[from..row_end], |a, b| a != b) {
+                self.keys.copy_within(from..row_end, to);
+                self.margin.copy_within(from..row_end, to);
+                self.weight.iter_mut().for_each(|weight| weight.copy_within(from..row_end, to));
+                from = row_end;
+                to += *length;
+                continue;
+            }
             while from < row_end {
                 let column = self.keys[from];
                 let run = from..from + self.keys[from..row_end].iter().take_while(|&&key| key == column).count();
@@ -144,6 +156,15 @@ impl Bucket<'_> {
         }
         Sorted { len: to, repeats, scatter }
     }
+}
+
+fn all_neighbours(keys: &[u32], holds: impl Fn(u32, u32) -> bool) -> bool {
+    // No early exit, so that the loop vectorizes.
+    let pairs = keys.iter().zip(keys.get(1..).unwrap_or_default());
+    with_wide_vectors(
+        #[inline(always)]
+        move || pairs.fold(true, |all, (&a, &b)| all & holds(a, b)),
+    )
 }
 
 /// The total weight and mean of some weighted margins, and their scatter about that mean.

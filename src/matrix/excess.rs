@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::pattern::{Pattern, Tile};
+use super::traversal::LINE;
 
 /// The few must be at most this share of the entries, since each is visited twice.
 const MOST_SHARE: f64 = 0.05;
@@ -53,7 +54,10 @@ impl Excess {
 
 impl Heavier {
     fn of(tile: &Tile, weight: &[f64]) -> Self {
-        let others = tile.index.iter().zip(weight).filter(|(_, weight)| **weight != 1.0);
+        let has_others =
+            |(_, weights): &(&[u32], &[f64])| weights.iter().fold(false, |any, &weight| any | (weight != 1.0));
+        let lines = tile.index.chunks(LINE).zip(weight.chunks(LINE)).filter(has_others);
+        let others = lines.flat_map(|(index, weights)| index.iter().zip(weights)).filter(|(_, weight)| **weight != 1.0);
         let (index, excess) = others.map(|(&index, weight)| (index, weight - 1.0)).unzip();
         Self { index, excess }
     }

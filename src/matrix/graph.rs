@@ -7,7 +7,7 @@ use super::excess::Excess;
 use super::kernel::{self, Values};
 use super::pattern::{Pattern, Tile};
 use crate::comparisons::{Covariate, Rows};
-use crate::parallel::cpu::{prefetch_all, with_wide_vectors};
+use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, pages, vector};
 
 /// The entries whose gaps are found together.
@@ -159,9 +159,7 @@ impl Graph {
     #[inline(always)]
     pub fn gaps<'r>(&self, batch: &Tile, scores: &[f64], effects: &[f64], room: &'r mut [f64]) -> &'r mut [f64] {
         let gaps = &mut room[..batch.entries.len()];
-        // What is done with the gaps reads the margins.
-        prefetch_all(&self.margin[batch.entries.clone()]);
-        kernel::fill_gaps(batch, scores, gaps);
+        kernel::fill_gaps(batch, &self.margin[batch.entries.clone()], scores, gaps);
         for (&effect, values) in effects.iter().zip(&self.covariates) {
             vector::add_scaled(gaps, effect, &values[batch.entries.clone()]);
         }

@@ -137,15 +137,15 @@ unsafe fn by_runs(index: &[u32], values: Option<&[f64]>, sign: f64, endpoints: E
     plain(&index[done..], values.map(|values| &values[done..]), sign, endpoints);
 }
 
-/// Sets the start of `gaps` to x_a - x_b for each entry of a tile.
+/// Sets the start of `gaps` to x_a - x_b for each entry of a tile. The `margins` to come are requested on the way.
 #[inline(always)]
-pub(super) fn fill_gaps(tile: &Tile, x: &[f64], gaps: &mut [f64]) {
+pub(super) fn fill_gaps(tile: &Tile, margins: &[f64], x: &[f64], gaps: &mut [f64]) {
     let high = &x[tile.rows.clone()];
     let low = &x[tile.columns.clone()];
     // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
     let gap = move |(row, column): (usize, usize)| unsafe { high.get_unchecked(row) - low.get_unchecked(column) };
     let (lines, _) = gaps[..tile.index.len()].as_chunks_mut::<LINE>();
-    let done = for_lines(tile.index, None, Ahead::<f64>::of(tile, high, low), move |number, line, _| {
+    let done = for_lines(tile.index, Some(margins), Ahead::<f64>::of(tile, high, low), move |number, line, _| {
         lines[number] = line.map(|index| gap(split_index(index)));
     });
     (done..tile.index.len()).for_each(|k| gaps[k] = gap(split_index(tile.index[k])));

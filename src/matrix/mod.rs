@@ -24,10 +24,11 @@ mod traversal;
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use sprs::{CsMatI, CsMatViewI};
+use sprs::CsMatI;
 
 use crate::comparisons::{Comparisons, Rows};
 use crate::parallel::SingleProcess;
+use crate::parallel::cpu::with_wide_vectors;
 pub(crate) use build::{Entries, Repeats, RowStatistics};
 pub(crate) use colours::COLOUR_PRODUCTS;
 #[cfg(feature = "mpi")]
@@ -66,17 +67,16 @@ impl Matrix {
     pub fn checked(Entries { starts, columns, margin, weight, statistics, .. }: Entries) -> Self {
         let items = starts.len() - 1;
         assert!(starts[0] == 0 && starts[items] == columns.len() && margin.len() == columns.len());
-        // `sprs` checks that each row is sorted, without repeats and in range. On the whole it would use one thread.
+        // This is what `sprs` would check, on one thread and an entry at a time.
         let check_block = |block: usize| {
             let starts = &starts[block * CHECKED_ROWS..=items.min((block + 1) * CHECKED_ROWS)];
-            let entries = starts[0]..starts[starts.len() - 1];
-            CsMatViewI::new((starts.len() - 1, items), starts, &columns[entries.clone()], &margin[entries]);
+            assert!(are_sound_rows(starts, &columns, items), "each row is sorted, without repeats and in range");
         };
         match items.div_ceil(CHECKED_ROWS) {
             1 => check_block(0),
             blocks => (0..blocks).into_par_iter().for_each(check_block),
         }
-        // SAFETY: the blocks cover all rows and entries, and each has passed the check of `sprs`.
+        // SAFETY: the blocks cover all rows and entries, and each has passed the check.
         let lower = unsafe { CsMatI::new_unchecked(sprs::CSR, (items, items), starts, columns, margin) };
         Self { lower, weight, statistics }
     }
@@ -95,6 +95,26 @@ impl Matrix {
         }
         CsMatI::new(self.lower.shape(), starts, columns, values)
     }
+}
+
+/// Whether the columns of each of these rows ascend, and are below `items`.
+fn are_sound_rows(starts: &[usize], columns: &[u32], items: usize) -> bool {
+    if !starts.is_sorted() {
+        return false;
+    }
+    let all = &columns[starts[0]..starts[starts.len() - 1]];
+    let neighbours = all.iter().zip(all.get(1..).unwrap_or_default());
+    let falls = with_wide_vectors(move || neighbours.filter(|(one, next)| one >= next).count());
+    // Columns may fall only where a row ends.
+    let mut falls_at_ends = 0;
+    for row in starts.windows(2).filter(|row| row[0] < row[1]) {
+        let end = row[1] - starts[0];
+        if all[end - 1] as usize >= items {
+            return false;
+        }
+        falls_at_ends += usize::from(all.get(end).is_some_and(|&next| all[end - 1] >= next));
+    }
+    falls == falls_at_ends
 }
 
 impl Comparisons {

@@ -63,6 +63,20 @@ fn h_holds_the_weighted_mean_margin_of_each_pair() {
 }
 
 #[test]
+fn the_check_of_rows_agrees_with_that_of_sprs() {
+    let mut sound = 0;
+    for seed in 0..3000 {
+        let draw = |k: u64, below: u64| CounterRng::new(seed).bits(k) % below;
+        let columns: Vec<u32> = (0..4).map(|k| draw(k, 5) as u32).collect();
+        let starts = vec![0, draw(4, 3) as usize, draw(5, 5) as usize, 2 + draw(6, 3) as usize, 4];
+        let is_sound = SparseMatrix::try_new((4, 4), starts.clone(), columns.clone(), vec![0.0; 4]).is_ok();
+        assert_eq!(are_sound_rows(&starts, &columns, 4), is_sound, "{starts:?} {columns:?}");
+        sound += usize::from(is_sound);
+    }
+    assert!(sound > 50);
+}
+
+#[test]
 fn totals_cover_every_comparison_merged_or_not() {
     let rows = random_rows(9, 400, 60_000, true);
     let (mut expected, mut squares) = (vec![[0.0; 2]; 400], 0.0);

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::parallel::{CounterRng, vector};
 use crate::solver::Limits;
 
-const NORMAL_95: f64 = 1.959964;
+pub(crate) const NORMAL_95: f64 = 1.959964;
 
 /// From this many entries one replicate keeps all threads busy, and running several would only cost memory.
 /// Each then also serves a second time with its sign changed, which halves the solves.

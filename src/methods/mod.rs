@@ -3,7 +3,7 @@
 //! A new method is a file like `row_sums.rs`, a variant in `method.rs`, and a row in the table below.
 
 mod fewest_upsets;
-mod intervals;
+pub(crate) mod intervals;
 pub(crate) mod likelihood;
 mod margin_units;
 mod method;

@@ -53,7 +53,7 @@ pub enum Reason {
     Requested,
     /// The outcomes are wins, losses and draws.
     Wins,
-    /// The spectral method passed its check, and least squares refined its scores.
+    /// The spectral method passed its check, and least squares, which is more accurate still, gave the scores.
     Aligned,
     /// The spectral method failed its check.
     LowAlignment,
@@ -96,7 +96,7 @@ impl fmt::Display for Reason {
         match self {
             Self::Requested => write!(f, "it was asked for"),
             Self::Wins => write!(f, "the outcomes are wins, losses and draws"),
-            Self::Aligned => write!(f, "it refines the spectral method, which passed its check"),
+            Self::Aligned => write!(f, "it is more accurate than the spectral method, which passed its check"),
             Self::Outliers => write!(f, "the margins have outliers"),
             Self::LowAlignment => write!(f, "the spectral method's alignment was too low"),
             Self::SlowSpectral => write!(f, "the spectral method did not converge promptly"),

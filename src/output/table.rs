@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use rayon::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{for_terminal, push_cell};
 use crate::ranking::rounded;
 
 /// The rows that one task formats.
-const CHUNK: usize = 4096;
+const CHUNK: usize = 2048;
+const CHUNKS_A_THREAD: usize = 6;
 
 /// The significant digits of a column's largest number, in a table for people.
 const DIGITS: usize = 5;
@@ -93,26 +93,39 @@ impl<'a> Table<'a> {
         out.write_all(b"\n]\n")
     }
 
-    /// Formats in parallel, a bounded number of rows at a time.
+    /// Formats in parallel, a bounded number of rows at a time, while this thread writes those before them.
     fn write_rows(
         &self,
         out: &mut dyn Write,
         push_row: impl Fn(usize, &[Cell], &mut Vec<u8>) + Sync,
     ) -> io::Result<()> {
-        let mut buffers = vec![Vec::new(); self.len.div_ceil(CHUNK).clamp(1, 4 * rayon::current_num_threads())];
-        for first in (0..self.len).step_by(CHUNK * buffers.len()) {
-            buffers.par_iter_mut().enumerate().for_each(|(chunk, buffer)| {
-                buffer.clear();
-                let mut cells = Vec::new();
-                for row in (first + chunk * CHUNK..self.len).take(CHUNK) {
-                    cells.clear();
-                    (self.row)(row, &mut cells);
-                    push_row(row, &cells, buffer);
-                }
-            });
-            buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
+        // A buffer is filled by value, since its neighbours in a list would share a cache line with it.
+        let format = |first: usize, mut buffer: Vec<u8>| {
+            buffer.clear();
+            let mut cells = Vec::new();
+            for row in (first..self.len).take(CHUNK) {
+                cells.clear();
+                (self.row)(row, &mut cells);
+                push_row(row, &cells, &mut buffer);
+            }
+            buffer
+        };
+        if self.len <= CHUNK {
+            return out.write_all(&format(0, Vec::new()));
         }
-        Ok(())
+        let chunks = self.len.div_ceil(CHUNK).min(CHUNKS_A_THREAD * rayon::current_num_threads());
+        let mut ready = vec![Vec::new(); chunks];
+        let mut next = vec![Vec::new(); chunks];
+        for first in (0..self.len).step_by(CHUNK * chunks) {
+            rayon::in_place_scope(|scope| {
+                for (first, buffer) in (first..).step_by(CHUNK).zip(&mut next) {
+                    scope.spawn(move |_| *buffer = format(first, std::mem::take(buffer)));
+                }
+                ready.iter().try_for_each(|buffer| out.write_all(buffer))
+            })?;
+            std::mem::swap(&mut ready, &mut next);
+        }
+        ready.iter().try_for_each(|buffer| out.write_all(buffer))
     }
 
     fn write_aligned(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -25,6 +25,34 @@ pub(crate) fn touch_during<T>(array: &mut [f64], work: impl FnOnce() -> T) -> T 
     })
 }
 
+/// Has the allocator keep middling arrays on huge pages and use them again, where it would map each anew on small ones.
+/// This changes the whole process, so it is for the command line alone.
+#[cfg(feature = "cli")]
+pub(crate) fn reuse_middling_arrays() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const MIDDLING: usize = 12 << 20;
+        /// So many blocks are set aside for them, which cost nothing until they are touched.
+        const BLOCKS: usize = 8;
+        // SAFETY: these only set limits of the allocator.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, MIDDLING as i32);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * MIDDLING as i32);
+        }
+        let mut blocks: [Vec<u8>; BLOCKS] = Default::default();
+        for block in &mut blocks {
+            if block.try_reserve_exact(MIDDLING - SMALLEST_PAGE).is_ok() {
+                advise_huge(block.spare_capacity_mut());
+            }
+        }
+        // A byte of each is kept, so that they do not merge. Larger arrays then still get fresh pages, zeroed in parallel.
+        for mut block in blocks {
+            block.shrink_to(1);
+            std::mem::forget(block);
+        }
+    }
+}
+
 #[cfg(target_os = "linux")]
 fn advise_huge<T>(array: &[T]) {
     // The advice must start on a page, and some ARM systems have pages of 16 or 64 KiB.

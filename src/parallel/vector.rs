@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::cpu::{prefetch, with_wide_vectors};
 use crate::parallel::pages;
 
 /// Small enough that several loops over one block find it in cache, which is how steps are fused.
@@ -15,6 +15,9 @@ pub(crate) const BLOCK: usize = 4096;
 const PARALLEL_FROM: usize = 4 * BLOCK;
 
 const LANES: usize = 8;
+
+/// How many values ahead a long array is requested, since the processor stops at every small page.
+const AHEAD: usize = 512;
 
 /// Runs `step` on each block of `outputs`, and adds up what it returns.
 pub(crate) fn update<const OUTPUTS: usize, const SUMS: usize>(
@@ -34,7 +37,15 @@ pub(crate) fn update<const OUTPUTS: usize, const SUMS: usize>(
 
 /// Adds up `term(i)` over `0..len`.
 pub(crate) fn sum<const SUMS: usize>(len: usize, term: impl Fn(usize) -> [f64; SUMS] + Sync) -> [f64; SUMS] {
-    sum_blocks(len, |range| add_in_order(range.map(&term)))
+    // A plain loop, since a term that is passed on by reference is not inlined, and its sums go through memory.
+    sum_blocks(len, |range| {
+        let mut sums = [0.0; SUMS];
+        for i in range {
+            let terms = term(i);
+            sums = std::array::from_fn(|k| sums[k] + terms[k]);
+        }
+        sums
+    })
 }
 
 /// Adds up `part(block)` over the blocks of `0..len`.
@@ -71,6 +82,13 @@ pub(crate) fn for_blocks<T: Send>(vector: &mut [T], step: impl Fn(Range<usize>, 
     vector.par_chunks_mut(BLOCK).enumerate().for_each(|(number, block)| step(block_range(number, len), block));
 }
 
+/// A copy, made on all threads.
+pub(crate) fn copy<T: bytemuck::Zeroable + Copy + Send + Sync>(values: &[T]) -> Vec<T> {
+    let mut copy = pages::zeroed(values.len());
+    for_blocks(&mut copy, |range, block| block.copy_from_slice(&values[range]));
+    copy
+}
+
 /// The largest absolute value, or 0 if there is none.
 pub(crate) fn largest(values: &[f64]) -> f64 {
     range_of_sizes(values)[1]
@@ -84,13 +102,15 @@ pub(crate) fn range_of_sizes(values: &[f64]) -> [f64; 2] {
     let join = |one: [f64; 2], other: [f64; 2]| [smaller(one[0], other[0]), larger(one[1], other[1])];
     let of_block = |block: &[f64]| {
         let (groups, rest) = block.as_chunks::<LANES>();
-        let [mut least, mut most] = EMPTY.map(|bound| [bound; LANES]);
-        with_wide_vectors(|| {
-            for group in groups {
-                least = std::array::from_fn(|lane| smaller(least[lane], group[lane].abs()));
-                most = std::array::from_fn(|lane| larger(most[lane], group[lane].abs()));
-            }
-        });
+        let widen = move |[least, most]: [[f64; LANES]; 2], group: &[f64; LANES]| {
+            prefetch(group.as_ptr().wrapping_add(AHEAD));
+            let least = std::array::from_fn(|lane| smaller(least[lane], group[lane].abs()));
+            [least, std::array::from_fn(|lane| larger(most[lane], group[lane].abs()))]
+        };
+        let [least, most] = with_wide_vectors(
+            #[inline(always)]
+            move || groups.iter().fold(EMPTY.map(|bound| [bound; LANES]), widen),
+        );
         let lanes = (0..LANES).map(|lane| [least[lane], most[lane]]);
         lanes.chain(rest.iter().map(|value| [value.abs(); 2])).fold(EMPTY, join)
     };

@@ -1,6 +1,7 @@
 //! Bradley-Terry: scores are log-odds of winning, fitted by Newton steps. A margin y is the win share (1 + y) / 2.
 
-use super::loss::{LossTerms, exp_minus};
+use super::exponential::exp_minus;
+use super::loss::LossTerms;
 use super::newton::{Accuracy, Direction, Newton};
 use super::prior::{self, Choice, Scale};
 use super::unbeaten;
@@ -162,10 +163,10 @@ fn safe_share(newton: &Newton, step: &Direction) -> f64 {
 #[inline(always)]
 pub(crate) fn loss(gap: f64, margin: f64, weight: f64) -> LossTerms {
     // Written in abs(gap), so that nothing overflows and the two ends of a comparison agree exactly.
-    let odds = exp_minus(gap.abs());
-    let favourite = 1.0 / (1.0 + odds);
-    let expected = ((1.0 - odds) * favourite).copysign(gap);
-    let curvature = weight * odds * favourite * favourite;
+    let [underdog, favourite] = exp_minus(gap.abs());
+    let scale = 1.0 / (favourite + underdog);
+    let expected = ((favourite - underdog) * scale).copysign(gap);
+    let curvature = weight * (underdog * scale) * (favourite * scale);
     // In place of a misfit, the skew that the estimate of the ridge needs.
     LossTerms { curvature, descent: 0.5 * weight * (margin - expected), misfit: curvature * gap * expected }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Pilot<'a> {
 }
 
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
-    Pilot::start(problem, 0, true)?.finish(Method::LeastSquares)
+    Pilot::start(problem, 0, true)?.finish()
 }
 
 impl<'a> Pilot<'a> {
@@ -112,14 +112,14 @@ impl<'a> Pilot<'a> {
         self.variance.filter(|_| !self.is_exact).map(f64::sqrt)
     }
 
-    /// Solves to the caller's tolerance, and reports the result as that of `method`.
-    pub fn finish(mut self, method: Method) -> Result<Solution> {
+    /// Solves to the caller's tolerance.
+    pub fn finish(mut self) -> Result<Solution> {
         self.newton.prior = self.prior;
         // Without its prior the answer is not the method's, however small the gradient.
         self.newton.is_starved |= self.choice.cut_short;
         let convergence = minimize(&mut self.newton)?;
         let variance = self.variance.unwrap_or(self.statistics.total_variance());
-        let mut solution = self.newton.finish(method, convergence, variance)?;
+        let mut solution = self.newton.finish(Method::LeastSquares, convergence, variance)?;
         solution.report.noise = Some(variance.sqrt());
         solution.findings.weak_links = self.choice.weak_links;
         solution.findings.noise_unknown = self.variance.is_none();

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::border::Border;
 use crate::matrix::{Endpoints, Graph, Tile};
-use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::cpu::{prefetch_all, with_wide_vectors};
 use crate::parallel::{pages, vector};
 
 /// The entries whose losses are evaluated together.
@@ -59,15 +59,24 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
         let mut curvatures = curvatures.chunks_mut(BATCH);
         let mut terms = Batch::EMPTY;
         let mut misfit = 0.0;
+        // Hidden from the compiler, the signs keep both sums of an item in one vector.
+        let signs = std::hint::black_box([1.0, -1.0]);
         for batch in tile.batches(BATCH) {
-            let len = batch.entries.len();
+            let noted = curvatures.next().unwrap_or_default();
+            prefetch_all(noted);
             self.evaluate(&batch, &mut terms);
             let Batch { curvature, descent, .. } = &terms;
-            batch.for_each_place(move |k, place| {
-                sums.add(place, [curvature[k % BATCH], descent[k % BATCH]], [1.0, -1.0])
-            });
-            misfit += vector::total(&terms.misfit[..len]);
-            curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&terms.curvature[..len]));
+            with_wide_vectors(
+                #[inline(always)]
+                || {
+                    batch.for_each_place(
+                        #[inline(always)]
+                        move |k, place| sums.add(place, [curvature[k % BATCH], descent[k % BATCH]], signs),
+                    )
+                },
+            );
+            misfit += vector::total(&terms.misfit[..batch.entries.len()]);
+            noted.copy_from_slice(&terms.curvature[..noted.len()]);
         }
         misfit
     }
@@ -182,46 +191,5 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
                 }
             },
         );
-    }
-}
-
-/// exp(-x) for x >= 0, without the call and the branches that would keep a loop from vectorizing.
-/// It stops at exp(-200), which keeps weights clear of the slow subnormal numbers.
-#[inline(always)]
-pub(super) fn exp_minus(x: f64) -> f64 {
-    /// Adding this rounds to a whole number, and leaves that number in the low bits.
-    const ROUNDER: f64 = (3u64 << 51) as f64;
-    /// ln 2 in two parts, the first so short that its multiples are exact.
-    const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_3e-6];
-    const TAYLOR: [f64; 14] = {
-        let (mut terms, mut k) = ([1.0; 14], 1);
-        while k < terms.len() {
-            terms[k] = terms[k - 1] / k as f64;
-            k += 1;
-        }
-        terms
-    };
-    let x = if x < 200.0 { x } else { 200.0 };
-    let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
-    let halvings = shifted - ROUNDER;
-    let rest = (halvings * LN_2[0] - x) + halvings * LN_2[1];
-    // Even and odd powers apart, which halves the chain of dependent steps.
-    let (squared, [mut even, mut odd]) = (rest * rest, [TAYLOR[12], TAYLOR[13]]);
-    for k in (0..6).rev() {
-        (even, odd) = (even * squared + TAYLOR[2 * k], odd * squared + TAYLOR[2 * k + 1]);
-    }
-    f64::from_bits((even + rest * odd).to_bits().wrapping_sub(shifted.to_bits() << 52))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::exp_minus;
-
-    #[test]
-    fn decay_is_the_exponential() {
-        for x in (0..20_000).map(|k| f64::from(k) * 0.009_999).chain([1e-300, 1e-9]) {
-            assert!((exp_minus(x) / (-x).exp() - 1.0).abs() < 3.0 * f64::EPSILON, "{x}");
-        }
-        assert_eq!((exp_minus(0.0), exp_minus(f64::INFINITY)), (1.0, exp_minus(200.0)));
     }
 }

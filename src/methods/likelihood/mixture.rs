@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::loss::exp_minus;
+use super::exponential::exp_minus;
 use crate::matrix::Graph;
 use crate::parallel::{Communicator, vector};
 
@@ -50,8 +50,8 @@ impl Mixture {
 
     #[inline(always)]
     pub fn probability_good(&self, residual: f64) -> f64 {
-        let closeness = self.closeness(residual);
-        closeness / (closeness + self.base_odds)
+        let [numerator, denominator] = exp_minus(self.sharpness * residual * residual);
+        numerator / (numerator + self.base_odds * denominator)
     }
 
     pub fn log_density(&self, residual: f64) -> f64 {
@@ -60,7 +60,8 @@ impl Mixture {
 
     #[inline(always)]
     fn closeness(&self, residual: f64) -> f64 {
-        exp_minus(self.sharpness * residual * residual)
+        let [numerator, denominator] = exp_minus(self.sharpness * residual * residual);
+        numerator / denominator
     }
 }
 

@@ -4,6 +4,7 @@ mod border;
 mod bordered_step;
 pub(crate) mod bradley_terry;
 mod em;
+mod exponential;
 mod finish;
 mod held_out;
 pub(crate) mod least_squares;

@@ -231,7 +231,7 @@ impl<'a> Newton<'a> {
         if !descent.effects.is_empty() {
             return self.bordered_step(descent, norm, tol);
         }
-        Ok(Direction { scores: self.solve(descent.scores.clone(), &[], norm, tol)?, effects: Vec::new() })
+        Ok(Direction { scores: self.solve(vector::copy(&descent.scores), &[], norm, tol)?, effects: Vec::new() })
     }
 
     /// Solves with the scores' Hessian less U U', where `low_rank` holds the columns of U.

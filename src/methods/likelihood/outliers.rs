@@ -1,5 +1,7 @@
 //! Looking for outliers among a sample of margins, given the gaps that a fit expects for them.
 
+use std::ops::Range;
+
 use super::mixture::{Mixture, gaussian_log_density};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, vector};
@@ -36,26 +38,30 @@ pub(crate) fn among(margins: &[f64], gaps: &[f64], comm: &dyn Communicator) -> O
     // Outliers shrink all scores, so the good margins follow the gaps with a slope above 1.
     let mut mixture = Mixture::new(0.7, plain_noise / 2.0, largest);
     let mut slope = plain_slope;
-    let mut chances = vec![0.0; gaps.len()];
     for _ in 0..ROUNDS {
-        // Apart from the sums, this loop vectorizes.
-        with_wide_vectors(
-            #[inline(always)]
-            || {
-                for ((chance, margin), gap) in chances.iter_mut().zip(margins).zip(gaps) {
-                    *chance = mixture.probability_good(margin - slope * gap);
-                }
-            },
-        );
-        let [good, misfit, cross, gap_squares] = comm.sum_over(gaps.len(), |k| {
-            let gap = gaps[k];
-            let residual = margins[k] - slope * gap;
-            [1.0, residual * residual, residual * gap, gap * gap].map(|term| chances[k] * term)
-        });
+        let of_block = |block: Range<usize>| good_sums(&margins[block.clone()], &gaps[block], slope, mixture);
+        let [good, misfit, cross, gap_squares] = comm.total(vector::sum_blocks(gaps.len(), of_block));
         slope += cross * vector::inverse_or_zero(gap_squares);
         mixture =
             Mixture::new(good / size, (misfit * vector::inverse_or_zero(good)).sqrt().max(0.01 * plain_noise), largest);
     }
     let [mixed] = comm.sum_over(gaps.len(), |k| [mixture.log_density(margins[k] - slope * gaps[k])]);
     (mixed / size - gaussian_log_density(plain_noise) > NOTABLE_GAIN).then_some(Outliers { mixture, slope })
+}
+
+/// The sums of 1, residual^2, residual * gap and gap^2 over a block, each term times its chance of being good.
+fn good_sums(margins: &[f64], gaps: &[f64], slope: f64, mixture: Mixture) -> [f64; 4] {
+    let mut residuals = margins.to_vec();
+    vector::add_scaled(&mut residuals, -slope, gaps);
+    let mut chances = residuals.clone();
+    with_wide_vectors(
+        #[inline(always)]
+        || chances.iter_mut().for_each(|residual| *residual = mixture.probability_good(*residual)),
+    );
+    let good = vector::total(&chances);
+    let mut good_gaps = chances.clone();
+    vector::multiply(&mut good_gaps, gaps);
+    let mut good_residuals = chances;
+    vector::multiply(&mut good_residuals, &residuals);
+    [good, vector::dot(&good_residuals, &residuals), vector::dot(&good_residuals, gaps), vector::dot(&good_gaps, gaps)]
 }

@@ -26,7 +26,8 @@ impl Newton<'_> {
 
     fn estimated_residual(&mut self, descent: &Direction) -> f64 {
         let comm = self.problem.comm;
-        let errors = self.with_laplacian(self.is_stiff(), |system| system.estimate(comm, descent.scores.clone()));
+        let errors =
+            self.with_laplacian(self.is_stiff(), |system| system.estimate(comm, vector::copy(&descent.scores)));
         let error = comm.max(vector::largest(&errors));
         let totals = &self.graph.totals;
         let mean_square = |i: usize| [totals[i].squares * vector::inverse_or_zero(totals[i].weight)];

@@ -48,7 +48,7 @@ fn fit(problem: &Problem) -> Result<Solution> {
 pub(crate) fn refine(mut pilot: Pilot) -> Result<Solution> {
     let problem = pilot.newton.problem;
     let Some(noise) = pilot.noise().filter(|_| pilot.statistics.spare() >= LEAST_SPARE) else {
-        return pilot.finish(Method::LeastSquares);
+        return pilot.finish();
     };
     let variance = noise * noise;
     let plain_scores = pilot.newton.scores.clone();
@@ -67,7 +67,7 @@ pub(crate) fn refine(mut pilot: Pilot) -> Result<Solution> {
         newton.prior = pilot.prior;
         newton.fix_curvature();
         newton.linearize(least_squares::loss);
-        return pilot.finish(Method::LeastSquares);
+        return pilot.finish();
     }
     let newton = pilot.newton;
     if verdict.is_none() || pilot.choice.cut_short {

@@ -38,7 +38,7 @@ pub(super) struct Iterate {
 
 impl Iterate {
     pub fn at_zero(b: &[f64]) -> Self {
-        Self { x: pages::zeroed(b.len()), r: vector::from_fn(b.len(), |i| b[i]), has_moved: false }
+        Self { x: pages::zeroed(b.len()), r: vector::copy(b), has_moved: false }
     }
 }
 

@@ -21,6 +21,9 @@ const PARTS: usize = 8;
 /// The fewest items or entries worth a part.
 const PART_LEN: usize = 1 << 13;
 
+/// The entries whose cells of the coarse matrix are found together.
+const BATCH: usize = 512;
+
 /// Aggregates must hold this share of the entries within them, and leave at most that many pairs an entry.
 /// Otherwise the graph has no geometry.
 const LEAST_WITHIN: f64 = 0.2;
@@ -147,7 +150,7 @@ impl Groups {
     fn sums(&self, comm: &dyn Communicator, term: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
         let own = &self.of_item[self.owned.clone()];
         let mut sums = in_parts(own.len(), own.len(), self.count, |items, sums| {
-            own[items.clone()].iter().zip(items).for_each(|(&group, i)| sums[group as usize] += term(i));
+            add_at(sums, &own[items.clone()], |k| term(items.start + k));
         });
         comm.sum(&mut sums);
         sums
@@ -159,9 +162,18 @@ impl Groups {
         let pattern = &system.graph.pattern;
         let tiles: Vec<Tile> = pattern.tiles().collect();
         let mut links = in_parts(tiles.len(), pattern.entries(), order * order, |part, links| {
-            for (a, b, entry) in tiles[part].iter().flat_map(Tile::pairs) {
-                let cell = self.of_item[a] as usize * order + self.of_item[b] as usize;
-                links[cell] += weights.map_or(1.0, |weights| weights[entry]);
+            let mut cells = [0; BATCH];
+            for batch in tiles[part].iter().flat_map(|tile| tile.batches(BATCH)) {
+                let rows = &self.of_item[batch.rows.clone()];
+                let columns = &self.of_item[batch.columns.clone()];
+                let cells = &mut cells[..batch.entries.len()];
+                for (cell, (row, column)) in cells.iter_mut().zip(batch.places()) {
+                    *cell = rows[row] * order as u32 + columns[column];
+                }
+                match weights.map(|weights| &weights[batch.entries]) {
+                    Some(weights) => add_at(links, cells, |k| weights[k]),
+                    None => add_at(links, cells, |_| 1.0),
+                }
             }
         });
         comm.sum(&mut links);
@@ -202,6 +214,19 @@ impl Groups {
         Some(Entries::new(rows, Repeats::Merge))
             .filter(|merged| merged.columns.len() as f64 <= MOST_PAIRS_LEFT * entries)
     }
+}
+
+/// Adds `term(k)` to the sum at each `places[k]`. Places are loaded in eights, since a load may have to wait for the
+/// address of every earlier store.
+#[inline(always)]
+fn add_at(sums: &mut [f64], places: &[u32], term: impl Fn(usize) -> f64) {
+    let (eights, rest) = places.as_chunks::<8>();
+    for (number, &eight) in eights.iter().enumerate() {
+        for (k, place) in eight.into_iter().enumerate() {
+            sums[place as usize] += term(8 * number + k);
+        }
+    }
+    rest.iter().zip(8 * eights.len()..).for_each(|(&place, k)| sums[place as usize] += term(k));
 }
 
 /// Has `add(part of 0..len, sums)` fill `width` sums for each part, and adds the parts in order.
