@@ -75,6 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return error.exit_code() as u8;
         }
     };
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
     crate::parallel::pages::reuse_middling_arrays();
     // The calling thread works too, which saves a wake-up for every parallel step.
     let _ = rayon::ThreadPoolBuilder::new()

@@ -13,6 +13,15 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
     array
 }
 
+/// An empty array with room for `len` elements.
+pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
+    let mut array = Vec::with_capacity(len);
+    if len * size_of::<T>() >= HUGE_PAGE {
+        advise_huge(array.spare_capacity_mut());
+    }
+    array
+}
+
 /// Runs `work` while another thread makes the pages of `array`, whose contents are lost.
 /// Left to its first use, one huge page would hold up all threads.
 pub(crate) fn touch_during<T>(array: &mut [f64], work: impl FnOnce() -> T) -> T {
@@ -27,29 +36,35 @@ pub(crate) fn touch_during<T>(array: &mut [f64], work: impl FnOnce() -> T) -> T 
 
 /// Has the allocator keep middling arrays on huge pages and use them again, where it would map each anew on small ones.
 /// This changes the whole process, so it is for the command line alone.
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
 pub(crate) fn reuse_middling_arrays() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        const MIDDLING: usize = 12 << 20;
-        /// So many blocks are set aside for them, which cost nothing until they are touched.
-        const BLOCKS: usize = 8;
-        // SAFETY: these only set limits of the allocator.
-        unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, MIDDLING as i32);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * MIDDLING as i32);
+    const MIDDLING: usize = 12 << 20;
+    /// So many blocks are set aside for them. They take addresses at once, and memory only when they are touched.
+    const BLOCKS: usize = 8;
+    let is_unlimited = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: this only fills in `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur == libc::RLIM_INFINITY
+    };
+    if !is_unlimited(libc::RLIMIT_AS) || !is_unlimited(libc::RLIMIT_DATA) {
+        return;
+    }
+    // SAFETY: these only set limits of the allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, MIDDLING as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * MIDDLING as i32);
+    }
+    let mut blocks: [Vec<u8>; BLOCKS] = Default::default();
+    for block in &mut blocks {
+        if block.try_reserve_exact(MIDDLING - SMALLEST_PAGE).is_ok() {
+            advise_huge(block.spare_capacity_mut());
         }
-        let mut blocks: [Vec<u8>; BLOCKS] = Default::default();
-        for block in &mut blocks {
-            if block.try_reserve_exact(MIDDLING - SMALLEST_PAGE).is_ok() {
-                advise_huge(block.spare_capacity_mut());
-            }
-        }
-        // A byte of each is kept, so that they do not merge. Larger arrays then still get fresh pages, zeroed in parallel.
-        for mut block in blocks {
-            block.shrink_to(1);
-            std::mem::forget(block);
-        }
+    }
+    // A byte of each is kept, so that they do not merge: larger arrays still get fresh pages, zeroed in parallel.
+    for mut block in blocks {
+        block.shrink_to(1);
+        std::mem::forget(block);
     }
 }
 

@@ -63,9 +63,7 @@ pub(crate) fn sum_blocks<const SUMS: usize>(
 
 /// The vector whose entry `i` is `entry(i)`.
 pub(crate) fn from_fn(len: usize, entry: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-    let mut vector = pages::zeroed(len);
-    map_in_place(&mut vector, |i, _| entry(i));
-    vector
+    collect(len, entry)
 }
 
 /// Replaces entry `i` with `entry(i, old)`.
@@ -83,10 +81,19 @@ pub(crate) fn for_blocks<T: Send>(vector: &mut [T], step: impl Fn(Range<usize>, 
 }
 
 /// A copy, made on all threads.
-pub(crate) fn copy<T: bytemuck::Zeroable + Copy + Send + Sync>(values: &[T]) -> Vec<T> {
-    let mut copy = pages::zeroed(values.len());
-    for_blocks(&mut copy, |range, block| block.copy_from_slice(&values[range]));
-    copy
+pub(crate) fn copy<T: Copy + Send + Sync>(values: &[T]) -> Vec<T> {
+    collect(values.len(), |i| values[i])
+}
+
+/// Each element is first written by the thread that makes it. Memory that is used again would be zeroed on one.
+fn collect<T: Send>(len: usize, element: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut vector = pages::with_capacity(len);
+    for_blocks(&mut vector.spare_capacity_mut()[..len], |range, block| {
+        range.zip(block).for_each(|(i, place)| _ = place.write(element(i)));
+    });
+    // SAFETY: the blocks cover the first `len` elements, and each has been written.
+    unsafe { vector.set_len(len) };
+    vector
 }
 
 /// The largest absolute value, or 0 if there is none.

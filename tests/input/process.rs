@@ -103,6 +103,16 @@ fn a_limit_on_file_size_leaves_the_old_file_and_no_other() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn no_addresses_are_set_aside_where_they_are_limited() {
+    let workspace = Workspace::new();
+    workspace.write("f.csv", format!("a,b,margin\n{}", "1,2,1\n".repeat(2_000_000)));
+    let limits = "export MALLOC_ARENA_MAX=1 RUST_BACKTRACE=0; ulimit -v 125000";
+    let run = workspace.shell(&format!("{limits}; skewrank rank f.csv --method least-squares --threads 1"));
+    assert_eq!(run.status, Some(0), "{}", run.stderr);
+}
+
+#[test]
 fn an_input_that_is_cut_short_meanwhile_is_an_error() {
     let workspace = Workspace::new();
     workspace.write("f.csv", "Ash,Birch,1\n".repeat(200_000));

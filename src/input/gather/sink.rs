@@ -40,13 +40,14 @@ impl SeenNames {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn note_all(&mut self, keys: &[u32]) {
-        let (eights, rest) = keys.as_chunks::<8>();
-        for eight in eights {
+        /// Most groups of this many keys hold nothing new, which one branch tells.
+        const GROUP: usize = 8;
+        let (groups, rest) = keys.as_chunks::<GROUP>();
+        for group in groups {
             let numbers = &self.numbers[..];
             let bit = |key: u32| numbers.get(key as usize / 64).map_or(0, |bits| bits >> (key % 64));
-            // Most groups hold nothing new, which one branch tells.
-            if eight.iter().fold(1, |all, &key| all & bit(key)) == 0 {
-                eight.iter().for_each(|&key| self.note(key));
+            if group.iter().fold(1, |all, &key| all & bit(key)) == 0 {
+                group.iter().for_each(|&key| self.note(key));
             }
         }
         rest.iter().for_each(|&key| self.note(key));
@@ -221,7 +222,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// How many of the room's first `rows` in a row have two different numbers that are `allowed` and are keys.
+    /// Of the room's first `rows`, how many come before one that lacks two different, `allowed` keys.
     #[cfg(target_arch = "x86_64")]
     pub fn count_keyed(&self, rows: usize, allowed: std::ops::RangeInclusive<u64>) -> usize {
         let [first, second] = self.slices.items.each_ref().map(|keys| &keys[self.tally.rows..][..rows]);

@@ -107,7 +107,12 @@ mod tests {
 
     /// Ids and numbers of every length, with a few bytes overwritten.
     fn damaged_numbers() -> impl Strategy<Value = Vec<u8>> {
-        let number = prop_oneof!["-?[0-9]{1,9}", "-?[0-9]{1,3}\\.[0-9]{3}", "-?[0-9]{0,12}\\.[0-9]{0,19}"];
+        let number = prop_oneof![
+            "-?[0-9]{1,9}",
+            "-?[0-9]{0,4}\\.[0-9]{0,4}",
+            "-?[0-9]{1,3}\\.[0-9]{3}",
+            "-?[0-9]{0,12}\\.[0-9]{0,19}"
+        ];
         let rows = prop::collection::vec(("[1-9][0-9]{0,3},[1-9][0-9]{0,3}", number), 600);
         let damage = prop::collection::vec((any::<prop::sample::Index>(), select(&b",.-+0e /:\r\n\0\xb0"[..])), 0..40);
         (rows, damage, select(&["\n", "\r\n"][..]), any::<bool>()).prop_map(|(rows, damage, end, are_wins)| {

@@ -4,6 +4,8 @@
 
 mod decimal;
 #[cfg(target_arch = "x86_64")]
+mod lanes;
+#[cfg(target_arch = "x86_64")]
 mod named;
 #[cfg(target_arch = "x86_64")]
 mod numbered;

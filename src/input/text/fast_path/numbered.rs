@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::decimal::ONES;
+use super::lanes::{LANES, Signed, each, id, nonzero_lanes, places_of};
 use super::window::WINDOW;
 use crate::input::gather::Room;
 use crate::parallel::cpu::{has_wide_vectors, prefetch};
@@ -23,22 +23,23 @@ const BLOCK: usize = 64;
 /// A block's first line feeds are noted whether or not there are so many, which spares a branch.
 const USUAL_FEEDS: usize = 5;
 
-/// The lines in one vector.
-const LANES: usize = 4;
-
 /// What must follow the ids for a batch to finish a line by itself.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Ending {
     /// Nothing: the first item won.
     Win,
     WholeMargin,
+    /// A margin that may have a point, which takes longer to read.
+    DecimalMargin {
+        is_point_settled: bool,
+    },
     /// It finishes none.
     Other,
 }
 
 pub(super) struct Batch {
     separator: u8,
-    ending: Ending,
+    pub ending: Ending,
     /// Where the batch starts in the text.
     origin: usize,
     /// From there, where each line starts, and where the last one ends.
@@ -90,7 +91,7 @@ impl Batch {
     }
 
     /// The lines that lack their margin, in order. They may go beyond those that were read.
-    pub fn unfinished(&self) -> impl Iterator<Item = usize> {
+    pub fn unfinished(&self) -> impl Iterator<Item = usize> + use<> {
         let mut bits = self.unfinished;
         let mut word = 0;
         std::iter::from_fn(move || {
@@ -136,7 +137,7 @@ impl Batch {
             let start = self.starts[row] as usize;
             let feed = self.starts[row + 1] as usize - 1;
             let line: &[u8; BLOCK] = text[start..].first_chunk().expect("a window follows every line");
-            let separators = places_of(separator, bytemuck::pod_read_unaligned(&line[..32]));
+            let separators = places_of(separator, bytemuck::pod_read_unaligned(&line[..size_of::<__m256i>()]));
             let first = separators.trailing_zeros();
             let second = (separators & separators.wrapping_sub(1)).trailing_zeros();
             let has_return = text.get(feed.wrapping_sub(1)) == Some(&b'\r');
@@ -172,9 +173,11 @@ impl Batch {
             let both = _mm256_madd_epi16(_mm256_packus_epi32(first, second), _mm256_set1_epi32(10_000 | 1 << 16));
             [*firsts, *seconds] = bytemuck::cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(both));
 
+            let third = || Signed::new(word(2), between(second_end, end(2)));
             let (values, faults) = match self.ending {
                 Ending::Win => ([1.0; LANES], _mm256_sub_epi64(end(2), second_end)),
-                Ending::WholeMargin => whole_number(word(2), between(second_end, end(2))),
+                Ending::WholeMargin => third().whole(),
+                Ending::DecimalMargin { is_point_settled } => third().decimal(is_point_settled),
                 Ending::Other => ([0.0; LANES], each(1)),
             };
             *margins = values;
@@ -186,76 +189,6 @@ impl Batch {
         }
         lines
     }
-}
-
-/// A bit for each of the `bytes` that is `byte`.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn places_of(byte: u8, bytes: __m256i) -> u32 {
-    _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8))) as u32
-}
-
-/// Joins digits into numbers of four digits.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn in_fours(digits: __m256i) -> __m256i {
-    let pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(10 | 1 << 8));
-    _mm256_madd_epi16(pairs, _mm256_set1_epi32(100 | 1 << 16))
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn each(value: u64) -> __m256i {
-    _mm256_set1_epi64x(value as i64)
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn nonzero_lanes(lanes: __m256i) -> u32 {
-    _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(lanes, each(0)))) as u32 ^ 0b1111
-}
-
-/// All ones in each lane whose word starts with `byte`.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn starts_with(word: __m256i, byte: u8) -> __m256i {
-    _mm256_cmpeq_epi64(_mm256_and_si256(word, each(0xff)), each(byte.into()))
-}
-
-/// In each lane: the upper and lower four digits of the word's first `len` bytes, and a fault unless those are
-/// one to eight digits. A fault is any bit.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn digits(word: __m256i, len: __m256i) -> (__m256i, __m256i) {
-    let spare_bits = _mm256_sub_epi64(each(64), _mm256_slli_epi64::<3>(len));
-    let digits = _mm256_sllv_epi64(_mm256_xor_si256(word, each(ONES * u64::from(b'0'))), spare_bits);
-    let above_nine = _mm256_subs_epu8(digits, each(ONES * 9));
-    let misfit = _mm256_andnot_si256(each(7), _mm256_sub_epi64(len, each(1)));
-    (in_fours(digits), _mm256_or_si256(above_nine, misfit))
-}
-
-/// Like [`digits`]; a leading zero is a fault too, since 007 and 7 are different names.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn id(word: __m256i, len: __m256i) -> (__m256i, __m256i) {
-    let (fours, faults) = digits(word, len);
-    let padding = _mm256_and_si256(starts_with(word, b'0'), _mm256_sub_epi64(len, each(1)));
-    (fours, _mm256_or_si256(faults, padding))
-}
-
-/// Like [`digits`], as numbers that may have a minus.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn whole_number(word: __m256i, len: __m256i) -> ([f64; LANES], __m256i) {
-    /// Near 1.5 * 2^52, the last bits of a double count in ones.
-    const OFFSET: f64 = (3u64 << 51) as f64;
-    let minus = starts_with(word, b'-');
-    let unsigned = _mm256_srlv_epi64(word, _mm256_and_si256(minus, each(8)));
-    let (fours, faults) = digits(unsigned, _mm256_add_epi64(len, minus));
-    let size = _mm256_add_epi64(_mm256_mul_epu32(fours, each(10_000)), _mm256_srli_epi64::<32>(fours));
-    let signed = _mm256_sub_epi64(_mm256_xor_si256(size, minus), minus);
-    let offset = _mm256_castsi256_pd(_mm256_add_epi64(signed, each(OFFSET.to_bits())));
-    (bytemuck::cast(_mm256_sub_pd(offset, _mm256_set1_pd(OFFSET))), faults)
 }
 
 #[cfg(test)]

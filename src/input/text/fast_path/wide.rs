@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::named::{self, Cuts};
-use super::numbered::{Batch, LINES};
+use super::numbered::{Batch, Ending, LINES};
 use super::window::Window;
 use super::{FastPath, Shape, wide_decimal};
 use crate::input::gather::{ShortName, Sink};
@@ -12,10 +12,15 @@ use crate::parallel::cpu::prefetch;
 /// How many bytes ahead the text is requested, since the processor stops at every page.
 const AHEAD: usize = 1024;
 
+/// Batches start at one line and grow by this factor, so that little is wasted where few lines in a row are plain.
+const GROWTH: usize = 4;
+
+/// With more short decimals than this in a batch, the next ones read them in their lanes.
+const FEW_DECIMALS: usize = 16;
+
 impl FastPath<'_> {
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     pub(super) fn batches(&self, batch: &mut Batch, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        // Batches start small, so that little is wasted where few lines in a row are plain.
         let mut wanted = 1;
         loop {
             let read = batch.read(text, at..end, wanted, sink.room());
@@ -27,13 +32,19 @@ impl FastPath<'_> {
             if rows < wanted {
                 return at;
             }
-            wanted = LINES.min(4 * wanted);
+            wanted = LINES.min(GROWTH * wanted);
         }
     }
 
     /// Reads the numbers that the batch left, and returns how many lines from the first on are then complete.
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    fn finish_lines(&self, batch: &Batch, text: &[u8], margin: &mut [f64], weight: &mut Option<[f64; LINES]>) -> usize {
+    fn finish_lines(
+        &self,
+        batch: &mut Batch,
+        text: &[u8],
+        margin: &mut [f64],
+        weight: &mut Option<[f64; LINES]>,
+    ) -> usize {
         let lines = margin.len();
         let is_point_settled = LazyCell::new(|| self.decoder.is_point_settled());
         // Once it is known, no branch depends on the digits.
@@ -41,6 +52,7 @@ impl FastPath<'_> {
             Some(&is_settled) => is_settled | !could_be_thousands,
             None => !could_be_thousands || *is_point_settled,
         };
+        let mut short_decimals = 0;
         for row in batch.unfinished().take_while(|&row| row < lines) {
             let start = batch.start(row);
             let rest = batch.rest(row);
@@ -49,6 +61,7 @@ impl FastPath<'_> {
                 && is_plain(decimal.could_be_thousands)
             {
                 margin[row] = decimal.value;
+                short_decimals += usize::from(rest.len() <= 1 + size_of::<u64>());
                 continue;
             }
             let read = text[start..].first_chunk().and_then(|line| self.rest(line, rest.start));
@@ -59,6 +72,9 @@ impl FastPath<'_> {
             if values.weight != 1.0 {
                 weight.get_or_insert([1.0; LINES])[row] = values.weight;
             }
+        }
+        if short_decimals > FEW_DECIMALS {
+            batch.ending = Ending::DecimalMargin { is_point_settled: LazyCell::get(&is_point_settled) == Some(&true) };
         }
         lines
     }

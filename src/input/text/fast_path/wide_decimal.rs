@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::Range;
 
 use super::decimal::{MOST_DIGITS, divide};
-use super::numbered::{in_fours, places_of};
+use super::lanes::{in_fours, places_of};
 
 const WIDTH: usize = 32;
 
@@ -25,7 +25,8 @@ pub(super) struct Decimal {
     pub could_be_thousands: bool,
 }
 
-/// The `cell` of `text`, if it is digits, a point and digits, with or without a minus. `None` leaves it to other readers.
+/// The `cell` of `text`, if it is digits, a point and digits, with or without a minus.
+/// `None` leaves it to other readers.
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn read(text: &[u8], cell: Range<usize>) -> Option<Decimal> {
