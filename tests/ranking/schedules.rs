@@ -174,3 +174,16 @@ fn intervals_hold_on_ladders_and_version_chains() {
         }
     }
 }
+
+#[test]
+fn single_games_on_a_tree_do_not_pass_for_noiseless() {
+    for seed in 0..12 {
+        let mut draws = Draws::new(seed);
+        let (truth, _) = draws.league(150, 0, logistic_win);
+        let is_chain = seed % 2 == 0;
+        let pair = |a: u32| (a, if is_chain { a - 1 } else { (draws.uniform() * f64::from(a)) as u32 });
+        let rows = play(&truth, (1..150).map(pair).collect(), logistic_win, &mut draws);
+        let ranking = rank(150, &rows, &options(Method::BradleyTerry, |_| {}));
+        assert!(ranking.report().converged(), "seed {seed}");
+    }
+}

@@ -110,3 +110,18 @@ fn fewest_upsets_says_when_its_start_did_not_converge() {
     let chain: Vec<String> = (0..5000).map(|k| format!("{k},{}", k + 1)).collect();
     rank_rows(&chain.join("; "), "--method fewest-upsets --max-products 4").assert_says(3, "not converged");
 }
+
+#[test]
+fn a_few_heavy_rows_that_fit_exactly_do_not_make_outliers_of_the_rest() {
+    let mut draws = Draws::new(1);
+    let (truth, _) = draws.league(600, 0, noisy_margin);
+    let pairs = (0..600).flat_map(|a| (a + 1..600.min(a + 9)).map(move |b| (a, b)));
+    let row = |(a, b): (usize, usize)| {
+        let margin = truth[a] - truth[b] + 0.5 * draws.normal();
+        (a.to_string(), b.to_string(), margin, 10f64.powf(6.0 * draws.uniform() - 3.0))
+    };
+    let comparisons = Comparisons::from_weighted_margins(pairs.map(row)).unwrap();
+    let ranking = skewrank::rank(&comparisons, &options(Method::Robust, |_| {})).unwrap();
+    let noise = ranking.report().components[0].noise.unwrap();
+    assert!(noise > 0.1, "noise {noise}");
+}

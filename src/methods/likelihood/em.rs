@@ -170,7 +170,22 @@ pub(super) fn has_collapsed(problem: &Problem, mixture: Mixture) -> bool {
     good_an_item(problem, mixture) < 1.0
 }
 
-pub(super) fn good_an_item(Problem { graph, comm, .. }: &Problem, mixture: Mixture) -> f64 {
+/// The good margins an item, each counted once. Their share goes by weight, and a few heavy ones can hold most of it.
+pub(super) fn distinct_good_an_item(newton: &Newton, mixture: Mixture) -> f64 {
+    let Problem { graph, comm, .. } = *newton.problem;
+    let (lightest, heaviest) = newton.weights;
+    if lightest == heaviest {
+        return good_an_item(newton.problem, mixture);
+    }
+    let scores = &*comm.gather(&newton.scores);
+    let effects = &newton.effects;
+    let [good] = graph.sum(comm, |a, b, entry| {
+        [mixture.probability_good(graph.margin[entry] - graph.gap(scores, effects, (a, b, entry)))]
+    });
+    good / (graph.items() - 1) as f64
+}
+
+fn good_an_item(Problem { graph, comm, .. }: &Problem, mixture: Mixture) -> f64 {
     mixture.good * graph.entries(*comm) / (graph.items() - 1) as f64
 }
 

@@ -93,7 +93,7 @@ fn is_better(pilot: &mut Pilot, mixture: Mixture, variance: f64, range: Range) -
         return Ok(Some(false));
     }
     let enough = if is_narrow { GOOD_AN_ITEM } else { GOOD_AN_ITEM_IF_WIDE };
-    if em::good_an_item(problem, mixture) >= enough {
+    if em::distinct_good_an_item(&pilot.newton, mixture) >= enough {
         return Ok(Some(true));
     }
     held_out::favours_robust(problem, range, &mut pilot.newton.products)

@@ -56,11 +56,13 @@ pub(super) struct MarginalLikelihood {
     counts: Vec<Node>,
     squares: f64,
     observations: f64,
+    /// The noise is at least this share of the squares.
+    least_noise: f64,
 }
 
 impl MarginalLikelihood {
-    pub fn new(data: &[Node], counts: &[Node], squares: f64, observations: f64) -> Self {
-        Self { data: binned(data), counts: binned(counts), squares, observations }
+    pub fn new(data: &[Node], counts: &[Node], squares: f64, observations: f64, least_noise: f64) -> Self {
+        Self { data: binned(data), counts: binned(counts), squares, observations, least_noise }
     }
 
     pub fn best_ridge(&self) -> Estimate {
@@ -112,10 +114,12 @@ impl MarginalLikelihood {
         let log_ratio = |node: &Node| node.weight * libm::log1p(node.value / precision(prior, node));
         let log_determinant: f64 = self.counts.iter().map(log_ratio).sum();
         let share_left = (1.0 - explained / self.squares).max(f64::EPSILON);
+        let noise = share_left.max(self.least_noise);
+        let misfit = libm::log(noise) + (share_left / noise - 1.0);
         Estimate {
             prior,
-            variance: share_left * self.squares / self.observations,
-            deviance: self.observations * libm::log(share_left) + log_determinant,
+            variance: noise * self.squares / self.observations,
+            deviance: self.observations * misfit + log_determinant,
         }
     }
 

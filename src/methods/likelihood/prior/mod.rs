@@ -39,6 +39,9 @@ const LEAST_GAIN: f64 = 6.0;
 const EVIDENT_DRIFT: f64 = 16.0;
 const LIKELY_DRIFT: f64 = 4.0;
 
+/// The least variance of a sign about its expectation, for the purposes of a prior.
+const LEAST_SIGN_VARIANCE: f64 = 0.25;
+
 /// What the margins stand for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scale {
@@ -74,7 +77,7 @@ pub(super) fn choose(problem: &Problem, scale: Scale, limits: Limits) -> Result<
     let mean_degree = modes.mean_degree;
     let to_prior = |estimate: Estimate| {
         // A sign has expectation tanh(gap / 2), whose mean slope is half the noise variance.
-        let units = if scale == Scale::Signs { estimate.variance.clamp(0.25, 1.0) / 4.0 } else { 1.0 };
+        let units = if scale == Scale::Signs { estimate.variance.clamp(LEAST_SIGN_VARIANCE, 1.0) / 4.0 } else { 1.0 };
         Prior { ridge: rounded(estimate.prior.ridge * units), local: rounded(estimate.prior.local * units) }
             .times(mean_degree)
     };
@@ -113,7 +116,12 @@ fn estimate(problem: &Problem, scale: Scale, modes: &mut Modes) -> Result<(Optio
         // A row of win counts has lost the squares of its games.
         Scale::Signs => statistics.weight,
     };
-    let likelihood = MarginalLikelihood::new(&data, &modes.count()?, squares, observations);
+    let least_noise = match scale {
+        Scale::Margins => 0.0,
+        // On a tree any signs can be fitted exactly, which must not pass for an absence of noise.
+        Scale::Signs => LEAST_SIGN_VARIANCE * ((items - 1.0) / observations).min(1.0),
+    };
+    let likelihood = MarginalLikelihood::new(&data, &modes.count()?, squares, observations, least_noise);
     let ridge = likelihood.best_ridge();
     let two_parts = likelihood.best_two_parts();
     let gains = ridge.deviance - two_parts.deviance >= LEAST_GAIN && two_parts.prior.local > two_parts.prior.ridge;
