@@ -37,7 +37,7 @@ def ours(program: Path, games: Path, *flags: str) -> tuple[float, float]:
     """The wall time and the peak memory of the whole command."""
     answer = measure.answer_of("history")
     answer.unlink(missing_ok=True)
-    return measure.launch(program, "history", games, "--date", "date", *flags, "--quiet", "-o", answer)[1:]
+    return measure.launch(program, "history", games, "--date", "date", *flags, "--quiet", "-o", answer)[1:3]
 
 
 def football(program: Path, source: Path, rounds: int) -> None:

@@ -49,13 +49,17 @@ def run(program: Path, job: Job, with_accuracy: bool) -> measure.Figures:
     path = workloads.file(job.workload)
     answer = measure.answer_of("job")
     answer.unlink(missing_ok=True)
-    _, seconds, memory = measure.launch(program, "rank", path, *job.flags.split(), "--quiet", "-o", answer)
-    figures = {"seconds": seconds, "memory": memory}
+    done = measure.launch(program, "rank", path, *job.flags.split(), "--quiet", "-o", answer)
+    figures = {"seconds": done.seconds, "memory": done.memory, "processor": done.processor_seconds}
     if with_accuracy:
         command: list[str | Path] = [workloads.SKEWRANK, "evaluate", answer, "--truth", workloads.truth_of(path)]
         checked = subprocess.run([*command, "--comparisons", path, "--format", "json"], capture_output=True, check=True)
         figures |= json.loads(checked.stdout)
     return figures
+
+
+def serial_share(speed_up: float, cores: int) -> float:
+    return (cores / speed_up - 1) / (cores - 1)
 
 
 def main() -> None:
@@ -88,10 +92,14 @@ def main() -> None:
         size = f"{own[0]['memory'] / own[0]['comparisons']:.0f}"
         rows.append([name, report.milliseconds(seconds(own)), ratio, size, accuracy(own), other])
     print(report.table(["Job", "ms", "Time", "Bytes a comparison", "Accuracy", "Against the other build"], rows))
-    # This counts waiting for memory as serial too.
     if (cores := os.cpu_count() or 1) > 1:
-        speed_up = seconds(ours["ERO, default on one thread"]) / seconds(ours["ERO, default"])
-        print(f"Serial share of the default, by Amdahl's law: {(cores / speed_up - 1) / (cores - 1):.0%}")
+        default = ours["ERO, default"]
+        # This counts waiting for memory and for another core's cache as serial too.
+        speed_up = seconds(ours["ERO, default on one thread"]) / seconds(default)
+        print(f"Serial share of the default, by Amdahl's law: {serial_share(speed_up, cores):.0%}")
+        # This misses a wait so short that the thread spins and does not sleep.
+        busy_cores = median(figures["processor"] / figures["seconds"] for figures in default)
+        print(f"The same, from the time that threads sleep: {serial_share(busy_cores, cores):.0%}")
 
 
 if __name__ == "__main__":

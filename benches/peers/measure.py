@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,7 +19,8 @@ LAUNCHER = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+seconds = time.perf_counter() - started
+print(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), usage.ru_utime + usage.ru_stime)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -29,15 +31,21 @@ SETTLE_SECONDS = 0.05
 AGREEMENT = 1e-4
 
 
-def launch(*command: str | Path) -> tuple[str, float, float]:
-    """Returns what the command printed, its wall time and its peak memory in bytes."""
+class Run(NamedTuple):
+    printed: str
+    seconds: float
+    # The peak, in bytes.
+    memory: float
+    processor_seconds: float
+
+
+def launch(*command: str | Path) -> Run:
     time.sleep(SETTLE_SECONDS)
     done = subprocess.run([sys.executable, "-S", "-c", LAUNCHER, *command], capture_output=True, text=True)
     if done.returncode != 0:
         sys.exit(f"{command} failed:\n{done.stderr}")
     printed, _, last = done.stdout.strip().rpartition("\n")
-    seconds, memory = map(float, last.split())
-    return printed, seconds, memory
+    return Run(printed, *map(float, last.split()))
 
 
 def answer_of(contestant: str) -> Path:
@@ -50,10 +58,10 @@ def ours(path: Path, flags: list[str]) -> Figures:
     command: list[str | Path] = [SKEWRANK, "rank", path, *flags, "--quiet", "-o", answer_of("command")]
     # Replacing a file makes some file systems wait for the disk.
     answer_of("command").unlink(missing_ok=True)
-    _, whole, memory = launch(*command)
+    _, whole, memory, _ = launch(*command)
     answer_of("command").unlink()
     report_path.unlink(missing_ok=True)
-    _, with_report, _ = launch(*command, "--report", report_path)
+    with_report = launch(*command, "--report", report_path).seconds
     report = json.loads(report_path.read_text())
     counts = {"comparisons": report["comparisons"], "products": report["components"][0]["products"]}
     return {**report["seconds"], **counts, "whole": whole, "with_report": with_report, "memory": memory}
@@ -62,7 +70,7 @@ def ours(path: Path, flags: list[str]) -> Figures:
 def peer(route: str, path: Path, ridge: float) -> Figures:
     answer_of(route).unlink(missing_ok=True)
     job = Path(__file__).with_name("job.py")
-    printed, process, memory = launch(sys.executable, job, route, path, answer_of(route), str(ridge))
+    printed, process, memory, _ = launch(sys.executable, job, route, path, answer_of(route), str(ridge))
     stages = json.loads(printed)
     return {**stages, "whole": sum(stages.values()), "process": process, "memory": memory}
 

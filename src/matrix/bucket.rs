@@ -1,7 +1,7 @@
 //! Sorting and merging one cache-sized bucket of rows.
 
 use super::short_sort::{SHORT_ROW, count_smaller, move_to};
-use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::cpu::{ADDRESSES, with_wide_vectors};
 
 /// The entries of some neighbouring rows, in file order.
 pub(super) struct Bucket<'a> {
@@ -64,15 +64,14 @@ impl Bucket<'_> {
 
     /// The keys must be in order of row.
     fn measure_rows(&mut self) {
-        // Rows are found in eights, since a load may have to wait for the address of every earlier store.
-        let (eights, rest) = self.keys.as_chunks::<8>();
+        let (groups, rest) = self.keys.as_chunks::<ADDRESSES>();
         let bits = self.column_bits;
         let ends = &mut *self.lengths;
-        for (eight, start) in eights.iter().zip((0..).step_by(8)) {
-            let rows = eight.map(|key| key >> bits);
-            (0..8).for_each(|k| ends[rows[k] as usize] = start + k + 1);
+        for (group, start) in groups.iter().zip((0..).step_by(ADDRESSES)) {
+            let rows = group.map(|key| key >> bits);
+            (0..ADDRESSES).for_each(|k| ends[rows[k] as usize] = start + k + 1);
         }
-        rest.iter().zip(8 * eights.len() + 1..).for_each(|(key, end)| ends[(key >> bits) as usize] = end);
+        rest.iter().zip(ADDRESSES * groups.len() + 1..).for_each(|(key, end)| ends[(key >> bits) as usize] = end);
         let mut start = 0;
         for length in self.lengths.iter_mut().filter(|end| **end > 0) {
             (*length, start) = (*length - start, *length);

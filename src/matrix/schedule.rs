@@ -77,7 +77,8 @@ impl Schedule {
         self.plans[self.plans.len() - 1].parallelism
     }
 
-    /// Calls `work(thread, tile, the tile after it)` for every tile, which is a row group and a column group, on up to `threads` threads.
+    /// Calls `work(thread, tile, the tile after it)` for every tile, on up to `threads` threads.
+    /// A tile is a row group and a column group.
     pub fn run(&self, threads: usize, work: impl Fn(usize, [usize; 2], [usize; 2]) + Sync) {
         let run = |thread: usize, tiles: Range<usize>| {
             let groups = |number: usize| [self.tiles[number].row, self.tiles[number].column];

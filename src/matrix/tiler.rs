@@ -1,7 +1,7 @@
 //! Reordering a strip of CSR rows into tiles, in place.
 
 use super::cuts::join_index;
-use crate::parallel::cpu::{prefetch, with_wide_vectors};
+use crate::parallel::cpu::{ADDRESSES, prefetch, with_wide_vectors};
 use crate::parallel::pages;
 use crate::parallel::vector::take_front;
 
@@ -10,10 +10,6 @@ type Entry = [u32; 3];
 
 /// From this many entries a row and tile, they are moved a run at a time.
 const LONG_RUN: usize = 16;
-
-/// The entries whose addresses are loaded before any of them is stored. A load may have to wait for the address
-/// of every earlier store.
-const BATCH: usize = 8;
 
 /// How many entries ahead a tile's place in the copy is requested, and how many ahead the values are.
 const PLACES_AHEAD: usize = 12;
@@ -138,8 +134,8 @@ fn room(buffer: &mut Vec<Entry>, len: usize) -> &mut [Entry] {
 
 /// The entries in each tile. Neighbours often share one, so they count in separate tables and need not wait.
 fn count(columns: &[u32], group_bits: u32, groups: usize) -> Vec<usize> {
-    let mut counts = vec![[0; BATCH]; groups];
-    let (batches, rest) = columns.as_chunks::<BATCH>();
+    let mut counts = vec![[0; ADDRESSES]; groups];
+    let (batches, rest) = columns.as_chunks::<ADDRESSES>();
     for batch in batches {
         let groups = batch.map(|column| column >> group_bits);
         groups.into_iter().enumerate().for_each(|(table, group)| counts[group as usize][table] += 1);
@@ -154,11 +150,11 @@ fn find_places(columns: &[u32], group_bits: u32, cursors: &mut [usize], places: 
         cursors[group as usize] += 1;
         cursors[group as usize] as u32 - 1
     };
-    let (batches, rest) = columns.as_chunks::<BATCH>();
-    let (place_batches, place_rest) = places.as_chunks_mut::<BATCH>();
+    let (batches, rest) = columns.as_chunks::<ADDRESSES>();
+    let (place_batches, place_rest) = places.as_chunks_mut::<ADDRESSES>();
     for (places, batch) in place_batches.iter_mut().zip(batches) {
         let groups = batch.map(|column| column >> group_bits);
-        for k in 0..BATCH {
+        for k in 0..ADDRESSES {
             places[k] = next(groups[k]);
         }
     }
@@ -172,11 +168,11 @@ fn scatter(index: &[u32], values: &[f64], places: &[u32], scattered: &mut [Entry
         let [low, high]: [u32; 2] = bytemuck::cast(value);
         scattered[place as usize] = [index, low, high];
     };
-    let (batches, rest) = places.as_chunks::<BATCH>();
-    let entries = index.as_chunks::<BATCH>().0.iter().zip(values.as_chunks::<BATCH>().0);
+    let (batches, rest) = places.as_chunks::<ADDRESSES>();
+    let entries = index.as_chunks::<ADDRESSES>().0.iter().zip(values.as_chunks::<ADDRESSES>().0);
     for (&places, (index, values)) in batches.iter().zip(entries) {
         prefetch(values.as_ptr().wrapping_add(VALUES_AHEAD));
-        for k in 0..BATCH {
+        for k in 0..ADDRESSES {
             put(places[k], index[k], values[k]);
         }
     }

@@ -13,6 +13,9 @@ const MATRIX_AHEAD: usize = 256;
 /// How many lines of indices ahead states are requested.
 const STATES_AHEAD: usize = 2;
 
+/// How many entries ahead indices are held in registers.
+const INDICES_AHEAD: usize = 4;
+
 /// What to ask for ahead of a tile's entries.
 pub(super) struct Ahead<S> {
     /// The states of its rows and columns, if they are so many that they come from far.
@@ -69,8 +72,8 @@ pub(super) fn for_lines<S>(
 
 /// Calls `work(k, index, value)` on each entry in turn. It is for work that stores where the index points.
 ///
-/// Many processors, and most in a cloud, let no load pass a store whose address is still unknown. So each index
-/// is loaded a few stores before it is needed, two at a time.
+/// Indices are loaded in pairs, two pairs before they are needed, for the reason given at
+/// [`ADDRESSES`](crate::parallel::cpu::ADDRESSES).
 #[inline(always)]
 pub(super) fn for_entries<S>(
     index: &[u32],
@@ -79,20 +82,23 @@ pub(super) fn for_entries<S>(
     mut work: impl FnMut(usize, u32, f64),
 ) {
     let lines = index.as_chunks::<LINE>().0;
-    let two = |line: &[u32; LINE], k: usize| u64::from(line[2 * k]) | u64::from(line[2 * k + 1]) << 32;
-    let mut coming = lines.first().map_or([0; 2], |line| [two(line, 0), two(line, 1)]);
+    let pair_at = |line: &[u32; LINE], k: usize| u64::from(line[k]) | u64::from(line[k + 1]) << 32;
+    let mut loaded = lines.first().map_or([0; 2], |line| [pair_at(line, 0), pair_at(line, 2)]);
     let done = for_lines(
         index,
         values,
         ahead,
         #[inline(always)]
         |number, line, values| {
-            let next = lines.get(number + 1).unwrap_or(line);
-            for (k, values) in values.as_chunks::<2>().0.iter().enumerate() {
-                let pair = coming[0];
-                coming = [coming[1], if k + 2 < LINE / 2 { two(line, k + 2) } else { two(next, k + 2 - LINE / 2) }];
-                work(number * LINE + 2 * k, pair as u32, values[0]);
-                work(number * LINE + 2 * k + 1, (pair >> 32) as u32, values[1]);
+            let next_line = lines.get(number + 1).unwrap_or(line);
+            for (pair_number, values) in values.as_chunks::<2>().0.iter().enumerate() {
+                let k = 2 * pair_number;
+                let ahead = k + INDICES_AHEAD;
+                let later = if ahead < LINE { pair_at(line, ahead) } else { pair_at(next_line, ahead - LINE) };
+                let pair = loaded[0];
+                loaded = [loaded[1], later];
+                work(number * LINE + k, pair as u32, values[0]);
+                work(number * LINE + k + 1, (pair >> 32) as u32, values[1]);
             }
         },
     );

@@ -10,6 +10,8 @@ use crate::ranking::rounded;
 
 /// The rows that one task formats.
 const CHUNK: usize = 2048;
+
+/// Enough for the other threads to keep busy while one writes.
 const CHUNKS_A_THREAD: usize = 6;
 
 /// The significant digits of a column's largest number, in a table for people.

@@ -2,6 +2,10 @@
 
 pub(crate) const CACHE_LINE: usize = 64;
 
+/// Many processors, and most in a cloud, let no load pass a store whose address is still unknown. So a loop that
+/// scatters loads this many addresses before it stores to any of them.
+pub(crate) const ADDRESSES: usize = 8;
+
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {

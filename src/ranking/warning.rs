@@ -91,7 +91,11 @@ impl Warning {
                 message!("about {percent:.0}% of the margins look like outliers; {} ignores them", robust)
             }
             Self::ThinLeaders { items, hidden } => {
-                let listed: Vec<_> = items.iter().map(|(name, count)| format!("{} ({count})", quoted(name))).collect();
+                let shown = |count: f64| {
+                    if count.fract() == 0.0 { count.to_string() } else { super::summary::rounded(count, 3) }
+                };
+                let listed: Vec<_> =
+                    items.iter().map(|(name, count)| format!("{} ({})", quoted(name), shown(*count))).collect();
                 let listed = listed.join(", ");
                 match hidden {
                     true => message!("{} hides from the top {LEADERS}: {listed}", Setting::MinComparisons),

@@ -9,7 +9,7 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 /// ln 2 in two parts, the first so short that its multiples are exact.
 const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_3e-6];
 
-/// The coefficients of P in the Pade approximant exp(r) = P(r) / P(-r), which is exact to rounding for abs(r) <= ln 2 / 2.
+/// P in the Pade approximant exp(r) = P(r) / P(-r), which is exact to rounding for abs(r) <= ln 2 / 2.
 const PADE: [f64; 7] = [665_280.0, 332_640.0, 75_600.0, 10_080.0, 840.0, 42.0, 1.0];
 
 /// exp(-x) for x >= 0, as a numerator and a denominator. A caller that divides anyway then needs only one division.

@@ -69,6 +69,7 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Loss<'_, F> {
             with_wide_vectors(
                 #[inline(always)]
                 || {
+                    // The remainder spares a bounds check.
                     batch.for_each_place(
                         #[inline(always)]
                         move |k, place| sums.add(place, [curvature[k % BATCH], descent[k % BATCH]], signs),

@@ -3,6 +3,7 @@
 //! A Laplacian maps that subspace to itself and is positive definite on it, with or without a prior.
 
 use crate::Result;
+use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::pages;
 use crate::parallel::vector::{self, add_scaled, dot};
 use crate::solver::{Convergence, Limits, Operator, StopReason};
@@ -46,7 +47,20 @@ impl Iterate {
 pub(super) type Sums = [f64; 4];
 
 pub(super) fn sums(r: &[f64], z: &[f64]) -> Sums {
-    [vector::total(r), vector::total(z), dot(r, z), dot(z, z)]
+    /// One pass makes all four sums, each in this many independent lanes.
+    const LANES: usize = 4;
+    let terms = |r: f64, z: f64| [r, z, r * z, z * z];
+    let (r_groups, r_rest) = r.as_chunks::<LANES>();
+    let (z_groups, z_rest) = z.as_chunks::<LANES>();
+    let add = |lanes: [[f64; LANES]; 4], (r, z): (&[f64; LANES], &[f64; LANES])| {
+        std::array::from_fn(|sum| std::array::from_fn(|lane| lanes[sum][lane] + terms(r[lane], z[lane])[sum]))
+    };
+    let lanes = with_wide_vectors(
+        #[inline(always)]
+        || r_groups.iter().zip(z_groups).fold([[0.0; LANES]; 4], add),
+    );
+    let rest = r_rest.iter().zip(z_rest).map(|(&r, &z)| terms(r, z));
+    vector::add_in_order(rest.chain([lanes.map(|lanes| lanes.iter().sum())]))
 }
 
 /// Solves `A x = b` in one process; `precondition(r, z)` solves `M z = r`.

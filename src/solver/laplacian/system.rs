@@ -108,13 +108,15 @@ impl Operator for SystemOperator<'_> {
         let shares: Vec<f64> = low_rank.iter().map(|column| comm.dot(column, x)).collect();
         let is_whole = self.system.shares_laplacian();
         if let Some(roughness) = &mut self.roughness {
-            let plain_share = f64::from(is_whole);
-            roughness.apply(x, &mut self.rough_part, |_, rough, plain| prior.local * rough + plain_share * plain);
+            let finish = |_, rough: f64, plain: f64| prior.local * rough + if is_whole { plain } else { 0.0 };
+            roughness.apply(x, &mut self.rough_part, finish);
         }
         // From a block of L x, or of what `rough_part` lacks of it, to that of the whole product.
         let finish = |range: Range<usize>, y: &mut [f64]| {
             add_scaled(y, prior.ridge, &x[range.clone()]);
-            add_scaled(y, 1.0, self.rough_part.get(range.clone()).unwrap_or_default());
+            if prior.local > 0.0 {
+                add_scaled(y, 1.0, &self.rough_part[range.clone()]);
+            }
             low_rank.iter().zip(&shares).for_each(|(column, share)| add_scaled(y, -share, &column[range.clone()]));
             step(range, y)
         };

@@ -9,7 +9,7 @@ use crate::parallel::pages;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::solver::laplacian::System;
 
-/// Past these cells of the band, or multiplications to factor it, for each entry, iterating is cheaper.
+/// For each entry, the most cells of the band and the most multiplications to factor it. Else iterating is cheaper.
 const MOST_CELLS: usize = 8;
 const MOST_WORK: usize = 250;
 
@@ -31,12 +31,11 @@ impl Band {
         pattern.pairs().for_each(|(a, b, entry)| {
             weights[starts[b] + (a - b - 1)] += given.map_or(1.0, |weights| weights[entry]);
         });
-        let mut ground = vec![system.prior.ridge; pattern.items()];
-        with_wide_vectors(
+        let inverse_pivots = with_wide_vectors(
             #[inline(always)]
-            || eliminate(&starts, &mut weights, &mut ground),
+            || eliminate(&starts, &mut weights, system.prior.ridge),
         );
-        Some(Self { starts, shares: weights, inverse_pivots: ground })
+        Some(Self { starts, shares: weights, inverse_pivots })
     }
 
     /// Forward and back substitution.
@@ -58,14 +57,14 @@ impl Band {
 fn layout(pattern: &Pattern) -> Option<Vec<usize>> {
     let most_cells = MOST_CELLS.saturating_mul(pattern.entries());
     // An entry this far from the diagonal needs a whole triangle of cells.
-    let distances = pattern.tiles().filter(|tile| !tile.entries.is_empty());
-    let mut distances = distances.map(|tile| tile.rows.start.saturating_sub(tile.columns.end));
+    let tiles = pattern.tiles().filter(|tile| !tile.entries.is_empty());
+    let mut distances = tiles.map(|tile| tile.rows.start.saturating_sub(tile.columns.end));
     if distances.any(|distance| distance.saturating_mul(distance) / 2 > most_cells) {
         return None;
     }
 
     let mut last_opponent = vec![0; pattern.items()];
-    pattern.pairs().for_each(|(a, b, _)| last_opponent[b] = a);
+    pattern.pairs().for_each(|(a, b, _)| last_opponent[b] = a.max(last_opponent[b]));
     let mut starts = vec![0];
     let mut reach = 0;
     let mut work_left = MOST_WORK.saturating_mul(pattern.entries());
@@ -78,14 +77,17 @@ fn layout(pattern: &Pattern) -> Option<Vec<usize>> {
     (starts[pattern.items()] <= most_cells).then_some(starts)
 }
 
-/// Turns each item's `weights` into shares, and its link to the `ground` into its inverse pivot.
+/// Turns each item's `weights` into shares, and returns the inverse pivots.
 #[inline(always)]
-fn eliminate(starts: &[usize], weights: &mut [f64], ground: &mut [f64]) {
+fn eliminate(starts: &[usize], weights: &mut [f64], ridge: f64) -> Vec<f64> {
+    // A ridge links every item to a score of 0.
+    let mut ground = vec![ridge; starts.len() - 1];
+    let mut inverse_pivots = Vec::with_capacity(ground.len());
     for item in 0..ground.len() {
         let (own, later) = weights[starts[item]..].split_at_mut(starts[item + 1] - starts[item]);
         let grounded = ground[item];
         let inverse = inverse_or_zero(vector::total(own) + grounded);
-        ground[item] = inverse;
+        inverse_pivots.push(inverse);
         for k in 0..own.len() {
             let neighbour = item + 1 + k;
             let share = own[k] * inverse;
@@ -95,4 +97,5 @@ fn eliminate(starts: &[usize], weights: &mut [f64], ground: &mut [f64]) {
             own[k] = share;
         }
     }
+    inverse_pivots
 }

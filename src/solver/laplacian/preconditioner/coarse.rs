@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::cholesky::{Factor, Link};
 use crate::comparisons::Rows;
 use crate::matrix::{Entries, Repeats, Tile};
+use crate::parallel::cpu::ADDRESSES;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, SingleProcess};
 use crate::solver::dense::Cholesky;
@@ -216,17 +217,16 @@ impl Groups {
     }
 }
 
-/// Adds `term(k)` to the sum at each `places[k]`. Places are loaded in eights, since a load may have to wait for the
-/// address of every earlier store.
+/// Adds `term(k)` to the sum at each `places[k]`.
 #[inline(always)]
 fn add_at(sums: &mut [f64], places: &[u32], term: impl Fn(usize) -> f64) {
-    let (eights, rest) = places.as_chunks::<8>();
-    for (number, &eight) in eights.iter().enumerate() {
-        for (k, place) in eight.into_iter().enumerate() {
-            sums[place as usize] += term(8 * number + k);
+    let (batches, rest) = places.as_chunks::<ADDRESSES>();
+    for (number, &batch) in batches.iter().enumerate() {
+        for (k, place) in batch.into_iter().enumerate() {
+            sums[place as usize] += term(ADDRESSES * number + k);
         }
     }
-    rest.iter().zip(8 * eights.len()..).for_each(|(&place, k)| sums[place as usize] += term(k));
+    rest.iter().zip(ADDRESSES * batches.len()..).for_each(|(&place, k)| sums[place as usize] += term(k));
 }
 
 /// Has `add(part of 0..len, sums)` fill `width` sums for each part, and adds the parts in order.
