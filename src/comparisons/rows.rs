@@ -60,7 +60,7 @@ impl<'a> From<&'a Rows> for Cow<'a, Rows> {
     }
 }
 
-// Derived, it would copy on one thread and onto small pages, which takes five times as long.
+// Derived, it would copy on one thread and onto small pages.
 impl Clone for Rows {
     fn clone(&self) -> Self {
         Self {

@@ -1,7 +1,7 @@
 //! Sorting and merging one cache-sized bucket of rows.
 
 use super::short_sort::{SHORT_ROW, count_smaller, move_to};
-use crate::parallel::cpu::{ADDRESSES, with_wide_vectors};
+use crate::parallel::cpu::{for_each_key, with_wide_vectors};
 
 /// The entries of some neighbouring rows, in file order.
 pub(super) struct Bucket<'a> {
@@ -64,14 +64,9 @@ impl Bucket<'_> {
 
     /// The keys must be in order of row.
     fn measure_rows(&mut self) {
-        let (groups, rest) = self.keys.as_chunks::<ADDRESSES>();
         let bits = self.column_bits;
         let ends = &mut *self.lengths;
-        for (group, start) in groups.iter().zip((0..).step_by(ADDRESSES)) {
-            let rows = group.map(|key| key >> bits);
-            (0..ADDRESSES).for_each(|k| ends[rows[k] as usize] = start + k + 1);
-        }
-        rest.iter().zip(ADDRESSES * groups.len() + 1..).for_each(|(key, end)| ends[(key >> bits) as usize] = end);
+        for_each_key(self.keys, |k, key| ends[(key >> bits) as usize] = k + 1);
         let mut start = 0;
         for length in self.lengths.iter_mut().filter(|end| **end > 0) {
             (*length, start) = (*length - start, *length);

@@ -6,6 +6,18 @@ pub(crate) const CACHE_LINE: usize = 64;
 /// scatters loads this many addresses before it stores to any of them.
 pub(crate) const ADDRESSES: usize = 8;
 
+/// Calls `work(k, keys[k])` for each key in turn, and loads [`ADDRESSES`] of them at a time.
+#[inline(always)]
+pub(crate) fn for_each_key(keys: &[u32], mut work: impl FnMut(usize, u32)) {
+    let (batches, rest) = keys.as_chunks::<ADDRESSES>();
+    for (number, &batch) in batches.iter().enumerate() {
+        for (k, key) in batch.into_iter().enumerate() {
+            work(ADDRESSES * number + k, key);
+        }
+    }
+    rest.iter().zip(ADDRESSES * batches.len()..).for_each(|(&key, k)| work(k, key));
+}
+
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {

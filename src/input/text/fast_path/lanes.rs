@@ -20,6 +20,13 @@ pub(super) fn places_of(byte: u8, bytes: __m256i) -> u32 {
     _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8))) as u32
 }
 
+/// Like [`places_of`], in two vectors that follow each other.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn places_in_both(byte: u8, [front, back]: [__m256i; 2]) -> u64 {
+    u64::from(places_of(byte, front)) | u64::from(places_of(byte, back)) << 32
+}
+
 /// Joins digits into numbers of four digits.
 #[inline]
 #[target_feature(enable = "avx2")]

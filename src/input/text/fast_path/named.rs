@@ -5,6 +5,8 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
+use super::lanes::places_in_both;
+
 /// The bytes of a line that are looked at.
 pub(super) const WIDTH: usize = 64;
 
@@ -25,10 +27,7 @@ pub(super) fn cut(line: &[u8; WIDTH], separator: u8) -> Option<Cuts> {
     let bits = |[front, back]: [__m256i; 2]| {
         u64::from(_mm256_movemask_epi8(front) as u32) | u64::from(_mm256_movemask_epi8(back) as u32) << 32
     };
-    let equal = |byte: u8| {
-        let wanted = _mm256_set1_epi8(byte as i8);
-        bits([_mm256_cmpeq_epi8(halves[0], wanted), _mm256_cmpeq_epi8(halves[1], wanted)])
-    };
+    let equal = |byte: u8| places_in_both(byte, halves);
     let is_control = |half| _mm256_cmpeq_epi8(_mm256_min_epu8(half, _mm256_set1_epi8(0x1f)), half);
     let controls = bits([is_control(halves[0]), is_control(halves[1])]);
     let (feeds, quotes, separators) = (equal(b'\n'), equal(b'"'), equal(separator));

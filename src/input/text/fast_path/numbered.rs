@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::lanes::{LANES, Signed, each, id, nonzero_lanes, places_of};
+use super::lanes::{LANES, Signed, each, id, nonzero_lanes, places_in_both, places_of};
 use super::window::WINDOW;
 use crate::input::gather::Room;
 use crate::parallel::cpu::{has_wide_vectors, prefetch};
@@ -109,8 +109,7 @@ impl Batch {
         let mut lines = 0;
         for (block, start) in text.as_chunks::<BLOCK>().0.iter().zip((0u32..).step_by(BLOCK)) {
             prefetch(block.as_ptr().wrapping_add(AHEAD));
-            let [front, back] = bytemuck::pod_read_unaligned(block);
-            let mut feeds = u64::from(places_of(b'\n', front)) | u64::from(places_of(b'\n', back)) << 32;
+            let mut feeds = places_in_both(b'\n', bytemuck::pod_read_unaligned(block));
             let mut noted = lines;
             lines += feeds.count_ones() as usize;
             loop {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::cholesky::{Factor, Link};
 use crate::comparisons::Rows;
 use crate::matrix::{Entries, Repeats, Tile};
-use crate::parallel::cpu::ADDRESSES;
+use crate::parallel::cpu::for_each_key;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, SingleProcess};
 use crate::solver::dense::Cholesky;
@@ -220,13 +220,7 @@ impl Groups {
 /// Adds `term(k)` to the sum at each `places[k]`.
 #[inline(always)]
 fn add_at(sums: &mut [f64], places: &[u32], term: impl Fn(usize) -> f64) {
-    let (batches, rest) = places.as_chunks::<ADDRESSES>();
-    for (number, &batch) in batches.iter().enumerate() {
-        for (k, place) in batch.into_iter().enumerate() {
-            sums[place as usize] += term(ADDRESSES * number + k);
-        }
-    }
-    rest.iter().zip(ADDRESSES * batches.len()..).for_each(|(&place, k)| sums[place as usize] += term(k));
+    for_each_key(places, |k, place| sums[place as usize] += term(k));
 }
 
 /// Has `add(part of 0..len, sums)` fill `width` sums for each part, and adds the parts in order.
