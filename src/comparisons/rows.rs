@@ -2,7 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::parallel::vector::copy;
+use super::source::Outcome;
+use crate::parallel::vector::{self, copy};
+
+/// Old comparisons keep a trace of weight, so that they still link their items.
+const FAINTEST_DECAY: f64 = 1e-12;
 
 /// The contest that a pair was part of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
@@ -39,6 +43,9 @@ pub(crate) struct Rows {
     pub margin: Vec<f64>,
     /// Absent if every row counts once.
     pub weight: Option<Vec<f64>>,
+    /// The share of each row's weight that is draws. Present if the rows come from win counts, whose mean margin
+    /// does not tell: 5 wins and 5 losses have the margin of 10 draws.
+    pub drawn: Option<Vec<f64>>,
     /// Whether the first item had no home edge.
     pub neutral: Option<Vec<bool>>,
     /// Days since 1970-01-01.
@@ -69,6 +76,7 @@ impl Clone for Rows {
             second: copy(&self.second),
             margin: copy(&self.margin),
             weight: self.weight.as_deref().map(copy),
+            drawn: self.drawn.as_deref().map(copy),
             neutral: self.neutral.as_deref().map(copy),
             day: self.day.as_deref().map(copy),
             contest: self.contest.as_deref().map(copy),
@@ -103,5 +111,58 @@ impl Rows {
 
     pub fn weight_of(&self, row: usize) -> f64 {
         self.weight.as_ref().map_or(1.0, |weight| weight[row])
+    }
+
+    /// Each row's weight, halved for every half-life by which it is older than the newest. `None` without dates.
+    pub fn decayed_weights(&self, half_life_days: f64) -> Option<Vec<f64>> {
+        let day = self.day.as_ref()?;
+        let newest = day.iter().copied().fold(f64::MIN, f64::max);
+        let decay = |row: usize| ((day[row] - newest) / half_life_days).exp2().max(FAINTEST_DECAY);
+        Some(vector::from_fn(self.len(), |row| self.weight_of(row) * decay(row)))
+    }
+
+    /// The share of the row's weight that is draws. `None` for a share of a win, such as 0.7, which does not say.
+    pub fn drawn_share(&self, row: usize, outcome: Outcome) -> Option<f64> {
+        match &self.drawn {
+            Some(drawn) => Some(drawn[row]),
+            None => outcome.drawn_share(self.margin[row]),
+        }
+    }
+
+    /// The total weight of the drawn games. `None` if some row does not say.
+    pub fn drawn_weight(&self, outcome: Outcome) -> Option<f64> {
+        let [drawn, unknown] = vector::sum(self.len(), |row| match self.drawn_share(row, outcome) {
+            Some(share) => [share * self.weight_of(row), 0.0],
+            None => [0.0, 1.0],
+        });
+        (unknown == 0.0).then_some(drawn)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn weighted(margin: [f64; 3]) -> Rows {
+        let weight = Some(vec![2.0, 8.0, 32.0]);
+        Rows { items: 2, first: vec![0; 3], second: vec![1; 3], margin: margin.into(), weight, ..Rows::default() }
+    }
+
+    #[test]
+    fn draws_are_counted_unless_a_row_is_a_share_of_a_win() {
+        assert_eq!(weighted([1.0, 0.0, -1.0]).drawn_weight(Outcome::Wins), Some(8.0));
+        let shares = weighted([0.5, 0.0, -1.0]);
+        assert_eq!(shares.drawn_weight(Outcome::Wins), None);
+        assert_eq!(shares.drawn_weight(Outcome::Margins), Some(8.0));
+        let counts = Rows { drawn: Some(vec![0.5, 0.25, 0.0]), ..shares };
+        assert_eq!(counts.clone().drawn_weight(Outcome::Wins), Some(3.0));
+    }
+
+    #[test]
+    fn a_weight_halves_in_a_half_life_and_never_vanishes() {
+        let undated = weighted([1.0; 3]);
+        assert_eq!(undated.decayed_weights(10.0), None);
+        let dated = Rows { day: Some(vec![-1e6, 20.0, 0.0]), ..undated };
+        assert_eq!(dated.decayed_weights(10.0), Some(vec![2e-12, 8.0, 8.0]));
     }
 }

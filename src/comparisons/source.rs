@@ -18,6 +18,14 @@ pub enum Outcome {
     Wins,
 }
 
+impl Outcome {
+    /// 1 if a game with this margin was drawn, and 0 if it was decided. `None` for a share of a win.
+    pub(crate) fn drawn_share(self, margin: f64) -> Option<f64> {
+        let is_one_game = self == Self::Margins || margin == 0.0 || margin.abs() == 1.0;
+        is_one_game.then_some(f64::from(margin == 0.0))
+    }
+}
+
 /// Something about the input that did not stop the reading, but that the user should know.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

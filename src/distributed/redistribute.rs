@@ -15,12 +15,14 @@ const SMALLEST_BATCH: usize = 1 << 14;
 pub(super) fn to_owners(world: &World, mut share: Rows, partition: &Partition) -> Vec<Rows> {
     let Partition { components, owner, room, .. } = partition;
     let weighted = share.weight.is_some();
+    let counts_draws = share.drawn.is_some();
     let make_room = |(&items, &room): (&usize, &usize)| Rows {
         items,
         first: reserved(room),
         second: reserved(room),
         margin: reserved(room),
         weight: weighted.then(|| reserved(room)),
+        drawn: counts_draws.then(|| reserved(room)),
         ..Rows::default()
     };
     let mut by_component: Vec<Rows> = components.sizes.iter().zip(room).map(make_room).collect();
@@ -28,8 +30,8 @@ pub(super) fn to_owners(world: &World, mut share: Rows, partition: &Partition) -
 
     let batch = (ROUND_ROWS / world.size).max(SMALLEST_BATCH);
     let rounds = world.max(share.len().div_ceil(batch));
-    // A comparison travels as its two ids, its margin and, if there are weights, its weight.
-    let words = 2 + usize::from(weighted);
+    // A comparison travels as its two ids, its margin and, where the rows have them, its weight and its share of draws.
+    let words = 2 + usize::from(weighted) + usize::from(counts_draws);
     let mut outgoing: Vec<Vec<u64>> = vec![Vec::new(); world.size];
     for _ in 0..rounds {
         // From the end, so that the share can shrink as the rest grows.
@@ -40,6 +42,7 @@ pub(super) fn to_owners(world: &World, mut share: Rows, partition: &Partition) -
             let message = &mut outgoing[owner[keeper(a, b) as usize] as usize];
             message.extend([u64::from(a) << 32 | u64::from(b), share.margin[row].to_bits()]);
             message.extend(share.weight.as_ref().map(|weight| weight[row].to_bits()));
+            message.extend(share.drawn.as_ref().map(|drawn| drawn[row].to_bits()));
         }
         shorten(&mut share, kept);
 
@@ -54,6 +57,7 @@ pub(super) fn to_owners(world: &World, mut share: Rows, partition: &Partition) -
             rows.second.push(b);
             rows.margin.push(f64::from_bits(record[1]));
             rows.weight.iter_mut().for_each(|weight| weight.push(f64::from_bits(record[2])));
+            rows.drawn.iter_mut().for_each(|drawn| drawn.push(f64::from_bits(record[words - 1])));
         }
     }
     by_component
@@ -81,4 +85,5 @@ fn shorten(rows: &mut Rows, len: usize) {
     cut(&mut rows.second, len);
     cut(&mut rows.margin, len);
     rows.weight.iter_mut().for_each(|weight| cut(weight, len));
+    rows.drawn.iter_mut().for_each(|drawn| cut(drawn, len));
 }

@@ -34,6 +34,7 @@ struct Summary {
     first_file: Option<String>,
     outcome: Outcome,
     weighted: bool,
+    counts_draws: bool,
     readings: Vec<Message>,
     assumed: Vec<Message>,
     skipped: Vec<SkippedRows>,
@@ -66,8 +67,18 @@ pub(super) fn read(world: &World, files: &[PathBuf], options: &ReadOptions) -> R
     if summaries.iter().any(|summary| summary.weighted) && rows.weight.is_none() {
         rows.weight = Some(vec![1.0; rows.len()]);
     }
+    if summaries.iter().any(|summary| summary.counts_draws) {
+        rows.drawn = common_drawn(world, &rows);
+    }
     let largest = summaries.iter().map(|summary| summary.rows).max().unwrap_or(0);
     Ok(Share { rows, names, source, total, largest })
+}
+
+/// Each row's share of draws, on all processes or on none.
+fn common_drawn(world: &World, rows: &Rows) -> Option<Vec<f64>> {
+    let own: Option<Vec<f64>> = (0..rows.len()).map(|row| rows.drawn_share(row, Outcome::Wins)).collect();
+    let all_know = world.all_gather(&own.is_some()).into_iter().all(|knows| knows);
+    own.filter(|_| all_know)
 }
 
 impl Summary {
@@ -78,6 +89,7 @@ impl Summary {
             first_file: source.files.first().map(|(_, file)| for_terminal(file).into_owned()),
             outcome: source.outcome,
             weighted: rows.weight.is_some(),
+            counts_draws: rows.drawn.is_some(),
             readings: comparisons.reading_messages().collect(),
             ..Self::default()
         };

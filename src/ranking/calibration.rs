@@ -33,10 +33,8 @@ struct Observation {
 /// Rows with the weights that they have in a fit. They are taken before it, since it may consume the comparisons.
 pub(super) fn sample(rows: &Rows, half_life_days: Option<f64>) -> Rows {
     let mut sample = matrix::select(rows, &sampled_rows(rows.len(), SAMPLED_ROWS), rows.items, |item| item);
-    if let Some((half_life, days)) = half_life_days.zip(sample.day.as_ref()) {
-        let newest = days.iter().copied().fold(f64::MIN, f64::max);
-        let decay = |row: usize| ((days[row] - newest) / half_life).exp2().max(f64::EPSILON);
-        sample.weight = Some((0..sample.len()).map(|row| sample.weight_of(row) * decay(row)).collect());
+    if let Some(decayed) = half_life_days.and_then(|days| sample.decayed_weights(days)) {
+        sample.weight = Some(decayed);
     }
     sample
 }

@@ -26,7 +26,7 @@ pub(super) fn draw_probability(p: f64, even: f64) -> f64 {
 /// What the comparisons say about draws. It is taken before a fit, which may consume them.
 #[derive(Clone, Debug, Default)]
 pub(super) enum Draws {
-    /// A row may stand for several games, so its outcome does not say how many were drawn.
+    /// The outcomes are shares of a win, which do not say how many were drawn.
     #[default]
     Unknown,
     Never,
@@ -40,21 +40,19 @@ pub(super) enum Draws {
 impl Draws {
     pub fn new(rows: &Rows, outcome: Outcome, half_life_days: Option<f64>) -> Self {
         let chosen = sampled_rows(rows.len(), SAMPLED_ROWS);
-        let margins = || chosen.iter().map(|&row| rows.margin[row]);
-        if outcome == Outcome::Wins && margins().any(|margin| margin != 0.0 && margin.abs() != 1.0) {
-            return Self::Unknown;
-        }
-        if margins().all(|margin| margin != 0.0) {
+        // Most large inputs have no draws, and the sample spares them a pass over all rows.
+        if chosen.iter().all(|&row| rows.drawn_share(row, outcome) == Some(0.0)) {
             return Self::Never;
         }
+        if rows.drawn_weight(outcome).is_none() {
+            return Self::Unknown;
+        }
 
-        let ageing = half_life_days.zip(rows.day.as_ref());
-        let newest = ageing.map_or(0.0, |(_, day)| day.iter().copied().fold(f64::MIN, f64::max));
-        let decay = |row: usize| ageing.map_or(1.0, |(half_life, day)| ((day[row] - newest) / half_life).exp2());
-        let weight = |row: usize| rows.weight_of(row) * decay(row).max(f64::EPSILON);
+        let decayed = half_life_days.and_then(|days| rows.decayed_weights(days));
+        let weight = |row: usize| decayed.as_ref().map_or(rows.weight_of(row), |decayed| decayed[row]);
         let [drawn, total] = vector::sum(rows.len(), |row| {
-            let weight = weight(row);
-            [weight * f64::from(rows.margin[row] == 0.0), weight]
+            let share = rows.drawn_share(row, outcome).unwrap_or(0.0);
+            [weight(row) * share, weight(row)]
         });
         let mut sample = matrix::select(rows, &chosen, rows.items, |item| item);
         sample.weight = Some(chosen.iter().map(|&row| weight(row)).collect());

@@ -20,6 +20,7 @@ mod public_files;
 mod resaved;
 mod selection;
 mod text;
+mod win_counts;
 #[cfg(feature = "excel")]
 mod workbooks;
 #[path = "../workspace/mod.rs"]

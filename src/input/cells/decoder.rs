@@ -20,6 +20,8 @@ const SAMPLED_ROWS: usize = 64;
 pub(in crate::input) struct Values {
     pub margin: f64,
     pub weight: f64,
+    /// The share of the weight that is draws, if the row counts games.
+    pub drawn: Option<f64>,
     pub neutral: bool,
     pub day: f64,
     /// Whether the second item was at home, so that the two change places.
@@ -28,7 +30,13 @@ pub(in crate::input) struct Values {
 
 impl Values {
     pub fn new(margin: f64, weight: f64) -> Self {
-        Self { margin, weight, neutral: false, day: 0.0, is_away: false }
+        Self { margin, weight, drawn: None, neutral: false, day: 0.0, is_away: false }
+    }
+
+    fn of_counts(wins: f64, losses: f64, draws: f64) -> Self {
+        let games = wins + losses + draws;
+        let share = |count: f64| if games > 0.0 { count / games } else { 0.0 };
+        Self { drawn: Some(share(draws)), ..Self::new(share(wins - losses), games) }
     }
 }
 
@@ -137,10 +145,8 @@ impl Decoder<'_> {
             }
             Reading::WinCounts([first, second], draws) => {
                 let draws = draws.map(|column| self.count(row, column)).transpose()?.flatten().unwrap_or(0.0);
-                return Ok(self.count(row, first)?.zip(self.count(row, second)?).map(|(wins, losses)| {
-                    let games = wins + losses + draws;
-                    Values::new(if games > 0.0 { (wins - losses) / games } else { 0.0 }, games)
-                }));
+                let decided = self.count(row, first)?.zip(self.count(row, second)?);
+                return Ok(decided.map(|(wins, losses)| Values::of_counts(wins, losses, draws)));
             }
         };
         Ok(margin.map(|margin| Values::new(margin, 1.0)))

@@ -156,8 +156,9 @@ fn later_mirrors(
         let host = tags.get(row).filter(|_| *has_venues && !is_neutral).map(|tag| if tag.is_away { b } else { a });
         let event = tags.of_row.get(row).map(|&tag| events[tag as usize]);
         let day = rows.day.as_ref().map_or(0.0, |day| day[row]);
+        let drawn = rows.drawn.as_ref().map_or(0.0, |drawn| drawn[row]);
         // Adding 0 turns -0 into 0.
-        let numbers = [margin + 0.0, rows.weight_of(row), day].map(f64::to_bits);
+        let numbers = [margin + 0.0, rows.weight_of(row), drawn + 0.0, day].map(f64::to_bits);
         let further = covariates.iter().map(|covariate| (side as f64 * covariate.values[row] + 0.0).to_bits());
         let further: Box<[u64]> = further.collect();
         let balance = unmatched.entry((a.min(b), a.max(b), host, event, numbers, further)).or_default();

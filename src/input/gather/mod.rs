@@ -136,6 +136,8 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
         start - piece.capacity..start - piece.capacity + piece.tally.rows
     };
     pieces::keep_ranges(&mut rows, &mut tags, &pieces.iter().map(filled_part).collect::<Vec<_>>());
+    // Beside a file of shares of a win, the number of draws is unknown.
+    rows.drawn.take_if(|drawn| drawn.iter().any(|share| share.is_nan()));
 
     let tags = Tags { distinct: distinct_tags, of_row: tags };
     let mut gathered = Gathered { comparisons: Comparisons { names, rows, source, groups: None }, tags, has_venues };

@@ -65,6 +65,7 @@ pub(super) fn fill(tables: &[Box<dyn Table + '_>], options: &ReadOptions, exact:
         second: zeroed(capacity),
         margin: zeroed(capacity),
         weight: layouts().any(Layout::is_weighted).then(|| zeroed(capacity)),
+        drawn: layouts().any(Layout::has_win_counts).then(|| zeroed(capacity)),
         neutral: layouts().any(|layout| layout.neutral.is_some() || layout.venue.is_some()).then(|| zeroed(capacity)),
         day: options.date.is_some().then(|| zeroed(capacity)),
         covariates: covariate_names.map(|name| Covariate { name, values: zeroed(capacity) }).collect(),
@@ -113,6 +114,7 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, tags: &'a mut [u32], pieces:
         items: [&mut rows.first, &mut rows.second],
         margin: &mut rows.margin,
         weight: rows.weight.as_deref_mut().unwrap_or_default(),
+        drawn: rows.drawn.as_deref_mut().unwrap_or_default(),
         neutral: rows.neutral.as_deref_mut().unwrap_or_default(),
         day: rows.day.as_deref_mut().unwrap_or_default(),
         covariates: rows.covariates.iter_mut().map(|covariate| &mut covariate.values[..]).collect(),
@@ -122,6 +124,7 @@ pub(super) fn column_slices<'a>(rows: &'a mut Rows, tags: &'a mut [u32], pieces:
         items: rest.items.each_mut().map(|column| front(column, capacity)),
         margin: front(&mut rest.margin, capacity),
         weight: front(&mut rest.weight, capacity),
+        drawn: front(&mut rest.drawn, capacity),
         neutral: front(&mut rest.neutral, capacity),
         day: front(&mut rest.day, capacity),
         covariates: rest.covariates.iter_mut().map(|column| front(column, capacity)).collect(),
@@ -144,7 +147,7 @@ pub(super) fn keep_ranges(rows: &mut Rows, tags: &mut Vec<u32>, ranges: &[Range<
         column.truncate(kept);
     }
     [Some(&mut rows.first), Some(&mut rows.second)].into_iter().for_each(|column| keep(column, ranges));
-    [Some(&mut rows.margin), rows.weight.as_mut(), rows.day.as_mut()]
+    [Some(&mut rows.margin), rows.weight.as_mut(), rows.drawn.as_mut(), rows.day.as_mut()]
         .into_iter()
         .for_each(|column| keep(column, ranges));
     rows.covariates.iter_mut().for_each(|covariate| keep(Some(&mut covariate.values), ranges));

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::name_table::{INLINE, NameTable, Probe};
 use super::tags::PieceTags;
-use crate::Error;
 use crate::comparisons::Skip;
 use crate::input::cells::{Decoded, Decoder, Fault, NumberBuffer, Row, Values};
 #[cfg(target_arch = "x86_64")]
 use crate::parallel::cpu::with_wide_vectors;
+use crate::{Error, Outcome};
 
 /// Until all rows are in, an item is known by a key: a small whole number is its own key, and any other name has
 /// this bit over its number in its thread's table.
@@ -66,6 +66,8 @@ pub(super) struct ColumnSlices<'a> {
     pub items: [&'a mut [u32]; 2],
     pub margin: &'a mut [f64],
     pub weight: &'a mut [f64],
+    /// Starts as zeros, which is right for the wins that a fast path takes. NaN marks a share of a win.
+    pub drawn: &'a mut [f64],
     pub neutral: &'a mut [bool],
     pub day: &'a mut [f64],
     pub covariates: Vec<&'a mut [f64]>,
@@ -282,6 +284,9 @@ impl<'a> Sink<'a> {
                 self.put_name(1, names[1]);
                 if let Some(tag) = self.slices.tags.get_mut(self.tally.rows) {
                     *tag = self.tally.tags.number(row, decoder.layout, values.is_away);
+                }
+                if let Some(drawn) = self.slices.drawn.get_mut(self.tally.rows) {
+                    *drawn = values.drawn.or(Outcome::Wins.drawn_share(values.margin)).unwrap_or(f64::NAN);
                 }
                 self.keep(values);
             }

@@ -116,7 +116,11 @@ impl Layout {
     }
 
     pub fn is_weighted(&self) -> bool {
-        self.weight.is_some() || matches!(self.reading, Reading::WinCounts(..))
+        self.weight.is_some() || self.has_win_counts()
+    }
+
+    pub fn has_win_counts(&self) -> bool {
+        matches!(self.reading, Reading::WinCounts(..))
     }
 
     /// A layout with no more than the items and the outcome.
