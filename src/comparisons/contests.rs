@@ -205,7 +205,7 @@ impl Comparisons {
             return Err(Error::data(format!("contest {}: {item} is in it twice", contest[row])));
         }
         let pairs = entrants.into_pairs(usize::MAX)?;
-        let mut source = Source { outcome: Outcome::Wins, ..Source::default() };
+        let mut source = Source::new(Outcome::Wins);
         source.require_rows(pairs.rows.len())?;
         source.add_reading(pairs.account());
         pairs.origins.iter().enumerate().for_each(|(pair, &row)| source.note_line(pair, contest[row].into()));

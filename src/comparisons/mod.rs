@@ -14,8 +14,8 @@ mod visible;
 pub(crate) use contests::{Entrants, UNPLACED};
 pub(crate) use names::{Names, normalize_name};
 pub(crate) use rows::{Contest, Covariate, Rows};
+pub(crate) use source::{Account, Skip, Skipped, Source};
 pub use source::{Notice, Outcome};
-pub(crate) use source::{Skip, Skipped, Source, typed};
 #[cfg(feature = "files")]
 pub(crate) use visible::for_terminal;
 pub(crate) use visible::quoted;
@@ -69,13 +69,13 @@ impl Comparisons {
 
     /// What was skipped or assumed on the way in.
     pub fn notices(&self) -> &[Notice] {
-        &self.source.notices
+        self.source.notices()
     }
 
     /// Adds a [`Notice::Assumed`].
     #[doc(hidden)]
     pub fn assume(&mut self, assumption: &str) {
-        self.source.notices.push(Notice::Assumed(assumption.into()));
+        self.source.assume(assumption);
     }
 
     /// One for each of the [`notices`](Self::notices).

@@ -75,8 +75,8 @@ pub enum Notice {
 }
 
 impl Notice {
-    /// `assumptions` are those of the comparisons' [`Source`].
-    pub(crate) fn message(&self, assumptions: &[Message]) -> Message {
+    /// An assumption is only text here. [`Account`] has it with the options that it names.
+    pub(crate) fn message(&self) -> Message {
         let skipped = |rows: &usize, kind: &str, first: &str| match rows {
             1 => message!("skipped 1 row {kind} ({first})"),
             _ => message!("skipped {rows} rows {kind} (first: {first})"),
@@ -94,20 +94,14 @@ impl Notice {
                 let [one, other] = example.each_ref().map(|name| quoted(name));
                 message!("{one} and {other}{more} differ only in letter case; {} merges them", Setting::IgnoreCase)
             }
-            Self::Assumed(text) => typed(text, assumptions),
+            Self::Assumed(text) => text.as_str().into(),
         }
     }
 }
 
-/// A notice's or a reading's text, with the options that it names by type.
-pub(crate) fn typed(text: &str, assumptions: &[Message]) -> Message {
-    let found = assumptions.iter().find(|assumption| assumption.to_string() == text);
-    found.cloned().unwrap_or_else(|| text.into())
-}
-
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.message(&[]).fmt(f)
+        self.message().fmt(f)
     }
 }
 
@@ -137,6 +131,21 @@ impl Skipped {
     }
 }
 
+/// What is said about the input, in the form that each shell can word its own way. The public forms are strings.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Account {
+    /// One sentence for each distinct way in which columns were read.
+    pub readings: Vec<Message>,
+    /// One for each [`Notice`], in their order.
+    pub notices: Vec<Message>,
+}
+
+impl Account {
+    pub fn reading_texts(&self) -> Vec<String> {
+        self.readings.iter().map(Message::to_string).collect()
+    }
+}
+
 type Files = Vec<(usize, String)>;
 type Jumps = Vec<(usize, u64)>;
 
@@ -145,11 +154,9 @@ type Jumps = Vec<(usize, u64)>;
 pub(crate) struct Source {
     pub outcome: Outcome,
     pub skipped_rows: usize,
-    /// One sentence for each distinct way in which columns were read.
-    pub readings: Vec<String>,
-    pub notices: Vec<Notice>,
-    /// Each reading and [`Notice::Assumed`] that names an option, in typed form. The public ones are strings.
-    pub assumptions: Vec<Message>,
+    /// Private, as is the account, so that each notice has its message there.
+    notices: Vec<Notice>,
+    account: Account,
     /// The positions of the notices about names that may be one item.
     #[cfg(feature = "files")]
     pub about_twins: std::ops::Range<usize>,
@@ -160,6 +167,18 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    pub fn new(outcome: Outcome) -> Self {
+        Self { outcome, ..Self::default() }
+    }
+
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    pub fn account(&self) -> &Account {
+        &self.account
+    }
+
     /// The file, and the line or record number from 1, of a kept row.
     pub fn place(&self, row: usize) -> (Option<&str>, u64) {
         let file = self.files[..self.files.partition_point(|file| file.0 <= row)].last();
@@ -192,28 +211,30 @@ impl Source {
 
     pub fn add_reading(&mut self, reading: impl Into<Message>) {
         let reading = reading.into();
-        let text = reading.to_string();
-        if !self.readings.contains(&text) {
-            self.readings.push(text);
-            self.assumptions.extend(Some(reading).filter(Message::names_an_option));
+        if !self.account.readings.contains(&reading) {
+            self.account.readings.push(reading);
         }
     }
 
-    #[cfg(feature = "files")]
+    pub fn add_notices(&mut self, notices: impl IntoIterator<Item = Notice>) {
+        for notice in notices {
+            self.account.notices.push(notice.message());
+            self.notices.push(notice);
+        }
+    }
+
     pub fn assume(&mut self, assumption: impl Into<Message>) {
         let assumption = assumption.into();
         self.notices.push(Notice::Assumed(assumption.to_string()));
-        if assumption.names_an_option() {
-            self.assumptions.push(assumption);
-        }
+        self.account.notices.push(assumption);
     }
 
     pub fn reading_messages(&self) -> impl Iterator<Item = Message> {
-        self.readings.iter().map(|reading| typed(reading, &self.assumptions))
+        self.account.readings.iter().cloned()
     }
 
     pub fn messages(&self) -> impl Iterator<Item = Message> {
-        self.notices.iter().map(|notice| notice.message(&self.assumptions))
+        self.account.notices.iter().cloned()
     }
 
     pub fn note_skipped(&mut self, Skipped(kinds): Skipped) {
@@ -225,7 +246,7 @@ impl Source {
         ];
         for ((rows, first), notice) in kinds.into_iter().zip(notices).filter(|((rows, _), _)| *rows > 0) {
             self.skipped_rows += rows;
-            self.notices.push(notice(rows, first));
+            self.add_notices([notice(rows, first)]);
         }
     }
 

@@ -41,10 +41,6 @@ impl Message {
         words.collect()
     }
 
-    pub(crate) fn names_an_option(&self) -> bool {
-        self.0.iter().any(|part| matches!(part, Part::Mention(_)))
-    }
-
     pub(crate) fn push(&mut self, more: impl Into<Self>) {
         for part in more.into().0 {
             match (self.0.last_mut(), part) {

@@ -1,6 +1,5 @@
 //! Reading this process's share, and describing all shares as a single reader would.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -51,14 +50,19 @@ struct SkippedRows {
 pub(super) fn read(world: &World, files: &[PathBuf], options: &ReadOptions) -> Result<Share> {
     let mut own = agree(world, files, input::read_share(files, options, world.rank, world.size))?;
     let summaries = world.all_gather(&Summary::of(&own));
-    let mut source = Source { outcome: common_outcome(&summaries)?, ..Source::default() };
+    let mut source = Source::new(common_outcome(&summaries)?);
     let names = naming::renumber(world, &mut own, files, options.ignore_case)?;
 
     summaries.iter().flat_map(|summary| &summary.readings).for_each(|reading| source.add_reading(reading.clone()));
     let mut assumed: Vec<&Message> = summaries.iter().flat_map(|summary| &summary.assumed).collect();
     assumed.sort_by_cached_key(|assumption| file_number(&assumption.to_string(), files));
-    distinct(assumed).for_each(|assumption| source.assume(assumption));
-    source.notices.extend(naming::twin_notices(&names, options.ignore_case));
+    for assumption in assumed {
+        // Processes that share a file all say the same of its header.
+        if !source.account().notices.contains(assumption) {
+            source.assume(assumption.clone());
+        }
+    }
+    source.add_notices(naming::twin_notices(&names, options.ignore_case));
     source.note_skipped(all_skipped(&summaries, files));
     let total = summaries.iter().map(|summary| summary.rows).sum();
     source.require_rows(total)?;
@@ -93,7 +97,7 @@ impl Summary {
             readings: comparisons.reading_messages().collect(),
             ..Self::default()
         };
-        for (position, notice) in source.notices.iter().enumerate() {
+        for (position, (notice, message)) in source.notices().iter().zip(source.messages()).enumerate() {
             let (why, &rows, first) = match notice {
                 Notice::SelfComparisons { rows, first } => (Skip::SelfComparison, rows, first),
                 Notice::NoOutcome { rows, first } => (Skip::NoOutcome, rows, first),
@@ -101,8 +105,8 @@ impl Summary {
                 Notice::BadRows { rows, first } => (Skip::Bad, rows, first),
                 // Twins may lie in different shares, so they are looked for again among all names.
                 _ if source.about_twins.contains(&position) => continue,
-                other => {
-                    summary.assumed.push(other.message(&source.assumptions));
+                _ => {
+                    summary.assumed.push(message);
                     continue;
                 }
             };
@@ -132,10 +136,4 @@ fn all_skipped(summaries: &[Summary], files: &[PathBuf]) -> Skipped {
     let mut skipped = Skipped::default();
     reports.into_iter().for_each(|report| skipped.add(report.why, report.rows, || report.first.clone()));
     skipped
-}
-
-/// Processes that share a file all say the same of its header.
-fn distinct<'a, T: Clone + ToString + 'a>(texts: impl IntoIterator<Item = &'a T>) -> impl Iterator<Item = T> {
-    let mut seen = HashSet::new();
-    texts.into_iter().filter(move |text| seen.insert(text.to_string())).cloned()
 }

@@ -180,7 +180,7 @@ fn report(
 ) -> HistoryReport {
     let (source, graph) = (&comparisons.source, &fit.graph);
     let factor = fit.unit * units.factor();
-    let mut warnings: Vec<_> = source.notices.iter().cloned().map(Warning::Input).collect();
+    let mut warnings: Vec<_> = source.notices().iter().cloned().map(Warning::Input).collect();
     let components = fit.component_sizes.len();
     if components > 1 {
         warnings.push(Warning::Disconnected { components, largest: fit.component_sizes[0] });
@@ -200,7 +200,7 @@ fn report(
         items: graph.ids.len(),
         hidden_items: graph.ids.len() - shown,
         comparisons: comparisons.len(),
-        readings: source.readings.clone(),
+        readings: source.account().reading_texts(),
         method: fit.method,
         units,
         period: graph.periods.length,
@@ -214,6 +214,6 @@ fn report(
         products: fit.convergence.products,
         warnings,
         drift_is_given: history.drift.is_some(),
-        assumptions: source.assumptions.clone(),
+        input: source.account().clone(),
     }
 }

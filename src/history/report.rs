@@ -5,7 +5,7 @@ use std::fmt;
 use serde_json::json;
 
 use super::Period;
-use crate::comparisons::typed;
+use crate::comparisons::Account;
 use crate::diagnostics::{Message, Wording, message};
 use crate::ranking::{counted, describe_effects, rounded};
 use crate::{CovariateEffect, Method, Units, Warning};
@@ -47,7 +47,7 @@ pub struct HistoryReport {
     /// Reasons to doubt the history, each with a next step.
     pub warnings: Vec<Warning>,
     pub(super) drift_is_given: bool,
-    pub(super) assumptions: Vec<Message>,
+    pub(super) input: Account,
 }
 
 impl fmt::Display for HistoryReport {
@@ -73,13 +73,13 @@ impl HistoryReport {
     }
 
     pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
-        self.readings.iter().map(|reading| typed(reading, &self.assumptions))
+        self.input.readings.iter().cloned()
     }
 
     /// One for each of the [`warnings`](Self::warnings).
     #[doc(hidden)]
     pub fn warning_messages(&self) -> impl Iterator<Item = Message> {
-        self.warnings.iter().map(|warning| warning.message(&self.assumptions))
+        Warning::messages(&self.warnings, &self.input)
     }
 
     #[doc(hidden)]

@@ -205,7 +205,7 @@ fn read_some(opened: Vec<Opened>, options: &ReadOptions) -> Result<Comparisons> 
     let comparisons = read_opened(opened, options)?;
     match (comparisons.source.require_rows(comparisons.len()), only) {
         (Ok(()), _) => Ok(comparisons),
-        (Err(_), Some(name)) if comparisons.source.notices.is_empty() => {
+        (Err(_), Some(name)) if comparisons.notices().is_empty() => {
             Err(Error::data("the file has a header, but no comparisons").at(name))
         }
         (Err(error), Some(name)) => Err(error.at(name)),

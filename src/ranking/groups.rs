@@ -45,11 +45,12 @@ fn subset(Comparisons { names, rows, source, .. }: &Comparisons, chosen: &[usize
     let mut items: Vec<u32> = chosen.iter().flat_map(|&row| [rows.first[row], rows.second[row]]).collect();
     items.sort_unstable();
     items.dedup();
-    let (files, jumps) = source.places_of(chosen.iter().copied());
+    let mut own_source = Source::new(source.outcome);
+    (own_source.files, own_source.jumps) = source.places_of(chosen.iter().copied());
     Comparisons {
         names: Names::from_texts(items.iter().map(|&item| names.get(item))),
         rows: matrix::select(rows, chosen, items.len(), |item| items.partition_point(|&other| other < item) as u32),
-        source: Source { outcome: source.outcome, files, jumps, ..Source::default() },
+        source: own_source,
         groups: None,
     }
 }

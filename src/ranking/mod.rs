@@ -180,7 +180,7 @@ impl Ranking {
             comparisons,
             skipped_rows: source.skipped_rows,
             hidden_items: names.len() - order.len(),
-            readings: source.readings.clone(),
+            readings: source.account().reading_texts(),
             units,
             upsets: fitted.upsets.rate(),
             home_edge,
@@ -197,7 +197,7 @@ impl Ranking {
                 write: fitted.upsets_seconds + started.elapsed().as_secs_f64(),
             },
             components: std::mem::take(&mut fitted.reports),
-            assumptions: source.assumptions.clone(),
+            input: source.account().clone(),
         };
         Self {
             names,

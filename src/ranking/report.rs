@@ -1,7 +1,7 @@
 //! The account of a whole run.
 
 use super::{CovariateEffect, Warning};
-use crate::diagnostics::Message;
+use crate::comparisons::Account;
 use crate::{ComponentReport, Method, Units};
 
 /// What was ranked, how, and how well. Its `Display` is the command line's summary, without the warnings.
@@ -40,8 +40,7 @@ pub struct Report {
     pub seconds: Seconds,
     /// Largest first.
     pub components: Vec<ComponentReport>,
-    /// The typed forms of the warnings that are a [`Notice::Assumed`](crate::Notice::Assumed).
-    pub(crate) assumptions: Vec<Message>,
+    pub(crate) input: Account,
 }
 
 impl Report {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Report, describe_effects};
+use super::{Report, Warning, describe_effects};
 use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
@@ -58,13 +58,13 @@ impl Report {
     }
 
     pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
-        self.readings.iter().map(|reading| crate::comparisons::typed(reading, &self.assumptions))
+        self.input.readings.iter().cloned()
     }
 
     /// One for each of the [`warnings`](Self::warnings).
     #[doc(hidden)]
     pub fn warning_messages(&self) -> impl Iterator<Item = Message> {
-        self.warnings.iter().map(|warning| warning.message(&self.assumptions))
+        Warning::messages(&self.warnings, &self.input)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::summary::{counted, floored};
-use crate::comparisons::{Names, Notice, Source, quoted};
+use crate::comparisons::{Account, Names, Notice, Source, quoted};
 use crate::diagnostics::{Message, Setting, message};
 use crate::fit::Fitted;
 use crate::methods::{Findings, MIN_ALIGNMENT};
@@ -52,11 +52,19 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// `assumptions` are those of the comparisons' [`Source`].
-    pub(crate) fn message(&self, assumptions: &[Message]) -> Message {
+    /// One for each of the `warnings`. Those about the `input` are its notices, in their order.
+    pub(crate) fn messages(warnings: &[Self], input: &Account) -> impl Iterator<Item = Message> {
+        let mut notices = input.notices.iter();
+        warnings.iter().map(move |warning| match warning {
+            Self::Input(_) if let Some(notice) = notices.next() => notice.clone(),
+            _ => warning.message(),
+        })
+    }
+
+    fn message(&self) -> Message {
         let some = |components: &usize| counted(*components, "component");
         match self {
-            Self::Input(notice) => notice.message(assumptions),
+            Self::Input(notice) => notice.message(),
             Self::Disconnected { components, largest } => message!(
                 "no comparison links the {} (the largest has {}), so each is ranked on its own; compare scores only within one",
                 some(components),
@@ -126,7 +134,7 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.message(&[]).fmt(f)
+        self.message().fmt(f)
     }
 }
 
@@ -137,7 +145,7 @@ pub(super) fn collect(
     by_score: &[u32],
     options: &Options,
 ) -> Vec<Warning> {
-    let mut warnings: Vec<_> = source.notices.iter().cloned().map(Warning::Input).collect();
+    let mut warnings: Vec<_> = source.notices().iter().cloned().map(Warning::Input).collect();
     let largest = fitted.reports[0].items;
     if fitted.reports.len() > 1 {
         warnings.push(Warning::Disconnected { components: fitted.reports.len(), largest });

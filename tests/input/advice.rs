@@ -68,3 +68,15 @@ fn advice_on_sides_headers_and_dates() {
     assert_advice_works(&dated("01/02/2024"), recent, "--date-order dmy", &dated("2024-02-01"));
     assert_advice_works(&dated("01/02/2024"), recent, "--date-order mdy", &dated("2024-01-02"));
 }
+
+#[test]
+fn an_assumption_is_not_taken_for_another_with_the_same_text() {
+    let hosts_win = "a,b,margin\n".to_owned() + &"Ash,Birch,1\nBirch,Cedar,2\n".repeat(10);
+    let mut games = read_with(hosts_win, |options| options.home = true).unwrap();
+    let text = games.notices()[0].to_string();
+    games.assume(&text);
+    let ranking = skewrank::rank(&games, &skewrank::Options::default()).unwrap();
+    let said: Vec<String> = ranking.report().warning_messages().map(|warning| warning.worded(as_flag)).collect();
+    assert!(said[0].ends_with("--venue COL"), "{said:?}");
+    assert_eq!(said[1], text);
+}

@@ -89,7 +89,7 @@ fn place(file: Option<&str>, line: u64) -> String {
 
 /// The result may be empty.
 pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Result<Comparisons> {
-    let mut source = Source { outcome: common_outcome(&tables)?, ..Source::default() };
+    let mut source = Source::new(common_outcome(&tables)?);
     let mut filled = pieces::fill(&tables, options, false)?;
     if matches!(filled.pieces.iter().find_map(|piece| piece.stop.as_ref()), Some(Stop::Overrun)) {
         drop(filled);
@@ -210,7 +210,8 @@ fn account(tables: &[Box<dyn Table + '_>], all_pieces: &[Piece], source: &mut So
                 None => {}
             }
             if info.original_lines.is_some() {
-                let mut own = Source { jumps: vec![(0, 0)], ..Source::default() };
+                let mut own = Source::default();
+                own.jumps.push((0, 0));
                 own.jumps.extend(&tally.jumps);
                 (0..tally.rows)
                     .for_each(|kept| source.note_line(row + kept, info.original_line(line + own.place(kept).1)));

@@ -136,8 +136,8 @@ pub(super) fn number_items(
         ));
     }
     let numbers = merge_numbers(threads, &mut integers);
-    source.about_twins.start = source.notices.len();
-    source.notices.extend(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
+    source.about_twins.start = source.notices().len();
+    source.add_notices(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
         Some(integer) => integers.binary_search(&integer).is_ok(),
         None => distinct.contains(name),
     }));
@@ -158,11 +158,11 @@ pub(super) fn number_items(
     let names = if texts.is_empty() {
         Names::from_integers(integers)
     } else {
-        source.notices.extend(if ignore_case { None } else { case_twins(&texts) });
-        source.notices.extend(placeholders(&texts));
+        source.add_notices(if ignore_case { None } else { case_twins(&texts) });
+        source.add_notices(placeholders(&texts));
         Names::from_texts(integers.iter().map(|integer| Cow::Owned(integer.to_string())).chain(texts))
     };
-    source.about_twins.end = source.notices.len();
+    source.about_twins.end = source.notices().len();
     Ok((Numbering { numbers, shift, spelled }, names))
 }
 

@@ -20,7 +20,8 @@ pub fn assert_readers_agree(bytes: &[u8], piece: usize, options: &ReadOptions) {
             assert!(rows.margin[k].is_finite() && rows.weight_of(k).is_finite() && rows.weight_of(k) > 0.0);
         }
         let lines: Vec<u64> = (0..rows.len()).map(|row| read.source.place(row).1).collect();
-        crate::Result::Ok(Some((read.names, read.rows, lines, read.source.notices, read.source.skipped_rows)))
+        let notices = read.notices().to_vec();
+        crate::Result::Ok(Some((read.names, read.rows, lines, notices, read.source.skipped_rows)))
     };
     assert_eq!(read(piece, true), read(bytes.len().max(1), false));
 }
