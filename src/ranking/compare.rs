@@ -129,9 +129,9 @@ fn compare_on(
 
     let best_hits = results[0].1.clone();
     for (score, hits) in &mut results {
-        let mut lead = Mean::default();
+        let mut lead = Mean::new(&comparisons.rows);
         let scored = hits.iter().zip(&best_hits).enumerate().filter(|(_, (hit, _))| !hit.is_nan());
-        scored.for_each(|(row, (hit, best))| lead.add(f64::from(best - hit), comparisons.rows.weight_of(row)));
+        scored.for_each(|(row, (hit, best))| lead.add(row, f64::from(best - hit)));
         let behind = lead.estimate().is_some_and(|lead| lead.value > 2.0 * lead.standard_error);
         score.verdict = if behind { Verdict::Worse } else { Verdict::Tied };
     }
@@ -162,23 +162,22 @@ fn cross_validate(comparisons: &Comparisons, splits: &[Split], options: &Options
     let seconds = started.elapsed().as_secs_f64();
     let mut converged = whole.reports.iter().all(|report| report.converged);
     let mut hits = vec![f32::NAN; rows.len()];
-    let [mut accuracy, mut log_loss, mut margin_error] = [Mean::default(); 3];
+    let [mut accuracy, mut log_loss, mut margin_error] = [Mean::new(rows); 3];
     for split in splits {
         let (tested, split_converged) = split.test(comparisons, &options)?;
         converged &= split_converged;
         for tested in tested {
-            let weight = rows.weight_of(tested.row);
             if tested.result != 0.0 {
                 let hit = 0.5 + 0.5 * tested.result * sign(tested.gap);
                 hits[tested.row] = hit as f32;
-                accuracy.add(hit, weight);
+                accuracy.add(tested.row, hit);
             }
             if let Some(loss) = tested.log_loss() {
-                log_loss.add(loss, weight);
+                log_loss.add(tested.row, loss);
             }
             let expected_margin = tested.prediction.and_then(|prediction| prediction.expected_margin);
             if let (Outcome::Margins, Some(expected)) = (comparisons.outcome(), expected_margin) {
-                margin_error.add((rows.margin[tested.row] - expected).abs(), weight);
+                margin_error.add(tested.row, (rows.margin[tested.row] - expected).abs());
             }
         }
     }

@@ -48,8 +48,8 @@ struct Search<'a> {
 /// One half-life, and how it forecast.
 struct Trial {
     days: f64,
-    /// Each tested row's loss and weight.
-    losses: Vec<(f64, f64)>,
+    /// Each tested row, and its loss.
+    losses: Vec<(usize, f64)>,
     mean_loss: f64,
 }
 
@@ -104,9 +104,9 @@ impl<'a> Search<'a> {
         }
 
         // Decay throws evidence away, so it must earn its place by more than a standard error.
-        let mut gain = Mean::default();
-        for (&(without, weight), &(with, _)) in self.trial(f64::INFINITY)?.losses.iter().zip(&best.losses) {
-            gain.add(without - with, weight);
+        let mut gain = Mean::new(&self.comparisons.rows);
+        for (&(row, without), &(_, with)) in self.trial(f64::INFINITY)?.losses.iter().zip(&best.losses) {
+            gain.add(row, without - with);
         }
         let is_evident = gain.estimate().is_some_and(|gain| gain.value > gain.standard_error);
         Ok(if is_evident { two_digits(chosen) } else { f64::INFINITY })
@@ -120,11 +120,11 @@ impl<'a> Search<'a> {
             let results: Vec<_> = batch.par_iter().map(|period| period.test(self.comparisons, &options)).collect();
             for result in results {
                 let tested = result?.0.into_iter();
-                losses.extend(tested.filter_map(|tested| Some((tested.log_loss()?, rows.weight_of(tested.row)))));
+                losses.extend(tested.filter_map(|tested| Some((tested.row, tested.log_loss()?))));
             }
         }
-        let mut mean = Mean::default();
-        losses.iter().for_each(|&(loss, weight)| mean.add(loss, weight));
+        let mut mean = Mean::new(rows);
+        losses.iter().for_each(|&(row, loss)| mean.add(row, loss));
         let mean = mean.estimate().ok_or_else(|| {
             Error::data("too few of the latest comparisons are between items that earlier ones link, so no half-life can be chosen")
                 .with_help(message!("give a span, such as {}", Setting::HalfLife.to("2y")))

@@ -78,9 +78,7 @@ impl Split {
 
     pub fn holds_out(self, rows: &Rows, row: usize) -> bool {
         match self {
-            Self::Fold { number, of } => {
-                rows.contest.as_ref().map_or(row, |contests| contests[row].number as usize) % of == number
-            }
+            Self::Fold { number, of } => observation_number(rows, row) % of == number,
             Self::Period { start, end } => rows.day.as_ref().is_some_and(|day| (start..end).contains(&day[row])),
         }
     }
@@ -103,6 +101,11 @@ impl Split {
         let tested = (0..rows.len()).filter(|&row| self.holds_out(rows, row)).filter_map(test).collect();
         Ok((tested, fitted.reports.iter().all(|report| report.converged)))
     }
+}
+
+/// The number of the row's contest, or else its own.
+fn observation_number(rows: &Rows, row: usize) -> usize {
+    rows.contest.as_ref().map_or(row, |contests| contests[row].number as usize)
 }
 
 /// Fits `rows`, which are some or all of the `comparisons`.
@@ -133,30 +136,83 @@ pub(crate) fn sign(value: f64) -> f64 {
 pub struct Estimate {
     /// The mean.
     pub value: f64,
-    /// Its standard error.
+    /// Its standard error, in which a contest of many counts once. It is infinite if only one contest was tested.
     pub standard_error: f64,
 }
 
-/// A running weighted mean. A row is one observation whatever its weight, since it is held out whole.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mean {
-    count: f64,
-    weight: f64,
-    sum: f64,
-    /// The sums of w^2, w^2 v and w^2 v^2.
-    squared: [f64; 3],
+/// A running weighted mean over rows. What is held out whole is one observation: a row whatever its weight, or all
+/// the pairs of a contest, which share its entrants' luck.
+#[derive(Clone, Copy)]
+pub(super) struct Mean<'a> {
+    rows: &'a Rows,
+    added: usize,
+    /// The observations before the latest.
+    earlier: Sums,
+    latest: Option<Observation>,
 }
 
-impl Mean {
-    pub fn add(&mut self, value: f64, weight: f64) {
-        let (term, [a, b, c]) = (weight * value, self.squared);
-        let squared = [a + weight * weight, b + weight * term, c + term * term];
-        *self = Self { count: self.count + 1.0, weight: self.weight + weight, sum: self.sum + term, squared };
+#[derive(Clone, Copy)]
+struct Observation {
+    number: usize,
+    weight: f64,
+    /// The weighted sum of its values.
+    total: f64,
+}
+
+/// Sums over observations with the weight w and the total t.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    count: f64,
+    weight: f64,
+    total: f64,
+    /// Of w^2, w t and t^2.
+    products: [f64; 3],
+}
+
+impl Sums {
+    fn add(&mut self, Observation { weight, total, .. }: Observation) {
+        self.count += 1.0;
+        self.weight += weight;
+        self.total += total;
+        self.products[0] += weight * weight;
+        self.products[1] += weight * total;
+        self.products[2] += total * total;
+    }
+}
+
+impl<'a> Mean<'a> {
+    pub fn new(rows: &'a Rows) -> Self {
+        Self { rows, added: 0, earlier: Sums::default(), latest: None }
     }
 
+    /// The pairs of one contest must follow each other, as they do among the rows.
+    pub fn add(&mut self, row: usize, value: f64) {
+        let number = observation_number(self.rows, row);
+        if let Some(finished) = self.latest.take_if(|latest| latest.number != number) {
+            self.earlier.add(finished);
+        }
+        let latest = self.latest.get_or_insert(Observation { number, weight: 0.0, total: 0.0 });
+        let weight = self.rows.weight_of(row);
+        latest.weight += weight;
+        latest.total += weight * value;
+        self.added += 1;
+    }
+
+    /// `None` for fewer than two rows.
     pub fn estimate(&self) -> Option<Estimate> {
-        let (value, [a, b, c]) = (self.sum / self.weight, self.squared);
-        let spread = (c - 2.0 * value * b + value * value * a).max(0.0) * self.count / (self.count - 1.0);
-        (self.count >= 2.0).then(|| Estimate { value, standard_error: spread.sqrt() / self.weight })
+        if self.added < 2 {
+            return None;
+        }
+        let mut sums = self.earlier;
+        sums.add(self.latest?);
+        let Sums { count, weight, total, products } = sums;
+        let value = total / weight;
+        if count < 2.0 {
+            return Some(Estimate { value, standard_error: f64::INFINITY });
+        }
+        // The sum of (t - value w)^2.
+        let squares = (products[2] - 2.0 * value * products[1] + value * value * products[0]).max(0.0);
+        let spread = squares * count / (count - 1.0);
+        Some(Estimate { value, standard_error: spread.sqrt() / weight })
     }
 }
