@@ -50,10 +50,8 @@ fn multiply(tile: &Tile, values: Option<&[f64]>, sign: f64, endpoints: Endpoints
     // `endpoints` has a state for each of its rows and columns.
     unsafe {
         match tile.index.len() >= LONG_RUN * tile.rows.len() {
-            true => by_runs(tile.index, values, sign, endpoints, Ahead::entries_of(tile)),
-            false => {
-                by_entries(tile.index, values, sign, endpoints, Ahead::of(tile, endpoints.rows, endpoints.columns))
-            }
+            true => by_runs(tile.index, values, sign, endpoints, tile.entries_ahead()),
+            false => by_entries(tile.index, values, sign, endpoints, tile.ahead(endpoints.rows, endpoints.columns)),
         }
     }
 }
@@ -145,7 +143,7 @@ pub(super) fn fill_gaps(tile: &Tile, margins: &[f64], x: &[f64], gaps: &mut [f64
     // SAFETY: the tiler checked every column, and stored rows and columns relative to their tile.
     let gap = move |(row, column): (usize, usize)| unsafe { high.get_unchecked(row) - low.get_unchecked(column) };
     let (lines, _) = gaps[..tile.index.len()].as_chunks_mut::<LINE>();
-    let done = for_lines(tile.index, Some(margins), Ahead::<f64>::of(tile, high, low), move |number, line, _| {
+    let done = for_lines(tile.index, Some(margins), tile.ahead::<f64>(high, low), move |number, line, _| {
         lines[number] = line.map(|index| gap(split_index(index)));
     });
     (done..tile.index.len()).for_each(|k| gaps[k] = gap(split_index(tile.index[k])));
@@ -163,7 +161,7 @@ pub(super) fn squared_gaps(tile: &Tile, weight: Option<&[f64]>, x: &[f64]) -> f6
     let done = with_wide_vectors(
         #[inline(always)]
         || {
-            for_lines(tile.index, weight, Ahead::<f64>::of(tile, high, low), |_, line, weight| {
+            for_lines(tile.index, weight, tile.ahead::<f64>(high, low), |_, line, weight| {
                 (0..LINE).for_each(|k| add(k, line[k], weight[k]))
             })
         },
@@ -183,7 +181,7 @@ pub(super) fn add_totals(tile: &Tile, margin: &[f64], weight: Option<&[f64]>, en
         ends[0].update(|sums| std::array::from_fn(|k| sums[k] + terms[k]));
         ends[1].update(|sums| std::array::from_fn(|k| sums[k] + [1.0, 1.0, -1.0, 1.0][k] * terms[k]));
     };
-    let ahead = Ahead::<[f64; 4]>::of(tile, endpoints.rows, endpoints.columns);
+    let ahead = tile.ahead::<[f64; 4]>(endpoints.rows, endpoints.columns);
     with_wide_vectors(
         #[inline(always)]
         move || match weight {

@@ -1,6 +1,6 @@
 //! Whole rows of H, for searches that go from item to item.
 
-use super::Graph;
+use super::graph::Graph;
 use crate::parallel::pages;
 
 pub(crate) struct Opponents {

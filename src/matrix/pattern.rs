@@ -161,7 +161,7 @@ impl<'a> Tile<'a> {
     /// Calls `work(k, place)` on each of [`places`](Self::places). For work that stores there, this is faster.
     #[inline(always)]
     pub fn for_each_place(&self, mut work: impl FnMut(usize, (usize, usize))) {
-        let ahead = Ahead::<()>::entries_of(self);
+        let ahead = self.entries_ahead::<()>();
         for_entries(
             self.index,
             None,
@@ -169,6 +169,16 @@ impl<'a> Tile<'a> {
             #[inline(always)]
             move |k, index, _| work(k, split_index(index)),
         );
+    }
+
+    pub(super) fn entries_ahead<S>(&self) -> Ahead<S> {
+        Ahead { states: None, jump: self.jump }
+    }
+
+    /// The entries, and the states of the `rows` and `columns`, which may be in cells.
+    pub(super) fn ahead<S>(&self, rows: &[impl Sized], columns: &[impl Sized]) -> Ahead<S> {
+        let are_many = self.columns.len() == 1 << MOST_GROUP_BITS;
+        Ahead { states: are_many.then_some([rows.as_ptr().cast(), columns.as_ptr().cast()]), jump: self.jump }
     }
 
     /// The `k`th of [`pairs`](Self::pairs).

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Pattern;
 use super::kernel::{State, Values, multiply_tile};
+use super::pattern::Pattern;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, pages, vector};
 

@@ -1,7 +1,6 @@
 //! Going through a tile's entries without waiting for memory.
 
-use super::cuts::{MOST_GROUP_BITS, split_index};
-use super::pattern::Tile;
+use super::cuts::split_index;
 use crate::parallel::cpu::{prefetch, prefetch_once};
 
 /// The indices in one cache line.
@@ -19,24 +18,14 @@ const INDICES_AHEAD: usize = 4;
 /// What to ask for ahead of a tile's entries.
 pub(super) struct Ahead<S> {
     /// The states of its rows and columns, if they are so many that they come from far.
-    states: Option<[*const S; 2]>,
-    /// See [`Tile::jump`].
-    jump: isize,
+    pub states: Option<[*const S; 2]>,
+    /// From the end of its entries to the first of those that are likely to be wanted next.
+    pub jump: isize,
 }
 
+#[cfg(test)]
 impl<S> Ahead<S> {
-    #[cfg(test)]
     pub const NONE: Self = Self { states: None, jump: 0 };
-
-    pub fn entries_of(tile: &Tile) -> Self {
-        Self { states: None, jump: tile.jump }
-    }
-
-    /// The states may be in cells.
-    pub fn of<R, C>(tile: &Tile, rows: &[R], columns: &[C]) -> Self {
-        let are_many = tile.columns.len() == 1 << MOST_GROUP_BITS;
-        Self { states: are_many.then_some([rows.as_ptr().cast(), columns.as_ptr().cast()]), jump: tile.jump }
-    }
 }
 
 /// Calls `work` on each whole line of entries, and returns where the rest starts. Absent values are ones.
