@@ -1,4 +1,4 @@
-"""Ctrl-C, the GIL, forks and optional libraries, each in a process of its own."""
+"""Signals, the GIL, forks and optional libraries, each in a process of its own."""
 
 import signal
 import subprocess
@@ -88,6 +88,23 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     print(pool.apply(skewrank.rank, [instance]).items == own.items)
 """
     assert python(script) == "True\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the caught signals from /proc")
+def test_reading_a_large_file_sets_no_signal_handler(python):
+    script = """
+from pathlib import Path
+import signal, skewrank
+
+def catches_sigbus():
+    caught = Path("/proc/self/status").read_text().split("SigCgt:")[1].split()[0]
+    return bool(int(caught, 16) >> (signal.SIGBUS - 1) & 1)
+
+signal.signal(signal.SIGBUS, signal.SIG_DFL)
+Path("games.csv").write_text("a,b,margin\\n" + "Ash,Birch,1\\n" * 300_000)
+print(skewrank.rank("games.csv").items, catches_sigbus())
+"""
+    assert python(script) == "['Ash', 'Birch'] False\n"
 
 
 def test_numpy_is_the_only_library_needed(python):

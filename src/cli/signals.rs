@@ -1,4 +1,4 @@
-//! What the command does when it is told to stop: it removes its temporary files first.
+//! The command's signals. Told to stop, it removes its temporary files first, and it survives an input that shrinks.
 
 use crate::output::file::remove_unfinished;
 
@@ -7,6 +7,7 @@ use crate::output::file::remove_unfinished;
 pub(super) fn install() {
     use libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
+    crate::input::install_guard();
     // SAFETY: ignoring a signal has no precondition. A write beyond `ulimit -f` then fails like any other.
     unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
     let wanted = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));

@@ -8,6 +8,7 @@ use std::path::Path;
 use flate2::bufread::GzDecoder;
 
 use super::ReadOptions;
+use super::large_file::LargeFile;
 use super::limits::{LONGEST_ROW, MemoryLimit, row_too_long};
 use super::mapping::Mapping;
 use crate::{Error, ErrorKind, Result};
@@ -49,13 +50,14 @@ impl Content<'_> {
             return Err(failed(io::ErrorKind::IsADirectory.into())
                 .with_help("name the files in it, as in folder/*.csv; only a folder of Parquet parts is read whole"));
         }
-        if metadata.is_file()
-            && metadata.len() >= SMALLEST_MAPPED
-            && let Some(mapping) = Mapping::new(&file)
-        {
+        if !metadata.is_file() || metadata.len() < SMALLEST_MAPPED {
+            return read_stream(file, options);
+        }
+        if let Some(mapping) = Mapping::new(&file) {
             return Ok(Self::Mapped(mapping));
         }
-        read_stream(file, options)
+        options.progress.report("reading", None)?;
+        LargeFile::new(file).and_then(|file| file.read_all()).map(Self::Owned).map_err(failed)
     }
 
     /// Says that a pass over a mapped file is done with `read`, so that the file never counts as resident all at once.

@@ -1,9 +1,13 @@
 //! Files mapped into memory, which another process may cut short while they are read.
+//!
+//! On Unix that raises SIGBUS, and signals belong to the program. So files are mapped only once the command has
+//! installed its handler. In any other host they are read by position, as a `LargeFile`.
 
 use std::fs::{File, Metadata};
 use std::ops::{Deref, Range};
 use std::path::Path;
 
+use super::large_file::CUT_SHORT;
 use crate::comparisons::for_terminal;
 use crate::{Error, ErrorKind, Result};
 
@@ -20,6 +24,9 @@ pub(super) struct Mapping {
 impl Mapping {
     /// `None` if the file has to be read instead.
     pub fn new(file: &File) -> Option<Self> {
+        if !is_safe() {
+            return None;
+        }
         // SAFETY: the mapping is read-only and is dropped before reading returns. It stays valid unless another process
         // changes the file meanwhile, which no program can rule out. Pages that are cut off then read as zeros.
         let bytes = unsafe { memmap2::Mmap::map(file) }.ok()?;
@@ -64,14 +71,12 @@ pub(super) fn watching<T>(paths: &[&Path], read: impl FnOnce() -> Result<T>) -> 
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
     for (path, before) in paths.iter().zip(before) {
         let Some((before, after)) = before.zip(look(path)) else { continue };
-        let was_rewritten = faults() != faults_before && after.modified().ok() != before.modified().ok();
+        let went_wrong = faults() != faults_before || outcome.is_err();
+        let was_rewritten = went_wrong && after.modified().ok() != before.modified().ok();
         if after.len() < before.len() || was_rewritten {
-            return Err(Error::new(
-                ErrorKind::Io(std::io::ErrorKind::UnexpectedEof),
-                "the file was cut short while it was read",
-            )
-            .at(for_terminal(&path.to_string_lossy()))
-            .with_help("wait until the program that writes it has finished"));
+            return Err(Error::new(ErrorKind::Io(std::io::ErrorKind::UnexpectedEof), CUT_SHORT)
+                .at(for_terminal(&path.to_string_lossy()))
+                .with_help("wait until the program that writes it has finished"));
         }
     }
     outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -79,6 +84,20 @@ pub(super) fn watching<T>(paths: &[&Path], read: impl FnOnce() -> Result<T>) -> 
 
 #[cfg(unix)]
 use guard::faults;
+#[cfg(all(unix, any(feature = "cli", test)))]
+pub(crate) use guard::install as install_guard;
+
+/// Whether the process survives a mapped file's being cut short.
+#[cfg(unix)]
+pub(super) fn is_safe() -> bool {
+    guard::is_installed()
+}
+
+/// Windows does not let a mapped file be cut short.
+#[cfg(not(unix))]
+pub(super) fn is_safe() -> bool {
+    true
+}
 
 #[cfg(not(unix))]
 fn faults() -> usize {
@@ -108,7 +127,6 @@ mod guard {
 
     impl Guard {
         pub fn new(bytes: &[u8]) -> Option<Self> {
-            PREVIOUS.get_or_init(install);
             let range = bytes.as_ptr_range();
             let slot = RANGES
                 .iter()
@@ -125,8 +143,18 @@ mod guard {
         }
     }
 
+    pub(super) fn is_installed() -> bool {
+        PREVIOUS.get().is_some()
+    }
+
+    /// This changes the whole process, so it is for the command line alone.
+    #[cfg_attr(not(any(feature = "cli", test)), expect(dead_code))]
+    pub(crate) fn install() {
+        PREVIOUS.get_or_init(replace_action);
+    }
+
     /// Returns the action that was in place.
-    fn install() -> libc::sigaction {
+    fn replace_action() -> libc::sigaction {
         // SAFETY: all zeros is a valid action, and the handler does only what is allowed in one.
         unsafe {
             let [mut action, mut previous]: [libc::sigaction; 2] = std::mem::zeroed();
@@ -166,10 +194,27 @@ mod tests {
         let bytes: Vec<u8> = (0..2 * RELEASED + 5).map(|place| (place % 251) as u8).collect();
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, &bytes).unwrap();
+        #[cfg(unix)]
+        install_guard();
         let mapping = Mapping::new(file.as_file()).unwrap();
         for read in [0..7, 7..RELEASED + 1, 0..bytes.len()] {
             mapping.release(read);
             assert!(*mapping == *bytes);
         }
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_mapped_file_that_is_cut_short_reads_as_zeros_and_fails() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, vec![1; RELEASED]).unwrap();
+        install_guard();
+        let read = watching(&[file.path()], || {
+            let mapping = Mapping::new(file.as_file()).unwrap();
+            file.as_file().set_len(100).unwrap();
+            assert_eq!(mapping[RELEASED - 1], 0);
+            Ok(())
+        });
+        assert!(read.unwrap_err().message().ends_with(CUT_SHORT));
     }
 }

@@ -22,6 +22,7 @@ mod encoding;
 mod folder;
 mod formats;
 pub(crate) mod gather;
+mod large_file;
 mod layout;
 mod limits;
 mod mapping;
@@ -36,6 +37,8 @@ pub(crate) use cells::parse_number;
 #[doc(hidden)]
 pub use columns::{Column, column_error, column_wanted, read_columns};
 pub use limits::parse_size;
+#[cfg(all(feature = "cli", unix))]
+pub(crate) use mapping::install_guard;
 pub use options::ReadOptions;
 use rayon::prelude::*;
 #[cfg(fuzzing)]
@@ -49,13 +52,15 @@ use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Result};
 
+/// A text that stays in its file keeps that open, and macOS allows a process 256 open files.
+const MOST_OPEN_FILES: usize = 128;
+
 /// A file's name, and its table unless it holds nothing.
 type Opened<'a> = (Cow<'a, str>, Option<Box<dyn Table + 'a>>);
 
 /// Reads files as one set of comparisons. The path `-` is standard input.
 ///
-/// A folder stands for the Parquet files in it. Large files are mapped into memory; on Unix, the first such file
-/// installs a handler for SIGBUS, so that a file that is cut short meanwhile gives an error.
+/// A folder stands for the Parquet files in it. A file that is cut short while it is read gives an error.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
     if paths.is_empty() {
@@ -173,7 +178,12 @@ fn load<'a>(path: &'a Path, options: &ReadOptions) -> Result<(Cow<'a, str>, Cont
 }
 
 fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
+    let stay_in_files = !mapping::is_safe() && files.len() <= MOST_OPEN_FILES;
     let open = |file: &&'a Part| {
+        let name = name_of(&file.path);
+        if stay_in_files && let Some(table) = formats::open_in_file(&name, &file.path, options) {
+            return Ok((name, Some(table)));
+        }
         let (name, content) = load(&file.path, options)?;
         formats::open(&name, content, &file.partitions, options).map(|table| (name, table))
     };

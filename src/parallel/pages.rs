@@ -13,6 +13,16 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
     array
 }
 
+/// Like [`zeroed`], but `None` if there is no room.
+#[cfg(feature = "files")]
+pub(crate) fn try_zeroed(len: usize) -> Option<Vec<u8>> {
+    let array = bytemuck::try_zeroed_vec(len).ok()?;
+    if len >= HUGE_PAGE {
+        advise_huge(&array);
+    }
+    Some(array)
+}
+
 /// An empty array with room for `len` elements.
 pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     let mut array = Vec::with_capacity(len);

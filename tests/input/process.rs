@@ -120,3 +120,32 @@ fn an_input_that_is_cut_short_meanwhile_is_an_error() {
     let cutting = options(|options| options.progress = skewrank::Progress::new(move |_, _| file.set_len(100).is_ok()));
     assert_refused(skewrank::input::read(&[workspace.path("f.csv")], &cutting), &["f.csv", "cut short"]);
 }
+
+/// The library reads a large text from its file in pieces, after a look at its two ends.
+#[test]
+fn a_large_file_is_read_as_the_same_bytes_in_memory_are() {
+    let repeated = |head: &str, rows: &str, last: &str| format!("{head}{}{last}", rows.repeat(2_200_000 / rows.len()));
+    let long_name = "n".repeat(40_000);
+    let square_row = |row: usize| (0..1100).map(|column| u8::from(column == row + 1).to_string()).collect::<Vec<_>>();
+    let files = [
+        repeated("date,a,b,margin\r\n", "2001-05-06,Ash,Birch,1.5\r\n", "2024-05-06,Birch,Cedar,2"),
+        repeated("a;b;margin\n", "Ash;Birch;1,250\n", "Birch;Cedar;0,5\n"),
+        repeated("a,b,margin,remark\n", "Ash,Birch,1,\"two\nCedar,Dill,2,lines\"\n", ""),
+        repeated("a,b,margin\n", "Ash,Birch,1\n", "\"Ash,Birch,1\nAsh,Birch,2\n"),
+        repeated("a,b,margin\n", &format!("Ash,{long_name},1\n"), ""),
+        repeated("", "# a long preamble\n", "a,b,margin\nAsh,Birch,1\n"),
+        (0..1100).map(|row| square_row(row).join(",") + "\n").collect(),
+    ];
+    let workspace = Workspace::new();
+    let path = workspace.path("f.csv");
+    let said = |read: Result<Comparisons>| {
+        let messages = read.iter().flat_map(|read| read.reading_messages().chain(read.notice_messages()));
+        (messages.collect::<Vec<_>>(), rows(read))
+    };
+    for (number, file) in files.iter().enumerate() {
+        workspace.write("f.csv", file);
+        let from_file = skewrank::input::read(&[&path], &ReadOptions::default());
+        let from_memory = read_bytes(path.to_str().unwrap(), file.as_bytes(), &ReadOptions::default());
+        assert!(said(from_file) == said(from_memory), "file {number}");
+    }
+}

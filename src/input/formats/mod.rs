@@ -10,12 +10,15 @@ mod preflib;
 #[cfg(feature = "excel")]
 mod workbook;
 
+use std::path::Path;
+
 use self::converted::Converted;
 use super::ReadOptions;
 use super::content::Content;
 use super::encoding::{foreign_encoding, to_text};
 use super::folder::Partition;
 use super::gather::Table;
+use super::large_file::LargeFile;
 use super::text::{Origin, Text};
 use crate::comparisons::for_terminal;
 use crate::{Error, Result};
@@ -24,6 +27,9 @@ type Opened<'a> = Option<Box<dyn Table + 'a>>;
 
 /// Ends the name of a column whose fields are columns of their own.
 const NESTED: &str = " (nested)";
+
+/// This much of each end of a text nearly always holds its first records and its last line.
+const END: usize = 1 << 20;
 
 fn is_parquet(bytes: &[u8]) -> bool {
     // A text could start with these letters, but not go on with a control character.
@@ -44,6 +50,20 @@ pub(super) fn is_plain_text(file: &str, content: &Content, options: &ReadOptions
         || pgn::is_pgn(content)
         || preflib::is_preflib(file, content))
         && matches!(foreign_encoding(content, options.encoding.as_deref()), Ok(None))
+}
+
+/// A large plain text, which is never in memory all at once. `None` for any file that has to be [`open`]ed whole.
+pub(super) fn open_in_file(name: &str, path: &Path, options: &ReadOptions) -> Option<Box<dyn Table>> {
+    let file = LargeFile::open(path, 2 * END)?;
+    let front = Content::Owned(file.read(0..END));
+    // Only the file's end can rule Parquet out.
+    if front.starts_with(b"PAR1") || !is_plain_text(name, &front, options) {
+        return None;
+    }
+    let front = to_text(front, options).ok()?;
+    let back = file.read(file.len() - END..file.len());
+    file.check().ok()?;
+    Some(Box::new(Text::open_in_file(name, file, [&front, &back], options)?))
 }
 
 /// `None` if the file holds nothing. `partitions` are further columns of a Parquet file.

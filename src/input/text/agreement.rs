@@ -1,18 +1,28 @@
 //! The check that the property tests and the fuzzer share.
 
+use std::io::Write;
+
+use super::bytes::Bytes;
 use super::{Origin, Text};
 use crate::input::ReadOptions;
 use crate::input::content::Content;
 use crate::input::gather::gather;
+use crate::input::large_file::LargeFile;
 
 /// Panics unless the fast path on pieces of `piece` bytes and the general reader on one piece give the same result.
+/// So must pieces that are read from a file one by one.
 pub fn assert_readers_agree(bytes: &[u8], piece: usize, options: &ReadOptions) {
-    let read = |piece: usize, fast: bool| {
+    let read = |piece: usize, fast: bool, in_file: bool| {
         let Some(mut text) = Text::open("f", Content::Borrowed(bytes), Origin::Unknown, options)? else {
             return Ok(None);
         };
         text.piece = piece;
         text.shape = text.shape.filter(|_| fast);
+        if in_file && text.origin == Origin::Unknown {
+            let mut file = tempfile::tempfile().unwrap();
+            file.write_all(bytes).unwrap();
+            text.bytes = Bytes::InFile(LargeFile::new(file).unwrap());
+        }
         let read = gather(vec![Box::new(text)], options)?;
         let rows = &read.rows;
         for k in 0..rows.len() {
@@ -23,7 +33,9 @@ pub fn assert_readers_agree(bytes: &[u8], piece: usize, options: &ReadOptions) {
         let notices = read.notices().to_vec();
         crate::Result::Ok(Some((read.names, read.rows, lines, notices, read.source.skipped_rows)))
     };
-    assert_eq!(read(piece, true), read(bytes.len().max(1), false));
+    let general = read(bytes.len().max(1), false, false);
+    assert_eq!(read(piece, true, false), general);
+    assert_eq!(read(piece, true, true), general);
 }
 
 #[cfg(test)]

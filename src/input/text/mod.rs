@@ -2,6 +2,7 @@
 
 #[cfg(any(test, fuzzing))]
 pub mod agreement;
+mod bytes;
 mod cross;
 mod fast_path;
 mod head;
@@ -12,6 +13,7 @@ mod records;
 use std::borrow::Cow;
 use std::ops::Range;
 
+use self::bytes::{Bytes, Stretch};
 use self::fast_path::{FastPath, Shape};
 pub(super) use self::open::open_cross_table;
 use self::preview::Preview;
@@ -19,7 +21,6 @@ pub(super) use self::records::next_line;
 use self::records::{Record, Records, count_line_ends};
 use super::ReadOptions;
 use super::cells::{Decoded, Decoder, Row, Scan, is_number};
-use super::content::Content;
 use super::encoding::decode;
 use super::gather::{Sink, Stop, Table, TableInfo};
 use crate::comparisons::{for_terminal, quoted};
@@ -27,6 +28,9 @@ use crate::{Error, Result};
 
 /// Small enough to stay in the cache between the passes that count its lines, where line ends are mixed.
 const PIECE: usize = 256 << 10;
+
+/// A piece of a file is read with this fraction of a piece more, since the fast path looks beyond a line's end.
+const PIECE_PER_SLACK: usize = 1024;
 
 /// The least memory that a row takes once it is read: two ids and a margin.
 const ROW_BYTES: usize = 16;
@@ -47,7 +51,7 @@ pub(super) enum Origin {
 }
 
 pub(super) struct Text<'a> {
-    content: Content<'a>,
+    bytes: Bytes<'a>,
     pub info: TableInfo,
     origin: Origin,
     separator: u8,
@@ -74,9 +78,9 @@ impl Text<'_> {
             return false;
         }
         let border =
-            |part: usize| match ((self.content.len() - self.body) as u128 * part as u128 / parts as u128) as usize {
+            |part: usize| match ((self.bytes.len() - self.body) as u128 * part as u128 / parts as u128) as usize {
                 0 => self.body,
-                offset => next_line(&self.content, self.body + offset - 1),
+                offset => self.bytes.next_line(self.body + offset - 1),
             };
         self.share = border(part)..border(part + 1);
         true
@@ -149,58 +153,42 @@ impl Text<'_> {
         let names = self.info.layout.items.map(|column| records.cells.get(column).map_or(&[][..], |cell| cell));
         matches!(decoder.decode(&records.cells, names), Ok(Decoded::Keep(_)))
     }
-}
 
-impl Table for Text<'_> {
-    fn info(&self) -> &TableInfo {
-        &self.info
+    /// The first place from `goal` on at which a record starts, given that one does at `start`.
+    fn record_border(&self, start: usize, goal: usize) -> usize {
+        let mut border = start;
+        self.bytes.walk(self.separator, start, self.piece, |_, _, next| {
+            border = next;
+            border < goal
+        });
+        border
     }
 
-    fn pieces(&self, exact: bool) -> Vec<Range<usize>> {
-        let mut records = Records::new(&self.content, self.separator, self.share.start);
-        let mut pieces = Vec::new();
-        while records.position < self.share.end {
-            let (start, goal) = (records.position, self.share.end.min(records.position + self.piece));
-            if exact {
-                while records.position < goal {
-                    records.advance();
-                }
-            } else {
-                records.position = next_line(&self.content, goal - 1);
-            }
-            pieces.push(start..records.position.min(self.share.end));
-        }
-        pieces
-    }
-
-    fn capacity(&self, piece: Range<usize>) -> usize {
-        let text = &self.content[piece.clone()];
-        let lines = count_line_ends(text) + usize::from(!matches!(text.last(), Some(b'\n' | b'\r')));
-        // The rows will need as much memory as this front part of the text, so it stays mapped for the next pass.
-        let front = self.content.len() as f64 * (ROW_BYTES * lines) as f64 / text.len() as f64;
-        if piece.end as f64 > front {
-            self.content.release(piece);
-        }
-        // The shortest row is "a,b" and a line end; the last may be cut by the border.
-        lines.min(text.len() / 4 + 1)
-    }
-
-    fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
-        let text = &*self.content;
+    /// Takes the records in the first `end` bytes, up to one that needs a longer stretch. Returns the bytes taken.
+    fn fill_from(
+        &self,
+        stretch: &Stretch,
+        end: usize,
+        options: &ReadOptions,
+        sink: &mut Sink,
+    ) -> std::result::Result<usize, Stop> {
+        let text = &*stretch.bytes;
         let decoder = Decoder { layout: &self.info.layout, options, ambiguities: &self.info.ambiguities, table: self };
         let mut fast_path = self.shape.map(|shape| FastPath::new(shape, self.separator, decoder, self.largest_index()));
-        let mut records = Records::new(text, self.separator, piece.start);
+        let mut records = Records::new(text, self.separator, 0);
         loop {
             let start = fast_path
                 .as_mut()
-                .map_or(records.position, |fast_path| fast_path.run(text, records.position, piece.end, sink));
-            if start >= piece.end {
-                self.content.release(piece);
-                return Ok(());
+                .map_or(records.position, |fast_path| fast_path.run(text, records.position, end, sink));
+            if start >= end {
+                return Ok(end);
             }
             records.position = start;
             let record = records.advance();
-            if records.position > piece.end {
+            if stretch.is_cut && records.ran_out() {
+                return Ok(start);
+            }
+            if records.position > end {
                 return Err(Stop::Overrun);
             }
             if self.largest_index().is_some() {
@@ -224,13 +212,59 @@ impl Table for Text<'_> {
             }
         }
     }
+}
+
+impl Table for Text<'_> {
+    fn info(&self) -> &TableInfo {
+        &self.info
+    }
+
+    fn pieces(&self, exact: bool) -> Vec<Range<usize>> {
+        let mut pieces = Vec::new();
+        let mut start = self.share.start;
+        while start < self.share.end {
+            let goal = self.share.end.min(start + self.piece);
+            let end = if exact { self.record_border(start, goal) } else { self.bytes.next_line(goal - 1) };
+            pieces.push(start..end.min(self.share.end));
+            start = end;
+        }
+        pieces
+    }
+
+    fn capacity(&self, piece: Range<usize>) -> usize {
+        let stretch = self.bytes.stretch(piece.start, piece.len());
+        let text = &stretch.bytes[..piece.len()];
+        let lines = count_line_ends(text) + usize::from(!matches!(text.last(), Some(b'\n' | b'\r')));
+        // The rows will need as much memory as this front part of the text, so it stays mapped for the next pass.
+        let front = self.bytes.len() as f64 * (ROW_BYTES * lines) as f64 / text.len() as f64;
+        if piece.end as f64 > front {
+            self.bytes.release(piece);
+        }
+        // The shortest row is "a,b" and a line end; the last may be cut by the border.
+        lines.min(text.len() / 4 + 1)
+    }
+
+    fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
+        let mut start = piece.start;
+        let mut slack = self.piece.div_ceil(PIECE_PER_SLACK);
+        while start < piece.end {
+            let length = piece.end - start;
+            let taken = self.fill_from(&self.bytes.stretch(start, length + slack), length, options, sink);
+            self.bytes.check().map_err(Stop::Fault)?;
+            start += taken?;
+            slack *= 4;
+        }
+        self.bytes.release(piece);
+        Ok(())
+    }
 
     fn is_share(&self) -> bool {
         self.origin == Origin::Unknown
     }
 
     fn lines_before(&self) -> u64 {
-        count_line_ends(&self.content[self.body..self.share.start]) as u64
+        let length = self.share.start - self.body;
+        count_line_ends(&self.bytes.stretch(self.body, length).bytes[..length]) as u64
     }
 }
 
@@ -244,13 +278,11 @@ fn drop_leading_zeros(index: &mut Cow<[u8]>) {
 
 impl Scan for Text<'_> {
     fn scan(&self, visit: &mut dyn FnMut(&dyn Row) -> bool) {
-        let mut records = Records::new(&self.content, self.separator, self.body);
-        while records.position < self.content.len() {
-            let is_row = matches!(records.advance(), Record::Cells) && !self.repeats_header(&records);
-            if is_row && self.check_form(&records).is_ok() && !visit(&records.cells) {
-                return;
-            }
-        }
+        self.bytes.walk(self.separator, self.body, self.piece, |record, records, _| {
+            let is_row = matches!(record, Record::Cells) && !self.repeats_header(records);
+            let is_sound = is_row && self.check_form(records).is_ok();
+            !is_sound || visit(&records.cells)
+        });
     }
 }
 

@@ -1,5 +1,6 @@
 //! Finds what kind of table a text is, where its rows start, and what its columns hold.
 
+use super::bytes::Bytes;
 use super::cross::{self, Cells, CrossTable};
 use super::fast_path::Shape;
 use super::head::{Head, find_head};
@@ -12,6 +13,7 @@ use crate::input::ReadOptions;
 use crate::input::cells::{Ambiguities, Point};
 use crate::input::content::Content;
 use crate::input::gather::TableInfo;
+use crate::input::large_file::LargeFile;
 use crate::input::layout::{Mirrors, choose};
 use crate::{Error, Result};
 
@@ -119,8 +121,23 @@ impl<'a> Text<'a> {
             share: body..content.len(),
             piece: PIECE,
             has_flaws: false,
-            content,
+            bytes: Bytes::InMemory(content),
         }))
+    }
+
+    /// Opens a plain text by its two ends, and leaves the rows in the `file`.
+    /// `None` if the ends do not settle how it is read, or show a fault: the whole text must then be opened.
+    pub fn open_in_file(name: &str, file: LargeFile, [front, back]: [&[u8]; 2], options: &ReadOptions) -> Option<Self> {
+        let preview = Preview::detect(front, options);
+        let has_whole_preview = preview.end < front.len() && preview.first_fault.is_none();
+        let has_last_line = memchr::memrchr2(b'\n', b'\r', back.trim_ascii_end()).is_some();
+        if !has_whole_preview || !has_last_line || cross::is_possible(&preview, options) {
+            return None;
+        }
+        // Opening looks at no more than the preview and the last line.
+        let joined = Content::Owned([front, back].concat());
+        let text = Self::open(name, joined, Origin::Unknown, options).ok()??;
+        Some(Self { share: text.body..file.len(), bytes: Bytes::InFile(file), ..text })
     }
 
     fn of_cross_table(file: &str, table: CrossTable, point: Point, options: &ReadOptions) -> Result<Option<Self>> {

@@ -32,6 +32,8 @@ pub(super) struct Preview {
     pub separator: u8,
     /// Where the preview starts, and its line.
     pub start: (usize, u64),
+    /// Where it stopped.
+    pub end: usize,
     pub records: Vec<PreviewRecord>,
     /// The last comment before the records, split as if it were one.
     pub comment: Option<PreviewRecord>,
@@ -91,7 +93,8 @@ impl Preview {
     }
 
     pub fn take(text: &[u8], separator: u8, start: (usize, u64)) -> Self {
-        let mut preview = Self { separator, start, records: Vec::new(), comment: None, first_fault: None, width: 0 };
+        let mut preview =
+            Self { separator, start, end: start.0, records: Vec::new(), comment: None, first_fault: None, width: 0 };
         let mut records = Records::new(text, separator, start.0);
         let mut line = start.1;
         let mut cells = 0;
@@ -116,6 +119,7 @@ impl Preview {
             }
             line = next.1;
         }
+        preview.end = records.position;
         if let Some((from, line, next)) = comment {
             let inside = without_mark(&text[from..next.0]).trim_ascii_start();
             let mut records =

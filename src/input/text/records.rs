@@ -31,6 +31,8 @@ pub(super) struct Records<'a> {
     pub cells: Vec<Cow<'a, [u8]>>,
     /// The line breaks inside the last record's cells.
     pub inner_lines: u64,
+    /// Whether the last record has a quote that is still open at the end of the text.
+    has_open_quote: bool,
 }
 
 /// The start of the line after the one that `from` is on.
@@ -82,7 +84,12 @@ fn count_feeds_and_returns(text: &[u8]) -> [usize; 2] {
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a [u8], separator: u8, position: usize) -> Self {
-        Self { text, separator, position, cells: Vec::new(), inner_lines: 0 }
+        Self { text, separator, position, cells: Vec::new(), inner_lines: 0, has_open_quote: false }
+    }
+
+    /// Whether the last record met the end of the text, so that more text could have changed it.
+    pub fn ran_out(&self) -> bool {
+        self.position == self.text.len() || self.has_open_quote
     }
 
     /// Reads the record at `position`, which must be before the end of the text.
@@ -92,6 +99,7 @@ impl<'a> Records<'a> {
         self.position = self.text.len() - without_mark(&self.text[self.position..]).len();
         if let [b'#' | b'%', ..] | [b'`', b'`', b'`', ..] = self.text[self.skip_blanks(self.text, self.position)..] {
             self.inner_lines = 0;
+            self.has_open_quote = false;
             self.position = next_line(self.text, self.position);
             return Record::Comment;
         }
@@ -103,6 +111,7 @@ impl<'a> Records<'a> {
     pub fn split(&mut self) -> Record {
         self.cells.clear();
         self.inner_lines = 0;
+        self.has_open_quote = false;
         let text = &self.text[..self.text.len().min(self.position + LONGEST_ROW)];
         let mut at = self.skip_blanks(text, self.position);
         let fault = loop {
@@ -161,7 +170,11 @@ impl<'a> Records<'a> {
                 None if text.len() < self.text.len() => {
                     return Err(row_too_long().with_help("look for a quote that is never closed"));
                 }
-                None => return Err(fault("opens a quote that is never closed")),
+                None => {
+                    let error = fault("opens a quote that is never closed");
+                    self.has_open_quote = true;
+                    return Err(error);
+                }
             };
             if text.get(close + 1) != Some(&b'"') {
                 break;

@@ -57,13 +57,22 @@ pub(super) fn read(
     preview: &Preview,
     options: &ReadOptions,
 ) -> std::result::Result<Option<CrossTable>, (u64, Error)> {
-    if options.names_a_column() {
-        return Ok(None);
-    }
-    match labelled(preview, options).or_else(|| bare(preview, options)) {
+    match frame(preview, options) {
         Some(frame) => frame.convert(text, preview, options),
         None => Ok(None),
     }
+}
+
+/// Whether it takes more than the preview to rule out a cross table.
+pub(super) fn is_possible(preview: &Preview, options: &ReadOptions) -> bool {
+    frame(preview, options).is_some()
+}
+
+fn frame(preview: &Preview, options: &ReadOptions) -> Option<Frame> {
+    if options.names_a_column() {
+        return None;
+    }
+    labelled(preview, options).or_else(|| bare(preview, options))
 }
 
 impl Frame {
