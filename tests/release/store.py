@@ -18,16 +18,37 @@ COMMANDS = """\
 skewrank generate --n 30 --density 3 --eta 0.9 --seed 1 -o games.csv --truth truth.csv
 skewrank generate --n 30 --density 1 --graph heavy-tailed --scores gamma --noise 0.1 -o heavy-tailed.csv
 skewrank generate --n 30 --density 1 --graph communities --scores uniform --trial 2 -o communities.csv
+skewrank generate --n 30 --density 1 --graph ladder --scores normal --wins -o ladder.csv
+skewrank generate --n 30 --density 1 --graph versions -o versions.csv
+skewrank generate --n 30 --density 1 --graph neighbours -o neighbours.csv
+awk 'NR == 1 { print $0 ",date,side,lead"; next } { print $0 "," 2020 + NR % 3 "-06-01," NR % 2 "," NR % 5 }' \\
+    games.csv > dated.csv
 skewrank rank games.csv -o ranking.csv --report auto.json
 skewrank rank games.csv --method normalized -o ranking.tsv --report normalized.json
 skewrank rank games.csv --method least-squares --intervals --home -o ranking.json --report least-squares.json
 skewrank rank games.csv --method robust -o robust.csv --outliers outliers.csv --report robust.json
+skewrank rank games.csv --method bradley-terry --scale elo --anchor 1=1500 -o elo.csv --report elo.json
+skewrank rank dated.csv --covariate lead --date date --half-life 2y -o recent.csv --report recent.json
+skewrank rank dated.csv --by side -o groups.csv --report groups.json
+skewrank history dated.csv --date date --home --covariate lead -o history.csv --report history.json
+skewrank history dated.csv --date date -o history-rows.json
 skewrank predict games.csv --pair 30 1 -o prediction.csv
 skewrank compare games.csv -o methods.csv
+skewrank compare dated.csv --forward --date date --half-life auto -o forward.json
 skewrank evaluate ranking.csv --truth truth.csv --comparisons games.csv -o measures.json
 skewrank sweep --n 50 --density 2,4 --eta 0.9 --methods normalized,least-squares --trials 2 -o sweep.csv
+skewrank threshold --n 50 --eta 0.9 --tau 0.7 --methods normalized,least-squares -o threshold.csv
+skewrank threshold --n 50 --eta 0.9 --tau 0.7 -o threshold.json
 """
-SUBCOMMANDS = ["rank", "predict", "compare", "generate", "evaluate", "sweep", "figures"]
+
+
+def as_script(block: str) -> str:
+    """A `console` block becomes an `sh` block of its commands, without those that are shown to fail."""
+    if not block.startswith("```console"):
+        return block
+    steps = re.split(r"^\$ ", block, flags=re.M)[1:]
+    commands = [step.splitlines()[0] for step in steps if not re.search(r"^error:", step, re.M)]
+    return "\n".join(["```sh", *commands, "```\n"]) if commands else ""
 
 
 def page_examples(checkout: Path) -> str:
@@ -35,7 +56,8 @@ def page_examples(checkout: Path) -> str:
     pages = [checkout / "README.md", checkout / "python" / "README.md", *sorted(checkout.glob("docs/*.md"))]
     parts: list[str] = []
     for page in pages:
-        blocks = re.findall(r"^```(?:sh|python)\n.*?^```\n", page.read_text("utf-8"), re.M | re.S)
+        blocks = re.findall(r"^```(?:sh|console|python)\n.*?^```\n", page.read_text("utf-8"), re.M | re.S)
+        blocks = [script for script in map(as_script, blocks) if script]
         if blocks:
             parts += [f"## Page {page.relative_to(checkout)}\n", *blocks]
     return "\n".join(parts)
@@ -56,9 +78,18 @@ def rust_examples(checkout: Path) -> str:
     return "\n".join(tests)
 
 
+def manual(*subcommand: str) -> str:
+    return subprocess.run(["skewrank", *subcommand, "--help"], capture_output=True, text=True, check=True).stdout
+
+
+def subcommands() -> list[str]:
+    listing = manual().split("Commands:\n")[1].split("\n\n")[0]
+    return [name for name in re.findall(r"^  (\w+)", listing, re.M) if name != "help"]
+
+
 def flags(subcommand: str) -> str:
-    manual = subprocess.run(["skewrank", subcommand, "--help"], capture_output=True, text=True, check=True).stdout
-    return " ".join([subcommand, *re.findall(r"^ +(?:-\w, )?(--[\w-]+)(?: <|$|  )", manual, re.M)]) + "\n"
+    spellings = re.findall(r"^ {2,6}(?:(-\w), )?(--[\w-]+)", manual(subcommand), re.M)
+    return " ".join([subcommand, *(flag for short_and_long in spellings for flag in short_and_long if flag)]) + "\n"
 
 
 def main(checkout: Path, out: Path) -> None:
@@ -66,7 +97,7 @@ def main(checkout: Path, out: Path) -> None:
     stored.mkdir(parents=True)
     (out / "examples.md").write_text(page_examples(checkout), "utf-8")
     (out / "examples.rs").write_text(rust_examples(checkout), "utf-8")
-    (out / "flags.txt").write_text("".join(map(flags, SUBCOMMANDS)))
+    (out / "flags.txt").write_text("".join(map(flags, subcommands())))
     (out / "commands.sh").write_text(COMMANDS)
     subprocess.run(["sh", "-ec", COMMANDS], cwd=stored, check=True)
     first, second = ["Ada", "Bo", "Ada", "東京"], ["Bo", "東京", "東京", "Cy"]
@@ -75,6 +106,13 @@ def main(checkout: Path, out: Path) -> None:
         "numbers": skewrank.rank(stored / "games.csv", method="robust", outliers=True),
     }
     (out / "rankings.pickle").write_bytes(pickle.dumps(rankings))
+    dated = stored / "dated.csv"
+    tables = {
+        "groups": skewrank.rank(dated, by="side"),
+        "history": skewrank.history(dated, date="date", home=True, covariate="lead"),
+        "threshold": skewrank.threshold(50, eta=0.9, tau=0.7, methods=["normalized", "least-squares"]),
+    }
+    (out / "tables.pickle").write_bytes(pickle.dumps(tables))
 
 
 if __name__ == "__main__":
