@@ -233,6 +233,17 @@ mod under_mpirun {
     }
 
     #[test]
+    fn win_counts_travel_beside_other_wins() {
+        let folder = Folder::with(&[
+            ("counts.csv", "engine1,engine2,W,L,D\nAsh,Birch,6,4,90\nBirch,Cedar,7,2,1\n"),
+            ("wins.csv", "winner,loser\nCedar,Dill\nDill,Ash\nAsh,Cedar\n"),
+            ("shares.csv", "model_a,model_b,winner\nAsh,Dill,0.7\n"),
+        ]);
+        folder.assert_same(&[2, 3], "counts.csv wins.csv");
+        folder.assert_same(&[3], "counts.csv wins.csv shares.csv");
+    }
+
+    #[test]
     fn names_ties_and_notices_are_those_of_one_reader() {
         let folder = Folder::with(&[
             ("1.csv", "a,b,margin\nZoe,10,0\nZoe,Émile,0\n"),
