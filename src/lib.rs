@@ -66,7 +66,7 @@ pub use fit::{Eigenpair, top_eigenpair};
 #[cfg(feature = "files")]
 pub use history::{History, HistoryOptions, HistoryPoint, HistoryReport, ItemHistory, Period, history};
 pub use matrix::SparseMatrix;
-pub use methods::{ComponentReport, Method, Options, Reason, Scale, Units};
+pub use methods::{ComponentReport, Method, Options, PriorFamily, Reason, Scale, Units};
 pub use ranking::{
     CovariateEffect, Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds,
     Verdict, Warning, compare, compare_forward, rank,

@@ -1,14 +1,13 @@
 """`rank` and `compare`."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, Literal, Unpack, overload
 
 from . import _native
-from ._columns import spell
 from ._groups import GroupRankings
-from ._keywords import Column, FitKeywords, checked, listed, refuse_idle
+from ._keywords import Anchors, Column, FitKeywords, as_anchors, checked, listed, refuse_idle
 from ._messages import warn
 from ._ranking import Ranking
 from ._reading import read
@@ -28,7 +27,7 @@ def rank(
     min_comparisons: int = 0,
     top: int | None = None,
     scale: Literal["natural", "elo"] = "natural",
-    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
+    anchor: Anchors | None = None,
     outliers: bool = False,
     **options: Unpack[FitKeywords],
 ) -> Ranking: ...
@@ -45,7 +44,7 @@ def rank(
     min_comparisons: int = 0,
     top: int | None = None,
     scale: Literal["natural", "elo"] = "natural",
-    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
+    anchor: Anchors | None = None,
     outliers: bool = False,
     **options: Unpack[FitKeywords],
 ) -> GroupRankings: ...
@@ -61,7 +60,7 @@ def rank(
     min_comparisons: int = 0,
     top: int | None = None,
     scale: Literal["natural", "elo"] = "natural",
-    anchor: tuple[str | int, float] | Mapping[Any, float] | str | None = None,
+    anchor: Anchors | None = None,
     outliers: bool = False,
     **options: Unpack[FitKeywords],
 ) -> Ranking | GroupRankings:
@@ -107,20 +106,22 @@ def rank(
     -------
     method : "auto", "normalized", "unnormalized", "least-squares", "robust", "bradley-terry" or "fewest-upsets";
         or a baseline: "sync", "rank-centrality" or "row-sums"
-    prior : how hard scores are pulled to 0; "auto" estimates it, and 0 is the textbook method
+    prior : where scores are pulled: "ridge" (to the mean), "local" (to their opponents'), "auto" (by the schedule),
+        or a ridge's weight; 0 is the textbook method
     home : fit an edge for the first item
     half_life : halve a row's weight for each such span, such as "2y", "90d" or a `timedelta`; "auto" chooses it
     solver, tol, max_products : "lanczos" or "power", the relative residual to reach (1e-8), and the budget (10,000)
-    seed : seeds the start vector, the bootstrap and the local search
+    seed : seeds the start vector, the samples behind intervals and the local search
     threads : all cores by default; the result does not depend on it
 
     Result
     ------
-    intervals, replicates : add 95% bootstrap intervals for score and rank, from 200 replicates by default
+    intervals, replicates : add 95% intervals for score and rank, from 200 samples by default
     min_comparisons : hide items with fewer comparisons; they still count in the fit
     top : keep only the first rows
     scale : "elo" gives Bradley-Terry scores as Elo points
-    anchor : an item and the score that it is to have, such as ("Ada", 1500); intervals are then of the difference
+    anchor : an item and the score that it is to have, such as ("Ada", 1500), or a list or dictionary of those;
+        intervals are then of the difference from the anchors
     outliers : with `method="robust"`, list the suspect rows in `Ranking.outliers`
 
     Bad data raises `ValueError` with the row, counted from 1, and an unreadable file raises `OSError`.
@@ -138,7 +139,7 @@ def rank(
         "min_comparisons": min_comparisons,
         "top": top,
         "scale": scale,
-        "anchor": None if anchor is None else _as_anchor(anchor),
+        "anchor": None if anchor is None else as_anchors(anchor),
         "outliers": outliers,
     }
     keywords = fit_keywords("rank", own, options)
@@ -182,17 +183,6 @@ def compare(
     if unfinished := [row.method for row in table if not row.converged]:
         warn(f"not converged in some fits: {', '.join(unfinished)}; raise max_products or tol", unconverged=True)
     return table
-
-
-def _as_anchor(anchor: Any) -> tuple[str, float]:
-    """From a pair, a dictionary with one entry, or text as on the command line."""
-    try:
-        if isinstance(anchor, Mapping):
-            (anchor,) = anchor.items()
-        item, score = anchor.rsplit("=", 1) if isinstance(anchor, str) else anchor
-        return spell(item), float(score)
-    except (TypeError, ValueError):
-        raise ValueError(f'anchor must be an item and its score, such as ("Ada", 1500), not {anchor!r}') from None
 
 
 def check_top(top: int | None) -> None:

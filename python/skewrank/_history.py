@@ -9,7 +9,7 @@ import numpy as np
 from . import _native
 from ._columns import spell
 from ._fitting import check_top, fit_keywords
-from ._keywords import Column, FitKeywords
+from ._keywords import Anchors, Column, FitKeywords, as_anchors
 from ._messages import warn
 from ._page import TableWithPage
 from ._ranking import were_text
@@ -65,6 +65,7 @@ def history(
     top: int | None = None,
     min_comparisons: int = 0,
     scale: Literal["natural", "elo"] = "natural",
+    anchor: Anchors | None = None,
     **options: Unpack[FitKeywords],
 ) -> History:
     """Fits each item's score over time, with a 95% band.
@@ -78,6 +79,7 @@ def history(
     top : keep only this many leaders, by their latest scores
     min_comparisons : hide items with fewer comparisons; they still count in the fit
     scale : "elo" gives Bradley-Terry scores as Elo points
+    anchor : items to hold at their scores at all times, as in `rank`
     """
     check_top(top)
     if item is not None and top is not None:
@@ -94,6 +96,7 @@ def history(
         "top": top,
         "min_comparisons": min_comparisons,
         "scale": scale,
+        "anchor": None if anchor is None else as_anchors(anchor),
     }
     keywords = fit_keywords("history", own, options)
     comparisons, texts = read(data, b, keywords)

@@ -12,6 +12,8 @@ from ._columns import spell
 # A table's column by name or by number from 1; beside two arrays of items, the values themselves.
 Column: TypeAlias = str | int | ArrayLike
 Columns: TypeAlias = str | Iterable[Column]
+Anchor: TypeAlias = tuple[str | int, float] | str
+Anchors: TypeAlias = Anchor | Iterable[Anchor] | Mapping[Any, float]
 
 ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by")
 SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
@@ -53,7 +55,7 @@ class ReadKeywords(TypedDict, total=False):
 class FitKeywords(ReadKeywords, total=False):
     """How to read and fit comparisons."""
 
-    prior: float | Literal["auto"]
+    prior: float | Literal["auto", "ridge", "local"]
     home: bool
     half_life: str | timedelta | None
     solver: Literal["lanczos", "power"]
@@ -69,8 +71,9 @@ def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable
         advice = f"did you mean {similar[0]!r}?" if similar else f"see help(skewrank.{function})"
         raise TypeError(f"{function}() got an unexpected keyword argument {name!r}; {advice}")
     keywords = {name: value for name, value in given.items() if value is not None}
-    if isinstance(prior := keywords.get("prior"), str) and prior == "auto":
+    if isinstance(prior := keywords.get("prior"), str) and prior in ("auto", "ridge", "local"):
         del keywords["prior"]
+        keywords["prior_family"] = None if prior == "auto" else prior
     if isinstance(span := keywords.get("half_life"), timedelta):
         keywords["half_life"] = f"{span / timedelta(days=1):.12f}d"
     keywords.update({name: str(keywords[name]) for name in keywords.keys() & {"sheet", "max_memory"}})
@@ -79,6 +82,18 @@ def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable
     if "where" in keywords:
         keywords["where"] = _conditions(keywords["where"])
     return keywords
+
+
+def as_anchors(anchor: Any) -> list[tuple[str, float]]:
+    """From a pair or text as on the command line, a list of those, or a dictionary."""
+    try:
+        several = [anchor] if isinstance(anchor, str) else list(anchor.items() if hasattr(anchor, "items") else anchor)
+        if len(several) == 2 and not isinstance(several[1], tuple | list) and "=" not in str(several[1]):
+            several = [several]
+        pairs = [one.rsplit("=", 1) if isinstance(one, str) else one for one in several]
+        return [(spell(item), float(score)) for item, score in pairs]
+    except (TypeError, ValueError):
+        raise ValueError(f'anchor must be an item and its score, such as ("Ada", 1500), not {anchor!r}') from None
 
 
 def _conditions(where: Any) -> list[str]:

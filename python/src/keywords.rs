@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt};
 use skewrank::input::{ReadOptions, parse_duration_days, parse_size};
-use skewrank::{Options, Scale, Solver};
+use skewrank::{Options, PriorFamily, Scale, Solver};
 
 use crate::messages::exception;
 
@@ -27,7 +27,7 @@ values! {
     "a whole number that is neither negative nor huge": u32, u64, usize;
     "a string": String;
     "two values": [String; 2];
-    "an item and its score": (String, f64);
+    "items and their scores": Vec<(String, f64)>;
     "one name or several": Vec<String>;
     "one number or several": Vec<f64>;
     "one whole number or several, none negative": Vec<usize>;
@@ -136,7 +136,9 @@ impl<'py> Keywords<'py> {
             self.choice("solver", [("lanczos", Solver::Lanczos), ("power", Solver::Power)])?.unwrap_or_default();
         options.scale = self.choice("scale", [("natural", Scale::Natural), ("elo", Scale::Elo)])?.unwrap_or_default();
         options.prior = self.optional("prior")?;
-        options.anchor = self.optional("anchor")?;
+        let families = [("ridge", PriorFamily::Ridge), ("local", PriorFamily::Local)];
+        options.prior_family = self.choice("prior_family", families)?.unwrap_or_default();
+        self.update("anchor", &mut options.anchors)?;
         let half_life = self.optional::<String>("half_life")?;
         options.auto_half_life = half_life.as_deref() == Some("auto");
         let half_life = half_life.filter(|_| !options.auto_half_life);

@@ -50,3 +50,27 @@ def test_a_forward_test_with_the_automatic_half_life_agrees(command, arena):
     found = skewrank.compare(arena, forward=True, date="date", half_life="auto", methods="bradley-terry")
     for column in ["log_loss", "half_life_days"]:
         assert found[column][0] == expected[column][0]
+
+
+WINS = [("Ash", "Birch"), ("Birch", "Cedar"), ("Cedar", "Dill"), ("Birch", "Ash"), ("Dill", "Cedar")] * 5
+
+
+@pytest.mark.parametrize(
+    "anchor", [{"Ash": 2, "Dill": -1}, [("Ash", 2), ("Dill", -1)], ("Ash=2", "Dill=-1"), (("Ash", 2.0), "Dill=-1")]
+)
+def test_several_anchors_are_held(anchor):
+    found = skewrank.rank(*zip(*WINS, strict=True), anchor=anchor)
+    scores = dict(zip(found.items, found.scores, strict=True))
+    assert (scores["Ash"], scores["Dill"]) == (2, -1)
+
+
+def test_a_history_holds_its_anchor():
+    days = [f"2020-01-{1 + row:02}" for row in range(len(WINS))]
+    found = skewrank.history(*zip(*WINS, strict=True), date=days, anchor=("Birch", 3))
+    assert {row.score for row in found if row.item == "Birch"} == {3}
+
+
+@pytest.mark.parametrize("family", ["ridge", "local"])
+def test_a_prior_can_be_named_by_its_family(arena, family):
+    component = skewrank.rank(arena, prior=family).report["components"][0]
+    assert ("local_prior" in component) == (family == "local")

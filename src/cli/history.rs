@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::method_args::FitArgs;
+use super::method_args::{FitArgs, parse_anchor};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
@@ -49,6 +49,9 @@ pub(super) struct Args {
     /// The units of bradley-terry scores
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     scale: Scale,
+    /// Hold this item at this score at all times; may be repeated. Bands are then of the difference from the anchors
+    #[arg(long, value_name = "ITEM=SCORE", value_parser = parse_anchor, allow_hyphen_values = true, help_heading = "Output")]
+    anchor: Vec<(String, f64)>,
     /// Write counts, the drift, warnings and convergence as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
@@ -60,7 +63,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let bar = Bar::new(quiet);
     let (reading, options) = args.fit.options_with_dates_for(Some("history"), args.method, bar.progress())?;
-    let options = Options { min_comparisons: args.min_comparisons, scale: args.scale, ..options };
+    let options =
+        Options { min_comparisons: args.min_comparisons, scale: args.scale, anchors: args.anchor.clone(), ..options };
     check_plot_name(args.plot.as_deref())?;
     args.output.check()?;
     let outputs = [&args.output.to.output, &args.report, &args.plot];

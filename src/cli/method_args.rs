@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::input_args::InputArgs;
 use crate::input::{self, ReadOptions};
-use crate::{Error, Method, Options, Progress, Result, Solver};
+use crate::{Error, Method, Options, PriorFamily, Progress, Result, Solver};
 
 /// Comparison files, how to read them, and how to fit them.
 #[derive(clap::Args)]
@@ -21,7 +21,8 @@ pub(super) struct FitArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 struct MethodArgs {
-    /// How hard scores are pulled to 0: auto, or a number; 0 is the textbook method
+    /// Where scores are pulled: ridge (to the mean), local (to their opponents'), auto (by the schedule), or a
+    /// ridge's weight; 0 is the textbook method
     #[arg(long, default_value = "auto", value_parser = parse_prior, allow_negative_numbers = true)]
     prior: Prior,
     /// Fit an edge for the first item, except where --neutral is true
@@ -39,16 +40,27 @@ struct MethodArgs {
     /// The most matrix-vector products to spend on one component
     #[arg(long, value_name = "N", default_value_t = Options::default().max_products)]
     max_products: usize,
-    /// Seeds the start vector, the bootstrap and the local search
+    /// Seeds the start vector, the samples behind intervals and the local search
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }
 
 #[derive(Clone, Copy)]
-struct Prior(Option<f64>);
+struct Prior(Option<f64>, PriorFamily);
 
 fn parse_prior(text: &str) -> std::result::Result<Prior, &'static str> {
-    if text == "auto" { Ok(Prior(None)) } else { text.parse().map(Some).map(Prior).map_err(|_| "use auto or a number") }
+    Ok(match text {
+        "auto" => Prior(None, PriorFamily::Auto),
+        "ridge" => Prior(None, PriorFamily::Ridge),
+        "local" => Prior(None, PriorFamily::Local),
+        _ => Prior(Some(text.parse().map_err(|_| "use auto, ridge, local or a number")?), PriorFamily::Auto),
+    })
+}
+
+pub(super) fn parse_anchor(text: &str) -> std::result::Result<(String, f64), &'static str> {
+    let parsed =
+        text.rsplit_once('=').and_then(|(item, score)| Some((item.into(), input::parse_number(score.trim())?)));
+    parsed.ok_or("give an item and its score, as in Brazil=1500")
 }
 
 impl FitArgs {
@@ -63,7 +75,8 @@ impl FitArgs {
         method: Method,
         progress: Progress,
     ) -> Result<(ReadOptions, Options)> {
-        let MethodArgs { prior: Prior(prior), home, ref half_life, solver, tol, max_products, seed } = self.method;
+        let MethodArgs { prior: Prior(prior, prior_family), home, ref half_life, solver, tol, max_products, seed } =
+            self.method;
         let reading = ReadOptions { home, ..self.input.options(progress.clone())? };
         // A flag that would do nothing is more likely a slip than a wish.
         let idle =
@@ -88,6 +101,7 @@ impl FitArgs {
             Options {
                 method,
                 prior,
+                prior_family,
                 home,
                 half_life_days,
                 auto_half_life,

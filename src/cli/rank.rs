@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::method_args::FitArgs;
+use super::method_args::{FitArgs, parse_anchor};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
@@ -59,9 +59,9 @@ pub(super) struct Args {
     /// The units of bradley-terry scores
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     scale: Scale,
-    /// Shift the scores so that this item has this one; intervals are then of the difference from it
+    /// Hold this item at this score; may be repeated. Intervals are then of the difference from the anchors
     #[arg(long, value_name = "ITEM=SCORE", value_parser = parse_anchor, allow_hyphen_values = true, help_heading = "Output")]
-    anchor: Option<(String, f64)>,
+    anchor: Vec<(String, f64)>,
     /// Write counts, warnings, times and convergence as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
@@ -71,12 +71,6 @@ pub(super) struct Args {
     /// Draw the leaders, with their intervals if there are any
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
-}
-
-fn parse_anchor(text: &str) -> std::result::Result<(String, f64), &'static str> {
-    let parsed =
-        text.rsplit_once('=').and_then(|(item, score)| Some((item.into(), input::parse_number(score.trim())?)));
-    parsed.ok_or("give an item and its score, as in Brazil=1500")
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
@@ -110,7 +104,7 @@ impl Args {
             replicates,
             min_comparisons,
             scale,
-            anchor: self.anchor.clone(),
+            anchors: self.anchor.clone(),
             upsets,
             outliers,
             ..options

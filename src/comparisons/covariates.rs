@@ -37,24 +37,64 @@ impl Comparisons {
     }
 }
 
+/// Something beside the two scores that may favour one side.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Term {
+    /// 1, or 0 on neutral ground.
+    Home,
+    Covariate {
+        column: usize,
+        name: String,
+    },
+}
+
+/// What one unit of a term is worth.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Effect {
+    pub term: Term,
+    pub value: f64,
+    /// Infinite if the comparisons do not tell.
+    pub standard_error: f64,
+}
+
+impl Term {
+    /// A covariate's name.
+    pub fn name(&self) -> Option<&str> {
+        if let Self::Covariate { name, .. } = self { Some(name) } else { None }
+    }
+}
+
+impl Effect {
+    pub fn unknown(term: Term) -> Self {
+        Self { term, value: 0.0, standard_error: f64::INFINITY }
+    }
+
+    pub fn times(&self, factor: f64) -> Self {
+        Self { term: self.term.clone(), value: factor * self.value, standard_error: factor * self.standard_error }
+    }
+}
+
 impl Rows {
-    /// The value in `row` of a fit's covariate. The home edge is the one after the rows' own: 1, or 0 on neutral ground.
+    /// The terms of a fit, with or without a `home` edge.
+    pub fn terms(&self, home: bool) -> Vec<Term> {
+        let covariate = |(column, own): (usize, &Covariate)| Term::Covariate { column, name: own.name.clone() };
+        self.covariates.iter().enumerate().map(covariate).chain(home.then_some(Term::Home)).collect()
+    }
+
     #[inline]
-    pub fn covariate(&self, number: usize, row: usize) -> f64 {
-        match self.covariates.get(number) {
-            Some(covariate) => covariate.values[row],
-            None => f64::from(!self.neutral.as_ref().is_some_and(|neutral| neutral[row])),
+    pub fn value(&self, term: &Term, row: usize) -> f64 {
+        match term {
+            Term::Home => f64::from(!self.neutral.as_ref().is_some_and(|neutral| neutral[row])),
+            Term::Covariate { column, .. } => self.covariates[*column].values[row],
         }
     }
 
-    pub fn covariate_names(&self) -> Vec<String> {
-        self.covariates.iter().map(|covariate| covariate.name.clone()).collect()
-    }
-
-    /// The gap that `scores` and the covariates' `effects` predict for `row`.
-    pub fn expected(&self, scores: &[f64], effects: &[f64], row: usize) -> f64 {
+    /// The gap that `scores` and `effects` predict for `row`.
+    pub fn expected(&self, scores: &[f64], effects: &[Effect], row: usize) -> f64 {
         let gap = scores[self.first[row] as usize] - scores[self.second[row] as usize];
-        effects.iter().enumerate().fold(gap, |gap, (number, effect)| gap + effect * self.covariate(number, row))
+        effects.iter().fold(gap, |gap, effect| gap + effect.value * self.value(&effect.term, row))
     }
 }
 

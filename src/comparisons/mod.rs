@@ -12,6 +12,7 @@ mod visible;
 
 #[cfg(feature = "files")]
 pub(crate) use contests::{Entrants, UNPLACED};
+pub(crate) use covariates::{Effect, Term};
 pub(crate) use names::{Names, normalize_name};
 pub(crate) use rows::{Contest, Covariate, Rows};
 pub(crate) use source::{Account, Skip, Skipped, Source};

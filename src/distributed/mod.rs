@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use crate::input::ReadOptions;
-use crate::ranking::Anchor;
+use crate::ranking::Anchors;
 use crate::{Options, Ranking, Result};
 pub(crate) use failure::agree;
 use partition::Partition;
@@ -66,8 +66,8 @@ pub(crate) fn rank(
     let Some(mut fitted) = fitted else { return Ok(None) };
     fitted.build_seconds += partition_seconds;
     fitted.solve_seconds = (fit_seconds - fitted.build_seconds - fitted.upsets_seconds).max(0.0);
-    let anchor = Anchor::find(&share.names, options)?;
-    let ranking = Ranking::from_fitted(share.names, share.source, share.total, fitted, anchor, options);
+    let anchors = Anchors::find(&share.names, options)?;
+    let ranking = Ranking::from_fitted(share.names, share.source, share.total, fitted, anchors, options);
     let largest_share = share.largest as f64 / share.total as f64;
     Ok(Some(Finished { ranking, read_seconds, largest_share, received_to_load, received_to_solve }))
 }

@@ -24,7 +24,7 @@ pub(super) fn fit(
     let mut divided = Vec::new();
     let mut whole = Vec::new();
     for (number, (rows, assignment)) in by_component.into_iter().zip(&assignments).enumerate() {
-        let component = Component { number, rows: Cow::Owned(rows), anchor: None };
+        let component = Component { number, rows: Cow::Owned(rows), anchors: Vec::new() };
         match assignment {
             Assignment::Divided { lengths } => {
                 comms.push(MpiCommunicator { world, lengths });
@@ -36,7 +36,7 @@ pub(super) fn fit(
     }
     // A divided component fails on all processes at once, since they decide on the same sums.
     let divided = divided.into_iter().zip(comms.iter().map(|comm| comm as &dyn Communicator)).collect();
-    let solved = solve_components(divided, whole, outcome, options, &|_, item| format!("item {item}"));
+    let solved = solve_components(divided, whole, Vec::new(), outcome, options, &|_, item| format!("item {item}"));
     let mut solutions = agree(world, &[], solved)?;
 
     let whole = solutions.split_off(comms.len());

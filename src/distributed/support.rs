@@ -21,6 +21,9 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
         ))
         .with_help(message!("use {others} or {last}, or leave {} out", Setting::Distributed)));
     }
+    if options.all_anchors().count() > 1 {
+        return Err(cannot_honour(Setting::Anchor).at("with several anchors"));
+    }
     match options.demands().find(|setting| !HONOURED.contains(setting)) {
         None => Ok(()),
         Some(option) => Err(cannot_honour(option)),

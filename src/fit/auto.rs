@@ -4,10 +4,10 @@
 use super::outlier_check;
 use crate::comparisons::{Outcome, Rows};
 use crate::matrix::{Entries, Graph};
-use crate::methods::likelihood::least_squares::Pilot;
-use crate::methods::likelihood::robust;
+use crate::methods::likelihood::fit::Fit;
+use crate::methods::likelihood::{least_squares, robust};
 use crate::methods::{ComponentReport, MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS, Problem, Solution, spectral};
-use crate::solver::Limits;
+use crate::solver::{Limits, if_finished};
 use crate::{Method, Options, Reason, Result, Solver};
 
 /// An alignment of 0.9 implies a wide spectral gap, which Lanczos crosses in half this many products.
@@ -51,17 +51,19 @@ pub(super) fn in_stages(
     }
 
     stages.push(Method::LeastSquares);
-    let pilot = Pilot::new(problem, spectral.as_ref().map_or(0, |report| report.products))?;
+    let pilot = least_squares::pilot(problem)?;
     let mut solution = if sample.is_some_and(|sample| outlier_check::shows_outliers(problem, sample, &pilot)) {
         stages.push(Method::Robust);
         robust_stage(problem, pilot, each_margin)?
     } else {
         drop(each_margin);
-        pilot.finish()?
+        least_squares::finish(pilot)?
     };
 
     let report = &mut solution.report;
-    report.reason = if report.method == Method::Robust { Reason::Outliers } else { reason };
+    if report.method != Method::Robust {
+        report.reason = reason;
+    }
     report.stages = stages;
     report.eigenvalue = spectral.as_ref().and_then(|spectral| spectral.eigenvalue);
     report.alignment = spectral.and_then(|spectral| spectral.alignment);
@@ -80,7 +82,9 @@ fn spectral_stage(problem: &Problem) -> Result<ComponentReport> {
         tol: if is_dear { options.tol.sqrt() } else { options.tol },
         ..options.limits()
     };
-    Ok(spectral::attempt(problem, Method::Normalized, limits)?.report)
+    let report = spectral::attempt(problem, Method::Normalized, limits)?.report;
+    if_finished(problem.budget.spend(report.products))?;
+    Ok(report)
 }
 
 fn verdict_on(spectral: &ComponentReport) -> Reason {
@@ -94,9 +98,9 @@ fn verdict_on(spectral: &ComponentReport) -> Reason {
     }
 }
 
-fn robust_stage(problem: &Problem, pilot: Pilot, each_margin: Option<Entries>) -> Result<Solution> {
+fn robust_stage(problem: &Problem, pilot: Fit, each_margin: Option<Entries>) -> Result<Solution> {
     let Some(entries) = each_margin else { return robust::refine(pilot) };
     let graph = Graph::new(entries, problem.comm);
     let problem = Problem { graph: &graph, ..*problem };
-    robust::refine(pilot.on(&problem))
+    robust::refine(least_squares::pilot_on(pilot, &problem)?)
 }

@@ -3,7 +3,7 @@
 //! Scores can mimic a covariate along any spanning tree, so all that is known of its effect comes from the rows that
 //! close a cycle. This holds whatever the weights and the prior.
 
-use crate::comparisons::{Covariate, Outcome, Rows, quoted};
+use crate::comparisons::{Covariate, Outcome, Rows, Term, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::parallel::vector;
 use crate::solver::dense::{Cholesky, Triangle, zero_triangle};
@@ -18,8 +18,8 @@ const LEAST_UNEXPLAINED: f64 = 1e-10;
 /// Another covariate has a part in a duplicate if it makes up this share of its size.
 const NOTABLE_PART: f64 = 1e-3;
 
-/// Refuses a covariate without an estimate. Returns whether a home edge is wanted and has one.
-pub(crate) fn check(rows: &Rows, outcome: Outcome, options: &Options) -> Result<bool> {
+/// The terms to fit. A covariate without an estimate is refused, and a home edge without one left out.
+pub(crate) fn check(rows: &Rows, outcome: Outcome, options: &Options) -> Result<Vec<Term>> {
     let fits_odds =
         options.method == Method::BradleyTerry || (options.method, outcome) == (Method::Auto, Outcome::Wins);
     for covariate in &rows.covariates {
@@ -29,12 +29,11 @@ pub(crate) fn check(rows: &Rows, outcome: Outcome, options: &Options) -> Result<
         }
     }
     // The home edge goes first, so that a covariate which repeats it takes the blame.
-    let count = rows.covariates.len();
-    let order: Vec<usize> = options.home.then_some(count).into_iter().chain(0..count).collect();
+    let order: Vec<Term> = options.home.then_some(Term::Home).into_iter().chain(rows.terms(false)).collect();
     let explained = if order.is_empty() { Vec::new() } else { explained_columns(rows, &order) };
-    match explained.iter().find(|&&column| order[column] < count) {
+    match explained.iter().find(|&&column| order[column] != Term::Home) {
         Some(&column) => Err(explain_dependence(rows, &order[..=column])),
-        None => Ok(options.home && explained.is_empty()),
+        None => Ok(rows.terms(options.home && explained.is_empty())),
     }
 }
 
@@ -62,7 +61,7 @@ fn separates(covariate: &Covariate, margins: &[f64], outcome: Outcome) -> bool {
 }
 
 /// The places in `order` of the covariates that the scores and those before them explain entirely.
-fn explained_columns(rows: &Rows, order: &[usize]) -> Vec<usize> {
+fn explained_columns(rows: &Rows, order: &[Term]) -> Vec<usize> {
     let mut forest = Potentials::new(rows.items, order.len());
     let mut products = zero_triangle(order.len());
     let mut squares = vec![0.0; order.len()];
@@ -71,7 +70,7 @@ fn explained_columns(rows: &Rows, order: &[usize]) -> Vec<usize> {
     };
     let mut cycles = 0usize;
     for row in 0..rows.len() {
-        let values = order.iter().map(|&number| rows.covariate(number, row));
+        let values = order.iter().map(|term| rows.value(term, row));
         if !forest.closes_cycle([rows.first[row], rows.second[row]], values) {
             continue;
         }
@@ -93,19 +92,18 @@ fn add_products(products: &mut Triangle, values: &[f64]) {
 }
 
 /// The error for the last covariate in `order`.
-fn explain_dependence(rows: &Rows, order: &[usize]) -> Error {
+fn explain_dependence(rows: &Rows, order: &[Term]) -> Error {
     let mut products = zero_triangle(order.len());
     let mut values = vec![0.0; order.len()];
     for row in 0..rows.len() {
-        values.iter_mut().zip(order).for_each(|(value, &number)| *value = rows.covariate(number, row));
+        values.iter_mut().zip(order).for_each(|(value, term)| *value = rows.value(term, row));
         add_products(&mut products, &values);
     }
-    let name =
-        |column: usize| rows.covariates.get(order[column]).map_or("the home edge".into(), |own| quoted(&own.name));
+    let name = |column: usize| order[column].name().map_or("the home edge".into(), quoted);
     let last = order.len() - 1;
     let factor = Cholesky::new(products.clone(), |column| LEAST_UNEXPLAINED * products[column][column]);
     if factor.dropped().all(|column| column != last) {
-        return Error::inseparable(&rows.covariates[order[last]].name);
+        return Error::inseparable(order[last].name().unwrap_or_default());
     }
     let size = |column: usize| products[column][column].sqrt();
     let shares = factor.solve(products[last][..last].to_vec());

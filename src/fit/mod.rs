@@ -4,8 +4,9 @@ mod auto;
 mod component;
 mod covariates;
 mod eigenpair;
+mod inputs;
 mod outlier_check;
-mod prepare;
+pub(crate) mod prepare;
 mod rules;
 pub mod stages;
 
@@ -15,16 +16,17 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::comparisons::{Outcome, Rows};
+use crate::comparisons::{Effect, Outcome, Rows, Term};
 use crate::matrix::{self, Components, Upsets};
-use crate::methods::{ComponentReport, Effects, Findings, ItemInterval, Options, Solution, Suspect};
+use crate::methods::{ComponentReport, Findings, ItemInterval, Options, Solution, Suspect};
 use crate::parallel::{Communicator, SingleProcess};
+use crate::solver::laplacian::Anchor;
 use component::Job;
-pub use eigenpair::{Eigenpair, top_eigenpair};
 #[cfg(feature = "files")]
-pub(crate) use prepare::comparisons_per_item;
+pub(crate) use component::require_finite;
+pub use eigenpair::{Eigenpair, top_eigenpair};
 
-/// The result for all components. Vectors go by item id.
+/// The model that a fit leaves, for all components. Vectors go by item id.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fitted {
     pub scores: Vec<f64>,
@@ -36,10 +38,7 @@ pub(crate) struct Fitted {
     pub reports: Vec<ComponentReport>,
     pub findings: Vec<Findings>,
     pub suspects: Vec<Suspect>,
-    /// Those of the rows' covariates, and then that of the home edge if it is fitted.
-    pub effects: Vec<f64>,
-    pub effect_errors: Vec<f64>,
-    pub covariate_names: Vec<String>,
+    pub effects: Vec<Effect>,
     pub upsets: Upsets,
     pub build_seconds: f64,
     pub solve_seconds: f64,
@@ -48,15 +47,15 @@ pub(crate) struct Fitted {
 
 /// Scores every item. Owned rows are freed as early as they can be.
 pub(crate) fn fit(rows: Cow<'_, Rows>, outcome: Outcome, options: &Options) -> Result<Fitted> {
-    fit_named(rows, outcome, options, None, &|item| format!("item {item}"))
+    fit_named(rows, outcome, options, &[], &|item| format!("item {item}"))
 }
 
-/// Like [`fit`]; intervals are measured from the `anchor`, and `name` tells an item in an error.
+/// Like [`fit`]; the `anchors` keep their distances, and `name` tells an item in an error.
 pub(crate) fn fit_named(
     rows: Cow<'_, Rows>,
     outcome: Outcome,
     options: &Options,
-    anchor: Option<u32>,
+    anchors: &[Anchor],
     name: &(dyn Fn(u32) -> String + Sync),
 ) -> Result<Fitted> {
     options.check_against(&rows, outcome)?;
@@ -67,22 +66,23 @@ pub(crate) fn fit_named(
     let (parts, origins) = split(rows, &components, options.outliers);
     let split_seconds = started.elapsed().as_secs_f64();
 
-    let anchor_in = |number: usize| members[number].binary_search(&anchor?).ok();
-    let component = |(number, rows)| Component { number, rows, anchor: anchor_in(number) };
-    let mut parts = parts.into_iter().enumerate().map(component);
-    let largest = parts.next().expect("there are items");
-    let covariate_names = largest.rows.covariate_names();
-    let home = covariates::check(&largest.rows, outcome, options)
+    let component = |(number, rows)| Component { number, rows, anchors: Vec::new() };
+    let mut parts: Vec<_> = parts.into_iter().enumerate().map(component).collect();
+    for anchor in anchors {
+        let number = components.of_item[anchor.item] as usize;
+        let item = members[number].partition_point(|&member| (member as usize) < anchor.item);
+        parts[number].anchors.push(Anchor { item, ..*anchor });
+    }
+    let largest = parts.remove(0);
+    let terms = covariates::check(&largest.rows, outcome, options)
         .map_err(|error| if members.len() > 1 { error.at("in the largest component") } else { error })?;
-    let home_unknown = options.home && !home;
-    let options = &Options { home, ..options.clone() };
+    let home_unknown = options.home && !terms.contains(&Term::Home);
     let name = &|number: usize, item: usize| name(members[number][item]);
-    let mut fits = solve_components(vec![(largest, &SingleProcess)], parts.collect(), outcome, options, name)?;
+    let mut fits = solve_components(vec![(largest, &SingleProcess)], parts, terms, outcome, options, name)?;
     for (fit, origins) in fits.iter_mut().zip(&origins) {
         fit.suspects.iter_mut().for_each(|suspect| suspect.row = origins[suspect.row]);
     }
     let mut fitted = Fitted::join(fits, &members, components.of_item);
-    fitted.covariate_names = covariate_names;
     fitted.findings[0].home_unknown |= home_unknown;
     fitted.build_seconds += split_seconds;
     fitted.solve_seconds = started.elapsed().as_secs_f64() - fitted.build_seconds - fitted.upsets_seconds;
@@ -93,7 +93,7 @@ pub(crate) fn fit_named(
 pub(crate) struct Component<'a> {
     pub number: usize,
     pub rows: Cow<'a, Rows>,
-    pub anchor: Option<usize>,
+    pub anchors: Vec<Anchor>,
 }
 
 /// Solves the `large` components in turn, each on its communicator, and then the `small` ones side by side.
@@ -101,22 +101,23 @@ pub(crate) struct Component<'a> {
 pub(crate) fn solve_components(
     large: Vec<(Component, &dyn Communicator)>,
     small: Vec<Component>,
+    terms: Vec<Term>,
     outcome: Outcome,
     options: &Options,
     name: &(dyn Fn(usize, usize) -> String + Sync),
 ) -> Result<Vec<Solution>> {
-    let solve = |Component { number, rows, anchor }, comm: &dyn Communicator, options: &Options, effects: Effects| {
-        let name = &|item| name(number, item);
-        Job { comm, outcome, options, effects, anchor, name, is_largest: number == 0 }.run(rows)
-    };
+    let solve =
+        |Component { number, rows, anchors }, comm: &dyn Communicator, options: &Options, effects: &[Effect]| {
+            let name = &|item| name(number, item);
+            Job { comm, outcome, options, effects, anchors: &anchors, name, is_largest: number == 0 }.run(rows)
+        };
+    let unknown: Vec<_> = terms.into_iter().map(Effect::unknown).collect();
     let mut solutions: Vec<Solution> = Vec::new();
     for (component, comm) in large {
-        // The other components may be too small to tell an effect from strength, so they take the largest one's.
-        let names = component.rows.covariate_names();
-        let effects = solutions.first().map_or(Effects::Fitted(&names), |first| Effects::Known(&first.effects));
+        let effects = solutions.first().map_or(&unknown, |first| &first.effects);
         solutions.push(solve(component, comm, options, effects)?);
     }
-    let effects = Effects::Known(solutions.first().map_or(&[], |first| &first.effects));
+    let effects = solutions.first().map_or(&unknown, |first| &first.effects);
     let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
     let others: Vec<_> = small.into_par_iter().map(|part| solve(part, &SingleProcess, &inner, effects)).collect();
     solutions.into_iter().map(Ok).chain(others).collect()
@@ -147,7 +148,6 @@ impl Fitted {
         let (items, &Solution { build_seconds, upsets_seconds, .. }) = (component.len(), &fits[0]);
         let mut all = Self { component, build_seconds, upsets_seconds, ..Self::default() };
         all.effects.clone_from(&fits[0].effects);
-        all.effect_errors.clone_from(&fits[0].effect_errors);
         for (fit, members) in fits.into_iter().zip(members) {
             place(&mut all.scores, items, members, fit.scores);
             place(&mut all.comparisons, items, members, fit.comparisons);

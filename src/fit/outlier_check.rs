@@ -1,10 +1,10 @@
 //! Whether a fit's residuals look like outliers, judged on a sample of the comparisons.
 
-use crate::comparisons::Rows;
+use crate::comparisons::{Effect, Rows};
 use crate::matrix::select;
 use crate::methods::Problem;
-use crate::methods::likelihood::least_squares::Pilot;
-use crate::methods::likelihood::outliers;
+use crate::methods::likelihood::fit::Fit;
+use crate::methods::likelihood::robust::outliers;
 use crate::parallel::{Communicator, CounterRng, vector};
 
 /// The most comparisons behind a hint, and behind a choice of method. A sample depends on the order of the rows,
@@ -34,10 +34,10 @@ pub(super) fn sample(rows: &Rows, most: f64, comm: &dyn Communicator) -> Option<
 }
 
 /// Whether the robust fit is worth trying.
-pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) -> bool {
+pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Fit) -> bool {
     let Problem { graph, comm, .. } = *problem;
-    let Some(noise) = pilot.noise() else { return false };
-    let effects = pilot.effects();
+    let Some(noise) = pilot.residual_deviation() else { return false };
+    let effects = &pilot.effects();
     let scores = &*comm.gather(pilot.scores());
     let degrees = vector::from_fn(graph.len(), |i| graph.totals[i].weight);
     let degrees = &*comm.gather(&degrees);
@@ -53,11 +53,12 @@ pub(super) fn shows_outliers(problem: &Problem, sample: &Rows, pilot: &Pilot) ->
         return true;
     }
     // A sample misses rare outliers, and one that is large enough still moves its two items.
-    graph.largest_residual(comm, scores, effects) > WILD * noise
+    let values: Vec<f64> = effects.iter().map(|effect| effect.value).collect();
+    graph.largest_residual(comm, scores, &values) > WILD * noise
 }
 
 /// The share of outliers, if a Gaussian with outliers explains the residuals much better than a Gaussian alone.
-pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, scores: &[f64], effects: &[f64]) -> Option<f64> {
+pub(super) fn notable_share(sample: &Rows, comm: &dyn Communicator, scores: &[f64], effects: &[Effect]) -> Option<f64> {
     let scores = comm.gather(scores);
     let gaps: Vec<f64> = (0..sample.len()).map(|row| sample.expected(&scores, effects, row)).collect();
     outliers::among(&sample.margin, &gaps, comm).map(|found| 1.0 - found.mixture.good)

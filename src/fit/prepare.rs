@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::comparisons::{Outcome, Rows};
+use crate::comparisons::{Outcome, Rows, Term};
+use crate::matrix::{Entries, Matrix, Repeats};
 use crate::methods::{Options, Reads};
 use crate::parallel::Communicator;
 use crate::parallel::vector;
@@ -11,19 +12,18 @@ use crate::{Error, Result};
 /// Within this factor of 1, squared sums of margins times weights cannot overflow or vanish.
 const SAFE_RANGE: f64 = 1e30;
 
-/// Old comparisons keep a trace of weight, so that they still link their items.
-const FAINTEST_DECAY: f64 = 1e-12;
-
-pub(super) struct Prepared {
+pub(crate) struct Prepared {
     /// Absent if the rows will do as they are.
     pub changed: Option<Rows>,
     /// What the margins were divided by.
     pub unit: f64,
     pub reweighted: bool,
     pub signs_only: bool,
+    /// The share of the weight that is known to be draws, for a method that reads signs.
+    pub draw_share: f64,
 }
 
-pub(super) fn for_method(
+pub(crate) fn for_method(
     given: &Rows,
     outcome: Outcome,
     reads: Reads,
@@ -51,14 +51,29 @@ pub(super) fn for_method(
         vector::map_in_place(&mut rows.to_mut().margin, |_, margin| margin / unit);
     }
 
-    let ageing = options.half_life_days.zip(given.day.as_ref());
-    if let Some((half_life, day)) = ageing {
-        let newest = day.iter().copied().fold(f64::MIN, f64::max);
-        let decayed = |row| given.weight_of(row) * ((day[row] - newest) / half_life).exp2().max(FAINTEST_DECAY);
-        rows.to_mut().weight = Some(vector::from_fn(day.len(), decayed));
+    let decayed = options.half_life_days.and_then(|half_life| given.decayed_weights(half_life));
+    let reweighted = decayed.is_some();
+    if reweighted {
+        rows.to_mut().weight = decayed;
     }
+    let draw_share = if reads.signs_only() { draw_share(&rows, outcome, comm) } else { 0.0 };
     let changed = if let Cow::Owned(rows) = rows { Some(rows) } else { None };
-    Ok(Prepared { changed, unit, reweighted: ageing.is_some(), signs_only })
+    Ok(Prepared { changed, unit, reweighted, signs_only, draw_share })
+}
+
+/// 0 where the outcomes are shares of a win, which do not say how many games were drawn.
+fn draw_share(rows: &Rows, outcome: Outcome, comm: &dyn Communicator) -> f64 {
+    let weight = rows.weight.as_deref().map_or(rows.len() as f64, vector::total);
+    let [drawn, weight] = comm.total([rows.drawn_weight(outcome).unwrap_or(f64::NAN), weight]);
+    if drawn.is_nan() { 0.0 } else { drawn / weight }
+}
+
+/// Comparisons with `terms` cannot be merged.
+pub(crate) fn entries(rows: Cow<Rows>, terms: &[Term], repeats: Repeats) -> Entries {
+    match repeats {
+        Repeats::Merge if terms.is_empty() => Matrix::new(rows).into(),
+        _ => Entries::with_terms(rows, terms),
+    }
 }
 
 /// A power of two, since dividing by one changes no digits.

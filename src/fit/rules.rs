@@ -3,7 +3,7 @@
 use crate::comparisons::{Outcome, Rows};
 use crate::diagnostics::{Setting, message};
 use crate::methods::Units;
-use crate::{Error, Method, Options, Result, Scale};
+use crate::{Error, Method, Options, PriorFamily, Result, Scale};
 
 impl Options {
     /// The settings in use that not every method offers.
@@ -12,7 +12,7 @@ impl Options {
             (Setting::Intervals, self.intervals),
             (Setting::Home, self.home),
             (Setting::HalfLife, self.half_life_days.is_some() || self.auto_half_life),
-            (Setting::Prior, self.prior.is_some_and(|prior| prior > 0.0)),
+            (Setting::Prior, self.prior.map_or(self.prior_family != PriorFamily::Auto, |prior| prior > 0.0)),
             (Setting::Outliers, self.outliers),
         ];
         in_use.into_iter().filter_map(|(setting, is_used)| is_used.then_some(setting))
@@ -32,13 +32,18 @@ impl Options {
         require(self.tol > 0.0 && self.tol < 1.0, Setting::Tol, "above 0 and below 1, such as 1e-8")?;
         require(self.max_products > 0, Setting::MaxProducts, "at least 1")?;
         let is_fair_prior = self.prior.is_none_or(|prior| (0.0..=1e30).contains(&prior));
-        require(is_fair_prior, Setting::Prior, "auto, or from 0 to 1e30")?;
+        require(is_fair_prior, Setting::Prior, "auto, ridge, local, or from 0 to 1e30")?;
+        require(
+            self.prior.is_none() || self.prior_family == PriorFamily::Auto,
+            Setting::Prior,
+            "a family or a number, not both",
+        )?;
         require(self.half_life_days.is_none_or(|days| days > 0.0), Setting::HalfLife, "positive, such as 2y")?;
         require((40..=100_000).contains(&self.replicates), Setting::Replicates, "from 40 to 100000")?;
         if self.outliers && !self.method.offers(Setting::Outliers) {
             return Err(Error::usage(message!("{} needs {}", Setting::Outliers, Setting::Method.to(Method::Robust))));
         }
-        require(self.anchor.as_ref().is_none_or(|(_, score)| score.is_finite()), Setting::Anchor, "a finite score")?;
+        require(self.all_anchors().all(|(_, score)| score.is_finite()), Setting::Anchor, "a finite score")?;
         self.beyond(self.method).map_or(Ok(()), |setting| Err(self.method.cannot_honour(setting)))
     }
 
@@ -76,7 +81,7 @@ impl Rows {
 }
 
 impl Method {
-    fn cannot_honour(self, setting: Setting) -> Error {
+    pub(crate) fn cannot_honour(self, setting: Setting) -> Error {
         Error::usage(message!("{} cannot honour {}", Setting::Method.to(self), setting))
             .with_help(message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method))
     }

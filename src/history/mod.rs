@@ -1,26 +1,21 @@
 //! Each item's score over time.
 //!
-//! An item has a score in each period in which it played, and its scores take a random walk. A step over d days is a
-//! comparison of two of them with the margin 0 and a weight in proportion to 1 / d, so the whole is a Laplacian again.
+//! An item has a score in each period in which it played, and its scores take a random walk. For the likelihood engine
+//! that is a design, whose unknowns are the `nodes`, and one more term in the prior.
 
-mod drift;
+mod field;
 mod fit;
-mod graph;
-mod lanes;
-mod newton;
+mod nodes;
 mod periods;
-mod posterior;
 mod report;
-mod system;
-mod tridiagonal;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::comparisons::{Names, quoted};
-use crate::fit::comparisons_per_item;
-use crate::methods::intervals::NORMAL_95;
-use crate::ranking::{DAYS_A_YEAR, ShownEffects, find_item};
+use crate::comparisons::{Names, Term, quoted};
+use crate::fit::prepare::comparisons_per_item;
+use crate::methods::statistics::NORMAL_95;
+use crate::ranking::{Anchors, DAYS_A_YEAR, ShownEffects, find_item};
 use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
 use fit::FittedHistory;
 pub use periods::Period;
@@ -42,17 +37,20 @@ pub struct HistoryOptions {
 /// Fits each item's score over time, with a 95% band. The comparisons need dates.
 ///
 /// The method is least squares or Bradley-Terry. Of the other `options`, those for the prior, the home edge, the scale,
-/// hiding items and the solver's limits apply.
+/// anchors, hiding items and the solver's limits apply.
 pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
-    let fit = fit::fit(comparisons, options, history)?;
+    let mut anchors = Anchors::find(&comparisons.names, options)?;
+    let fit = fit::fit(comparisons, options, history, &anchors.for_a_fit(options))?;
+    anchors.locate(&fit.steady.component);
     let units = Units::of(fit.method, options.scale == Scale::Elo);
-    let points = points(&fit, units);
+    let points = points(&fit, units, &anchors);
     let mut careers = careers(&fit);
     let counts = comparisons_per_item(&comparisons.rows);
     let is_shown = |career: &Career| counts[career.id as usize] >= options.min_comparisons as f64;
     careers.sort_by_key(|career| !is_shown(career));
     let shown = careers.partition_point(is_shown);
     let report = report(comparisons, &fit, units, options, history, shown);
+    let report = HistoryReport { anchors: anchors.named(&comparisons.names), ..report };
     Ok(History { names: comparisons.names.clone(), careers, shown, points, report })
 }
 
@@ -92,7 +90,7 @@ pub struct ItemHistory<'a> {
 
 /// An item's score in one period.
 ///
-/// The band is of its distance from the mean of the items that were active then.
+/// The band is of its distance from the mean of the items that were active then, or from an anchor.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HistoryPoint {
@@ -142,30 +140,37 @@ impl History {
     }
 }
 
-fn points(fit: &FittedHistory, units: Units) -> Vec<HistoryPoint> {
-    let factor = fit.unit * units.factor();
-    let point = |node: usize| {
-        let [first, last] = fit.graph.periods.spans[fit.graph.period[node] as usize];
+fn points(fit: &FittedHistory, units: Units, anchors: &Anchors) -> Vec<HistoryPoint> {
+    let nodes = &fit.nodes;
+    let mut first_scores = vec![0.0; fit.steady.component.len()];
+    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
+        first_scores[item as usize] = fit.unit * fit.scores[path.start];
+    }
+    let point = |item: usize, node: usize| {
+        let (component, period) = nodes.period_of(node);
+        let [first, last] = fit.calendar.spans[period as usize];
         // The node is the mean of a walk over its period, and the date is at one end of that.
-        let within_period = fit.variances.drift * (last - first) / 3.0;
-        let half_width = factor * NORMAL_95 * (fit.value_variances[node] + within_period).sqrt();
-        let score = units.origin() + factor * fit.values[node];
+        let variance = if anchors.holds(item) { 0.0 } else { fit.variances[node] + fit.drift * (last - first) / 3.0 };
+        let half_width = fit.unit * units.factor() * NORMAL_95 * variance.sqrt();
+        let score = anchors.shown(item, component, units, fit.unit * fit.scores[node], |anchor| first_scores[anchor]);
         HistoryPoint { day: last, score, score_low: score - half_width, score_high: score + half_width }
     };
-    (0..fit.graph.len()).map(point).collect()
+    let mut points = Vec::with_capacity(nodes.len());
+    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
+        points.extend(path.map(|node| point(item as usize, node)));
+    }
+    points
 }
 
 fn careers(fit: &FittedHistory) -> Vec<Career> {
-    let graph = &fit.graph;
-    let first_recent = ((1.0 - RECENT_SHARE) * graph.periods.len() as f64) as u32;
-    let career = |item: usize| {
-        let points = graph.nodes_of(item);
-        let is_active = graph.period[points.end - 1] >= first_recent;
-        Career { id: graph.ids[item], component: fit.component[item], is_active, points }
+    let first_recent = ((1.0 - RECENT_SHARE) * fit.calendar.len() as f64) as u32;
+    let career = |(&id, points): (&u32, Range<usize>)| {
+        let (component, last_period) = fit.nodes.period_of(points.end - 1);
+        Career { id, component, is_active: last_period >= first_recent, points }
     };
-    let mut careers: Vec<_> = (0..graph.ids.len()).map(career).collect();
+    let mut careers: Vec<_> = fit.nodes.items.iter().zip(fit.nodes.paths.iter()).map(career).collect();
     let group = |career: &Career| (career.component, !career.is_active);
-    let latest = |career: &Career| fit.values[career.points.end - 1];
+    let latest = |career: &Career| fit.scores[career.points.end - 1];
     careers.sort_by(|a, b| group(a).cmp(&group(b)).then(latest(b).total_cmp(&latest(a))));
     careers
 }
@@ -178,38 +183,39 @@ fn report(
     history: &HistoryOptions,
     shown: usize,
 ) -> HistoryReport {
-    let (source, graph) = (&comparisons.source, &fit.graph);
+    let source = &comparisons.source;
+    let items = fit.nodes.items.len();
     let factor = fit.unit * units.factor();
     let mut warnings: Vec<_> = source.notices().iter().cloned().map(Warning::Input).collect();
-    let components = fit.component_sizes.len();
+    let components = fit.steady.reports.iter().filter(|report| report.items > 1).count();
     if components > 1 {
-        warnings.push(Warning::Disconnected { components, largest: fit.component_sizes[0] });
+        warnings.push(Warning::Disconnected { components, largest: fit.steady.reports[0].items });
     }
     if !fit.convergence.converged {
         warnings.push(Warning::NotConverged { components, residual: fit.convergence.residual });
     }
-    let ShownEffects { covariates, home_edge, home_edge_se } =
-        ShownEffects::new(&comparisons.rows.covariate_names(), &fit.effects, &fit.effect_errors, options.home, factor);
-    if options.home && fit.effects.len() == covariates.len() {
+    let ShownEffects { covariates, home_edge, home_edge_se } = ShownEffects::new(&fit.effects, options.home, factor);
+    if options.home && fit.effects.iter().all(|effect| effect.term != Term::Home) {
         warnings.push(Warning::HomeUnknown);
     }
     if shown == 0 {
         warnings.push(Warning::AllHidden);
     }
     HistoryReport {
-        items: graph.ids.len(),
-        hidden_items: graph.ids.len() - shown,
+        items,
+        hidden_items: items - shown,
         comparisons: comparisons.len(),
         readings: source.account().reading_texts(),
         method: fit.method,
         units,
-        period: graph.periods.length,
-        periods: graph.periods.len(),
-        drift: history.drift.unwrap_or(factor * (fit.variances.drift * DAYS_A_YEAR).sqrt()),
-        noise: (fit.method == Method::LeastSquares).then(|| factor * fit.variances.noise.sqrt()),
+        period: fit.calendar.length,
+        periods: fit.calendar.len(),
+        drift: history.drift.unwrap_or(factor * (fit.drift * DAYS_A_YEAR).sqrt()),
+        noise: (fit.method == Method::LeastSquares).then(|| factor * fit.noise.sqrt()),
         home_edge,
         home_edge_se,
         covariates,
+        anchors: Vec::new(),
         converged: fit.convergence.converged,
         products: fit.convergence.products,
         warnings,

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::Period;
 use crate::comparisons::Account;
 use crate::diagnostics::{Message, Wording, message};
-use crate::ranking::{counted, describe_effects, rounded};
+use crate::ranking::{anchors_json, counted, describe_anchors, describe_effects, rounded};
 use crate::{CovariateEffect, Method, Units, Warning};
 
 /// What was fitted, and how well. Its `Display` is the command line's summary, without the warnings.
@@ -40,6 +40,8 @@ pub struct HistoryReport {
     pub home_edge_se: Option<f64>,
     /// Each covariate's effect.
     pub covariates: Vec<CovariateEffect>,
+    /// The items that are held at a score at all times, and those scores.
+    pub anchors: Vec<(String, f64)>,
     /// Whether the scores and the bands met their tolerances.
     pub converged: bool,
     /// Passes over the comparisons.
@@ -69,6 +71,8 @@ impl HistoryReport {
             message!("scores:  {}", self.units.explanation()),
             message!("drift:   a score moves by about {} in a year, {origin}", rounded(self.drift, 3)),
         ]);
+        let held = |(anchors, them)| message!("anchor:  {anchors} at all times, and scores are measured from {them}");
+        lines.extend(describe_anchors(&self.anchors).map(held));
         message!("{}{}", Message::join(lines, "\n"), describe_effects(self.home_edge, &self.covariates))
     }
 
@@ -98,6 +102,7 @@ impl HistoryReport {
             "home_edge": self.home_edge,
             "home_edge_se": self.home_edge_se,
             "covariates": self.covariates,
+            "anchors": anchors_json(&self.anchors),
             "converged": self.converged,
             "products": self.products,
             "warnings": self.warning_messages().map(|warning| warning.worded(wording)).collect::<Vec<_>>(),

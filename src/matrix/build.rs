@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::bucket::{Bucket, Scratch, Sorted, pool};
 use super::partition::{Buckets, PART_ROWS, Partitioned};
-use crate::comparisons::Rows;
+use crate::comparisons::{Rows, Term};
 use crate::parallel::pages;
 use crate::parallel::vector::{self, take_front};
 
@@ -21,8 +21,6 @@ pub(crate) enum Repeats {
     Merge,
     /// An entry each.
     Keep,
-    /// An entry each, with its values of this many covariates.
-    KeepWithCovariates(usize),
 }
 
 /// CSR arrays. Columns ascend within a row, strictly so if repeats were merged.
@@ -48,12 +46,19 @@ pub(crate) struct RowStatistics {
 
 impl Entries {
     pub fn new<'a>(rows: impl Into<Cow<'a, Rows>>, repeats: Repeats) -> Self {
-        let rows = rows.into();
+        Self::build(rows.into(), repeats, &[])
+    }
+
+    /// An entry for each comparison, with its value of each of the `terms`.
+    pub fn with_terms<'a>(rows: impl Into<Cow<'a, Rows>>, terms: &[Term]) -> Self {
+        Self::build(rows.into(), Repeats::Keep, terms)
+    }
+
+    fn build(rows: Cow<Rows>, repeats: Repeats, terms: &[Term]) -> Self {
         let (items, buckets) = (rows.items, Buckets::new(&rows));
         let heaviest = rows.weight.as_deref().map_or(1.0, vector::largest);
         let statistics = RowStatistics { comparisons: rows.len(), heaviest, scatter: 0.0 };
-        let count = if let Repeats::KeepWithCovariates(count) = repeats { count } else { 0 };
-        let (filled, source) = match count {
+        let (filled, source) = match terms.len() {
             0 => (buckets.fill(rows, false), None),
             _ => (buckets.fill(Cow::Borrowed(&rows), true), Some(rows)),
         };
@@ -62,9 +67,9 @@ impl Entries {
         let mut entries = Self { starts, columns: keys, margin, weight, covariates: Vec::new(), statistics };
         let sorted = entries.sort_buckets(buckets, &sizes, origin.as_deref_mut(), repeats == Repeats::Merge);
         if let Some((rows, origin)) = source.zip(origin) {
-            let value = |number, origin: f64| origin.signum() * rows.covariate(number, origin.abs() as usize - 1);
-            let column = |number| vector::from_fn(origin.len(), |entry| value(number, origin[entry]));
-            entries.covariates = (0..count).map(column).collect();
+            let value = |term, origin: f64| origin.signum() * rows.value(term, origin.abs() as usize - 1);
+            let column = |term| vector::from_fn(origin.len(), |entry| value(term, origin[entry]));
+            entries.covariates = terms.iter().map(column).collect();
         }
         entries.statistics.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
         entries.close_gaps(&sizes, sorted);

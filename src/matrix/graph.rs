@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::build::{Entries, Repeats, RowStatistics};
+use super::build::{Entries, RowStatistics};
 use super::excess::Excess;
 use super::kernel::{self, Values};
 use super::pattern::{Pattern, Tile};
@@ -24,6 +24,9 @@ pub(crate) struct Graph {
     /// For the items that this process owns.
     pub totals: Vec<Totals>,
     pub statistics: RowStatistics,
+    /// The sums of w and of w y^2, over the entries of all processes.
+    pub sums: [f64; 2],
+    owned: usize,
     excess: OnceLock<Option<Excess>>,
 }
 
@@ -48,11 +51,25 @@ impl Tiled {
     pub fn new(Entries { starts, columns, mut margin, mut weight, mut covariates, statistics }: Entries) -> Self {
         let values = [&mut margin].into_iter().chain(&mut weight).chain(&mut covariates).map(|array| &mut array[..]);
         let pattern = Pattern::new(&starts, columns, values.collect());
-        Self(Graph { pattern, margin, weight, covariates, totals: Vec::new(), statistics, excess: OnceLock::new() })
+        let excess = OnceLock::new();
+        Self(Graph {
+            pattern,
+            margin,
+            weight,
+            covariates,
+            totals: Vec::new(),
+            statistics,
+            sums: [0.0; 2],
+            owned: 0,
+            excess,
+        })
     }
 
     pub fn add_up(self, comm: &dyn Communicator) -> Graph {
-        Graph { totals: self.0.add_up(comm), ..self.0 }
+        let totals = self.0.add_up(comm);
+        // Every entry is in two items' totals.
+        let sums = comm.sum_over(totals.len(), |i| [totals[i].weight / 2.0, totals[i].squares / 2.0]);
+        Graph { owned: totals.len(), totals, sums, ..self.0 }
     }
 }
 
@@ -68,12 +85,17 @@ impl Graph {
 
     /// The number of items that this process owns.
     pub fn len(&self) -> usize {
-        self.totals.len()
+        self.owned
     }
 
     /// The number of entries in all processes.
     pub fn entries(&self, comm: &dyn Communicator) -> f64 {
         comm.total([self.margin.len() as f64])[0]
+    }
+
+    /// Whether a spanning tree holds under half of the entries. On a tree, scores fit each pair's mean margin exactly.
+    pub fn has_many_cycles(&self, comm: &dyn Communicator) -> bool {
+        self.entries(comm) >= 2.0 * self.items() as f64
     }
 
     /// The weighted adjacency matrix A.
@@ -166,34 +188,21 @@ impl Graph {
         gaps
     }
 
-    /// The graph of the entries for which `keeps(a, b)` holds.
-    pub fn subgraph(&self, comm: &dyn Communicator, keeps: impl Fn(usize, usize) -> bool) -> Self {
-        let rows = self.rows_where(keeps);
-        Self::new(Entries::new(rows, Repeats::KeepWithCovariates(self.covariates.len())), comm)
-    }
-
-    /// The graph of what the covariates' `effects` leave of the margins.
-    pub fn without_effects(&self, comm: &dyn Communicator, effects: &[f64]) -> Self {
-        let mut rows = self.rows_where(|_, _| true);
-        for (covariate, effect) in std::mem::take(&mut rows.covariates).iter().zip(effects) {
-            vector::add_scaled(&mut rows.margin, -effect, &covariate.values);
-        }
-        Self::new(Entries::new(rows, Repeats::Keep), comm)
-    }
-
-    fn rows_where(&self, keeps: impl Fn(usize, usize) -> bool) -> Rows {
-        let kept: Vec<_> = self.pattern.pairs().filter(|&(a, b, _)| keeps(a, b)).collect();
+    /// The same entries, each with its weight times `factor(a, b)`. Those with the factor 0 are left out.
+    pub fn reweighted(&self, comm: &dyn Communicator, factor: impl Fn(usize, usize) -> f64) -> Self {
+        let kept: Vec<_> = self.pattern.pairs().filter(|&(a, b, _)| factor(a, b) > 0.0).collect();
         let pick = |values: &Vec<f64>| kept.iter().map(|&(_, _, entry)| values[entry]).collect();
         let covariate = |values| Covariate { name: String::new(), values: pick(values) };
-        Rows {
+        let rows = Rows {
             items: self.items(),
             first: kept.iter().map(|&(a, _, _)| a as u32).collect(),
             second: kept.iter().map(|&(_, b, _)| b as u32).collect(),
             margin: pick(&self.margin),
-            weight: self.weight.as_ref().map(pick),
+            weight: Some(kept.iter().map(|&(a, b, entry)| self.weight_of(entry) * factor(a, b)).collect()),
             covariates: self.covariates.iter().map(covariate).collect(),
             ..Rows::default()
-        }
+        };
+        Self::new(Entries::with_terms(&rows, &rows.terms(false)), comm)
     }
 
     /// Counts upsets. The graph must hold one entry a pair.

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use super::pattern::{Pattern, Tile};
 use super::schedule::lock;
 use crate::parallel::cpu::{CACHE_LINE, prefetch_all};
-use crate::parallel::vector::take_front;
+use crate::parallel::vector::{for_blocks, take_front};
 use crate::parallel::{Communicator, pages};
 
 /// The states of a tile's rows and of its columns. On the diagonal they are the same.
@@ -74,7 +74,17 @@ impl Pattern {
         });
     }
 
-    /// For each owned item, the sum of `flow(row, column, entry)` over its entries, negated where it is the column.
+    /// Sets each item's sum to that of `flow(row, column, entry)` over its entries, negated where it is the column.
+    pub fn net_sums(&self, sums: &mut [f64], flow: impl Fn(usize, usize, usize) -> f64 + Sync) {
+        for_blocks(sums, |_, block| block.fill(0.0));
+        self.sweep(bytemuck::cast_slice_mut(sums), |tile, sums| {
+            for (place, (a, b, entry)) in tile.places().zip(tile.pairs()) {
+                sums.add(place, [flow(a, b, entry)], [-1.0]);
+            }
+        });
+    }
+
+    /// The [`net_sums`](Self::net_sums) of the owned items, over all processes.
     ///
     /// The rounding error of each addition is kept (Knuth's two-sum), so huge flows that cancel leave small ones whole.
     pub fn exact_net_sums(

@@ -1,76 +1,89 @@
-//! 95% intervals for scores and ranks, from replicates of a fit.
+//! 95% intervals for scores and ranks.
 
 use rayon::prelude::*;
 
-use super::options::Options;
 use super::problem::Problem;
 use super::solution::ItemInterval;
-use crate::Result;
+use super::statistics::NORMAL_95;
 use crate::parallel::{CounterRng, vector};
-use crate::solver::Limits;
+use crate::solver::dense::{Cholesky, Triangle};
 
-pub(crate) const NORMAL_95: f64 = 1.959964;
+/// One sample in this many lies beyond each end of a range.
+const TAIL: usize = 40;
 
-/// From this many entries one replicate keeps all threads busy, and running several would only cost memory.
-/// Each then also serves a second time with its sign changed, which halves the solves.
-const LARGE: usize = 1 << 20;
+/// A pivot of a covariance below this share of its variance is the solver's error.
+const LEAST_PIVOT: f64 = 1e-5;
 
-/// One draw of the scores' errors.
-pub(super) struct Replicate {
-    pub deviation: Vec<f64>,
-    /// The part of it whose variance is not known in advance.
-    pub sampled: Vec<f64>,
+/// The best and the worst plausible rank of each item that is shown.
+type Bounds = Vec<[u32; 2]>;
+
+/// The ranks that the items take when their scores are shaken by their errors.
+pub(super) struct RankRanges<'a> {
+    scores: &'a [f64],
+    shown: Vec<usize>,
+    replicates: usize,
+    seed: u64,
 }
 
-/// A score's variance is its `known_variance` plus the mean square of the replicates' sampled parts.
-pub(super) fn from_replicates(
-    options: &Options,
-    entries: usize,
-    scores: &[f64],
-    comparisons: &[f64],
-    known_variance: Vec<f64>,
-    replicate: impl Fn(CounterRng, Limits) -> Result<Replicate> + Sync,
-) -> Result<Vec<ItemInterval>> {
-    let shown: Vec<usize> = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
-    let progress = options.progress.within("intervals");
-    let limits = Limits { progress: &progress, ..options.limits() };
-    let signs: &[f64] = if entries >= LARGE { &[1.0, -1.0] } else { &[1.0] };
-    let with_ranks = |&number: &usize| {
-        let Replicate { deviation, sampled } = replicate(CounterRng::new(options.seed).fork(number as u64), limits)?;
-        let ranks_with = |sign: &f64| ranks(shown.iter().map(|&i| scores[i] + sign * deviation[i]).collect());
-        Ok((sampled, signs.par_iter().map(ranks_with).collect::<Vec<_>>()))
-    };
+impl<'a> RankRanges<'a> {
+    pub fn new(&Problem { comparisons, options, .. }: &Problem, scores: &'a [f64]) -> Self {
+        let shown = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
+        Self { scores, shown, replicates: options.replicates, seed: options.seed }
+    }
 
-    let mut variances = known_variance;
-    let mut all_ranks = Vec::with_capacity(options.replicates);
-    let numbers: Vec<usize> = (0..options.replicates.div_ceil(signs.len())).collect();
-    let solves = numbers.len() as f64;
-    for batch in numbers.chunks(if entries >= LARGE { 1 } else { 4 * rayon::current_num_threads() }) {
-        options.progress.report("intervals", Some(batch[0] as f64 / solves))?;
-        for (sampled, ranks) in batch.par_iter().map(with_ranks).collect::<Result<Vec<_>>>()? {
-            vector::map_in_place(&mut variances, |i, variance| variance + sampled[i] * sampled[i] / solves);
-            all_ranks.extend(ranks);
+    /// The ranks under one sample of `errors`, taken with each of the `signs`.
+    pub fn ranks(&self, errors: &[f64], signs: &[f64]) -> Vec<Vec<u32>> {
+        let with_sign = |sign: &f64| ranks(self.shown.iter().map(|&i| self.scores[i] + sign * errors[i]).collect());
+        signs.par_iter().map(with_sign).collect()
+    }
+
+    pub fn by_samples(&self, samples: Vec<Vec<Vec<u32>>>) -> Bounds {
+        let samples: Vec<_> = samples.into_iter().flatten().collect();
+        let tail = samples.len() / TAIL;
+        let bounds = |ranks: &mut Vec<u32>, place: usize| {
+            ranks.clear();
+            ranks.extend(samples.iter().map(|ranks| ranks[place]));
+            [tail, samples.len() - 1 - tail].map(|order| *ranks.select_nth_unstable(order).1)
+        };
+        (0..self.shown.len()).into_par_iter().map_init(Vec::new, bounds).collect()
+    }
+
+    /// For few items, whose ranks are simply counted. Each sample also serves with its sign changed.
+    pub fn by_covariance(&self, covariance: Triangle) -> Bounds {
+        let (items, shown) = (self.scores.len(), self.shown.len());
+        let variances: Vec<f64> = covariance.iter().enumerate().map(|(item, row)| row[item]).collect();
+        let factor = Cholesky::new(covariance, |item| LEAST_PIVOT * variances[item].abs());
+        let draws = CounterRng::new(self.seed);
+        let [mut normals, mut errors, mut shaken] = [items, items, shown].map(|len| vec![0.0; len]);
+        let mut counts = vec![0; shown * shown];
+        let pairs = self.replicates.div_ceil(2);
+        for pair in 0..pairs {
+            normals.iter_mut().zip(pair * items..).for_each(|(normal, at)| *normal = draws.normal(at as u64));
+            factor.times(&normals, &mut errors);
+            for sign in [1.0, -1.0] {
+                shaken.iter_mut().zip(&self.shown).for_each(|(score, &i)| *score = self.scores[i] + sign * errors[i]);
+                for (place, own) in shaken.iter().enumerate() {
+                    counts[place * shown + shaken.iter().filter(|&other| other > own).count()] += 1;
+                }
+            }
         }
+        let tail = 2 * pairs / TAIL;
+        let rank_at = |counts: &[usize], order: usize| {
+            let running = counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count)));
+            running.filter(|&before| before <= order).count() as u32
+        };
+        counts.chunks(shown.max(1)).map(|own| [rank_at(own, tail), rank_at(own, 2 * pairs - 1 - tail)]).collect()
     }
 
-    let of_variance = |variance: &f64| NORMAL_95 * variance.max(0.0).sqrt();
-    let mut intervals: Vec<_> = variances
-        .iter()
-        .map(|variance| ItemInterval { half_width: of_variance(variance), ..Default::default() })
-        .collect();
-    let tail = all_ranks.len() / 40;
-    let bounds = |ranks: &mut Vec<u32>, place: usize| {
-        ranks.clear();
-        ranks.extend(all_ranks.iter().map(|ranks| ranks[place]));
-        let low = *ranks.select_nth_unstable(tail).1;
-        (low, *ranks.select_nth_unstable(all_ranks.len() - 1 - tail).1)
-    };
-    let all_bounds: Vec<_> = (0..shown.len()).into_par_iter().map_init(Vec::new, bounds).collect();
-    for (&item, (low, high)) in shown.iter().zip(all_bounds) {
-        intervals[item].rank_low = low;
-        intervals[item].rank_high = high;
+    pub fn into_intervals(self, variances: &[f64], bounds: Bounds) -> Vec<ItemInterval> {
+        let of_variance =
+            |variance: &f64| ItemInterval { half_width: NORMAL_95 * variance.max(0.0).sqrt(), ..Default::default() };
+        let mut intervals: Vec<_> = variances.iter().map(of_variance).collect();
+        for (&item, [rank_low, rank_high]) in self.shown.iter().zip(bounds) {
+            intervals[item] = ItemInterval { rank_low, rank_high, ..intervals[item] };
+        }
+        intervals
     }
-    Ok(intervals)
 }
 
 /// Intervals around `scores` that cover as often as the `intervals` around the better scores `centres` do.
@@ -78,14 +91,14 @@ pub(super) fn moved(
     mut intervals: Vec<ItemInterval>,
     centres: &[f64],
     scores: &[f64],
-    &Problem { comparisons, options, anchor, .. }: &Problem,
+    problem: &Problem,
 ) -> Vec<ItemInterval> {
-    let offset = anchor.map_or(0.0, |anchor| scores[anchor] - centres[anchor]);
+    let offset = problem.origin().map_or(0.0, |anchor| scores[anchor] - centres[anchor]);
     for (i, interval) in intervals.iter_mut().enumerate() {
         interval.half_width =
             folded_normal_95((scores[i] - centres[i] - offset).abs(), interval.half_width / NORMAL_95);
     }
-    let shown: Vec<usize> = (0..scores.len()).filter(|&i| comparisons[i] >= options.min_comparisons as f64).collect();
+    let shown = RankRanges::new(problem, scores).shown;
     for (&item, rank) in shown.iter().zip(ranks(shown.iter().map(|&i| scores[i]).collect())) {
         intervals[item].rank_low = intervals[item].rank_low.min(rank);
         intervals[item].rank_high = intervals[item].rank_high.max(rank);

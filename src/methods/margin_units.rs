@@ -32,7 +32,6 @@ pub(super) fn rescale(graph: &Graph, comm: &dyn Communicator, x: &mut [f64]) -> 
 /// Records the noise of the margins about scores that take `explained` off the sum of w y^2.
 pub(super) fn record_noise(problem: &Problem, explained: f64, solution: &mut Solution) {
     let statistics = SufficientStatistics::new(problem);
-    let variance = statistics.variance(statistics.squares - explained, 1.0);
-    solution.findings.noise_unknown = variance.is_none();
-    solution.report.noise = Some(variance.unwrap_or(statistics.total_variance()).sqrt());
+    solution.findings.nothing_spare = !statistics.has_spare();
+    solution.record_noise(statistics.noise(statistics.squares - explained, statistics.unknowns));
 }

@@ -3,7 +3,7 @@
 //! A new method is a file like `row_sums.rs`, a variant in `method.rs`, and a row in the table below.
 
 mod fewest_upsets;
-pub(crate) mod intervals;
+mod intervals;
 pub(crate) mod likelihood;
 mod margin_units;
 mod method;
@@ -16,15 +16,15 @@ mod solution;
 mod spanning_tree;
 mod spec;
 pub(crate) mod spectral;
-mod statistics;
+pub(crate) mod statistics;
 mod sync;
 
 pub use method::Method;
-pub use options::{Options, Scale};
-pub(crate) use problem::{Effects, Problem};
+pub use options::{Options, PriorFamily, Scale};
+pub(crate) use problem::{Problem, Walk};
 pub use report::{ComponentReport, Reason};
-pub(crate) use report::{MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS};
-pub(crate) use solution::{Findings, ItemInterval, Solution, Suspect};
+pub(crate) use report::{MIN_ALIGNMENT, MIN_SPECTRAL_ITEMS, PriorBasis};
+pub(crate) use solution::{Doubt, Findings, ItemInterval, Solution, Suspect};
 pub use spec::Units;
 pub(crate) use spec::{Reads, Spec};
 

@@ -16,6 +16,19 @@ pub enum Scale {
     Elo,
 }
 
+/// Which kind of prior to estimate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PriorFamily {
+    /// Whichever suits the schedule.
+    #[default]
+    Auto,
+    /// Each score is pulled to the mean.
+    Ridge,
+    /// Each score is pulled to the mean of its opponents' scores.
+    Local,
+}
+
 /// How to rank. Start from [`Options::default`] and set what you need.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -30,7 +43,9 @@ pub struct Options {
     pub max_products: usize,
     /// How hard scores are pulled to 0. `None`, the default, estimates it from the data.
     pub prior: Option<f64>,
-    /// Seeds the start vector, the bootstrap and the local search.
+    /// The kind of prior to estimate, if `prior` is `None`.
+    pub prior_family: PriorFamily,
+    /// Seeds the start vector, the samples behind intervals and the local search.
     pub seed: u64,
     /// Fit an edge for the first item of each comparison.
     pub home: bool,
@@ -42,12 +57,14 @@ pub struct Options {
     pub min_comparisons: usize,
     /// Compute 95% intervals for scores and ranks.
     pub intervals: bool,
-    /// The number of bootstrap replicates behind the intervals; 200 by default.
+    /// The number of samples behind the intervals; 200 by default.
     pub replicates: usize,
     /// The units of Bradley-Terry scores.
     pub scale: Scale,
     /// Shift the scores of this item's component so that it has this one. Intervals are then of the difference from it.
     pub anchor: Option<(String, f64)>,
+    /// Further anchors. Those of one component are held at their scores in the fit.
+    pub anchors: Vec<(String, f64)>,
     /// Count upsets for the report, which takes one more pass. On by default.
     pub upsets: bool,
     /// List the comparisons that `robust` takes for outliers.
@@ -64,6 +81,7 @@ impl Default for Options {
             tol: 1e-8,
             max_products: 10_000,
             prior: None,
+            prior_family: PriorFamily::Auto,
             seed: 0,
             home: false,
             half_life_days: None,
@@ -73,6 +91,7 @@ impl Default for Options {
             replicates: 200,
             scale: Scale::Natural,
             anchor: None,
+            anchors: Vec::new(),
             upsets: true,
             outliers: false,
             progress: Progress::default(),
@@ -81,6 +100,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn all_anchors(&self) -> impl Iterator<Item = &(String, f64)> {
+        self.anchor.iter().chain(&self.anchors)
+    }
+
     pub(crate) fn limits(&self) -> Limits<'_> {
         Limits { tol: self.tol, max_products: self.max_products, patience: None, progress: &self.progress }
     }

@@ -1,31 +1,40 @@
 //! What a method is given.
 
 use super::options::Options;
-use crate::comparisons::Rows;
+use crate::comparisons::{Effect, Rows};
 use crate::matrix::Graph;
 use crate::parallel::Communicator;
+use crate::solver::Budget;
+use crate::solver::laplacian::{Anchor, Paths};
 
-/// What is known of the effects of a graph's covariates.
+/// Scores that move in time. The graph's items are then the nodes of the `paths`.
 #[derive(Clone, Copy)]
-pub(crate) enum Effects<'a> {
-    /// They are to be fitted. These are the covariates' names; one more, if the graph has it, is the home edge.
-    Fitted(&'a [String]),
-    Known(&'a [f64]),
+pub(crate) struct Walk<'a> {
+    pub paths: &'a Paths,
+    /// The variance of a day's step, if it is given.
+    pub drift: Option<f64>,
 }
 
-/// One connected component of two items or more, under its own ids.
+/// One connected component of two items or more, under its own ids; or a whole history.
 #[derive(Clone, Copy)]
 pub(crate) struct Problem<'a> {
     pub comm: &'a dyn Communicator,
     pub options: &'a Options,
-    pub effects: Effects<'a>,
-    /// The item that intervals are measured from, in place of the mean.
-    pub anchor: Option<usize>,
-    /// Tells an item in an error.
-    pub name: &'a (dyn Fn(usize) -> String + Sync),
+    pub budget: &'a Budget<'a>,
     /// The comparisons in the form that the method reads.
     pub graph: &'a Graph,
-    /// The same without the decay of old comparisons, where the prior is to be chosen on it.
+    /// One for each of the graph's covariates.
+    pub effects: &'a [Effect],
+    /// Whether their values are to be fitted, or are known.
+    pub fits_effects: bool,
+    /// Those of each component that has any.
+    pub anchors: &'a [Vec<Anchor>],
+    pub walk: Option<Walk<'a>>,
+    /// The share of the weight that is known to be draws, for a method that reads signs.
+    pub draw_share: f64,
+    /// Tells an item in an error.
+    pub name: &'a (dyn Fn(usize) -> String + Sync),
+    /// The graph without the decay of old comparisons, where the prior is to be chosen on it.
     pub undecayed: Option<&'a Graph>,
     /// The rows behind `graph`, where outliers are to be listed.
     pub rows: Option<&'a Rows>,
@@ -35,13 +44,47 @@ pub(crate) struct Problem<'a> {
     pub comparisons: &'a [f64],
 }
 
-impl Problem<'_> {
-    pub fn fitted_effects(&self) -> usize {
-        if matches!(self.effects, Effects::Fitted(_)) { self.graph.covariates.len() } else { 0 }
+impl<'a> Problem<'a> {
+    /// A graph and nothing more.
+    pub fn new(comm: &'a dyn Communicator, options: &'a Options, budget: &'a Budget<'a>, graph: &'a Graph) -> Self {
+        Self {
+            comm,
+            options,
+            budget,
+            graph,
+            effects: &[],
+            fits_effects: true,
+            anchors: &[],
+            walk: None,
+            draw_share: 0.0,
+            name: &|item| format!("item {item}"),
+            undecayed: None,
+            rows: None,
+            h: None,
+            comparisons: &[],
+        }
     }
 
-    /// The names of the fitted covariates, without the home edge.
-    pub fn covariate_names(&self) -> &[String] {
-        if let Effects::Fitted(names) = self.effects { names } else { &[] }
+    pub fn paths(&self) -> Option<&'a Paths> {
+        self.walk.map(|walk| walk.paths)
+    }
+
+    /// The number of items, however many scores each has.
+    pub fn items(&self) -> usize {
+        self.paths().map_or(self.graph.items(), Paths::len)
+    }
+
+    pub fn fitted_effects(&self) -> &'a [Effect] {
+        if self.fits_effects { self.effects } else { &[] }
+    }
+
+    /// The item that intervals are measured from, in place of the mean.
+    pub fn origin(&self) -> Option<usize> {
+        self.anchors.iter().flatten().next().map(|anchor| anchor.item)
+    }
+
+    /// Whether anchors bind the fit, and do not only shift it.
+    pub fn binds_anchors(&self) -> bool {
+        self.anchors.iter().any(|group| group.len() > 1)
     }
 }

@@ -42,6 +42,26 @@ pub struct ComponentReport {
     pub noise: Option<f64>,
     /// The share of comparisons that `robust` takes for outliers.
     pub outlier_share: Option<f64>,
+    pub(crate) prior_basis: PriorBasis,
+    /// The noise of a new margin about its prediction, with the doubt about the fit.
+    pub(crate) forecast_noise: f64,
+}
+
+/// Why a component got its prior.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum PriorBasis {
+    Given,
+    /// No comparison is spare, so nothing can be estimated.
+    Assumed,
+    /// A ridge, since scores show no trend along the schedule.
+    Unrelated,
+    /// A ridge, since the file's own results may have made the trend.
+    FollowsResults,
+    /// The local prior.
+    Matched,
+    /// A ridge that was asked for, and is kept weak because items meet their near equals.
+    Sparing,
 }
 
 /// Why a component got its method.
@@ -65,6 +85,8 @@ pub enum Reason {
     Flag(#[cfg_attr(feature = "mpi", serde(deserialize_with = "known_flag"))] FlagName),
     /// The residuals show outliers, and the fit is better without them.
     Outliers,
+    /// Some items' margins are far noisier than others', and the fit is better if they count less.
+    UnequalNoise,
 }
 
 /// Behind this name, serde does not try to borrow the text from a message.
@@ -98,6 +120,7 @@ impl fmt::Display for Reason {
             Self::Wins => write!(f, "the outcomes are wins, losses and draws"),
             Self::Aligned => write!(f, "it is more accurate than the spectral method, which passed its check"),
             Self::Outliers => write!(f, "the margins have outliers"),
+            Self::UnequalNoise => write!(f, "some items' margins are far noisier than others', and count less"),
             Self::LowAlignment => write!(f, "the spectral method's alignment was too low"),
             Self::SlowSpectral => write!(f, "the spectral method did not converge promptly"),
             Self::FewItems => write!(f, "the spectral method needs {MIN_SPECTRAL_ITEMS} items or more"),

@@ -1,7 +1,9 @@
 //! What a method returns.
 
 use super::method::Method;
-use super::report::{ComponentReport, Reason};
+use super::report::{ComponentReport, PriorBasis, Reason};
+use super::statistics::Noise;
+use crate::comparisons::Effect;
 use crate::matrix::Upsets;
 use crate::solver::Convergence;
 
@@ -25,6 +27,20 @@ pub(crate) struct Suspect {
     pub probability: f64,
 }
 
+/// Why the prior may mislead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Doubt {
+    /// Distant groups are so weakly linked that they could differ greatly, and the prior takes them as equal.
+    WeakLinks,
+    /// They are taken to differ, on little evidence.
+    FaintTrend,
+    /// The local prior is in use, although results had a part in the pairings.
+    FollowsResults,
+    /// No result contradicts another, so luck cannot be seen.
+    Consistent,
+}
+
 /// What a fit noticed that the user should hear of.
 #[derive(Clone, Copy, Debug, Default)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -35,10 +51,9 @@ pub(crate) struct Findings {
     pub localized: bool,
     /// The schedule cannot tell the home edge from strength.
     pub home_unknown: bool,
-    /// Distant groups are so weakly linked that their order rests on the prior.
-    pub weak_links: bool,
-    /// No comparison is spare, so the noise is a guess.
-    pub noise_unknown: bool,
+    pub doubt: Option<Doubt>,
+    /// No comparison is spare, so the noise of margins, or the spread of log-odds, is assumed.
+    pub nothing_spare: bool,
     /// The share of residuals that look like outliers, where it is notable.
     pub outlier_share: Option<f64>,
 }
@@ -53,9 +68,7 @@ pub(crate) struct Solution {
     pub comparisons: Vec<f64>,
     pub intervals: Option<Vec<ItemInterval>>,
     pub suspects: Vec<Suspect>,
-    /// The covariates', and their standard errors if this component fitted them.
-    pub effects: Vec<f64>,
-    pub effect_errors: Vec<f64>,
+    pub effects: Vec<Effect>,
     pub upsets: Option<Upsets>,
     pub findings: Findings,
     pub build_seconds: f64,
@@ -73,7 +86,6 @@ impl Solution {
             intervals: None,
             suspects: Vec::new(),
             effects: Vec::new(),
-            effect_errors: Vec::new(),
             upsets: None,
             findings: Findings::default(),
             build_seconds: 0.0,
@@ -92,17 +104,28 @@ impl Solution {
                 local_prior: None,
                 noise: None,
                 outlier_share: None,
+                prior_basis: PriorBasis::Given,
+                forecast_noise: 0.0,
             },
         }
     }
 
+    pub fn record_noise(&mut self, noise: Noise) {
+        self.report.noise = Some(noise.variance.sqrt());
+        self.report.forecast_noise = noise.of_a_forecast();
+    }
+
     /// Multiplies everything that is in margin units.
     pub fn rescale(&mut self, factor: f64) {
+        if factor == 1.0 {
+            return;
+        }
+        self.effects.iter_mut().for_each(|effect| *effect = effect.times(factor));
         let eigenvalue = self.report.eigenvalue.as_mut().filter(|_| self.report.method == Method::Unnormalized);
         let widths = self.intervals.iter_mut().flatten().map(|interval| &mut interval.half_width);
         let suspects = self.suspects.iter_mut().flat_map(|suspect| [&mut suspect.margin, &mut suspect.expected]);
         let singles = [eigenvalue, self.report.noise.as_mut()].into_iter().flatten();
-        let singles = singles.chain(&mut self.effects).chain(&mut self.effect_errors);
+        let singles = singles.chain([&mut self.report.forecast_noise]);
         self.scores.iter_mut().chain(widths).chain(suspects).chain(singles).for_each(|value| *value *= factor);
     }
 }

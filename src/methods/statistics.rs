@@ -2,6 +2,15 @@
 
 use super::problem::Problem;
 
+pub(crate) const NORMAL_95: f64 = 1.959964;
+
+/// A few margins can fit by luck, so one that is all noise is imagined beside them. Each spare comparison makes such
+/// luck less likely, and leaves this share of its weight.
+const LUCK: f64 = 0.8;
+
+/// Student's quantile for 95% is the normal one plus these over the powers of the degrees of freedom.
+const STUDENT_TERMS: [f64; 4] = [2.3723, 2.8225, 2.5558, 1.5895];
+
 /// Sums over a component's comparisons.
 pub(crate) struct SufficientStatistics {
     pub weight: f64,
@@ -13,42 +22,93 @@ pub(crate) struct SufficientStatistics {
     pub size: f64,
     /// The same, but never fewer than the rows.
     pub observations: f64,
-    /// The share of the observations that fitting the scores uses up.
-    spent: f64,
+    /// The differences of scores, and the effects, that a fit without a prior decides.
+    pub unknowns: f64,
+    /// The rows, or their weight if that is more.
+    count: f64,
+}
+
+/// How far a margin of weight 1 lies from its true gap.
+#[derive(Clone, Copy)]
+pub(crate) struct Noise {
+    pub variance: f64,
+    /// The degrees of freedom behind that.
+    pub freedom: f64,
+    /// The variance of a fitted gap, as a share of it.
+    pub leverage: f64,
 }
 
 impl SufficientStatistics {
     pub fn new(problem: &Problem) -> Self {
         let graph = problem.graph;
-        // Every comparison is in two items' totals.
-        let [weight, squares] =
-            problem.comm.sum_over(graph.len(), |i| [graph.totals[i].weight / 2.0, graph.totals[i].squares / 2.0]);
-        let [count, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
-        let heaviest = problem.comm.max(graph.statistics.heaviest);
-        let spent = (graph.items() - 1 + problem.fitted_effects()) as f64 / count.max(weight);
-        let size = weight / heaviest.min(1.0);
-        Self { weight, squares: squares + scatter, scatter, size, observations: size.max(count), spent }
+        let [weight, squares] = graph.sums;
+        let [rows, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
+        let size = weight / problem.comm.max(graph.statistics.heaviest).min(1.0);
+        let unknowns = (problem.items() - 1 + problem.fitted_effects().len()) as f64;
+        let squares = squares + scatter;
+        Self { weight, squares, scatter, size, observations: size.max(rows), unknowns, count: rows.max(weight) }
+    }
+
+    /// Whether there are more comparisons than it takes to link the items.
+    pub fn has_spare(&self) -> bool {
+        self.count > self.unknowns
+    }
+
+    /// The observations left over once so many values are `fitted`.
+    pub fn spare(&self, fitted: f64) -> f64 {
+        self.size * (1.0 - fitted / self.count).max(0.0)
     }
 
     /// The noise variance at weight 1, from the weighted squared residuals of the `good` share of the comparisons.
-    /// There is none if the scores use up every comparison.
-    pub fn variance(&self, misfit: f64, good: f64) -> Option<f64> {
-        (self.spent < 1.0)
-            .then(|| misfit.max(0.0) / (self.size * (good - self.spent).max(0.1 * good * (1.0 - self.spent))))
+    pub fn variance(&self, misfit: f64, good: f64, fitted: f64) -> f64 {
+        let spare = self.spare(fitted);
+        misfit.max(0.0) / (spare - (1.0 - good) * self.size).max(0.1 * good * spare)
     }
 
-    /// The observations left over once the scores are fitted.
-    pub fn spare(&self) -> f64 {
-        self.size * (1.0 - self.spent)
-    }
-
-    /// The cautious stand-in for an unknown variance: all of a margin is noise.
-    pub fn total_variance(&self) -> f64 {
-        self.squares / self.size
+    /// The noise for intervals and chances. With nothing spare, all of a margin is assumed to be noise.
+    pub fn noise(&self, misfit: f64, fitted: f64) -> Noise {
+        let all_noise = self.squares / self.size;
+        let leverage = (fitted / self.count).min(1.0);
+        if !self.has_spare() {
+            return Noise { leverage, ..Noise::known(all_noise) };
+        }
+        let spare = self.spare(fitted);
+        let imagined = libm::pow(LUCK, spare);
+        let variance = (misfit.max(0.0) + imagined * all_noise) / (spare + imagined);
+        Noise { variance, freedom: spare + imagined, leverage }
     }
 
     /// Whether a misfit is no more than the solver's own error.
     pub fn is_exact(&self, misfit: f64) -> bool {
-        self.spent >= 1.0 || misfit <= 1e-13 * self.squares
+        !self.has_spare() || misfit <= 1e-13 * self.squares
+    }
+}
+
+impl Noise {
+    pub fn known(variance: f64) -> Self {
+        Self { variance, freedom: f64::INFINITY, leverage: 0.0 }
+    }
+
+    /// How many times wider a 95% interval must be, because the variance is only an estimate.
+    pub fn widening(self) -> f64 {
+        1.0 + STUDENT_TERMS.iter().rev().fold(0.0, |sum, term| (sum + term) / self.freedom) / NORMAL_95
+    }
+
+    /// The standard deviation of a new margin about its prediction, with the doubt about the scores and the noise.
+    pub fn of_a_forecast(self) -> f64 {
+        self.widening() * (self.variance * (1.0 + self.leverage)).sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_widening_is_that_of_students_table() {
+        for (freedom, quantile) in [(2.0, 4.303), (3.0, 3.182), (10.0, 2.228), (120.0, 1.980), (f64::INFINITY, 1.960)] {
+            let found = NORMAL_95 * Noise { freedom, ..Noise::known(1.0) }.widening();
+            assert!((found / quantile - 1.0).abs() < 0.01, "{freedom}: {found}");
+        }
     }
 }

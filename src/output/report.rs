@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::diagnostics::Wording;
-use crate::ranking::explain;
+use crate::ranking::{anchors_json, explain};
 use crate::{ComponentReport, Report, Seconds};
 
 #[derive(Serialize)]
@@ -23,6 +23,8 @@ struct ReportJson {
     covariates: Vec<crate::CovariateEffect>,
     #[serde(skip_serializing_if = "Option::is_none")]
     anchor: Option<serde_json::Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    anchors: Vec<serde_json::Value>,
     /// JSON has no infinity, so that is written as null.
     #[serde(skip_serializing_if = "Option::is_none")]
     half_life_days: Option<f64>,
@@ -82,7 +84,8 @@ impl Report {
             home_edge: self.home_edge,
             home_edge_se: self.home_edge_se,
             covariates: self.covariates.clone(),
-            anchor: self.anchor.as_ref().map(|(item, score)| serde_json::json!({ "item": item, "score": score })),
+            anchor: anchors_json(self.anchor.as_slice()).pop(),
+            anchors: anchors_json(&self.anchors),
             half_life_days: self.half_life_days,
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),

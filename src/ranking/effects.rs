@@ -1,7 +1,7 @@
 //! The covariates' effects, as a report gives them.
 
 use super::summary::rounded;
-use crate::comparisons::quoted;
+use crate::comparisons::{Effect, Term, quoted};
 
 /// How much one unit of a covariate favours the first item.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,18 +24,21 @@ pub(crate) struct ShownEffects {
 }
 
 impl ShownEffects {
-    /// `effects` and `errors` follow the `names`, and then hold the home edge's if it could be fitted.
-    pub fn new(names: &[String], effects: &[f64], errors: &[f64], home: bool, factor: f64) -> Self {
-        let covariate = |(name, (effect, error)): (&String, (&f64, &f64))| CovariateEffect {
-            name: name.clone(),
-            effect: factor * effect,
-            standard_error: factor * error,
-        };
-        Self {
-            covariates: names.iter().zip(effects.iter().zip(errors)).map(covariate).collect(),
-            home_edge: home.then(|| effects.get(names.len()).map_or(0.0, |edge| factor * edge)),
-            home_edge_se: errors.get(names.len()).map(|error| factor * error).filter(|error| error.is_finite()),
+    /// A `home` edge that was asked for and could not be fitted is 0.
+    pub fn new(effects: &[Effect], home: bool, factor: f64) -> Self {
+        let mut shown = Self { covariates: Vec::new(), home_edge: home.then_some(0.0), home_edge_se: None };
+        for Effect { term, value, standard_error } in effects.iter().map(|effect| effect.times(factor)) {
+            match term {
+                Term::Covariate { name, .. } => {
+                    shown.covariates.push(CovariateEffect { name, effect: value, standard_error })
+                }
+                Term::Home => {
+                    shown.home_edge = Some(value);
+                    shown.home_edge_se = Some(standard_error).filter(|error| error.is_finite());
+                }
+            }
         }
+        shown
     }
 }
 

@@ -110,7 +110,7 @@ fn observation_number(rows: &Rows, row: usize) -> usize {
 
 /// Fits `rows`, which are some or all of the `comparisons`.
 pub(super) fn fit(comparisons: &Comparisons, rows: Cow<Rows>, options: &Options) -> Result<Fitted> {
-    fit_named(rows, comparisons.outcome(), options, None, &|item| quoted(&comparisons.names.get(item)))
+    fit_named(rows, comparisons.outcome(), options, &[], &|item| quoted(&comparisons.names.get(item)))
 }
 
 /// The rows' dates, of which there are at least two different ones.

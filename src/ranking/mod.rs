@@ -27,7 +27,9 @@ use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::fit::{self, Fitted};
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
-pub(crate) use anchor::Anchor;
+#[cfg(feature = "files")]
+pub(crate) use anchor::anchors_json;
+pub(crate) use anchor::{Anchors, describe_anchors};
 #[cfg(feature = "files")]
 pub(crate) use calibration::Calibration;
 #[cfg(feature = "cli")]
@@ -40,7 +42,7 @@ pub(crate) use effects::{ShownEffects, describe_effects};
 pub use groups::{GroupRankings, rank_groups};
 pub use holdout::Estimate;
 #[cfg(feature = "files")]
-pub(crate) use holdout::{DAYS_A_YEAR, dates, sign};
+pub(crate) use holdout::{DAYS_A_YEAR, dates};
 #[cfg(feature = "files")]
 pub(crate) use lookup::find_item;
 pub use predict::Prediction;
@@ -75,7 +77,7 @@ pub struct Ranking {
     order: Vec<(u32, u32)>,
     report: Report,
     ids: OnceLock<HashMap<String, u32>>,
-    anchor: Option<Anchor>,
+    anchors: Anchors,
     draws: Draws,
     /// Some of the comparisons, to set beside their predictions.
     #[cfg(feature = "files")]
@@ -141,14 +143,14 @@ impl Ranking {
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]
         let sample = Some(calibration::sample(&rows, options.half_life_days));
-        let anchor = Anchor::find(&names, options)?;
-        let anchor_id = anchor.map(|anchor| anchor.id);
-        let fitted = fit::fit_named(rows, source.outcome, options, anchor_id, &|item| quoted(&names.get(item)))?;
+        let anchors = Anchors::find(&names, options)?;
+        let held = anchors.for_a_fit(options);
+        let fitted = fit::fit_named(rows, source.outcome, options, &held, &|item| quoted(&names.get(item)))?;
         Ok(Self {
             draws,
             #[cfg(feature = "files")]
             sample,
-            ..Self::from_fitted(names, source, comparisons, fitted, anchor, options)
+            ..Self::from_fitted(names, source, comparisons, fitted, anchors, options)
         })
     }
 
@@ -157,7 +159,7 @@ impl Ranking {
         source: Source,
         comparisons: usize,
         mut fitted: Fitted,
-        anchor: Option<Anchor>,
+        mut anchors: Anchors,
         options: &Options,
     ) -> Self {
         let started = Instant::now();
@@ -168,13 +170,10 @@ impl Ranking {
         let order = assign_ranks(&fitted, &by_score, &scores, is_shown, options.tol);
         let warnings = warning::collect(&names, &source, &fitted, &by_score, options);
         let units = Units::of(fitted.reports[0].method, options.scale == Scale::Elo);
-        let ShownEffects { covariates, home_edge, home_edge_se } = ShownEffects::new(
-            &fitted.covariate_names,
-            &fitted.effects,
-            &fitted.effect_errors,
-            options.home,
-            units.factor(),
-        );
+        let ShownEffects { covariates, home_edge, home_edge_se } =
+            ShownEffects::new(&fitted.effects, options.home, units.factor());
+        anchors.locate(&fitted.component);
+        let named_anchors = anchors.named(&names);
         let report = Report {
             items: names.len(),
             comparisons,
@@ -186,7 +185,8 @@ impl Ranking {
             home_edge,
             home_edge_se,
             covariates,
-            anchor: anchor.map(|anchor| (names.get(anchor.id).into_owned(), anchor.score)),
+            anchor: named_anchors.first().cloned(),
+            anchors: named_anchors,
             half_life_days: options.half_life_days,
             half_life_is_chosen: options.auto_half_life,
             warnings,
@@ -206,7 +206,7 @@ impl Ranking {
             order,
             report,
             ids: OnceLock::new(),
-            anchor,
+            anchors,
             draws: Draws::Unknown,
             #[cfg(feature = "files")]
             sample: None,
@@ -304,11 +304,8 @@ impl Ranking {
     }
 
     fn score_of(&self, item: usize) -> f64 {
-        let (Fitted { scores, component, .. }, units) = (&self.fitted, self.report.units);
-        match self.anchor.filter(|anchor| component[anchor.id as usize] == component[item]) {
-            Some(anchor) => anchor.score + units.factor() * (scores[item] - scores[anchor.id as usize]),
-            None => units.origin() + units.factor() * scores[item],
-        }
+        let Fitted { scores, component, .. } = &self.fitted;
+        self.anchors.shown(item, component[item], self.report.units, scores[item], |anchor| scores[anchor])
     }
 }
 

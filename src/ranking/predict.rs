@@ -2,9 +2,8 @@
 
 use super::draws::draw_probability;
 use super::{Ranking, lookup};
-use crate::comparisons::{Outcome, Rows, normalize_name, quoted};
+use crate::comparisons::{Outcome, Rows, Term, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::fit::Fitted;
 use crate::{ComponentReport, Error, Method, Result, Units};
 
 /// The outlook for one item against another.
@@ -30,7 +29,7 @@ impl Prediction {
             (Units::LogOdds, _) => 1.0 / (1.0 + (-gap).exp()),
             _ if gap == 0.0 => 0.5,
             _ => {
-                let if_good = 0.5 * libm::erfc(-gap / (component.noise.unwrap_or(0.0) * std::f64::consts::SQRT_2));
+                let if_good = 0.5 * libm::erfc(-gap / (component.forecast_noise * std::f64::consts::SQRT_2));
                 if_good + component.outlier_share.unwrap_or(0.0) * (0.5 - if_good)
             }
         };
@@ -69,12 +68,13 @@ impl Ranking {
 
     /// Like [`predict`](Self::predict), with `a` perhaps at home, and with values for some of the fit's covariates.
     pub fn predict_with(&self, a: &str, b: &str, at_home: bool, covariates: &[(&str, f64)]) -> Result<Prediction> {
-        let Fitted { effects, covariate_names: names, .. } = &self.fitted;
-        let mut edge = effects.get(names.len()).copied().filter(|_| at_home).unwrap_or(0.0);
+        let effects = &self.fitted.effects;
+        let mut edge =
+            effects.iter().find(|effect| at_home && effect.term == Term::Home).map_or(0.0, |home| home.value);
         for &(name, value) in covariates {
-            let number = names.iter().position(|known| known == name);
-            let number = number.ok_or_else(|| Error::usage(format!("the fit has no covariate {}", quoted(name))))?;
-            edge += effects[number] * value;
+            let effect = effects.iter().find(|effect| effect.term.name() == Some(name));
+            let effect = effect.ok_or_else(|| Error::usage(format!("the fit has no covariate {}", quoted(name))))?;
+            edge += effect.value * value;
             if !edge.is_finite() {
                 return Err(Error::data(format!(
                     "the covariate {} is {value:e}, which gives no finite prediction",

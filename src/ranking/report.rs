@@ -30,6 +30,8 @@ pub struct Report {
     pub covariates: Vec<CovariateEffect>,
     /// The item whose score was set, and that score.
     pub anchor: Option<(String, f64)>,
+    /// All such items, of which `anchor` is the first.
+    pub anchors: Vec<(String, f64)>,
     /// The half-life of the recency weights. It is infinite where [`Options::auto_half_life`](crate::Options::auto_half_life)
     /// found that decay does not help.
     pub half_life_days: Option<f64>,

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use super::{Report, Warning, describe_effects};
-use crate::comparisons::quoted;
+use super::{Report, Warning, describe_anchors, describe_effects};
 use crate::diagnostics::{Message, Setting, message};
-use crate::methods::MIN_ALIGNMENT;
+use crate::methods::{MIN_ALIGNMENT, PriorBasis};
 use crate::{ComponentReport, Method, Reason};
 
 impl fmt::Display for Report {
@@ -43,12 +42,9 @@ impl Report {
             }
         }
         text.push(format!("\nscores:  {}", self.units.explanation()));
-        if let Some((item, score)) = &self.anchor {
-            let within = if self.components.len() > 1 { " in its component" } else { "" };
-            text.push(format!(
-                "\nanchor:  {} is set to {score}, and scores{within} are measured from it",
-                quoted(item)
-            ));
+        if let Some((anchors, them)) = describe_anchors(&self.anchors) {
+            let within = if self.components.len() > 1 { " in the same component" } else { "" };
+            text.push(format!("\nanchor:  {anchors}, and scores{within} are measured from {them}"));
         }
         text.push(describe_effects(self.home_edge, &self.covariates));
         if let Some(days) = self.half_life_days.filter(|_| self.half_life_is_chosen) {
@@ -78,7 +74,9 @@ fn describe(component: &ComponentReport) -> Message {
         (Reason::Requested, Some(alignment)) => text.push(format!(" (alignment {alignment})")),
         _ => {}
     }
-    if let (Some(share), Some(noise)) = (component.outlier_share, component.noise) {
+    if let (Some(share), Some(noise)) = (component.outlier_share, component.noise)
+        && component.reason != Reason::UnequalNoise
+    {
         text.push(format!("; {:.1}% outliers, and noise {} on the rest", 100.0 * share, rounded(noise, 3)));
     }
     text
@@ -94,15 +92,21 @@ fn describe_stages(component: &ComponentReport) -> String {
 }
 
 fn describe_prior(component: &ComponentReport) -> Option<String> {
-    let ridge = component.prior?;
-    Some(match component.local_prior {
-        Some(local) => format!(
-            "items meet their near equals, so each score is pulled to its opponents' (weight {}) more than to the mean ({})",
-            rounded(local, 2),
-            rounded(ridge, 2)
+    let weight = component.prior?;
+    let ridge = rounded(weight, 2);
+    let to_the_mean = format!("each score is pulled to the mean (weight {ridge})");
+    Some(match (component.local_prior, component.prior_basis) {
+        (Some(local), _) => format!(
+            "items meet their near equals, so each score is pulled to its opponents' (weight {}) more than to the mean ({ridge})",
+            rounded(local, 2)
         ),
-        None if ridge == 0.0 => "none; the scores follow the results alone".into(),
-        None => format!("each score is pulled to the mean (weight {}), whoever its opponents are", rounded(ridge, 2)),
+        _ if weight == 0.0 => "none; the scores follow the results alone".into(),
+        (_, PriorBasis::Assumed) => format!("{to_the_mean}, by assumption, since no comparison is spare"),
+        (_, PriorBasis::FollowsResults) => {
+            format!("{to_the_mean} and not to its opponents', since results seem to have decided who met next")
+        }
+        (_, PriorBasis::Sparing) => format!("{to_the_mean}, and only weakly, since items meet their near equals"),
+        _ => format!("{to_the_mean}, whoever its opponents are"),
     })
 }
 

@@ -6,11 +6,14 @@ use super::summary::{counted, floored};
 use crate::comparisons::{Account, Names, Notice, Source, quoted};
 use crate::diagnostics::{Message, Setting, message};
 use crate::fit::Fitted;
-use crate::methods::{Findings, MIN_ALIGNMENT};
-use crate::{ComponentReport, Method, Options};
+use crate::methods::{Doubt, Findings, MIN_ALIGNMENT};
+use crate::{ComponentReport, Method, Options, Units};
 
 /// The top of the table, where a thinly seen item misleads.
 const LEADERS: usize = 10;
+
+/// With fewer items a reader sees at a glance that the results are few, and only intervals need a word on it.
+const MANY_ITEMS: usize = 30;
 
 /// Something that the user should know before trusting a ranking.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +52,15 @@ pub enum Warning {
     Localized { components: usize },
     /// Distant groups of items are so weakly linked that their order rests on the prior.
     WeakLinks,
+    /// Distant groups of items are taken to differ, on little evidence.
+    FaintTrend,
+    /// Each score is pulled to its opponents', although results had a part in choosing them.
+    FollowsResults,
+    /// Some components have no spare game to estimate the spread of the scores from.
+    #[non_exhaustive]
+    SpreadUnknown { components: usize },
+    /// No result contradicts another, so luck cannot be seen.
+    NoUpsets,
 }
 
 impl Warning {
@@ -120,12 +132,29 @@ impl Warning {
                 Setting::Home
             ),
             Self::NoiseUnknown { components } => message!(
-                "no comparison is spare in {}, so intervals there assume noise as large as the margins; repeat some comparisons",
+                "no comparison is spare in {}, so noise cannot be seen: the scores follow every margin, and intervals and chances assume noise as large as the margins; repeat some comparisons",
                 some(components)
             ),
             Self::WeakLinks => message!(
-                "few comparisons link distant groups of items, too few to show that they differ, so they are taken as about equal, also by any intervals; compare scores only between items that play near each other, or use {} to follow the results alone",
-                Setting::Prior.to("0.0001")
+                "few comparisons link distant groups of items, too few to show that they differ, so they are taken as about equal; compare scores only between items that play near each other, or use {} if the groups are known to differ",
+                Setting::Prior.to("local")
+            ),
+            Self::FaintTrend => message!(
+                "few comparisons link distant groups of items; they suggest that the groups differ, but their order is uncertain; {} shows how far, and {} takes the groups as about equal",
+                Setting::Intervals,
+                Setting::Prior.to(1)
+            ),
+            Self::FollowsResults => message!(
+                "opponents seem to be matched partly by these same results, which then count twice; the order is sound, but the scores may be too far apart and intervals too narrow; add the games from before the first row if you have them"
+            ),
+            Self::SpreadUnknown { components } => message!(
+                "no comparison is spare in {}, as in a knockout, so neither luck nor the spread of the scores can be seen, and the prior is assumed; add games, or set {}",
+                some(components),
+                Setting::Prior
+            ),
+            Self::NoUpsets => message!(
+                "no result contradicts another, as after a sort, so luck cannot be seen, and chances and intervals may be too sure; {} allows for luck",
+                Setting::Prior.to(1)
             ),
             Self::AllHidden => message!("{} hides every item; lower it", Setting::MinComparisons),
         }
@@ -161,6 +190,7 @@ pub(super) fn collect(
         let checked = report.alignment.filter(|_| report.method.is_spectral() && !findings.no_answer);
         checked.filter(|&alignment| alignment < MIN_ALIGNMENT).map(|alignment| -alignment)
     };
+    let needs_a_word = |report: &ComponentReport| options.intervals || report.items >= MANY_ITEMS;
     warnings.extend(
         [
             worst(&|report, _| (!report.converged).then_some(report.residual))
@@ -170,9 +200,18 @@ pub(super) fn collect(
                 .map(|(components, _)| Warning::Localized { components }),
             worst(&|_, findings| findings.no_answer.then_some(0.0))
                 .map(|(components, _)| Warning::NoAnswer { components }),
-            worst(&|_, findings| (findings.noise_unknown && options.intervals).then_some(0.0))
-                .map(|(components, _)| Warning::NoiseUnknown { components }),
-            fitted.findings[0].weak_links.then_some(Warning::WeakLinks),
+            worst(&|report, findings| (findings.nothing_spare && needs_a_word(report)).then_some(0.0)).map(
+                |(components, _)| match fitted.reports[0].method.units() {
+                    Some(Units::LogOdds) => Warning::SpreadUnknown { components },
+                    _ => Warning::NoiseUnknown { components },
+                },
+            ),
+            fitted.findings[0].doubt.and_then(|doubt| match doubt {
+                Doubt::WeakLinks => Some(Warning::WeakLinks),
+                Doubt::FaintTrend => Some(Warning::FaintTrend),
+                Doubt::FollowsResults => Some(Warning::FollowsResults),
+                Doubt::Consistent => needs_a_word(&fitted.reports[0]).then_some(Warning::NoUpsets),
+            }),
             fitted.findings[0].home_unknown.then_some(Warning::HomeUnknown),
             fitted.findings[0].outlier_share.map(|share| Warning::Outliers { share }),
             thin_leaders(names, &fitted.comparisons, &by_score[..largest], options.min_comparisons as f64),

@@ -65,6 +65,14 @@ impl Cholesky {
         x
     }
 
+    /// L z, for which A is the covariance if that of z is the identity.
+    pub fn times(&self, z: &[f64], product: &mut [f64]) {
+        for (j, (row, entry)) in self.rows.iter().zip(product).enumerate() {
+            let before: f64 = row[..j].iter().zip(z).map(|(factor, z)| factor * z).sum();
+            *entry = before + z[j] * crate::parallel::vector::inverse_or_zero(row[j]);
+        }
+    }
+
     /// The diagonal of A^-1; infinite for a dropped unknown.
     pub fn inverse_diagonal(&self) -> Vec<f64> {
         let order = self.rows.len();

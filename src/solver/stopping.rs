@@ -72,6 +72,11 @@ impl Convergence {
     /// The record of an answer that needed no iteration.
     pub(crate) const EXACT: Self = Self::new(StopReason::Converged, 0.0, 0);
 
+    /// The record once something that the answer needs has run out of products.
+    pub(crate) fn cut_short(self) -> Self {
+        Self::new(StopReason::OutOfProducts, if self.converged { 1.0 } else { self.residual }, self.products)
+    }
+
     pub(crate) const fn new(stop: StopReason, residual: f64, products: usize) -> Self {
         Self { converged: matches!(stop, StopReason::Converged), stop, residual, products }
     }

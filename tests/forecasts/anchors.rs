@@ -1,9 +1,10 @@
 //! Scores measured from one item.
 
 use nalgebra::DMatrix;
-use skewrank::{Comparisons, Method, Options, rank};
+use skewrank::{Comparisons, Method, Options, history, rank};
 
 use crate::random::Random;
+use crate::walks::{FIRST_DAY, WALKS, Walks};
 use crate::workspace::{Workspace, column, numbers};
 
 #[test]
@@ -87,4 +88,40 @@ fn slips_are_refused_with_the_nearest_names() {
     for text in ["Brazil", "Brazil=", "Brazil=inf"] {
         workspace.refuses(&format!("rank games.csv --anchor {text}"), 2, "an item and its score");
     }
+}
+
+#[test]
+fn several_anchors_need_one_score_each_and_a_method_that_can_hold_them() {
+    let workspace = Workspace::new();
+    workspace.write("games.csv", "A,B,1\nB,C,1\nD,E,4\n");
+    workspace.refuses("rank games.csv --anchor A=1 --anchor A=2", 2, "anchored at both 1 and 2");
+    workspace.refuses("rank games.csv --anchor A=1 --anchor C=0 --method normalized", 2, "cannot honour --anchor");
+    let table = workspace.output("rank games.csv --anchor A=1 --anchor A=1 --anchor E=0 --method row-sums");
+    assert_eq!([numbers(&table, "score")[0], numbers(&table, "score")[4]], [1.0, 0.0]);
+}
+
+#[test]
+fn a_history_is_measured_from_anchors_that_stand_still() {
+    let mut played = Walks { items: 12, weeks: 60, ..WALKS }.play();
+    // Two items keep the scores 0 and 1, while all others rise together by 0.05 a week.
+    let mut random = Random::new(4);
+    let truth =
+        |week: usize, item: usize| if item < 2 { item as f64 } else { played.truth[week][item] + 0.05 * week as f64 };
+    for game in &mut played.games {
+        game.margin = truth(game.week, game.items.0) - truth(game.week, game.items.1) + 0.5 * random.normal();
+    }
+    let mut options = Options::default();
+    options.anchors = vec![("p0".into(), 0.0), ("p1".into(), 1.0)];
+    let found = history(&played.comparisons(), &options, &Default::default()).unwrap();
+    assert!(found.report().converged);
+    let mut covered = Vec::new();
+    for own in found.iter() {
+        let item: usize = own.item[1..].parse().unwrap();
+        for point in own.points {
+            let truth = truth(((point.day - FIRST_DAY) / 7.0) as usize, item);
+            assert!(item >= 2 || [point.score_low, point.score, point.score_high] == [truth; 3]);
+            covered.push((point.score_low..=point.score_high).contains(&truth));
+        }
+    }
+    assert!(covered.iter().filter(|&&is| is).count() as f64 > 0.85 * covered.len() as f64);
 }

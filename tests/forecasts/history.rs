@@ -120,6 +120,47 @@ fn the_scores_are_those_of_a_dense_smoother() {
 }
 
 #[test]
+fn without_drift_a_history_has_the_scores_and_the_edge_of_a_ranking() {
+    let games = Walks { noise: None, weeks: 30, home_edge: 0.4, ..WALKS }.play().comparisons();
+    let mut own = HistoryOptions::default();
+    own.drift = Some(0.0);
+    for prior in [0.5, 200.0] {
+        let mut options = Options::default();
+        options.home = true;
+        options.prior = Some(prior);
+        let (found, ranking) = (history(&games, &options, &own).unwrap(), rank(&games, &options).unwrap());
+        assert!(found.report().converged);
+        assert!(
+            points(&found)
+                .all(|(_, item, score, _)| (score - ranking.score(&format!("p{item}")).unwrap()).abs() < 1e-6)
+        );
+        assert!((found.report().home_edge.unwrap() - ranking.report().home_edge.unwrap()).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn the_drift_is_at_the_peak_of_the_dense_marginal_likelihood() {
+    let walks = Walks { items: 12, weeks: 25, games_a_week: 12, step: 0.4, noise: Some(1.0), ..WALKS };
+    let played = walks.play();
+    let report = fit(&played).report().clone();
+    let games = &played.games;
+    let margins = DVector::from_fn(games.len(), |k, _| games[k].margin);
+    // Two scores of one item covary by the variance of its start and of the steps that they share.
+    let deviance = |drift: f64| {
+        let covariance = DMatrix::from_fn(games.len(), games.len(), |j, k| {
+            let ((a, b), (c, d)) = (games[j].items, games[k].items);
+            let overlap = f64::from(a == c) + f64::from(b == d) - f64::from(a == d) - f64::from(b == c);
+            let shared = 1.0 + drift * drift * games[j].week.min(games[k].week) as f64 * 7.0 / 365.25;
+            overlap * shared + f64::from(j == k) * report.noise.unwrap().powi(2)
+        });
+        let factor = covariance.cholesky().unwrap();
+        factor.ln_determinant() + margins.dot(&factor.solve(&margins))
+    };
+    let [lower, own, higher] = [0.8, 1.0, 1.25].map(|factor| deviance(factor * report.drift));
+    assert!(own < lower && own < higher, "{lower} {own} {higher}");
+}
+
+#[test]
 fn steady_scores_stay_nearly_flat() {
     let found = fit(&Walks { step: 0.0, ..WALKS }.play());
     assert!(found.report().drift < 0.15, "{}", found.report());

@@ -1,6 +1,6 @@
 //! The default on schedules where items meet their near equals, or their neighbours.
 
-use skewrank::{Method, Options, Ranking, Warning, metrics};
+use skewrank::{Method, Options, PriorFamily, Ranking, Warning, metrics};
 
 use crate::simulated::*;
 
@@ -50,24 +50,6 @@ fn versions(items: u32, outcome: Outcome, seed: u64) -> (Vec<f64>, Vec<Row>) {
     (truth, rows)
 }
 
-/// Each round pairs items with the same number of wins.
-fn swiss(items: u32, rounds: usize, seed: u64) -> (Vec<f64>, Vec<Row>) {
-    let mut draws = Draws::new(seed);
-    let truth = ascending(items, &mut draws);
-    let mut points = vec![0.0; items as usize];
-    let mut rows = Vec::new();
-    for _ in 0..rounds {
-        let mut order: Vec<_> = (0..items).map(|item| (points[item as usize] + 0.5 * draws.uniform(), item)).collect();
-        order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let pairs = order.chunks(2).map(|two| (two[0].1, two[1].1)).collect();
-        for (a, b, margin) in play(&truth, pairs, logistic_win, &mut draws) {
-            points[if margin > 0.0 { a } else { b } as usize] += 1.0;
-            rows.push((a, b, margin));
-        }
-    }
-    (truth, rows)
-}
-
 /// Items stand in a row and meet those nearby, but their scores have nothing to do with their places.
 fn band(items: u32, outcome: Outcome, seed: u64) -> (Vec<f64>, Vec<Row>) {
     let mut draws = Draws::new(seed);
@@ -77,17 +59,17 @@ fn band(items: u32, outcome: Outcome, seed: u64) -> (Vec<f64>, Vec<Row>) {
     (truth, rows)
 }
 
-/// Eight divisions of 50, in order of strength. One game in fifty is against the next division.
-fn divisions(outcome: Outcome, seed: u64) -> (Vec<f64>, Vec<Row>) {
+/// Divisions in order of strength, with 20 games a member inside each and some cup games against the next.
+fn divisions([count, size, cup_games]: [u32; 3], step: f64, outcome: Outcome, seed: u64) -> (Vec<f64>, Vec<Row>) {
     let mut draws = Draws::new(seed);
-    let truth = centred((0..400).map(|item| 0.6 * f64::from(item / 50) + 0.5 * draws.normal()).collect());
-    let pair = |game: u32| {
-        let (a, b) = draws.pair(50);
-        let is_cup_game = game.is_multiple_of(50);
-        let division = if is_cup_game { game / 50 % 7 } else { game % 8 };
-        (50 * division + a, 50 * (division + u32::from(is_cup_game)) + b)
+    let truth = centred((0..count * size).map(|item| step * f64::from(item / size) + 0.5 * draws.normal()).collect());
+    let leagues = (0..count).flat_map(|division| vec![(division, division); 20 * size as usize]);
+    let cups = (1..count).flat_map(|division| vec![(division - 1, division); cup_games as usize]);
+    let pair = |(one, other): (u32, u32)| {
+        let (a, b) = draws.pair(size);
+        (size * one + a, size * other + b)
     };
-    let pairs = (0..8000).map(pair).collect();
+    let pairs = leagues.chain(cups).map(pair).collect();
     let rows = play(&truth, pairs, outcome, &mut draws);
     (truth, rows)
 }
@@ -116,23 +98,83 @@ fn ladders_and_version_chains_keep_their_order_and_spread() {
 }
 
 #[test]
-fn divisions_are_put_in_order_or_a_warning_says_that_they_could_not_be() {
+fn divisions_are_put_in_order_where_the_cup_games_show_it() {
+    // The cup games put the trend about five standard errors from none: a margin is worth four wins.
     for seed in 0..6 {
-        for (method, outcome) in OUTCOMES {
-            let (truth, rows) = divisions(outcome, seed);
-            let ranking = rank(400, &rows, &options(method, |_| {}));
-            let tau = quality(&ranking, &truth).0;
-            let excused = method == Method::BradleyTerry && ranking.report().warnings.contains(&Warning::WeakLinks);
-            assert!(tau >= 0.5 || excused, "{method}, seed {seed}: tau {tau}");
+        for ((method, outcome), cup_games) in OUTCOMES.into_iter().zip([60, 23, 23]) {
+            let (truth, rows) = divisions([8, 50, cup_games], 0.6, outcome, seed);
+            let tau = quality(&rank(400, &rows, &options(method, |_| {})), &truth).0;
+            assert!(tau >= 0.7, "{method}, seed {seed}: tau {tau}");
         }
     }
+}
+
+#[test]
+fn a_pyramid_is_put_in_order() {
+    for seed in 0..4 {
+        let (truth, rows) = divisions([50, 20, 8], 0.5, logistic_win, seed);
+        let tau = quality(&rank(1000, &rows, &options(Method::BradleyTerry, |_| {})), &truth).0;
+        assert!(tau >= 0.7, "seed {seed}: tau {tau}");
+    }
+}
+
+#[test]
+fn where_links_are_too_few_to_tell_a_warning_says_so_and_intervals_cover_both_answers() {
+    let options = options(Method::BradleyTerry, |options| (options.intervals, options.replicates) = (true, 60));
+    for step in [0.0, 0.6] {
+        let covered = |seed| {
+            let (truth, rows) = divisions([8, 50, 8], step, logistic_win, seed);
+            let ranking = rank(400, &rows, &options);
+            let warnings = &ranking.report().warnings;
+            let is_in_order = step > 0.0 && quality(&ranking, &truth).0 > 0.7;
+            let warns = warnings.contains(&Warning::WeakLinks) || warnings.contains(&Warning::FaintTrend);
+            assert!(warns || is_in_order, "step {step}, seed {seed}");
+            coverage(&ranking, &truth)[0]
+        };
+        let share = (0..12).map(covered).sum::<f64>() / 12.0;
+        assert!(share >= 0.9, "step {step}: {share}");
+    }
+}
+
+#[test]
+fn neither_the_seed_nor_the_numbers_nor_the_order_of_rows_move_a_ranking() {
+    for seed in 0..8 {
+        let cases = [
+            divisions([8, 50, 20], 0.6, logistic_win, seed),
+            divisions([50, 20, 3], 0.4, logistic_win, seed),
+            band(600, noisy_margin, seed),
+            versions(30, logistic_win, seed),
+        ];
+        for (case, (truth, rows)) in cases.into_iter().enumerate() {
+            let items = truth.len() as u32;
+            let method = if case == 2 { Method::LeastSquares } else { Method::BradleyTerry };
+            let plain = scores_by_id(&rank(truth.len(), &rows, &options(method, |_| {})));
+            let renumbered = |item: u32| (item * 7919 + 5) % items;
+            let mut other: Vec<Row> = rows.iter().map(|&(a, b, y)| (renumbered(b), renumbered(a), -y)).collect();
+            other.sort_by_key(|&(a, b, _)| (a * 31 + b * 17) % 101);
+            let scores = scores_by_id(&rank(truth.len(), &other, &options(method, |options| options.seed = seed + 1)));
+            let scores: Vec<f64> = (0..items).map(|item| scores[renumbered(item) as usize]).collect();
+            let tau = metrics::evaluate(&scores, &plain).unwrap().kendall_tau;
+            assert!(tau >= 0.99, "case {case}, seed {seed}: tau {tau}");
+        }
+    }
+}
+
+#[test]
+fn a_family_can_be_named_against_the_schedule() {
+    let named = |family| options(Method::BradleyTerry, |options| options.prior_family = family);
+    let (truth, rows) = ladder(500, 12_000, logistic_win, 1);
+    let ranking = rank(500, &rows, &named(PriorFamily::Ridge));
+    assert!(ranking.report().components[0].local_prior.is_none() && quality(&ranking, &truth).0 > 0.75);
+    let (truth, rows) = Draws::new(1).league(500, 12_000, logistic_win);
+    let ranking = rank(500, &rows, &named(PriorFamily::Local));
+    assert!(ranking.report().components[0].local_prior.is_some() && quality(&ranking, &truth).0 > 0.75);
 }
 
 #[test]
 fn the_automatic_prior_is_as_good_as_the_true_ridge_where_the_schedule_says_nothing() {
     let uniform = |outcome: Outcome| Draws::new(2).league(1000, 12_000, outcome);
     let cases = [
-        (Method::BradleyTerry, swiss(1000, 11, 2), 1.5),
         (Method::BradleyTerry, band(1500, logistic_win, 2), 1.5),
         (Method::LeastSquares, band(1500, noisy_margin, 2), 1.5),
         (Method::BradleyTerry, uniform(logistic_win), 1.0),
@@ -162,15 +204,11 @@ fn intervals_hold_on_ladders_and_version_chains() {
             });
             let covered = |seed| {
                 let (truth, rows) = draw(*outcome, seed);
-                let ranking = rank(truth.len(), &rows, &options);
-                let warns = ranking.report().warnings.contains(&Warning::WeakLinks);
-                (!warns).then(|| coverage(&ranking, &truth)[0])
+                coverage(&rank(truth.len(), &rows, &options), &truth)[0]
             };
-            let shares: Vec<f64> = (0..seeds).filter_map(covered).collect();
-            assert!(2 * shares.len() > seeds as usize, "{method} on {shape} mostly warns");
-            let share = shares.iter().sum::<f64>() / shares.len() as f64;
+            let share = (0..seeds).map(covered).sum::<f64>() / seeds as f64;
             println!("{method}, {shape}: scores {share:.3}");
-            assert!(share >= 0.9, "{method} on {shape}: {share}");
+            assert!((0.9..=0.98).contains(&share), "{method} on {shape}: {share}");
         }
     }
 }

@@ -1,23 +1,23 @@
-//! The methods that minimize a loss over the comparisons, by Newton steps on a Laplacian.
+//! One engine for least squares, Bradley-Terry, the robust fit and histories. Each minimizes
+//!
+//! the sum over rows of weight * loss(outcome, gap)  +  the prior's quadratic terms.
+//!
+//! `design` says which unknowns make up a row's gap, and `loss` what a miss costs. `objective` joins them with a prior,
+//! `minimize` finds the scores, and `posterior` their doubt. `prior` and `robust` are clients, which alternate the
+//! engine's steps with estimates of their own. `fit` goes from a problem to its solution.
 
-mod border;
-mod bordered_step;
 pub(crate) mod bradley_terry;
-mod em;
+mod design;
+mod effects;
 mod exponential;
-mod finish;
-mod held_out;
+pub(crate) mod fit;
 pub(crate) mod least_squares;
-mod loss;
+pub(crate) mod loss;
+mod minimize;
 mod mixture;
-mod newton;
-pub(crate) mod outliers;
-mod posterior;
+mod noise;
+mod objective;
+pub(crate) mod posterior;
 mod prior;
-mod relocate;
-mod residual;
 pub(crate) mod robust;
 mod unbeaten;
-
-#[cfg(feature = "files")]
-pub(crate) use loss::LossTerms;

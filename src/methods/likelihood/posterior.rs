@@ -1,127 +1,148 @@
-//! Intervals from the Gaussian that a fit's Hessian H describes.
+//! How unsure the scores are: the Gaussian that the objective's Hessian H describes.
 //!
-//! Each replicate shakes every comparison, and the prior's centre, by its own noise b and solves H x = b, so that x has
-//! covariance H^-1. Resampling rows instead would call an item certain whenever its few games agree.
+//! For noise b with covariance H, the solution of H x = b has covariance H^-1. A score's error has two independent parts.
+//! Its own part, which would remain if its opponents were known, has a known variance. Only the part that it inherits
+//! from them is sampled. Resampling rows instead would call an item certain whenever its few games agree.
+
+use rayon::prelude::*;
 
 use crate::Result;
-use crate::methods::intervals::{self, Replicate};
-use crate::methods::{ItemInterval, Options};
-use crate::parallel::vector;
-use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
-use crate::solver::Limits;
-use crate::solver::laplacian::{Laplacian, Norm, Roughness, System};
+use crate::methods::Options;
+use crate::parallel::{CounterRng, SingleProcess, vector};
+use crate::solver::dense::Triangle;
+use crate::solver::laplacian::{Laplacian, Norm};
+use crate::solver::{Limits, StopReason};
 
-/// A replicate need only be accurate beside the width of the interval. Slow modes hide in the residual, so a system
-/// that has any is solved further.
+/// A sample need only be accurate beside the width of an interval. Slow modes hide in the residual, so a system
+/// is solved further the more products it needs to reach the second tolerance, from so many.
 const WELL_MIXED_TOL: f64 = 0.05;
 const TOL: f64 = 1e-3;
+const WELL_MIXED_PRODUCTS: f64 = 8.0;
 
-/// A system that reaches [`TOL`] in this many products has no slow modes.
-const WELL_MIXED_PRODUCTS: usize = 8;
+/// A covariance is a sum of terms that cancel, so its columns are solved this far.
+const COLUMN_TOL: f64 = 1e-6;
 
-/// Streams 0 and 1 shake the prior.
-const EFFECTS_STREAM: u64 = 2;
+/// From this many entries one sample keeps all threads busy, and running several would only cost memory.
+pub(crate) const LARGE: usize = 1 << 19;
 
-/// A fit, as far as its intervals need it.
-pub(super) struct Estimate<'a> {
-    pub scores: Vec<f64>,
-    pub prior_gradient: Vec<f64>,
-    /// Each item's comparisons, counted with their weights.
-    pub comparisons: &'a [f64],
-    /// The noise of a comparison of curvature 1.
-    pub variance: f64,
-    /// How doubt about the covariates' effects moves the scores, at a noise of 1.
-    pub effect_modes: Vec<Vec<f64>>,
-    /// The item that errors are measured from, in place of the mean.
-    pub anchor: Option<usize>,
+/// What errors are measured from, since comparisons say nothing of a level.
+pub(crate) trait Origin: Sync {
+    /// Takes the origin's error off each of the `errors`.
+    fn measure(&self, errors: &mut [f64]);
+    /// The share of the origin that is `item` itself.
+    fn share(&self, item: usize) -> f64;
 }
 
-impl Estimate<'_> {
-    pub fn intervals(&self, hessian: &mut Laplacian, options: &Options) -> Result<Vec<ItemInterval>> {
-        let comm: &dyn Communicator = &SingleProcess;
-        let system = hessian.system();
-        let noise = self.variance.sqrt();
-        // A trial solve settles the preconditioner, which the replicates then share.
-        let limits = Limits { tol: TOL, ..options.limits() };
-        let (_, trial) = hessian.solve(comm, shake(system, CounterRng::new(0), noise), Norm::Scores, limits)?;
-        let is_well_mixed = trial.products <= WELL_MIXED_PRODUCTS && !system.is_stiff;
-        let tol = if is_well_mixed { WELL_MIXED_TOL } else { TOL };
+pub(crate) struct Posterior<'a> {
+    pub(super) hessian: Laplacian<'a>,
+    pub(super) options: &'a Options,
+    /// The variance of a comparison of curvature 1.
+    pub(super) noise: f64,
+    /// The share of the local prior's variance that scores really have about their opponents'.
+    pub(super) local_share: f64,
+    /// Further ways in which the scores may be off together, each by one standard deviation.
+    pub(super) modes: Vec<Vec<f64>>,
+}
 
-        let hessian = &*hessian;
-        let inverse_diagonal = hessian.inverse_diagonal();
-        let replicate = |draws: CounterRng, limits: Limits| {
-            let b = shake(system, draws, noise);
-            let mut deviation =
-                hessian.solve_again(&SingleProcess, b.clone(), Norm::Scores, Limits { tol, ..limits })?;
-            // Each item's own share of its deviation, b / H_ii, has a known variance and need not be sampled.
-            let sampled = self.measured(vector::from_fn(b.len(), |i| deviation[i] - b[i] * inverse_diagonal[i]));
-            for (mode, number) in self.effect_modes.iter().zip(0..) {
-                vector::add_scaled(&mut deviation, noise * draws.fork(EFFECTS_STREAM).normal(number), mode);
+/// Each score's variance, and what was kept of each sample.
+pub(crate) struct Samples<T> {
+    pub variances: Vec<f64>,
+    pub kept: Vec<T>,
+    /// Whether every solve had the products that it needed.
+    pub converged: bool,
+}
+
+impl Posterior<'_> {
+    /// Draws `count` samples of the errors, and hands each to `keep`.
+    pub fn sample<T: Send>(
+        &mut self,
+        origin: &dyn Origin,
+        count: usize,
+        keep: impl Fn(&[f64]) -> T + Sync,
+    ) -> Result<Samples<T>> {
+        let progress = self.options.progress.within("intervals");
+        let limits = Limits { tol: TOL, progress: &progress, ..self.options.limits() };
+        let system = self.hessian.system();
+        let draws = |number: usize| CounterRng::new(self.options.seed).fork(number as u64);
+        let noise = |number: usize| system.noise(draws(number).fork(0), self.local_share);
+        // The first solve settles the preconditioner, which the others then share.
+        let first = self.hessian.solve(&SingleProcess, noise(0), Norm::Scores, limits)?;
+        let mixing = if system.is_stiff { 0.0 } else { (WELL_MIXED_PRODUCTS / first.1.products as f64).powi(3) };
+        let limits = Limits { tol: (WELL_MIXED_TOL * mixing).clamp(TOL, WELL_MIXED_TOL), ..limits };
+
+        let hessian = &self.hessian;
+        let digest = |number: usize, mut own: Vec<f64>, (mut errors, record): (Vec<f64>, crate::Convergence)| {
+            origin.measure(&mut errors);
+            hessian.solve_own_blocks(&mut own);
+            vector::map_in_place(&mut own, |i, own| errors[i] - (1.0 - origin.share(i)) * own);
+            vector::map_in_place(&mut errors, |_, error| self.noise.sqrt() * error);
+            for (mode, at) in self.modes.iter().zip(0..) {
+                vector::add_scaled(&mut errors, draws(number).fork(1).normal(at), mode);
             }
-            Ok(Replicate { deviation, sampled })
+            (own, keep(&errors), record.stop != StopReason::OutOfProducts)
         };
-        let mut known_variance = self.own_variances(system, inverse_diagonal);
-        for mode in &self.effect_modes {
-            let mode = self.measured(mode.clone());
-            vector::map_in_place(&mut known_variance, |i, variance| variance + self.variance * mode[i] * mode[i]);
-        }
-        if system.prior.local > 0.0 {
-            // The local prior is only roughly true, and least at the ends of a ladder. How far it has moved a score counts as error.
-            let bias = self.measured(hessian.solve_again(comm, self.prior_gradient.clone(), Norm::Scores, limits)?);
-            vector::map_in_place(&mut known_variance, |i, variance| variance + bias[i] * bias[i]);
-        }
-        let entries = system.graph.margin.len();
-        intervals::from_replicates(options, entries, &self.scores, self.comparisons, known_variance, replicate)
-    }
-
-    /// The `errors` less the anchor's, if there is one.
-    fn measured(&self, mut errors: Vec<f64>) -> Vec<f64> {
-        if let Some(origin) = self.anchor.map(|anchor| errors[anchor]) {
-            vector::map_in_place(&mut errors, |_, error| error - origin);
-        }
-        errors
-    }
-
-    /// 2 cov(x, own) - var(own), where own is b / H_ii for centred x and b, and both are measured from any anchor.
-    fn own_variances(&self, system: System, inverse: &[f64]) -> Vec<f64> {
-        let items = inverse.len() as f64;
-        let ridge = system.prior.ridge;
-        let Some(anchor) = self.anchor else {
-            return vector::from_fn(inverse.len(), |i| {
-                self.variance * inverse[i] * (1.0 - (2.0 - ridge * inverse[i]) / items)
-            });
+        let sample = |&number: &usize| {
+            let noise = noise(number);
+            let solved = hessian.solve_again(&SingleProcess, vector::copy(&noise), Norm::Scores, limits)?;
+            Ok(digest(number, noise, solved))
         };
-        let links = system.apply(&SingleProcess, &vector::from_fn(inverse.len(), |i| f64::from(i == anchor)));
-        vector::from_fn(inverse.len(), |i| {
-            let (own, other) = (inverse[i], inverse[anchor]);
-            let share = own + other + 2.0 * own * other * links[i] + ridge * (own - other).powi(2) / items;
-            if i == anchor { 0.0 } else { self.variance * share }
-        })
-    }
-}
 
-/// A centred vector with covariance `noise`^2 H.
-fn shake(system: System, draws: CounterRng, noise: f64) -> Vec<f64> {
-    let System { graph, prior, .. } = system;
-    let comm: &dyn Communicator = &SingleProcess;
-    let mut b: Vec<f64> = pages::zeroed(graph.len());
-    let weights = system.weights();
-    graph.pattern.sweep(bytemuck::cast_slice_mut(&mut b), |tile, sums| {
-        for (place, entry) in tile.places().zip(tile.entries.clone()) {
-            let size = weights.map_or(1.0, |weights| weights[entry].sqrt());
-            sums.add(place, [size * draws.normal(entry as u64)], [-1.0]);
+        let mut samples = Samples { variances: self.known_variances(origin), kept: Vec::new(), converged: true };
+        let mut add = |(inherited, kept, converged): (Vec<f64>, T, bool)| {
+            let share = self.noise / count as f64;
+            vector::map_in_place(&mut samples.variances, |i, variance| variance + share * inherited[i].powi(2));
+            samples.kept.push(kept);
+            samples.converged &= converged;
+        };
+        add(digest(0, noise(0), first));
+        let together = if system.graph.margin.len() >= LARGE { 1 } else { 4 * rayon::current_num_threads() };
+        for batch in (1..count).collect::<Vec<_>>().chunks(together) {
+            self.options.progress.report("intervals", Some(batch[0] as f64 / count as f64))?;
+            batch.par_iter().map(sample).collect::<Result<Vec<_>>>()?.into_iter().for_each(&mut add);
         }
-    });
-    let normals = |stream: u64| {
-        let draws = draws.fork(stream);
-        vector::from_fn(graph.len(), |i| draws.normal(i as u64))
-    };
-    let mut centres = normals(0);
-    comm.centre(&mut centres);
-    vector::add_scaled(&mut b, prior.ridge.sqrt(), &centres);
-    if prior.local > 0.0 {
-        vector::add_scaled(&mut b, prior.local.sqrt(), &Roughness::new(graph, comm).apply_transposed(&normals(1)));
+        Ok(samples)
     }
-    vector::map_in_place(&mut b, |_, entry| noise * entry);
-    b
+
+    /// The part of each variance that needs no samples.
+    fn known_variances(&self, origin: &dyn Origin) -> Vec<f64> {
+        let mut variances = self.own_variances();
+        vector::map_in_place(&mut variances, |i, own| (1.0 - origin.share(i)).powi(2) * own);
+        for mut mode in self.modes.iter().cloned() {
+            origin.measure(&mut mode);
+            vector::map_in_place(&mut variances, |i, variance| variance + mode[i] * mode[i]);
+        }
+        variances
+    }
+
+    /// Each score's variance if its opponents were known.
+    pub(super) fn own_variances(&self) -> Vec<f64> {
+        let mut variances = self.hessian.own_variances();
+        let system = self.hessian.system();
+        let real_share = |i: usize, own: f64| 1.0 - (1.0 - self.local_share) * (1.0 - system.degree[i] * own);
+        vector::map_in_place(&mut variances, |i, own| self.noise * own * real_share(i, own));
+        variances
+    }
+
+    /// The whole covariance, by a solve for each item, and whether those had the products that they needed.
+    /// For few items that is cheaper than samples, and exact. `anchor` is the origin, or else the mean is.
+    pub(super) fn covariance(&mut self, anchor: Option<usize>) -> Result<(Triangle, bool)> {
+        let items = self.hessian.system().graph.items();
+        let limits = Limits { tol: COLUMN_TOL, ..self.options.limits() };
+        let origin_share = |item: usize| anchor.map_or(1.0 / items as f64, |anchor| f64::from(item == anchor));
+        let mut rows = Vec::with_capacity(items);
+        let mut converged = true;
+        for item in 0..items {
+            let contrast: Vec<f64> = (0..items).map(|other| f64::from(other == item) - origin_share(other)).collect();
+            let shares: Vec<f64> = self.modes.iter().map(|mode| vector::dot(mode, &contrast)).collect();
+            let (mut row, record) = self.hessian.solve(&SingleProcess, contrast, Norm::Scores, limits)?;
+            converged &= record.stop != StopReason::OutOfProducts;
+            row.iter_mut().for_each(|entry| *entry *= self.noise);
+            self.modes.iter().zip(shares).for_each(|(mode, share)| vector::add_scaled(&mut row, share, mode));
+            let origin: f64 = row.iter().enumerate().map(|(other, entry)| origin_share(other) * entry).sum();
+            row.truncate(item + 1);
+            row.iter_mut().for_each(|entry| *entry -= origin);
+            rows.push(row);
+        }
+        Ok((rows, converged))
+    }
 }

@@ -164,7 +164,7 @@ impl Predictor {
         let report = ranking.report();
         let link = |component: &ComponentReport| Link {
             is_log_odds: component.method.units() == Some(Units::LogOdds),
-            noise: component.noise.unwrap_or(0.0),
+            noise: component.forecast_noise,
             outlier_share: component.outlier_share.unwrap_or(0.0),
         };
         (report.units != Units::ItemsBelow).then(|| Self {

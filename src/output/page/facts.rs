@@ -111,12 +111,9 @@ pub(super) fn covariates(covariates: &[CovariateEffect]) -> Option<Message> {
 }
 
 pub(super) fn anchor(ranking: &Ranking) -> Option<Message> {
-    let (item, score) = ranking.report().anchor.as_ref()?;
+    let (anchors, them) = crate::ranking::describe_anchors(&ranking.report().anchors)?;
     let also = if ranking.half_widths().is_some() { ", and so are their intervals" } else { "" };
-    Some(message!(
-        "{} is set to {score}. The scores of the items linked to it are measured from it{also}.",
-        quoted(item)
-    ))
+    Some(message!("{anchors}. The scores of the items linked to {them} are measured from {them}{also}."))
 }
 
 pub(super) fn recency(half_life_days: f64) -> Message {

@@ -1,6 +1,7 @@
 //! Preconditioned conjugate gradients among vectors whose entries sum to zero.
 //!
 //! A Laplacian maps that subspace to itself and is positive definite on it, with or without a prior.
+//! For a system without a null space, the preconditioner gives the sums of r and z as 0, and nothing is centred.
 
 use crate::Result;
 use crate::parallel::cpu::with_wide_vectors;
@@ -61,24 +62,6 @@ pub(super) fn sums(r: &[f64], z: &[f64]) -> Sums {
     );
     let rest = r_rest.iter().zip(z_rest).map(|(&r, &z)| terms(r, z));
     vector::add_in_order(rest.chain([lanes.map(|lanes| lanes.iter().sum())]))
-}
-
-/// Solves `A x = b` in one process; `precondition(r, z)` solves `M z = r`.
-#[cfg(feature = "files")]
-pub(crate) fn solve_from_zero(
-    operator: &mut dyn Operator,
-    precondition: &dyn Fn(&[f64], &mut [f64]),
-    b: &[f64],
-    norm: Norm,
-    limits: Limits,
-) -> Result<(Vec<f64>, Convergence)> {
-    let with_sums = |r: &[f64], z: &mut [f64]| {
-        precondition(r, z);
-        vector::sum_blocks(r.len(), |range| sums(&r[range.clone()], &z[range]))
-    };
-    let mut iterate = Iterate::at_zero(b);
-    let record = solve(operator, &with_sums, b, &mut iterate, norm, limits, None)?;
-    Ok((iterate.x, record))
 }
 
 /// Solves `A x = b`, going on from `iterate`; `precondition(r, z)` solves `M z = r`.

@@ -1,7 +1,9 @@
 //! Systems in a weighted graph Laplacian plus a prior, by preconditioned conjugate gradients.
 
 mod conjugate_gradients;
+mod paths;
 mod preconditioner;
+mod prior;
 mod quadrature;
 mod roughness;
 mod system;
@@ -12,13 +14,13 @@ use super::{Convergence, Limits, StopReason};
 use crate::Result;
 use crate::parallel::{Communicator, pages, vector};
 pub(crate) use conjugate_gradients::Norm;
-#[cfg(feature = "files")]
-pub(crate) use conjugate_gradients::solve_from_zero;
-use conjugate_gradients::{Iterate, Pace};
+use conjugate_gradients::{Iterate, Pace, Sums};
+pub(crate) use paths::{Links, Paths};
 pub(crate) use preconditioner::Preconditioner;
+pub(crate) use prior::{Anchor, Prior, hold};
 pub(crate) use quadrature::{Node, gauss_rule};
 pub(crate) use roughness::Roughness;
-pub(crate) use system::{Prior, System};
+pub(crate) use system::System;
 
 /// A system with its preconditioner.
 pub(crate) struct Laplacian<'a> {
@@ -37,8 +39,15 @@ impl<'a> Laplacian<'a> {
         self.system
     }
 
-    pub fn inverse_diagonal(&self) -> &[f64] {
-        self.preconditioner.inverse_diagonal()
+    /// Turns `x` into the solution with each item's own block: what its comparisons would say if its opponents
+    /// were known.
+    pub fn solve_own_blocks(&self, x: &mut [f64]) {
+        self.preconditioner.solve_own_blocks(self.system, x);
+    }
+
+    /// The diagonal of those blocks' inverse.
+    pub fn own_variances(&self) -> Vec<f64> {
+        self.preconditioner.own_variances(self.system)
     }
 
     /// Solves for `rhs`, less its part that no centred vector can give. Starts from 0.
@@ -65,23 +74,48 @@ impl<'a> Laplacian<'a> {
     }
 
     /// Like [`solve`](Self::solve), with the preconditioner as it stands.
-    pub fn solve_again(&self, comm: &dyn Communicator, rhs: Vec<f64>, norm: Norm, limits: Limits) -> Result<Vec<f64>> {
+    pub fn solve_again(
+        &self,
+        comm: &dyn Communicator,
+        rhs: Vec<f64>,
+        norm: Norm,
+        limits: Limits,
+    ) -> Result<(Vec<f64>, Convergence)> {
         let rhs = self.balanced(comm, rhs);
         let mut iterate = Iterate::at_zero(&rhs);
-        self.iterate(comm, &rhs, &mut iterate, norm, limits, None)?;
-        Ok(iterate.x)
+        let record = self.iterate(comm, &rhs, &mut iterate, norm, limits, None)?;
+        Ok((iterate.x, record))
     }
 
     /// The preconditioner's guess at the solution for `rhs`, which costs no product.
     pub fn estimate(&self, comm: &dyn Communicator, rhs: Vec<f64>) -> Vec<f64> {
         let mut guess = pages::zeroed(rhs.len());
-        self.preconditioner.apply(comm, &self.balanced(comm, rhs), &mut guess);
-        comm.centre(&mut guess);
+        self.precondition(comm, &self.balanced(comm, rhs), &mut guess);
+        if self.system.paths.is_none() {
+            comm.centre(&mut guess);
+        }
         guess
+    }
+
+    /// Solves `M z = r`, among the changes that the anchors allow.
+    fn precondition(&self, comm: &dyn Communicator, r: &[f64], z: &mut [f64]) -> Sums {
+        let [r_sum, z_sum, r_z, z_z] = if self.system.is_constrained() {
+            let mut r = vector::copy(r);
+            prior::level(self.system.anchors, &mut r);
+            self.preconditioner.apply(self.system, comm, &r, z);
+            prior::level(self.system.anchors, z);
+            vector::sum_blocks(r.len(), |range| conjugate_gradients::sums(&r[range.clone()], &z[range]))
+        } else {
+            self.preconditioner.apply(self.system, comm, r, z)
+        };
+        if self.system.paths.is_some() { [0.0, 0.0, r_z, z_z] } else { [r_sum, z_sum, r_z, z_z] }
     }
 
     /// Makes `rhs` sum to 0. Heavy items take the correction, since it is their rounding error.
     fn balanced(&self, comm: &dyn Communicator, mut rhs: Vec<f64>) -> Vec<f64> {
+        if self.system.paths.is_some() {
+            return rhs;
+        }
         let weight = |i: usize| self.system.degree[i] + self.system.prior.ridge;
         let [excess, total] = comm.sum_over(rhs.len(), |i| [rhs[i], weight(i)]);
         let share = excess * vector::inverse_or_zero(total);
@@ -100,7 +134,7 @@ impl<'a> Laplacian<'a> {
     ) -> Result<Convergence> {
         let cost = self.system.cost();
         let limits = Limits { max_products: limits.max_products / cost, ..limits };
-        let precondition = |r: &[f64], z: &mut [f64]| self.preconditioner.apply(comm, r, z);
+        let precondition = |r: &[f64], z: &mut [f64]| self.precondition(comm, r, z);
         let mut operator = self.system.operator(comm);
         let record = conjugate_gradients::solve(&mut operator, &precondition, rhs, iterate, norm, limits, pace)?;
         Ok(Convergence { products: cost * record.products, ..record })

@@ -1,38 +1,15 @@
-//! The matrix L + ridge I + local B'B as an operator.
+//! A Laplacian plus a prior, as an operator.
 
 use std::ops::Range;
 
+use super::paths::Paths;
+use super::prior::{Anchor, Prior};
 use super::roughness::Roughness;
 use crate::matrix::{Graph, Product, Values};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::vector::{self, add_scaled};
-use crate::parallel::{Communicator, pages};
+use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
 use crate::solver::{BlockStep, NO_STEP, Operator};
-
-/// The weights of the prior `ridge |x|^2 + local |x - D^-1 A x|^2`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Prior {
-    /// Pulls each score to 0.
-    pub ridge: f64,
-    /// Pulls each score to the mean of its opponents' scores.
-    pub local: f64,
-}
-
-impl Prior {
-    pub fn ridge(ridge: f64) -> Self {
-        Self { ridge, local: 0.0 }
-    }
-
-    /// Whether both weights are within a factor of 2 of the other's.
-    pub fn is_near(self, other: Self) -> bool {
-        let is_near = |a: f64, b: f64| a.max(b) <= 2.0 * a.min(b);
-        is_near(self.ridge, other.ridge) && is_near(self.local, other.local)
-    }
-
-    pub fn times(self, factor: f64) -> Self {
-        Self { ridge: factor * self.ridge, local: factor * self.local }
-    }
-}
 
 /// A Laplacian L on a graph's pairs, plus a prior.
 #[derive(Clone, Copy)]
@@ -44,6 +21,10 @@ pub(crate) struct System<'a> {
     /// L's diagonal, for the items that this process owns.
     pub degree: &'a [f64],
     pub prior: Prior,
+    /// Present if the unknowns are scores over time.
+    pub paths: Option<&'a Paths>,
+    /// Groups of unknowns that can move only together.
+    pub anchors: &'a [Vec<Anchor>],
     /// Whether weights differ so much that D x - A x would cancel the light ones away.
     pub is_stiff: bool,
     /// The columns of U, where U U' is taken off the matrix, as eliminating covariates does. Preconditioners ignore it.
@@ -51,6 +32,11 @@ pub(crate) struct System<'a> {
 }
 
 impl<'a> System<'a> {
+    /// The graph's own Laplacian, which has this `degree`.
+    pub fn new(graph: &'a Graph, degree: &'a [f64], prior: Prior) -> Self {
+        Self { graph, curvature: None, degree, prior, paths: None, anchors: &[], is_stiff: false, low_rank: &[] }
+    }
+
     /// Absent if every weight is 1.
     pub fn weights(&self) -> Option<&'a [f64]> {
         self.curvature.or(self.graph.weight.as_deref())
@@ -69,17 +55,44 @@ impl<'a> System<'a> {
         self.prior.local > 0.0 && self.curvature.is_none() && !self.is_stiff
     }
 
-    /// One product.
-    pub fn apply(self, comm: &'a dyn Communicator, x: &[f64]) -> Vec<f64> {
-        let mut y = pages::zeroed(x.len());
-        self.operator(comm).apply(x, &mut y);
-        y
+    /// A random vector whose covariance is the matrix, with the local prior's part times `local_share`.
+    /// Each term of the objective adds its own noise. The system must be whole in this process.
+    pub fn noise(self, draws: CounterRng, local_share: f64) -> Vec<f64> {
+        let Self { graph, prior, .. } = self;
+        let comm: &dyn Communicator = &SingleProcess;
+        let [for_entries, for_ridge, for_local, for_walk] = [0, 1, 2, 3].map(|stream| draws.fork(stream));
+        let weights = self.weights();
+        let mut noise = pages::zeroed(graph.len());
+        graph.pattern.net_sums(&mut noise, |_, _, entry| {
+            weights.map_or(1.0, |weights| weights[entry].sqrt()) * for_entries.normal(entry as u64)
+        });
+        if let Some(paths) = self.paths {
+            let link = |node: usize| paths.closeness.get(node).map_or(0.0, |closeness| prior.walk * closeness);
+            let flow = |node: usize| link(node).sqrt() * for_walk.normal(node as u64);
+            let pull = |node: usize| paths.ridge_at(node, prior).sqrt() * for_ridge.normal(node as u64);
+            vector::map_in_place(&mut noise, |node, sum| sum + (flow(node) - flow(node + 1)) + pull(node));
+            return noise;
+        }
+        let normals = |draws: CounterRng| vector::from_fn(graph.len(), |i| draws.normal(i as u64));
+        let mut centres = normals(for_ridge);
+        comm.centre(&mut centres);
+        add_scaled(&mut noise, prior.ridge.sqrt(), &centres);
+        if prior.local > 0.0 {
+            let rough = Roughness::new(graph, comm, prior.local).apply_root(normals(for_local));
+            add_scaled(&mut noise, local_share.sqrt(), &rough);
+        }
+        noise
+    }
+
+    /// Whether some unknowns are bound to each other.
+    pub fn is_constrained(&self) -> bool {
+        self.anchors.iter().any(|group| group.len() > 1)
     }
 
     pub(super) fn operator(self, comm: &'a dyn Communicator) -> SystemOperator<'a> {
         let values = self.curvature.map_or_else(|| self.graph.adjacency(), Values::Symmetric);
         let links = Product::new(&self.graph.pattern, values, comm);
-        let roughness = (self.prior.local > 0.0).then(|| Roughness::new(self.graph, comm));
+        let roughness = (self.prior.local > 0.0).then(|| Roughness::new(self.graph, comm, self.prior.local));
         let rough_part = pages::zeroed(if roughness.is_some() { self.graph.len() } else { 0 });
         SystemOperator { system: self, links, roughness, rough_part }
     }
@@ -89,7 +102,7 @@ pub(super) struct SystemOperator<'a> {
     system: System<'a>,
     links: Product<'a>,
     roughness: Option<Roughness<'a>>,
-    /// local B'B x, with L x if the system [shares it](System::shares_laplacian); or nothing.
+    /// The local prior's part, with L x if the system [shares it](System::shares_laplacian); or nothing.
     rough_part: Vec<f64>,
 }
 
@@ -103,17 +116,19 @@ impl Operator for SystemOperator<'_> {
     }
 
     fn apply_then(&mut self, x: &[f64], y: &mut [f64], step: BlockStep) -> [f64; 3] {
-        let System { degree, prior, is_stiff, low_rank, .. } = self.system;
+        let System { graph, degree, prior, paths, is_stiff, low_rank, .. } = self.system;
         let comm = self.links.comm;
         let shares: Vec<f64> = low_rank.iter().map(|column| comm.dot(column, x)).collect();
         let is_whole = self.system.shares_laplacian();
         if let Some(roughness) = &mut self.roughness {
-            let finish = |_, rough: f64, plain: f64| prior.local * rough + if is_whole { plain } else { 0.0 };
-            roughness.apply(x, &mut self.rough_part, finish);
+            roughness.apply(x, &mut self.rough_part, f64::from(is_whole));
         }
         // From a block of L x, or of what `rough_part` lacks of it, to that of the whole product.
         let finish = |range: Range<usize>, y: &mut [f64]| {
-            add_scaled(y, prior.ridge, &x[range.clone()]);
+            match paths {
+                Some(paths) => paths.add_product(prior, x, range.clone(), y),
+                None => add_scaled(y, prior.ridge, &x[range.clone()]),
+            }
             if prior.local > 0.0 {
                 add_scaled(y, 1.0, &self.rough_part[range.clone()]);
             }
@@ -127,10 +142,14 @@ impl Operator for SystemOperator<'_> {
             });
         }
         let whole = &*comm.gather(x);
-        if is_stiff {
+        // Nodes in time have about one entry each, which would not pay for the states of a product.
+        if is_stiff || paths.is_some() {
             let weights = self.system.weights();
             let flow = |a: usize, b: usize, entry: usize| weights.map_or(1.0, |w| w[entry]) * (whole[a] - whole[b]);
-            y.copy_from_slice(&self.system.graph.pattern.exact_net_sums(comm, flow));
+            match is_stiff {
+                true => y.copy_from_slice(&graph.pattern.exact_net_sums(comm, flow)),
+                false => graph.pattern.net_sums(y, flow),
+            }
             return vector::update([y], |range, [y]| finish(range, y));
         }
         self.links.apply_then(None, whole, y, |range, y| {

@@ -31,11 +31,12 @@ fn products_to_recover(graph: &Graph, mut truth: Vec<f64>, prior: Prior) -> (usi
         y
     };
     let mut rhs = laplacian_times(&truth);
-    let over_squared_degree = vector::from_fn(rhs.len(), |i| rhs[i] / degree[i].powi(2));
-    add_scaled(&mut rhs, prior.local, &laplacian_times(&over_squared_degree));
+    let over_squared_degree =
+        vector::from_fn(rhs.len(), |i| prior.local.min(degree[i].powi(3) / 8.0) * rhs[i] / degree[i].powi(2));
+    add_scaled(&mut rhs, 1.0, &laplacian_times(&over_squared_degree));
     add_scaled(&mut rhs, prior.ridge, &truth);
 
-    let system = System { graph, curvature: None, degree: &degree, prior, is_stiff: false, low_rank: &[] };
+    let system = System::new(graph, &degree, prior);
     let mut preconditioner = Preconditioner::default();
     let limits = Limits { tol: 1e-12, max_products: 1000, patience: None, progress: &Progress::default() };
     let (x, record) = Laplacian::new(system, &mut preconditioner, comm).solve(comm, rhs, Norm::Energy, limits).unwrap();
@@ -83,7 +84,8 @@ fn a_ladder_takes_hardly_more_products_than_a_uniform_graph() {
     let ladder = graph(items, (0..12 * items).map(pair).filter(|&(_, b, _)| b < items));
     let truth = vector::from_fn(items, |i| i as f64 / items as f64);
     for (local, most) in [(0.0, 40), (100.0, 150)] {
-        let (products, is_factored) = products_to_recover(&ladder, truth.clone(), Prior { ridge: 1e-4, local });
+        let (products, is_factored) =
+            products_to_recover(&ladder, truth.clone(), Prior { ridge: 1e-4, local, walk: 0.0 });
         assert!(products <= most && !is_factored, "{products}");
     }
 }
@@ -92,5 +94,5 @@ fn a_ladder_takes_hardly_more_products_than_a_uniform_graph() {
 fn trees_and_small_graphs_are_solved_exactly_once_the_diagonal_stalls() {
     let chain = |items: usize| graph(items, (1..items).map(|a| (a * 7919 % items, (a - 1) * 7919 % items, 1.0)));
     assert!(products_to_recover(&chain(20_000), random(20_000), Prior::default()).0 <= 20);
-    assert!(products_to_recover(&chain(150), random(150), Prior { ridge: 1e-3, local: 50.0 }).0 <= 40);
+    assert!(products_to_recover(&chain(150), random(150), Prior { ridge: 1e-3, local: 50.0, walk: 0.0 }).0 <= 40);
 }

@@ -1,147 +1,182 @@
-//! The automatic prior: whether the schedule says anything about the scores, and how much.
+//! The automatic prior. It is a ridge, unless the schedule knows something that the results do not:
 //!
-//! Scores and noise are split among the eigenvectors of the normalized Laplacian N = I - D^-1/2 A D^-1/2. In a mode
-//! with eigenvalue v, the prior `ridge |x|^2 + local |x - D^-1 A x|^2` has precision about ridge + local v^2, so
-//! the marginal likelihood of both weights is a sum over modes. It needs only the share of the data in each mode
-//! and the number of modes, and one Lanczos run gives each.
+//! 1. If the scores show no trend along the schedule, who met whom says nothing.
+//! 2. If opponents are closer than the file's own results could have made them, something else matched them, and
+//!    each score is pulled to its opponents'.
+//! 3. Short of that, the same holds only if the results look independent of the pairings. Otherwise the schedule
+//!    repeats the results, and they must not count twice.
 
-mod marginal;
 mod modes;
-mod ridge;
+mod schedule;
+pub(super) mod weights;
 
-use crate::Result;
-use crate::methods::Problem;
+use super::loss::Loss;
+use super::objective::Objective;
 use crate::methods::statistics::SufficientStatistics;
-use crate::parallel::vector;
-use crate::solver::Limits;
+use crate::methods::{Doubt, PriorBasis, PriorFamily, Problem};
+use crate::parallel::vector::{self, inverse_or_zero};
+use crate::solver::Run;
 use crate::solver::laplacian::Prior;
-use marginal::{Estimate, MarginalLikelihood};
-use modes::Modes;
-pub(super) use ridge::{ridge_for_margins, ridge_for_wins, rounded};
+use schedule::Schedule;
 
-/// With no mode slower than this, an item's opponents say nothing about its score.
-const WELL_MIXED: f64 = 0.6;
+/// The first games of a schedule that follows its results are blind, which keeps its trend's eigenvalue above this.
+const CLOSER_THAN_RESULTS: f64 = 0.1;
 
-/// With no mode slower than this, scores fitted without a prior do not drift, and the ridge is estimated from them.
-const NO_DRIFT: f64 = 0.05;
+/// The fast modes hold about 1 of a margin's variance where pairings are independent, and under 0.6 in Swiss rounds.
+const INDEPENDENT: f64 = 0.75;
 
-/// Margins that scores can fit up to this share of their squares need next to no prior.
-const NEARLY_CLEAN: f64 = 1e-3;
+/// With the local prior in use, a warning is due where they hold less than this, and so many standard errors below 1.
+const FEEDBACK: f64 = 0.85;
+const EVIDENT: f64 = 2.0;
+
+/// Where the usual comparison involves an item with this many times the mean degree, such hubs drown that test.
+const HUBS: f64 = 2.0;
 
 /// Modes treat an item as being of the mean degree. Past this ratio to the geometric mean, few are.
 const MOST_UNEVEN: f64 = 30.0;
 
-/// Twice the log-likelihood that the second part must gain. Chance alone gives this about once in a hundred times.
-const LEAST_GAIN: f64 = 6.0;
+/// What a prior may take off a trend; half of it with so few items, which have little noise to average out.
+const MOST_SHRINKAGE: f64 = 0.1;
+const FEW_ITEMS: f64 = 30.0;
 
-/// The slow modes' excess that rules out a ridge which would flatten them. Less will do if items are known to meet
-/// their near equals, or if those modes would outweigh all others.
-const EVIDENT_DRIFT: f64 = 16.0;
-const LIKELY_DRIFT: f64 = 4.0;
+/// In units of the mean degree. A stronger prior would only slow the solver.
+const STRONGEST: f64 = 16.0;
 
-/// The least variance of a sign about its expectation, for the purposes of a prior.
-const LEAST_SIGN_VARIANCE: f64 = 0.25;
+/// A ridge this far below the slowest mode's own precision shrinks nothing.
+const HARMLESS: f64 = 0.01;
 
-/// What the margins stand for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scale {
-    Margins,
-    /// Mean signs, for scores in log-odds.
-    Signs,
-}
+/// With a mode slower than this, scores fitted without a prior drift, and few comparisons may hold groups together.
+const SLOW: f64 = 0.05;
 
-/// The prior that suits a schedule.
+/// Three standard errors, squared. A trend with less evidence may be chance, and one that cannot reach it may be missed.
+const CONVINCING: f64 = 9.0;
+
+/// A prior, and what is known about it.
 #[derive(Clone, Copy)]
 pub(super) struct Choice {
-    /// Absent if a ridge will do, and is best estimated from the fit itself.
-    pub prior: Option<Prior>,
-    /// The noise variance at weight 1 that goes with it.
-    pub variance: f64,
-    pub products: usize,
-    /// The products ran out before the choice was made.
-    pub cut_short: bool,
-    /// The results cannot tell whether distant groups differ greatly, and the prior takes them as equal.
-    pub weak_links: bool,
+    /// Where the weights are estimated, their first guess.
+    pub prior: Prior,
+    pub basis: PriorBasis,
+    pub doubt: Option<Doubt>,
+    /// The local prior, where the results cannot rule it out.
+    pub rival: Option<Prior>,
+    /// The share that it takes off the trend.
+    pub shrinkage: f64,
+    /// The share of the local prior's variance that scores really have about their opponents'.
+    pub local_share: f64,
 }
 
 impl Choice {
-    /// Where the caller gave the prior, or there is nothing to choose it by.
-    pub const NONE: Self = Self { prior: None, variance: 0.0, products: 0, cut_short: false, weak_links: false };
+    pub fn new(prior: Prior, basis: PriorBasis) -> Self {
+        Self { prior, basis, doubt: None, rival: None, shrinkage: 0.0, local_share: 1.0 }
+    }
+
+    /// The choice where the schedule has no say.
+    pub fn plain(problem: &Problem, loss: Loss) -> Self {
+        let statistics = SufficientStatistics::new(problem);
+        let start = weights::first_guess(problem, &statistics, loss);
+        match problem.options.prior {
+            Some(ridge) => Self::new(Prior { ridge, ..start }, PriorBasis::Given),
+            None if statistics.has_spare() || problem.walk.is_some() => Self::new(start, PriorBasis::Unrelated),
+            None => Self::new(start, PriorBasis::Assumed),
+        }
+    }
 }
 
-/// Spends no more products than `limits` allow.
-pub(super) fn choose(problem: &Problem, scale: Scale, limits: Limits) -> Result<Choice> {
+pub(super) fn choose(problem: &Problem, loss: Loss) -> Run<Choice> {
+    let plain = Choice::plain(problem, loss);
+    let is_wins = loss.is_logistic();
+    let is_exact = plain.basis == PriorBasis::Assumed && !is_wins;
+    if plain.basis == PriorBasis::Given || is_exact || problem.walk.is_some() {
+        return Ok(plain);
+    }
+    let family = problem.options.prior_family;
+    let is_decayed = problem.undecayed.is_some();
     let problem = &Problem { graph: problem.undecayed.unwrap_or(problem.graph), ..*problem };
-    let mut modes = Modes::new(problem, limits);
-    let (estimate, weak_links) = estimate(problem, scale, &mut modes)?;
-    let mean_degree = modes.mean_degree;
-    let to_prior = |estimate: Estimate| {
-        // A sign has expectation tanh(gap / 2), whose mean slope is half the noise variance.
-        let units = if scale == Scale::Signs { estimate.variance.clamp(LEAST_SIGN_VARIANCE, 1.0) / 4.0 } else { 1.0 };
-        Prior { ridge: rounded(estimate.prior.ridge * units), local: rounded(estimate.prior.local * units) }
-            .times(mean_degree)
+    let [mean_degree, geometric_mean, usual_degree] = mean_degrees(problem);
+    if mean_degree > MOST_UNEVEN * geometric_mean && family != PriorFamily::Local {
+        return Ok(plain);
+    }
+    let (net, squares) = results_less_effects(problem, is_wins)?;
+    let Some(schedule) = Schedule::of(problem, &net, squares, is_wins, family == PriorFamily::Local)? else {
+        return Ok(plain);
     };
-    Ok(Choice {
-        prior: estimate.filter(|_| !modes.cut_short).map(to_prior),
-        variance: estimate.map_or(0.0, |estimate| estimate.variance),
-        products: modes.products,
-        cut_short: modes.cut_short,
-        weak_links,
-    })
+
+    // A sign has expectation tanh(gap / 2), so a game's curvature is a quarter of its variance with the draws put back.
+    let unit = mean_degree * if is_wins { (schedule.noise + problem.draw_share) / 4.0 } else { 1.0 };
+    let is_independent = schedule.fast >= INDEPENDENT * schedule.total && usual_degree < HUBS * mean_degree;
+    let matched = schedule.trend.filter(|trend| trend.eigenvalue < CLOSER_THAN_RESULTS || is_independent);
+    let mut choice = match (family, matched) {
+        (PriorFamily::Local, _) | (PriorFamily::Auto, Some(_)) => local(&schedule, unit),
+        (_, Some(trend)) => Choice::new(Prior::ridge(MOST_SHRINKAGE * trend.eigenvalue * unit), PriorBasis::Sparing),
+        (_, None) if plain.basis == PriorBasis::Assumed => plain,
+        (_, None) if schedule.trend.is_some() => Choice { basis: PriorBasis::FollowsResults, ..plain },
+        (_, None) => unrelated(&schedule, plain, unit, is_wins || is_decayed),
+    };
+    // On a tree, the lack of spare comparisons is the doubt to tell.
+    choice.doubt = choice.doubt.filter(|_| plain.basis != PriorBasis::Assumed);
+    Ok(Choice { prior: weights::rounded(choice.prior, mean_degree), ..choice })
 }
 
-/// In units of the mean degree. Also returns whether it flattens large differences that may be real.
-fn estimate(problem: &Problem, scale: Scale, modes: &mut Modes) -> Result<(Option<Estimate>, bool)> {
-    let graph = problem.graph;
-    let items = graph.items() as f64;
-    let log_degree = |i: usize| [libm::log(graph.totals[i].weight.max(f64::MIN_POSITIVE))];
-    let geometric_mean = libm::exp(problem.comm.sum_over(graph.len(), log_degree)[0] / items);
-    if modes.mean_degree > MOST_UNEVEN * geometric_mean {
-        return Ok((None, false));
-    }
-    let data = modes.of_data(scale == Scale::Margins)?;
-    let slowest = data.first().map_or(f64::INFINITY, |node| node.value);
-    if slowest > WELL_MIXED {
-        return Ok((None, false));
-    }
-
-    let statistics = SufficientStatistics::new(problem);
-    let explained: f64 = data.iter().map(|node| node.weight / node.value).sum();
-    if scale == Scale::Margins && explained >= (1.0 - NEARLY_CLEAN) * statistics.squares {
-        return Ok((None, false));
-    }
-    let observations = statistics.observations;
-    let squares = match scale {
-        Scale::Margins => statistics.squares,
-        // A row of win counts has lost the squares of its games.
-        Scale::Signs => statistics.weight,
-    };
-    let least_noise = match scale {
-        Scale::Margins => 0.0,
-        // On a tree any signs can be fitted exactly, which must not pass for an absence of noise.
-        Scale::Signs => LEAST_SIGN_VARIANCE * ((items - 1.0) / observations).min(1.0),
-    };
-    let likelihood = MarginalLikelihood::new(&data, &modes.count()?, squares, observations, least_noise);
-    let ridge = likelihood.best_ridge();
-    let two_parts = likelihood.best_two_parts();
-    let gains = ridge.deviance - two_parts.deviance >= LEAST_GAIN && two_parts.prior.local > two_parts.prior.ridge;
-    let is_evident = gains && !likelihood.pairs_follow_results(ridge, two_parts);
-    let favoured = if is_evident { two_parts } else { ridge };
-    let flattens = likelihood.flattens(favoured);
-    let drifts = likelihood.slow_excess(two_parts) > EVIDENT_DRIFT
-        || ((is_evident || flattens) && likelihood.slow_excess(favoured) > LIKELY_DRIFT);
-    let chosen = if drifts {
-        Some(likelihood.sparing_the_trend(likelihood.best_local()))
-    } else if is_evident {
-        Some(likelihood.sparing_the_trend(two_parts))
+/// As strong as the scores' spread about their opponents' allows, and with a ridge that only keeps them finite.
+/// `unit` is the curvature of an item of the mean degree.
+fn local(schedule: &Schedule, unit: f64) -> Choice {
+    let Schedule { trend, items, slowest, noise, total, fast, fast_error, .. } = *schedule;
+    // That spread over an item's noise. Only what is beyond doubt counts, since it is often far below its own error.
+    let roughness = (fast / noise / (1.0 + 3.0 * fast_error) - 1.0).max(0.0);
+    let eigenvalue = trend.map_or(slowest.min(SLOW), |trend| trend.eigenvalue);
+    // Where the trend is faint beside the items' noise, the squared error is least near this weight.
+    let least_error = trend.map_or(0.0, |trend| (items / (trend.evidence * eigenvalue)).sqrt().sqrt() - 0.5);
+    let worth_the_trend = least_error.max(MOST_SHRINKAGE / eigenvalue) * items / (items + FEW_ITEMS);
+    let weight = (1.0 / roughness).min(worth_the_trend).min(STRONGEST);
+    let prior = Prior { ridge: HARMLESS * slowest * unit, local: weight * unit, walk: 0.0 };
+    let doubt = if schedule.has_cycles && fast / total < FEEDBACK.min(1.0 - EVIDENT * fast_error) {
+        Some(Doubt::FollowsResults)
     } else {
-        (slowest < NO_DRIFT && problem.undecayed.is_none()).then_some(ridge)
+        trend.filter(|trend| trend.evidence < CONVINCING).map(|_| Doubt::FaintTrend)
     };
-    // From the variance of one observation to that at weight 1.
-    let per_weight = observations * vector::inverse_or_zero(statistics.weight);
-    let at_weight_one = |estimate: Estimate| match scale {
-        Scale::Margins => estimate,
-        Scale::Signs => Estimate { variance: estimate.variance * per_weight, ..estimate },
-    };
-    Ok((chosen.map(at_weight_one), flattens && !drifts))
+    // Opponents are a sample, so their mean varies at least as the gaps do.
+    let local_share = (weight * (fast / noise - 1.0).max(total / noise - 1.0)).min(1.0);
+    Choice { doubt, shrinkage: weight * eigenvalue, local_share, ..Choice::new(prior, PriorBasis::Matched) }
+}
+
+/// A ridge, where no trend shows.
+fn unrelated(schedule: &Schedule, mut choice: Choice, unit: f64, has_first_guess: bool) -> Choice {
+    let Schedule { items, slowest, noise, spread, .. } = *schedule;
+    if slowest < SLOW && !has_first_guess {
+        choice.prior = Prior::ridge(unit * (noise / spread).min(STRONGEST));
+    }
+    // A trend as large as all other differences together would have this chi-squared.
+    if slowest < SLOW && items * spread * slowest < CONVINCING * noise {
+        choice.doubt = Some(Doubt::WeakLinks);
+        choice.rival = Some(local(schedule, unit).prior);
+    }
+    choice
+}
+
+/// The mean degree, the geometric mean, and the mean at the ends of a comparison.
+fn mean_degrees(&Problem { graph, comm, .. }: &Problem) -> [f64; 3] {
+    let [sum, logs, squares] = comm.sum_over(graph.len(), |i| {
+        let degree = graph.totals[i].weight;
+        [degree, libm::log(degree.max(f64::MIN_POSITIVE)), degree * degree]
+    });
+    let items = graph.items() as f64;
+    [sum / items, libm::exp(logs / items), squares * inverse_or_zero(sum)]
+}
+
+/// Each item's net margin, and the sum of squares, without what the covariates alone explain. That would pass for noise.
+fn results_less_effects(problem: &Problem, is_wins: bool) -> Run<(Vec<f64>, f64)> {
+    let graph = problem.graph;
+    // A row of win counts has lost the squares of its games.
+    let all_wins = graph.sums[0] * (1.0 - problem.draw_share);
+    let squares = if is_wins { all_wins } else { SufficientStatistics::new(problem).squares };
+    if graph.covariates.is_empty() || (is_wins && !problem.fits_effects) {
+        return Ok((vector::from_fn(graph.len(), |i| graph.totals[i].net), squares));
+    }
+    let mut objective = Objective::new(&Problem { anchors: &[], ..*problem }, Loss::Gaussian, Prior::default());
+    let descent = objective.descent()?;
+    let step = objective.effect_errors(&descent);
+    objective.change(|_, effects| vector::add_scaled(effects, 1.0, &step));
+    objective.linearize()?;
+    Ok((objective.terms.descent, squares - (graph.sums[1] - objective.terms.misfit)))
 }

@@ -6,6 +6,7 @@
 use crate::parallel::vector::inverse_or_zero;
 use crate::parallel::{Communicator, CounterRng};
 use crate::solver::laplacian::System;
+use crate::solver::laplacian::roughness::pull;
 
 pub(super) struct Factor {
     pivots: Vec<Pivot>,
@@ -34,7 +35,8 @@ impl Factor {
     pub fn of_system(system: System, comm: &dyn Communicator) -> Self {
         let System { graph, prior, .. } = system;
         let pattern = &graph.pattern;
-        let local: Vec<f64> = graph.totals.iter().map(|sums| prior.local * inverse_or_zero(sums.weight)).collect();
+        let share = |degree: f64| pull(prior.local, degree) * inverse_or_zero(degree);
+        let local: Vec<f64> = graph.totals.iter().map(|sums| share(sums.weight)).collect();
         let local = comm.gather(&local);
         let owned = comm.owned(pattern.items());
         let mut links = vec![Vec::new(); owned.len()];

@@ -15,6 +15,7 @@ use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, SingleProcess};
 use crate::solver::dense::Cholesky;
 use crate::solver::laplacian::System;
+use crate::solver::laplacian::roughness::pull;
 
 /// Sums by group are made in this many parts, whatever the threads.
 const PARTS: usize = 8;
@@ -63,15 +64,16 @@ impl CoarseSpace {
         let sizes = groups.sums(comm, |_| 1.0);
         let mut matrix = groups.dense_laplacian(system, system.weights(), comm);
         if system.prior.local > 0.0 {
-            // B'B = L D^-2 L, with L P replaced by its projection on the groups.
+            // The local prior is L D^-1 pull D^-1 L, with L P replaced by its projection on the groups.
             let graph = system.graph;
             let plain = match system.curvature {
                 Some(_) => groups.dense_laplacian(system, graph.weight.as_deref(), comm),
                 None => matrix.clone(),
             };
-            let squared_degrees = groups.sums(comm, |i| graph.totals[i].weight.powi(2));
-            for (through, squared_degree) in plain.chunks(order).zip(squared_degrees) {
-                let factor = system.prior.local * inverse_or_zero(squared_degree);
+            let degree = |i: usize| graph.totals[i].weight;
+            let stiffness = groups.sums(comm, |i| degree(i).powi(2) / pull(system.prior.local, degree(i)));
+            for (through, stiffness) in plain.chunks(order).zip(stiffness) {
+                let factor = inverse_or_zero(stiffness);
                 for (row, link) in matrix.chunks_mut(order).zip(through).filter(|(_, link)| **link != 0.0) {
                     vector::add_scaled(row, factor * link, through);
                 }

@@ -7,18 +7,22 @@
 //! | The diagonal, and a dense solve on bins of the scores | ladders and divisions; exact on small graphs |
 //! | The diagonal, and a factor on aggregates of neighbours | local leagues, bands and other graphs with a geometry |
 //! | An approximate Cholesky factor | very unequal weights, and all else; exact on trees and chains |
+//! | Each item's tridiagonal block, and the level in each period | scores over time, from the start |
 
 mod aggregates;
 mod band;
 mod bins;
+mod blocks;
 mod cholesky;
 mod coarse;
 
 use super::conjugate_gradients::{Iterate, Pace, Sums, sums};
+use super::prior::Prior;
 use super::roughness::Roughness;
-use super::system::{Prior, System};
+use super::system::System;
 use crate::parallel::{Communicator, vector};
 use band::Band;
+use blocks::Blocks;
 use cholesky::Factor;
 use coarse::CoarseSpace;
 
@@ -51,8 +55,9 @@ const DENSE_ENOUGH: f64 = 40.0;
 /// With a ridge above this share of the mean degree, the diagonal finishes before aggregates have paid for themselves.
 const STRONG_RIDGE: f64 = 0.01;
 
-/// What was made for curvatures that have since changed by this factor in all is made again.
+/// What was made for curvatures, or for a prior, that have since changed by this factor is made again.
 const OUTDATED: f64 = 1.5;
+const OUTDATED_PRIOR: f64 = 2.0;
 
 #[derive(Default)]
 enum Kind {
@@ -61,6 +66,7 @@ enum Kind {
     Band(Band),
     Coarse(CoarseSpace),
     Factor(Factor),
+    Blocks(Blocks),
 }
 
 impl Kind {
@@ -79,7 +85,7 @@ impl Kind {
 pub(crate) struct Preconditioner {
     kind: Kind,
     inverse_diagonal: Vec<f64>,
-    /// The diagonal of B'B.
+    /// The diagonal of the local prior, over its weight.
     roughness_diagonal: Vec<f64>,
     /// The prior and the mean degree that `kind` was made for.
     made_for: (Prior, f64),
@@ -95,23 +101,39 @@ pub(crate) struct Preconditioner {
 impl Preconditioner {
     /// Whether it finds the error of a whole group of items that heavy comparisons bind together.
     pub fn is_factored(&self) -> bool {
-        matches!(self.kind, Kind::Factor(_) | Kind::Band(_))
+        matches!(self.kind, Kind::Factor(_) | Kind::Band(_) | Kind::Blocks(_))
     }
 
     /// Whether nothing stronger is left to take up.
     pub(super) fn is_strongest(&self) -> bool {
-        matches!(self.kind, Kind::Factor(_)) || (matches!(self.kind, Kind::Band(_)) && !self.is_stale)
+        matches!(self.kind, Kind::Factor(_) | Kind::Blocks(_)) || (matches!(self.kind, Kind::Band(_)) && !self.is_stale)
     }
 
-    pub(super) fn inverse_diagonal(&self) -> &[f64] {
-        &self.inverse_diagonal
+    pub(super) fn solve_own_blocks(&self, system: System, x: &mut [f64]) {
+        match (&self.kind, system.paths) {
+            (Kind::Blocks(blocks), Some(paths)) => blocks.solve(paths, x),
+            _ => vector::map_in_place(x, |i, entry| entry * self.inverse_diagonal[i]),
+        }
+    }
+
+    pub(super) fn own_variances(&self, system: System) -> Vec<f64> {
+        match (&self.kind, system.paths) {
+            (Kind::Blocks(blocks), Some(paths)) => blocks.variances(paths),
+            _ => vector::copy(&self.inverse_diagonal),
+        }
     }
 
     /// Gets ready for the next system. Stiff ones get a factor at once.
     pub(super) fn adapt_to(&mut self, system: System, comm: &dyn Communicator) {
         let System { graph, degree, prior, .. } = system;
+        if let Some(paths) = system.paths {
+            // The old blocks go first, to make room.
+            self.kind = Kind::Diagonal;
+            return self.set(Kind::Blocks(Blocks::new(paths, degree, prior)), system);
+        }
         if prior.local > 0.0 && self.roughness_diagonal.is_empty() {
-            self.roughness_diagonal = Roughness::new(graph, comm).diagonal();
+            self.roughness_diagonal = Roughness::new(graph, comm, prior.local).diagonal();
+            vector::map_in_place(&mut self.roughness_diagonal, |_, entry| entry / prior.local);
         }
         let rough = |i: usize| prior.local * self.roughness_diagonal.get(i).unwrap_or(&0.0);
         self.inverse_diagonal.resize(degree.len(), 0.0);
@@ -125,13 +147,13 @@ impl Preconditioner {
         let has_drifted = made_at.max(self.mean_degree) > OUTDATED * made_at.min(self.mean_degree);
         if system.is_stiff && (self.is_stale || !self.is_factored()) {
             self.set(Kind::factor_of(system, comm), system);
-        } else if has_drifted || !prior.is_near(made_with) {
+        } else if has_drifted || !prior.is_within(OUTDATED_PRIOR, made_with) {
             self.remake(system, comm);
         }
     }
 
     /// Solves `M z = r`.
-    pub(super) fn apply(&self, comm: &dyn Communicator, r: &[f64], z: &mut [f64]) -> Sums {
+    pub(super) fn apply(&self, system: System, comm: &dyn Communicator, r: &[f64], z: &mut [f64]) -> Sums {
         let inverse = &self.inverse_diagonal;
         comm.total(match &self.kind {
             Kind::Diagonal => vector::update([z], |range, [z]| {
@@ -151,6 +173,7 @@ impl Preconditioner {
                     sums(r, z)
                 })
             }
+            Kind::Blocks(blocks) => blocks.apply(system.paths.expect("blocks are made for paths"), r, z),
             Kind::Band(band) => {
                 band.solve(r, z);
                 centred_sums(comm, r, z)
@@ -220,7 +243,7 @@ impl Preconditioner {
 
     fn remake(&mut self, system: System, comm: &dyn Communicator) {
         let kind = match std::mem::take(&mut self.kind) {
-            Kind::Diagonal => Kind::Diagonal,
+            kind @ (Kind::Diagonal | Kind::Blocks(_)) => kind,
             Kind::Coarse(coarse) => {
                 coarse.remade(system, comm, &self.inverse_diagonal).map_or(Kind::Diagonal, Kind::Coarse)
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::mixture::{Mixture, gaussian_log_density};
+use crate::methods::likelihood::mixture::{Mixture, gaussian_log_density};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::{Communicator, vector};
 

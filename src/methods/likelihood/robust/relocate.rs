@@ -3,10 +3,10 @@
 
 use rayon::prelude::*;
 
-use super::mixture::Mixture;
-use super::newton::Newton;
 use crate::matrix::Tile;
 use crate::methods::Problem;
+use crate::methods::likelihood::mixture::Mixture;
+use crate::methods::likelihood::objective::Objective;
 use crate::parallel::vector;
 
 /// An item is lost if its share of good comparisons is below this share of the usual one.
@@ -39,21 +39,21 @@ struct Hint {
     weight: f64,
 }
 
-/// Moves items that few comparisons support to a likelier place. Returns whether any moved.
-pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture, made: &mut Moves) -> bool {
-    let Problem { graph, comm, .. } = *newton.problem;
+/// Moves items that few comparisons support to a likelier place.
+pub(super) fn lost_items(objective: &mut Objective, mixture: Mixture, made: &mut Moves) {
+    let Problem { graph, comm, .. } = objective.problem;
     if made.counts.is_empty() || mixture.noise < NARROWER * made.noise {
         *made = Moves { counts: vec![0; graph.len()], noise: mixture.noise };
     }
-    let terms = &newton.item_terms;
-    let is_lost = |i: usize| terms[i].curvature < LOST_BELOW * mixture.good * graph.totals[i].weight;
+    let degree = &objective.terms.degree;
+    let is_lost = |i: usize| degree[i] < LOST_BELOW * mixture.good * graph.totals[i].weight;
     let lost = vector::from_fn(graph.len(), |i| f64::from(is_lost(i) && made.counts[i] < MOST_MOVES));
     if comm.max(vector::largest(&lost)) == 0.0 {
-        return false;
+        return;
     }
     let lost: Vec<bool> = comm.gather(&lost).iter().map(|&flag| flag > 0.0).collect();
-    let scores = &*comm.gather(&newton.scores);
-    let effects = &newton.effects;
+    let scores = &*comm.gather(&objective.scores);
+    let effects = &objective.effects;
     let of_tile = |tile: &Tile| {
         let mut hints = Vec::new();
         for (a, b, entry) in tile.pairs().filter(|&(a, b, _)| lost[a] | lost[b]) {
@@ -71,7 +71,7 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture, made: &mut Moves
     hints.retain(|hint| owned.contains(&(hint.item as usize)));
     hints.par_sort_by(|a, b| a.item.cmp(&b.item).then(a.score.total_cmp(&b.score)));
 
-    let variance = comm.dot(&newton.scores, &newton.scores) / graph.items() as f64;
+    let variance = comm.dot(&objective.scores, &objective.scores) / graph.items() as f64;
     let better_place = |hints: &[Hint]| {
         let item = hints[0].item as usize;
         let likelihood = |score: f64| {
@@ -84,10 +84,11 @@ pub(super) fn lost_items(newton: &mut Newton, mixture: Mixture, made: &mut Moves
         (best > likelihood(scores[item]) + LEAST_GAIN).then_some((item - owned.start, place))
     };
     let moves: Vec<_> = hints.par_chunk_by(|a, b| a.item == b.item).filter_map(better_place).collect();
-    for &(item, place) in &moves {
-        newton.scores[item] = place;
-        made.counts[item] += 1;
+    moves.iter().for_each(|&(item, _)| made.counts[item] += 1);
+    if comm.total([moves.len() as f64]) != [0.0] {
+        objective.change(|scores, _| {
+            moves.iter().for_each(|&(item, place)| scores[item] = place);
+            comm.centre(scores);
+        });
     }
-    comm.centre(&mut newton.scores);
-    comm.total([moves.len() as f64]) != [0.0]
 }

@@ -1,0 +1,263 @@
+//! From a problem to its solution: choose the prior, minimize, and say how sure the result is.
+
+use super::loss::Loss;
+use super::minimize::{ROUGH, minimize, step};
+use super::noise;
+use super::objective::Objective;
+use super::posterior::{LARGE, Origin, Posterior};
+use super::prior::{self, Choice, weights};
+use crate::comparisons::Effect;
+use crate::methods::intervals::{self, RankRanges};
+use crate::methods::statistics::Noise;
+use crate::methods::{ItemInterval, Method, PriorBasis, Problem, Solution};
+use crate::parallel::vector;
+use crate::solver::laplacian::{Norm, Prior};
+use crate::solver::{Budget, Convergence, Run, StopReason, if_finished};
+use crate::{Error, Result};
+
+/// The accuracy of a first fit to margins. Its misfit is off by the square of this, times the sum of w y^2.
+const PILOT_TOL: f64 = 1e-3;
+
+/// A misfit below this share of the sum of w y^2 may be mostly that error.
+const DOUBTFUL_MISFIT: f64 = 1e-3;
+
+/// Up to this many items, the whole covariance costs less than samples.
+const EXACT_UP_TO: usize = 64;
+
+/// The variance of the log of an estimated ridge, beside its sampling error. It allows for the estimate's approximations.
+const RIDGE_DOUBT: f64 = 0.1;
+
+/// The standard deviation of a score's error, for each unit that the local prior takes off its trend.
+const TREND_DOUBT: f64 = 0.9;
+
+/// A model in the making.
+pub(crate) struct Fit<'a> {
+    pub(super) objective: Objective<'a>,
+    pub(super) choice: Choice,
+}
+
+impl<'a> Fit<'a> {
+    /// Chooses the prior. If the products run out here or later, the record of [`converge`](Self::converge) says so.
+    pub fn new(problem: &Problem<'a>, loss: Loss) -> Result<Self> {
+        let choice = if_finished(prior::choose(problem, loss))?.unwrap_or_else(|| Choice::plain(problem, loss));
+        Ok(Self { objective: Objective::new(problem, loss, choice.prior), choice })
+    }
+
+    /// The same fit on another form of the same comparisons.
+    pub fn on<'b>(&self, problem: &Problem<'b>) -> Fit<'b> {
+        let mut objective = Objective::new(problem, self.objective.loss, self.objective.prior);
+        objective.effects.clone_from(&self.objective.effects);
+        objective.change(|scores, _| scores.clone_from(&self.objective.scores));
+        Fit { objective, choice: self.choice }
+    }
+
+    pub fn scores(&self) -> &[f64] {
+        &self.objective.scores
+    }
+
+    pub fn effects(&self) -> Vec<Effect> {
+        self.objective.named_effects()
+    }
+
+    /// A rough fit under the first guess of the prior, from which the noise and the weights can be estimated.
+    pub fn approach(&mut self) -> Run<()> {
+        let objective = &mut self.objective;
+        let is_wins = objective.loss.is_logistic();
+        // Light comparisons hardly count in the objective, and left unfitted they would pass for outliers.
+        let norm = if is_wins || objective.is_stiff() { Norm::Scores } else { Norm::Energy };
+        step(objective, norm, if is_wins { ROUGH } else { PILOT_TOL })?;
+        objective.linearize()?;
+        if !is_wins && self.misfit() < DOUBTFUL_MISFIT * self.objective.statistics.squares {
+            let tol = self.objective.problem.options.tol;
+            minimize(&mut self.objective, tol)?;
+        }
+        Ok(())
+    }
+
+    fn misfit(&self) -> f64 {
+        self.objective.terms.misfit + self.objective.statistics.scatter
+    }
+
+    /// The standard deviation of a margin about the fit, unless the scores fit every margin.
+    pub fn residual_deviation(&self) -> Option<f64> {
+        let statistics = &self.objective.statistics;
+        let variance = || statistics.variance(self.misfit(), 1.0, weights::determined(&self.objective));
+        (!statistics.is_exact(self.misfit())).then(variance).map(f64::sqrt)
+    }
+
+    pub(super) fn estimates_ridge(&self) -> bool {
+        matches!(self.choice.basis, PriorBasis::Unrelated | PriorBasis::FollowsResults)
+    }
+
+    /// Estimates the weights that are open, and solves to the caller's tolerance. `is_near` after an approach.
+    pub fn converge(&mut self, is_near: bool) -> Result<Convergence> {
+        let Problem { options, walk, .. } = self.objective.problem;
+        let estimates_ridge = self.estimates_ridge();
+        let mut settle = || {
+            if !is_near {
+                self.approach()?;
+            }
+            self.objective.linearize()?;
+            let is_exact = walk.is_none() && !self.objective.loss.is_logistic() && self.residual_deviation().is_none();
+            if is_exact { Ok(()) } else { weights::settle(&mut self.objective, estimates_ridge) }
+        };
+        if estimates_ridge || walk.is_some() {
+            if_finished(settle())?;
+        }
+        minimize(&mut self.objective, options.tol)
+    }
+
+    /// The noise of a comparison of curvature 1.
+    pub fn noise(&mut self) -> Noise {
+        self.objective.linearize_unpaid();
+        match self.objective.loss {
+            Loss::Gaussian => {
+                let noise = self.objective.statistics.noise(self.misfit(), weights::determined(&self.objective));
+                Noise { variance: weights::noise_behind_walk(&self.objective).unwrap_or(noise.variance), ..noise }
+            }
+            Loss::Logistic => Noise::known(noise::of_wins(&self.objective)),
+            Loss::Mixture(mixture) => Noise::known(mixture.noise.powi(2)),
+        }
+    }
+
+    pub fn prior(&self) -> Prior {
+        self.objective.prior
+    }
+
+    /// The effects with their standard errors, which may cost the `record` its convergence.
+    pub fn effects_with_errors(&mut self, noise: Noise, record: &mut Convergence) -> Result<Vec<Effect>> {
+        let mut effects = self.effects();
+        let objective = &mut self.objective;
+        if objective.problem.fitted_effects().is_empty() {
+            return Ok(effects);
+        }
+        if if_finished(objective.update_evidence())?.is_none() {
+            *record = record.cut_short();
+        } else if let Some(name) = objective.lost_effect().and_then(|number| effects[number].term.name()) {
+            return Err(Error::inseparable(name));
+        }
+        record.products = objective.problem.budget.spent();
+        let shares = objective.hessian.evidence.iter().flat_map(|evidence| evidence.factor.inverse_diagonal());
+        effects
+            .iter_mut()
+            .zip(shares)
+            .for_each(|(effect, share)| effect.standard_error = (noise.variance * share).sqrt());
+        Ok(effects)
+    }
+
+    /// With the doubt about the effects and about the prior's weights.
+    pub fn posterior(&mut self, noise: Noise) -> Posterior<'_> {
+        let Self { objective, choice } = self;
+        let evidence = objective.hessian.evidence.iter();
+        let mut modes: Vec<_> = evidence.flat_map(|own| own.factor.forward_vectors(own.shifts.clone())).collect();
+        modes.iter_mut().for_each(|mode| vector::map_in_place(mode, |_, shift| noise.variance.sqrt() * shift));
+        let Objective { scores, terms, prior, problem, .. } = &*objective;
+        if choice.basis != PriorBasis::Given && problem.walk.is_none() {
+            let determined = weights::determined(objective);
+            let of_ridge = (RIDGE_DOUBT + 2.0 / (2.0 + determined * determined / scores.len() as f64)).sqrt();
+            let by_ridge =
+                |i: usize| prior.ridge * vector::inverse_or_zero(terms.degree[i] + prior.ridge + prior.local);
+            let of_trend = TREND_DOUBT * choice.shrinkage;
+            modes.push(vector::from_fn(scores.len(), |i| scores[i] * (of_trend + of_ridge * by_ridge(i))));
+        }
+        // Only the curvatures are needed from here on.
+        objective.terms.descent = Vec::new();
+        let options = objective.problem.options;
+        let hessian = objective.laplacian(objective.is_stiff(), &[]);
+        Posterior { hessian, options, noise: noise.variance, local_share: choice.local_share, modes }
+    }
+
+    pub fn into_scores(self) -> Vec<f64> {
+        self.objective.scores
+    }
+
+    /// The solution at the current scores, which ended with this `record`.
+    pub fn finish(mut self, method: Method, mut record: Convergence) -> Result<Solution> {
+        let problem = self.objective.problem;
+        let noise = self.noise();
+        let effects = self.effects_with_errors(noise, &mut record)?;
+        let home_unknown = record.stop != StopReason::OutOfProducts && self.objective.lost_effect().is_some();
+        let intervals = problem.options.intervals.then(|| self.intervals_with_rival(&mut record)).transpose()?;
+        let Self { objective: Objective { scores, prior, loss, statistics, .. }, choice } = self;
+        let mut solution =
+            Solution { intervals, effects, ..Solution::new(method, problem.graph.items(), scores, record) };
+        if !loss.is_logistic() {
+            solution.record_noise(noise);
+        }
+        solution.report.prior = Some(prior.ridge);
+        solution.report.local_prior = (prior.local > 0.0).then_some(prior.local);
+        solution.report.prior_basis = choice.basis;
+        solution.findings.home_unknown = home_unknown;
+        solution.findings.doubt = choice.doubt;
+        solution.findings.nothing_spare =
+            !statistics.has_spare() && (!loss.is_logistic() || choice.basis != PriorBasis::Given);
+        Ok(solution)
+    }
+
+    /// Where another prior is about as likely, the intervals reach over what that one would say.
+    fn intervals_with_rival(&mut self, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
+        let Some(rival) = self.choice.rival else { return self.intervals(record) };
+        let problem = self.objective.problem;
+        let budget = Budget::new(problem.options.max_products, &problem.options.progress);
+        let mut other = self.on(&Problem { budget: &budget, ..problem });
+        other.choice = Choice::new(rival, PriorBasis::Matched);
+        other.objective.set_prior(rival);
+        let mut solved = minimize(&mut other.objective, PILOT_TOL)?;
+        let noise = other.noise();
+        other.effects_with_errors(noise, &mut solved)?;
+        let intervals = other.intervals(&mut solved)?;
+        if solved.stop == StopReason::OutOfProducts {
+            *record = record.cut_short();
+        }
+        Ok(intervals::moved(intervals, other.scores(), self.scores(), &problem))
+    }
+
+    fn intervals(&mut self, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
+        let problem = self.objective.problem;
+        let Problem { graph, options, .. } = problem;
+        let noise = self.noise();
+        let by_item = matches!(self.objective.loss, Loss::Gaussian).then(|| noise::by_item(&self.objective)).flatten();
+        let scores = vector::copy(self.scores());
+        let ranges = RankRanges::new(&problem, &scores);
+        let origin = MeanOrAnchor { items: graph.items(), anchor: problem.origin() };
+        // With the noise from few residuals, errors follow Student's t.
+        let mut posterior = self.posterior(Noise { variance: noise.variance * noise.widening().powi(2), ..noise });
+        let (mut variances, bounds, converged) = if graph.items() <= EXACT_UP_TO {
+            let (covariance, converged) = posterior.covariance(origin.anchor)?;
+            let variances = covariance.iter().filter_map(|row| row.last().copied()).collect();
+            (variances, ranges.by_covariance(covariance), converged)
+        } else {
+            // In a large graph each sample also serves with its sign changed, which halves the solves.
+            let signs: &[f64] = if graph.margin.len() >= LARGE { &[1.0, -1.0] } else { &[1.0] };
+            let count = options.replicates.div_ceil(signs.len());
+            let samples = posterior.sample(&origin, count, |errors| ranges.ranks(errors, signs))?;
+            (samples.variances, ranges.by_samples(samples.kept), samples.converged)
+        };
+        if let Some(ratios) = by_item {
+            let own = posterior.own_variances();
+            let excess = |i: usize| (ratios[i] - 1.0) * own[i] * (1.0 - origin.share(i)).powi(2);
+            vector::map_in_place(&mut variances, |i, variance| variance + excess(i));
+        }
+        problem.anchors.iter().flatten().for_each(|anchor| variances[anchor.item] = 0.0);
+        if !converged {
+            *record = record.cut_short();
+        }
+        Ok(ranges.into_intervals(&variances, bounds))
+    }
+}
+
+struct MeanOrAnchor {
+    items: usize,
+    anchor: Option<usize>,
+}
+
+impl Origin for MeanOrAnchor {
+    fn measure(&self, errors: &mut [f64]) {
+        let origin = self.anchor.map_or_else(|| vector::total(errors) / self.items as f64, |anchor| errors[anchor]);
+        vector::map_in_place(errors, |_, error| error - origin);
+    }
+
+    fn share(&self, item: usize) -> f64 {
+        self.anchor.map_or(1.0 / self.items as f64, |anchor| f64::from(item == anchor))
+    }
+}
