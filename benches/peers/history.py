@@ -64,7 +64,7 @@ def football(program: Path, source: Path, rounds: int) -> None:
     print(f"football: {own:.3f} s, whr {peer:.2f} s, {peer / own:.1f} times as fast; correlation {correlation:.3f}")
 
 
-def simulated(program: Path, games: int) -> None:
+def simulated(program: Path, other: Path | None, games: int) -> None:
     """Wins over 1,000 days, so that nearly every game gives both players a score of their own to fit."""
     path, players, days = FOLDER / "walks.csv", games * 3 // 100, 1000
     random = np.random.default_rng(1)
@@ -76,12 +76,16 @@ def simulated(program: Path, games: int) -> None:
     pl.DataFrame({"date": dates, "winner": np.where(won, a, b), "loser": np.where(won, b, a)}).write_csv(path)
     seconds, memory = ours(program, path)
     print(f"{games:,} games of {players:,} players: {seconds:.1f} s, {memory / 1e6:.0f} MB")
+    if other:
+        its_seconds, its_memory = ours(other, path)
+        print(f"against the other build: {seconds / its_seconds:.2f} of its time, {memory / its_memory:.2f} of its memory")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=SKEWRANK)
     parser.add_argument("--data", type=Path, default=os.environ.get("SKEWRANK_DATA"), help="the public files' folder")
+    parser.add_argument("--other", type=Path, metavar="PROGRAM", help="another build, such as the last release")
     parser.add_argument("--games", type=int, default=1_000_000)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
@@ -90,7 +94,7 @@ def main() -> None:
         football(arguments.program, arguments.data / "international_football.csv", arguments.rounds)
     else:
         print("football: left out; --data names the folder of public files")
-    simulated(arguments.program, arguments.games)
+    simulated(arguments.program, arguments.other, arguments.games)
 
 
 if __name__ == "__main__":

@@ -21,26 +21,28 @@ class Job(NamedTuple):
     flags: str = ""
     # The job that this one's time is given against.
     against: str | None = None
-    # The other build runs it too.
-    is_compared: bool = False
     most_rounds: int = 1000
 
 
 JOBS = {
-    "ERO, normalized": Job("300k", "--method normalized", is_compared=True),
+    "ERO, normalized": Job("300k", "--method normalized"),
     "ERO, default": Job("300k", "", "ERO, normalized"),
     "ERO, default on one thread": Job("300k", "--threads 1", "ERO, default"),
     "ERO, default with intervals": Job("300k", "--intervals", "ERO, default", most_rounds=1),
-    "ERO, least-squares": Job("300k", "--method least-squares", "ERO, normalized", True),
-    "ERO, fewest-upsets": Job("300k", "--method fewest-upsets", "ERO, normalized", True, 1),
-    "uniform wins, default": Job("uniform-wins", is_compared=True),
+    "ERO, least-squares": Job("300k", "--method least-squares", "ERO, normalized"),
+    "ERO, fewest-upsets": Job("300k", "--method fewest-upsets", "ERO, normalized", most_rounds=1),
+    "uniform wins, default": Job("uniform-wins"),
     "ladder wins, default": Job("ladder-wins", "", "uniform wins, default", most_rounds=3),
 }
+for outcome in ("margins", "wins"):
+    small = f"small components of {outcome}"
+    JOBS[small] = Job(f"components-{outcome}", most_rounds=3)
+    JOBS[f"{small}, with intervals"] = Job(f"components-{outcome}", "--intervals", small, most_rounds=1)
 for shape in ("ladder", "neighbours"):
     plain = f"{shape}, least-squares"
     JOBS[plain] = Job(f"{shape}-300k", "--method least-squares")
     JOBS[f"{plain}, a tenth the size"] = Job(f"{shape}-30k", "--method least-squares", plain)
-    JOBS[f"{shape}, default"] = Job(f"{shape}-300k", "", plain, True, 3)
+    JOBS[f"{shape}, default"] = Job(f"{shape}-300k", "", plain, most_rounds=3)
     for method in ("robust", "bradley-terry"):
         JOBS[f"{shape}, {method}"] = Job(f"{shape}-300k", f"--method {method}", plain, most_rounds=3)
 
@@ -51,7 +53,7 @@ def run(program: Path, job: Job, with_accuracy: bool) -> measure.Figures:
     answer.unlink(missing_ok=True)
     done = measure.launch(program, "rank", path, *job.flags.split(), "--quiet", "-o", answer)
     figures = {"seconds": done.seconds, "memory": done.memory, "processor": done.processor_seconds}
-    if with_accuracy:
+    if with_accuracy and workloads.truth_of(path).exists():
         command: list[str | Path] = [workloads.SKEWRANK, "evaluate", answer, "--truth", workloads.truth_of(path)]
         checked = subprocess.run([*command, "--comparisons", path, "--format", "json"], capture_output=True, check=True)
         figures |= json.loads(checked.stdout)
@@ -75,21 +77,22 @@ def main() -> None:
             if round_number >= job.most_rounds:
                 continue
             ours[name].append(run(workloads.SKEWRANK, job, round_number == 0))
-            if arguments.other and job.is_compared:
+            if arguments.other:
                 theirs[name].append(run(arguments.other, job, round_number == 0))
 
     def seconds(runs: list[measure.Figures]) -> float:
         return median(figures["seconds"] for figures in runs)
 
     def accuracy(runs: list[measure.Figures]) -> str:
-        return f"tau {runs[0]['kendall_tau']:.4f}, upsets {runs[0]['upsets']:.5f}"
+        first = runs[0]
+        return f"tau {first['kendall_tau']:.4f}, upsets {first['upsets']:.5f}" if "upsets" in first else ""
 
     rows = []
     for name, job in JOBS.items():
         own = ours[name]
         ratio = f"{seconds(own) / seconds(ours[job.against]):.2f} of {job.against}" if job.against else ""
         other = f"{seconds(own) / seconds(theirs[name]):.2f} of it; {accuracy(theirs[name])}" if theirs[name] else ""
-        size = f"{own[0]['memory'] / own[0]['comparisons']:.0f}"
+        size = f"{own[0]['memory'] / own[0]['comparisons']:.0f}" if "comparisons" in own[0] else ""
         rows.append([name, report.milliseconds(seconds(own)), ratio, size, accuracy(own), other])
     print(report.table(["Job", "ms", "Time", "Bytes a comparison", "Accuracy", "Against the other build"], rows))
     if (cores := os.cpu_count() or 1) > 1:

@@ -99,6 +99,22 @@ def band(items: int, reach: int) -> Maker:
     return league(items, pairs)
 
 
+def components(count: int) -> Maker:
+    """Each has four items, which play eight games among themselves."""
+
+    def pairs(random: np.random.Generator) -> tuple[Ids, Ids]:
+        first = 4 * np.repeat(np.arange(count), 8)
+        a = random.integers(4, size=len(first))
+        return first + a, first + (a + random.integers(1, 4, size=len(a))) % 4
+
+    return league(4 * count, pairs)
+
+
+def winners_first(frame: pl.DataFrame) -> pl.DataFrame:
+    won = pl.col("margin").cast(pl.Float64) > 0
+    return frame.select(winner=pl.when(won).then("a").otherwise("b"), loser=pl.when(won).then("b").otherwise("a"))
+
+
 def at_random(scores: Scores, rows: int, random: np.random.Generator) -> tuple[Ids, Ids]:
     return random.integers(len(scores), size=rows), random.integers(len(scores), size=rows)
 
@@ -152,6 +168,8 @@ MAKERS: dict[str, Maker] = {
     "tournament-wins": derived("tournament", as_wins),
     "small": random_pairs(30, 1000),
     "small-wins": derived("small", as_wins),
+    "components-margins": components(100_000),
+    "components-wins": derived("components-margins", winners_first),
     "thin": band(100_000, 20),
     "thin-shuffled": derived("thin", renumbered),
     "by-first": derived("300k", by_first_item),

@@ -56,8 +56,10 @@ pub(crate) enum PriorBasis {
     Assumed,
     /// A ridge, since scores show no trend along the schedule.
     Unrelated,
-    /// A ridge, since the file's own results may have made the trend.
+    /// A ridge, since the file's own results made the trend.
     FollowsResults,
+    /// A ridge, since they may have.
+    Unclear,
     /// The local prior.
     Matched,
     /// A ridge that was asked for, and is kept weak because items meet their near equals.

@@ -37,7 +37,7 @@ pub(crate) enum Doubt {
     FaintTrend,
     /// The local prior is in use, although results had a part in the pairings.
     FollowsResults,
-    /// No result contradicts another, so luck cannot be seen.
+    /// No result contradicts another, and the prior was weakened to follow them all.
     Consistent,
 }
 

@@ -105,6 +105,7 @@ fn describe_prior(component: &ComponentReport) -> Option<String> {
         (_, PriorBasis::FollowsResults) => {
             format!("{to_the_mean} and not to its opponents', since results seem to have decided who met next")
         }
+        (_, PriorBasis::Unclear) => format!("{to_the_mean} and not to its opponents', whom it resembles only loosely"),
         (_, PriorBasis::Sparing) => format!("{to_the_mean}, and only weakly, since items meet their near equals"),
         _ => format!("{to_the_mean}, whoever its opponents are"),
     })

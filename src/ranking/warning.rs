@@ -59,7 +59,7 @@ pub enum Warning {
     /// Some components have no spare game to estimate the spread of the scores from.
     #[non_exhaustive]
     SpreadUnknown { components: usize },
-    /// No result contradicts another, so luck cannot be seen.
+    /// No result contradicts another, so all were taken at their word.
     NoUpsets,
 }
 
@@ -153,7 +153,7 @@ impl Warning {
                 Setting::Prior
             ),
             Self::NoUpsets => message!(
-                "no result contradicts another, as after a sort, so luck cannot be seen, and chances and intervals may be too sure; {} allows for luck",
+                "no result contradicts another, as after a sort, so every winner is put ahead; if luck had a part, the scores are too far apart and chances and intervals too sure; {} allows for it",
                 Setting::Prior.to(1)
             ),
             Self::AllHidden => message!("{} hides every item; lower it", Setting::MinComparisons),

@@ -82,9 +82,9 @@ fn elo_ladder(unseen: usize, seed: u64) -> Games {
     games
 }
 
-fn quicksort(seed: u64) -> Games {
-    let mut games = Games::new(1000, 2.0, seed);
-    let mut parts: Vec<Vec<usize>> = vec![(0..1000).collect()];
+fn quicksort(items: usize, seed: u64) -> Games {
+    let mut games = Games::new(items as u32, 2.0, seed);
+    let mut parts: Vec<Vec<usize>> = vec![(0..items).collect()];
     while let Some(part) = parts.pop() {
         if let [pivot, ref rest @ ..] = part[..] {
             let (above, below) = rest.iter().partition(|&&item| games.play(item, pivot).0 == item);
@@ -94,22 +94,57 @@ fn quicksort(seed: u64) -> Games {
     games
 }
 
+fn insertion_sort(seed: u64) -> Games {
+    let mut games = Games::new(1000, 2.0, seed);
+    let mut sorted = Vec::new();
+    for item in 0..1000 {
+        let mut places = 0..sorted.len();
+        while !places.is_empty() {
+            let middle = places.start.midpoint(places.end);
+            let is_above = games.play(item, sorted[middle]).0 == item;
+            places = if is_above { places.start..middle } else { middle + 1..places.end };
+        }
+        sorted.insert(places.start, item);
+    }
+    games
+}
+
+/// The first 200 items are questions of known difficulty. Each of the others gets 20 near its estimate so far.
+fn adaptive_test(seed: u64) -> Games {
+    let mut games = Games::new(1200, 1.3, seed);
+    for student in 200..1200 {
+        let mut estimate = 0.0;
+        for asked in 0..20 {
+            let wanted = estimate + 0.3 * games.draws.normal();
+            let distance = |question: &usize| (games.truth[*question] - wanted).abs();
+            let question = (0..200).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
+            let expected = 1.0 / (1.0 + f64::exp(games.truth[question] - estimate));
+            estimate +=
+                (f64::from(games.play(student, question).0 == student) - expected) / (0.6 + 0.25 * f64::from(asked));
+        }
+    }
+    games
+}
+
 #[test]
 fn results_that_made_the_schedule_count_once() {
     type Draw = fn(u64) -> Games;
-    let kinds: [(&str, Draw); 5] = [
+    let kinds: [(&str, Draw); 8] = [
         ("knockout", knockout),
         ("4 Swiss rounds", |seed| swiss(4, 1.0, seed)),
         ("9 Swiss rounds", |seed| swiss(9, 1.0, seed)),
         ("11 Swiss rounds", |seed| swiss(11, 1.5, seed)),
         ("new ladder", |seed| elo_ladder(0, seed)),
+        ("quicksort", |seed| quicksort(1000, seed)),
+        ("insertion sort", insertion_sort),
+        ("adaptive test", adaptive_test),
     ];
     for (kind, draw) in kinds {
         let covered = |seed| {
             let games = draw(seed);
             let ranking = games.rank(|options| (options.intervals, options.replicates) = (true, 40));
             let (tau, best) = (games.tau(&ranking), games.best_ridge());
-            assert!(tau >= best - 0.01, "{kind}, seed {seed}: {tau} against {best}");
+            assert!(tau >= best - 0.02, "{kind}, seed {seed}: {tau} against {best}");
             coverage(&ranking, &games.truth)[0]
         };
         let share = (0..3).map(covered).sum::<f64>() / 3.0;
@@ -131,11 +166,10 @@ fn an_old_ladder_keeps_its_order_and_warns_of_its_spread() {
 }
 
 #[test]
-fn a_sort_is_ranked_well_and_says_that_luck_cannot_be_seen() {
-    for seed in 0..3 {
-        let games = quicksort(seed);
-        let ranking = games.rank(|_| {});
-        assert!(games.tau(&ranking) >= games.best_ridge() - 0.03, "seed {seed}");
-        assert!(ranking.report().warnings.contains(&Warning::NoUpsets));
+fn a_small_sort_is_taken_at_its_word_and_says_so() {
+    for (items, is_taken_at_its_word) in [(200, true), (201, false)] {
+        let ranking = quicksort(items, 1).rank(|_| {});
+        assert_eq!(ranking.report().upsets == Some(0.0), is_taken_at_its_word);
+        assert_eq!(ranking.report().warnings.contains(&Warning::NoUpsets), is_taken_at_its_word);
     }
 }

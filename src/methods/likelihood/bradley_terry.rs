@@ -7,6 +7,7 @@ use super::objective::Objective;
 use super::unbeaten;
 use crate::diagnostics::Setting;
 use crate::methods::{Doubt, Method, PriorBasis, Problem, Reads, Solution, Spec, Units};
+use crate::solver::laplacian::Prior;
 use crate::solver::{Convergence, StopReason};
 use crate::{Error, Result};
 
@@ -38,24 +39,39 @@ pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
         unbeaten::require_finite_scores(problem)?;
     }
     let mut fit = Fit::new(problem, Loss::Logistic)?;
+    let is_small = graph.items() <= CONSISTENT_UP_TO;
+    let by_schedule = fit.choice.strongest_ridge.filter(|ridge| ridge.is_finite());
+    let is_plain = options.prior.is_none() && problem.effects.is_empty() && !problem.binds_anchors();
+    let is_consistent =
+        is_plain && (is_small || by_schedule.is_some()) && comm.is_single_process() && unbeaten::is_consistent(graph);
+    if let Some(ridge) = by_schedule.filter(|_| is_consistent) {
+        // Without upsets only the schedule tells the spread, and an estimate would run off to no prior at all.
+        fit.choice.strongest_ridge = None;
+        fit.objective.set_prior(Prior::ridge(ridge));
+    }
     let mut record = fit.converge(false)?;
     refuse_runaway_effects(&fit.objective, record)?;
-
-    let is_small = graph.items() <= CONSISTENT_UP_TO;
-    let may_be_sorted = is_small || fit.choice.basis == PriorBasis::FollowsResults;
-    let is_plain = comm.is_single_process() && graph.covariates.is_empty() && !problem.binds_anchors();
-    if options.prior.is_none() && may_be_sorted && is_plain && unbeaten::is_consistent(graph) {
-        fit.choice.doubt = fit.choice.doubt.or((fit.choice.basis != PriorBasis::Assumed).then_some(Doubt::Consistent));
-        // The prior can pull an item with one win below the item that it beat.
-        for _ in 0..if is_small { MOST_WEAKENINGS } else { 0 } {
-            if !record.converged || graph.upsets(comm, fit.scores()).upset == 0.0 {
-                break;
-            }
-            fit.objective.set_prior(fit.prior().times(WEAKENING));
-            record = minimize(&mut fit.objective, options.tol)?;
-        }
+    let settled = fit.prior();
+    if is_consistent && is_small {
+        record = put_winners_ahead(&mut fit.objective, record)?;
+    }
+    if fit.prior() != settled && fit.choice.basis != PriorBasis::Assumed {
+        fit.choice.doubt = Some(Doubt::Consistent);
     }
     fit.finish(Method::BradleyTerry, record)
+}
+
+/// The prior can pull an item with one win below the item that it beat, so it is weakened until none is.
+fn put_winners_ahead(objective: &mut Objective, mut record: Convergence) -> Result<Convergence> {
+    let Problem { graph, options, comm, .. } = objective.problem;
+    for _ in 0..MOST_WEAKENINGS {
+        if !record.converged || graph.upsets(comm, &objective.scores).upset == 0.0 {
+            break;
+        }
+        objective.set_prior(objective.prior.times(WEAKENING));
+        record = minimize(objective, options.tol)?;
+    }
+    Ok(record)
 }
 
 /// Effects that separate wins from losses, perhaps only together, grow until their comparisons lose all curvature.

@@ -28,7 +28,7 @@ const EXACT_UP_TO: usize = 64;
 const RIDGE_DOUBT: f64 = 0.1;
 
 /// The standard deviation of a score's error, for each unit that the local prior takes off its trend.
-const TREND_DOUBT: f64 = 0.9;
+const TREND_DOUBT: f64 = 1.1;
 
 /// A model in the making.
 pub(crate) struct Fit<'a> {
@@ -85,23 +85,21 @@ impl<'a> Fit<'a> {
         (!statistics.is_exact(self.misfit())).then(variance).map(f64::sqrt)
     }
 
-    pub(super) fn estimates_ridge(&self) -> bool {
-        matches!(self.choice.basis, PriorBasis::Unrelated | PriorBasis::FollowsResults)
-    }
-
     /// Estimates the weights that are open, and solves to the caller's tolerance. `is_near` after an approach.
     pub fn converge(&mut self, is_near: bool) -> Result<Convergence> {
         let Problem { options, walk, .. } = self.objective.problem;
-        let estimates_ridge = self.estimates_ridge();
+        let strongest_ridge = self.choice.strongest_ridge;
         let mut settle = || {
             if !is_near {
                 self.approach()?;
             }
             self.objective.linearize()?;
-            let is_exact = walk.is_none() && !self.objective.loss.is_logistic() && self.residual_deviation().is_none();
-            if is_exact { Ok(()) } else { weights::settle(&mut self.objective, estimates_ridge) }
+            let is_exact = walk.is_none()
+                && !self.objective.loss.is_logistic()
+                && self.objective.statistics.is_exact(self.misfit());
+            if is_exact { Ok(()) } else { weights::settle(&mut self.objective, strongest_ridge) }
         };
-        if estimates_ridge || walk.is_some() {
+        if strongest_ridge.is_some() || walk.is_some() {
             if_finished(settle())?;
         }
         minimize(&mut self.objective, options.tol)

@@ -17,27 +17,38 @@ use crate::methods::{Doubt, PriorBasis, PriorFamily, Problem};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::solver::Run;
 use crate::solver::laplacian::Prior;
-use schedule::Schedule;
+use schedule::{Schedule, Trend};
 
-/// The first games of a schedule that follows its results are blind, which keeps its trend's eigenvalue above this.
-const CLOSER_THAN_RESULTS: f64 = 0.1;
+/// The first games of a schedule that follows its results are blind. That keeps its trend's eigenvalue above this in
+/// sorts, adaptive tests and a hundred rounds of a new ladder.
+const CLOSER_THAN_RESULTS: f64 = 0.07;
 
-/// The fast modes hold about 1 of a margin's variance where pairings are independent, and under 0.6 in Swiss rounds.
-const INDEPENDENT: f64 = 0.75;
+/// The fast modes hold a margin's whole variance where pairings are independent of luck, and under 0.6 of it in Swiss
+/// rounds and on new ladders.
+const INDEPENDENT: f64 = 0.85;
 
-/// With the local prior in use, a warning is due where they hold less than this, and so many standard errors below 1.
-const FEEDBACK: f64 = 0.85;
-const EVIDENT: f64 = 2.0;
+/// They hold more the looser the matching, but at most 1 + this * the trend's eigenvalue. Beyond that, as after sorts
+/// and promotions, items are too unlike their opponents to be pulled to them.
+const BY_LOOSENESS: f64 = 8.0;
+
+/// With the local prior in use, such a shortfall is worth a warning from this many standard errors.
+const EVIDENT: f64 = 1.5;
 
 /// Where the usual comparison involves an item with this many times the mean degree, such hubs drown that test.
-const HUBS: f64 = 2.0;
+const HUBS: f64 = 1.7;
 
 /// Modes treat an item as being of the mean degree. Past this ratio to the geometric mean, few are.
 const MOST_UNEVEN: f64 = 30.0;
 
-/// What a prior may take off a trend; half of it with so few items, which have little noise to average out.
+/// With fewer games an item, how closely results have sorted the items says little of their spread.
+const MANY_GAMES: f64 = 10.0;
+
+/// What may be taken off a trend: by a ridge that was asked for, and by the local prior, which gains more for it.
 const MOST_SHRINKAGE: f64 = 0.1;
-const FEW_ITEMS: f64 = 30.0;
+const MOST_LOCAL_SHRINKAGE: f64 = 0.17;
+
+/// So few items have little noise to average out, and get half of the local prior.
+const FEW_ITEMS: f64 = 15.0;
 
 /// In units of the mean degree. A stronger prior would only slow the solver.
 const STRONGEST: f64 = 16.0;
@@ -57,6 +68,8 @@ pub(super) struct Choice {
     /// Where the weights are estimated, their first guess.
     pub prior: Prior,
     pub basis: PriorBasis,
+    /// Present if the ridge is to be estimated, and then the most that it may be.
+    pub strongest_ridge: Option<f64>,
     pub doubt: Option<Doubt>,
     /// The local prior, where the results cannot rule it out.
     pub rival: Option<Prior>,
@@ -68,7 +81,7 @@ pub(super) struct Choice {
 
 impl Choice {
     pub fn new(prior: Prior, basis: PriorBasis) -> Self {
-        Self { prior, basis, doubt: None, rival: None, shrinkage: 0.0, local_share: 1.0 }
+        Self { prior, basis, strongest_ridge: None, doubt: None, rival: None, shrinkage: 0.0, local_share: 1.0 }
     }
 
     /// The choice where the schedule has no say.
@@ -77,7 +90,9 @@ impl Choice {
         let start = weights::first_guess(problem, &statistics, loss);
         match problem.options.prior {
             Some(ridge) => Self::new(Prior { ridge, ..start }, PriorBasis::Given),
-            None if statistics.has_spare() || problem.walk.is_some() => Self::new(start, PriorBasis::Unrelated),
+            None if statistics.has_spare() || problem.walk.is_some() => {
+                Self { strongest_ridge: Some(f64::INFINITY), ..Self::new(start, PriorBasis::Unrelated) }
+            }
             None => Self::new(start, PriorBasis::Assumed),
         }
     }
@@ -104,18 +119,52 @@ pub(super) fn choose(problem: &Problem, loss: Loss) -> Run<Choice> {
 
     // A sign has expectation tanh(gap / 2), so a game's curvature is a quarter of its variance with the draws put back.
     let unit = mean_degree * if is_wins { (schedule.noise + problem.draw_share) / 4.0 } else { 1.0 };
-    let is_independent = schedule.fast >= INDEPENDENT * schedule.total && usual_degree < HUBS * mean_degree;
-    let matched = schedule.trend.filter(|trend| trend.eigenvalue < CLOSER_THAN_RESULTS || is_independent);
-    let mut choice = match (family, matched) {
-        (PriorFamily::Local, _) | (PriorFamily::Auto, Some(_)) => local(&schedule, unit),
-        (_, Some(trend)) => Choice::new(Prior::ridge(MOST_SHRINKAGE * trend.eigenvalue * unit), PriorBasis::Sparing),
-        (_, None) if plain.basis == PriorBasis::Assumed => plain,
-        (_, None) if schedule.trend.is_some() => Choice { basis: PriorBasis::FollowsResults, ..plain },
+    let ridge_below = |most: f64, basis: PriorBasis| Choice {
+        strongest_ridge: Some(most),
+        ..Choice::new(Prior::ridge(plain.prior.ridge.min(most)), basis)
+    };
+    let reading =
+        schedule.trend.map(|trend| (trend.eigenvalue, cause_of(trend, &schedule, usual_degree / mean_degree)));
+    let mut choice = match (family, reading) {
+        (PriorFamily::Local, _) | (PriorFamily::Auto, Some((_, PriorBasis::Matched))) => local(&schedule, unit),
+        (_, Some((eigenvalue, PriorBasis::Matched))) => {
+            ridge_below(MOST_SHRINKAGE * eigenvalue * unit, PriorBasis::Sparing)
+        }
+        _ if plain.basis == PriorBasis::Assumed => plain,
+        (_, Some((_, basis))) if 2.0 * problem.graph.entries(problem.comm) < MANY_GAMES * schedule.items => {
+            Choice { basis, ..plain }
+        }
+        (_, Some((eigenvalue, basis))) => ridge_below(strongest_to_sort(eigenvalue) * unit, basis),
         (_, None) => unrelated(&schedule, plain, unit, is_wins || is_decayed),
     };
     // On a tree, the lack of spare comparisons is the doubt to tell.
     choice.doubt = choice.doubt.filter(|_| plain.basis != PriorBasis::Assumed);
-    Ok(Choice { prior: weights::rounded(choice.prior, mean_degree), ..choice })
+    if choice.prior != plain.prior {
+        choice.prior = weights::rounded(choice.prior, mean_degree);
+    }
+    Ok(choice)
+}
+
+/// Steps 2 and 3 of the rule. `hubs` is the degree at the end of the usual comparison, over the mean degree.
+fn cause_of(trend: Trend, schedule: &Schedule, hubs: f64) -> PriorBasis {
+    let fast = schedule.fast / schedule.total;
+    if trend.eigenvalue < CLOSER_THAN_RESULTS {
+        PriorBasis::Matched
+    } else if fast < INDEPENDENT {
+        PriorBasis::FollowsResults
+    } else if hubs < HUBS && fast < 1.0 + BY_LOOSENESS * trend.eigenvalue {
+        PriorBasis::Matched
+    } else {
+        PriorBasis::Unclear
+    }
+}
+
+/// The strongest ridge, over an item's curvature, under which results could sort the items to this `eigenvalue`.
+///
+/// With a ridge of r, the best pairing by results so far leaves 1 - (1 + r)(1 - r ln(1 + 1 / r)), which is 1/2 for
+/// equal items. This is within a third of the inverse of that.
+fn strongest_to_sort(eigenvalue: f64) -> f64 {
+    0.42 * eigenvalue / (1.0 - 2.0 * eigenvalue).max(0.0)
 }
 
 /// As strong as the scores' spread about their opponents' allows, and with a ridge that only keeps them finite.
@@ -124,20 +173,25 @@ fn local(schedule: &Schedule, unit: f64) -> Choice {
     let Schedule { trend, items, slowest, noise, total, fast, fast_error, .. } = *schedule;
     // That spread over an item's noise. Only what is beyond doubt counts, since it is often far below its own error.
     let roughness = (fast / noise / (1.0 + 3.0 * fast_error) - 1.0).max(0.0);
-    let eigenvalue = trend.map_or(slowest.min(SLOW), |trend| trend.eigenvalue);
-    // Where the trend is faint beside the items' noise, the squared error is least near this weight.
-    let least_error = trend.map_or(0.0, |trend| (items / (trend.evidence * eigenvalue)).sqrt().sqrt() - 0.5);
-    let worth_the_trend = least_error.max(MOST_SHRINKAGE / eigenvalue) * items / (items + FEW_ITEMS);
-    let weight = (1.0 / roughness).min(worth_the_trend).min(STRONGEST);
+    let weight = (1.0 / roughness).min(trend.map_or(STRONGEST, |trend| weight_for(trend, items))).min(STRONGEST);
     let prior = Prior { ridge: HARMLESS * slowest * unit, local: weight * unit, walk: 0.0 };
-    let doubt = if schedule.has_cycles && fast / total < FEEDBACK.min(1.0 - EVIDENT * fast_error) {
+    let doubt = if schedule.has_cycles && fast / total < INDEPENDENT.min(1.0 - EVIDENT * fast_error) {
         Some(Doubt::FollowsResults)
     } else {
         trend.filter(|trend| trend.evidence < CONVINCING).map(|_| Doubt::FaintTrend)
     };
     // Opponents are a sample, so their mean varies at least as the gaps do.
     let local_share = (weight * (fast / noise - 1.0).max(total / noise - 1.0)).min(1.0);
-    Choice { doubt, shrinkage: weight * eigenvalue, local_share, ..Choice::new(prior, PriorBasis::Matched) }
+    let shrinkage = trend.map_or(0.0, |trend| weight * trend.eigenvalue);
+    Choice { doubt, shrinkage, local_share, ..Choice::new(prior, PriorBasis::Matched) }
+}
+
+/// The local prior also takes weight * eigenvalue off the trend, so the clearer that is beside the items' noise, the
+/// weaker it must be. This is close to the peak of the marginal likelihood for one slow mode among many fast ones.
+fn weight_for(trend: Trend, items: f64) -> f64 {
+    let root = libm::cbrt(items / (trend.evidence * trend.eigenvalue));
+    let weight = root * root / (root + 0.5) / (1.0 + (FEW_ITEMS / items).powi(2));
+    weight.min(MOST_LOCAL_SHRINKAGE / trend.eigenvalue)
 }
 
 /// A ridge, where no trend shows.

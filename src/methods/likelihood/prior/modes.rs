@@ -16,8 +16,9 @@ const DATA_TOL: f64 = 1e-4;
 /// Counting modes can afford to miss a few, and inverse iteration mends its own errors.
 const ROUGH_TOL: f64 = 1e-3;
 
-/// The steps of one Lanczos run, which then tells eigenvalues apart down to about 3 / steps^2.
-const MOST_STEPS: usize = 48;
+/// A Lanczos run tells eigenvalues apart down to about (this / its steps)^2, and has at most so many steps.
+const RESOLUTION: f64 = 4.0;
+const MOST_STEPS: usize = 36;
 
 /// There are enough probes to have this many entries together, which gives counts to a few percent.
 const PROBE_ENTRIES: usize = 4000;
@@ -46,19 +47,21 @@ impl<'a> Modes<'a> {
 
     /// The squares of D^-1/2 `net` by mode, slowest first, and whether they miss nothing.
     pub fn of_data(&mut self, net: &[f64]) -> Run<(Vec<Node>, bool)> {
-        self.run(vector::from_fn(net.len(), |i| net[i] * inverse_or_zero(self.degree[i].sqrt())), DATA_TOL)
+        self.run(vector::from_fn(net.len(), |i| net[i] * inverse_or_zero(self.degree[i].sqrt())), DATA_TOL, MOST_STEPS)
     }
 
-    /// The number of modes by eigenvalue, without the constant one. The probes' signs go by the items' colours.
-    pub fn count(&mut self) -> Run<Vec<Node>> {
+    /// The number of modes by eigenvalue, without the constant one, in detail down to `slowest`.
+    /// The probes' signs go by the items' colours.
+    pub fn count(&mut self, slowest: f64) -> Run<Vec<Node>> {
         let Problem { graph, comm, budget, .. } = self.problem;
         budget.spend(COLOUR_PRODUCTS)?;
         let colours = &graph.colours(comm)[comm.owned(graph.items())];
+        let steps = MOST_STEPS.min((RESOLUTION / slowest.sqrt()) as usize);
         let mut nodes = Vec::new();
         for probe in 0..(PROBE_ENTRIES / graph.items()).clamp(1, MOST_PROBES) {
             let draws = CounterRng::new(probe as u64);
             let signs = vector::from_fn(colours.len(), |i| 1f64.copysign(draws.uniform(colours[i].to_bits()) - 0.5));
-            nodes.extend(self.run(signs, ROUGH_TOL)?.0);
+            nodes.extend(self.run(signs, ROUGH_TOL, steps)?.0);
         }
         let factor = (graph.items() - 1) as f64 * inverse_or_zero(nodes.iter().map(|node| node.weight).sum());
         nodes.iter_mut().for_each(|node| node.weight *= factor);
@@ -81,14 +84,14 @@ impl<'a> Modes<'a> {
         Ok(Node { value: (energy / squares).max(SLOWEST), weight: along * along / squares })
     }
 
-    fn run(&mut self, start: Vec<f64>, tol: f64) -> Run<(Vec<Node>, bool)> {
+    fn run(&mut self, start: Vec<f64>, tol: f64, steps: usize) -> Run<(Vec<Node>, bool)> {
         let Problem { graph, budget, .. } = self.problem;
         let null = vector::from_fn(start.len(), |i| (self.degree[i] / (2.0 * graph.sums[0])).sqrt());
         let left = budget.limits(tol);
-        let limits = Limits { max_products: left.max_products.min(MOST_STEPS), ..left };
+        let limits = Limits { max_products: left.max_products.min(steps), ..left };
         let (mut nodes, record) = gauss_rule(self, &null, start, limits)?;
-        match record.products == MOST_STEPS {
-            true => budget.spend(MOST_STEPS)?,
+        match record.products == steps {
+            true => budget.spend(steps)?,
             false => budget.charge(record)?,
         }
         nodes.iter_mut().for_each(|node| node.value = node.value.max(SLOWEST));

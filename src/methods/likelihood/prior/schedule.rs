@@ -14,10 +14,10 @@ use crate::solver::Run;
 use crate::solver::laplacian::Node;
 
 /// Along a mode with a larger eigenvalue opponents differ so much that the local prior gains next to nothing.
-const LOOSE: f64 = 0.3;
+const LOOSE: f64 = 0.6;
 
 /// Below this, the slowest node of an unfinished Lanczos run may stand for far slower modes.
-const UNRESOLVED: f64 = 0.005;
+const UNRESOLVED: f64 = 0.008;
 
 /// Each step of inverse iteration leaves a quarter of the second mode of a chain.
 const INVERSIONS: usize = 3;
@@ -94,19 +94,26 @@ impl Schedule {
         let squared_values = items * (1.0 + items / (2.0 * problem.graph.entries(problem.comm)));
         let spread = (sum(&data, |_| 1.0) - noise * items).max(0.0) / squared_values;
 
-        let counts = modes.count()?;
-        let by_noise = sum(&counts, |v| v.powi(3));
-        let fast = sum(&data, |v| v * v) * inverse_or_zero(by_noise);
-        let fast_error = ((2.0 * sum(&counts, |v| v.powi(6))).sqrt() / by_noise).min(1.0);
         let has_cycles = problem.graph.has_many_cycles(problem.comm);
-        let mut schedule = Self { trend: None, items, has_cycles, slowest, noise, total, spread, fast, fast_error };
+        let mut schedule =
+            Self { trend: None, items, has_cycles, slowest, noise, total, spread, fast: 0.0, fast_error: 0.0 };
 
         // Try the modes below each of a series of eigenvalues. A soft edge keeps rounding from moving a node across it.
-        let edges = std::iter::successors(Some(LOOSE), |edge| Some(edge / 2.0));
-        for edge in edges.take_while(|&edge| edge > slowest / 2.0) {
-            let is_below = |v: f64| 1.0 / (1.0 + (v / edge).powi(8));
-            schedule.consider(schedule.test(&data, is_below, sum(&counts, is_below).max(1.0)));
+        let below = |edge: f64| move |v: f64| 1.0 / (1.0 + (v / edge).powi(8));
+        let halved = std::iter::successors(Some(LOOSE), |edge| Some(edge / 2.0));
+        let mut edges: Vec<f64> = halved.take_while(|&edge| edge > slowest / 2.0).collect();
+        // Modes need no counting where even a single one would be no trend.
+        edges.retain(|&edge| schedule.test(&data, below(edge), 1.0).is_some());
+        let counts = modes.count(edges.last().copied().unwrap_or(LOOSE))?;
+        for &edge in edges.iter().rev() {
+            // The widest set would blur a trend that the slower modes show by themselves.
+            if edge < LOOSE || schedule.trend.is_none() {
+                schedule.consider(schedule.test(&data, below(edge), sum(&counts, below(edge)).max(1.0)));
+            }
         }
+        let by_noise = sum(&counts, |v| v.powi(3));
+        schedule.fast = sum(&data, |v| v * v) * inverse_or_zero(by_noise);
+        schedule.fast_error = ((2.0 * sum(&counts, |v| v.powi(6))).sqrt() / by_noise).min(1.0);
         if let Some((mut mode, mut rhs)) = inverted {
             // The evidence only falls as the other modes fade.
             for _ in 1..INVERSIONS {

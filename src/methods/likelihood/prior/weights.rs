@@ -38,7 +38,7 @@ const IMAGINED_ON_A_TREE: f64 = 0.25;
 /// The likeliest scores lie nearer to 0 than the mean ones, since a lopsided game says less. In simulated leagues and
 /// Swiss rounds the squares that this hides are so many times the first-order term, and at most that share.
 const HIGHER_ORDERS: f64 = 1.5;
-const MOST_HIDDEN: f64 = 0.35;
+const MOST_HIDDEN: f64 = 0.45;
 
 /// A drift stays within this factor of the typical one, beyond which nothing changes but the rounding.
 const DRIFT_RANGE: f64 = 1e12;
@@ -91,15 +91,15 @@ pub(in crate::methods::likelihood) fn noise_behind_walk(objective: &Objective) -
     Some(objective.prior.walk * drift_or_typical(walk, typical_variance(&objective.statistics, objective.loss)))
 }
 
-/// Alternates steps with estimates until the weights stand. The ridge is left alone unless it `estimates_ridge`.
-pub(in crate::methods::likelihood) fn settle(objective: &mut Objective, estimates_ridge: bool) -> Run<()> {
+/// Alternates steps with estimates until the weights stand. The ridge is estimated if it has a `strongest_ridge`.
+pub(in crate::methods::likelihood) fn settle(objective: &mut Objective, strongest_ridge: Option<f64>) -> Run<()> {
     let Problem { graph, comm, .. } = objective.problem;
     let is_linear = !objective.loss.is_logistic() && objective.problem.walk.is_none();
     let mut is_near = is_linear;
     for round in 0..MOST_ROUNDS {
         objective.linearize()?;
         let last = objective.prior;
-        let mut next = estimate(objective, variance(objective), estimates_ridge);
+        let mut next = estimate(objective, variance(objective), strongest_ridge);
         if round >= BOLD_ROUNDS {
             next = Prior { ridge: (last.ridge * next.ridge).sqrt(), walk: (last.walk * next.walk).sqrt(), ..next };
         }
@@ -111,7 +111,7 @@ pub(in crate::methods::likelihood) fn settle(objective: &mut Objective, estimate
         }
         is_near = step(objective, Norm::Scores, ROUGH)?.length <= SHORT_STEP * comm.norm(&objective.scores);
     }
-    if estimates_ridge {
+    if strongest_ridge.is_some() {
         let ridge = rounded(objective.prior, 2.0 * objective.statistics.weight / graph.items() as f64).ridge;
         objective.set_prior(Prior { ridge, ..objective.prior });
     }
@@ -140,11 +140,16 @@ pub(in crate::methods::likelihood) fn determined(objective: &Objective) -> f64 {
 }
 
 /// The weights at the fixed point for this `noise`, with the terms as they stand.
-pub(in crate::methods::likelihood) fn estimate(objective: &Objective, noise: f64, estimates_ridge: bool) -> Prior {
+pub(in crate::methods::likelihood) fn estimate(
+    objective: &Objective,
+    noise: f64,
+    strongest_ridge: Option<f64>,
+) -> Prior {
     let Objective { problem, statistics, loss, .. } = objective;
     let items = problem.items() as f64;
     let typical = typical_variance(statistics, *loss);
-    let strongest = STRONGEST * 2.0 * objective.total_curvature() / items;
+    let mean_curvature = 2.0 * objective.total_curvature() / items;
+    let strongest = strongest_ridge.map(|ridge| ridge.min(STRONGEST * mean_curvature));
     let mut imagined = IMAGINED;
     let mut skew = 0.0;
     if loss.is_logistic() && problem.walk.is_none() {
@@ -160,7 +165,7 @@ pub(in crate::methods::likelihood) fn estimate(objective: &Objective, noise: f64
     let mut sums = Sums::settled(objective, prior);
     for _ in 0..MOST_ROUNDS {
         let last = prior;
-        if estimates_ridge {
+        if let Some(strongest) = strongest {
             let squares = sums.first_squares * (1.0 + (HIGHER_ORDERS * skew * sums.own_count).min(MOST_HIDDEN));
             prior.ridge = (noise * (sums.first_count + imagined) / (squares + imagined * typical)).min(strongest);
         }

@@ -48,14 +48,15 @@ const SETTLED_PRIOR: f64 = 0.02;
 
 /// Moves the pilot's scores to the robust ones. `variance` is the pilot's.
 pub(super) fn run(fit: &mut Fit, variance: f64, range: Range) -> Run<(Mixture, Convergence)> {
-    let estimates_ridge = fit.estimates_ridge();
+    let strongest_ridge = fit.choice.strongest_ridge;
+    let estimates_ridge = strongest_ridge.is_some();
     let objective = &mut fit.objective;
     let Problem { graph, comm, options, budget, .. } = objective.problem;
     let items = graph.items() as f64;
     let mut mixture = range.mixture(0.5, variance);
     let mut first_prior = objective.prior;
     if estimates_ridge && first_prior.ridge == 0.0 {
-        first_prior = weights::estimate(objective, variance, true).times(FAINT);
+        first_prior = weights::estimate(objective, variance, strongest_ridge).times(FAINT);
     }
     if let Some(found) = (objective.prior.local == 0.0).then(|| head_start(objective)).flatten() {
         objective.change(|scores, effects| scores.iter_mut().chain(effects).for_each(|value| *value *= found.slope));
@@ -76,7 +77,7 @@ pub(super) fn run(fit: &mut Fit, variance: f64, range: Range) -> Run<(Mixture, C
             relocate::lost_items(objective, mixture, &mut moves);
             objective.linearize()?;
             if estimates_ridge && has_narrowed {
-                objective.set_prior(weights::estimate(objective, mixture.noise.powi(2), true));
+                objective.set_prior(weights::estimate(objective, mixture.noise.powi(2), strongest_ridge));
             }
         }
         let taken = step(objective, Norm::Scores, STEP_ACCURACY / objective.hidden_error())?;

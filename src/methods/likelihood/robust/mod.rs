@@ -55,25 +55,28 @@ fn fit(problem: &Problem) -> Result<Solution> {
     Ok(solution)
 }
 
-/// The robust fit if it is the better one, and least squares if not. The pilot's graph must hold each margin apart.
-pub(crate) fn refine(pilot: Fit) -> Result<Solution> {
-    let Objective { problem, ref statistics, .. } = pilot.objective;
+/// The robust fit if it is the better one, and least squares if not. `fit` is the pilot, whose graph must hold each margin apart.
+pub(crate) fn refine(mut fit: Fit) -> Result<Solution> {
+    let Objective { problem, ref statistics, .. } = fit.objective;
     let can_outvote = statistics.spare(statistics.unknowns) >= LEAST_SPARE;
-    let Some(noise) = pilot.residual_deviation().filter(|_| can_outvote) else { return least_squares::finish(pilot) };
-    let plain = pilot.on(&problem);
-    let mut robust = pilot;
-    let record = match if_finished(contest(&mut robust, noise * noise))? {
+    let Some(noise) = fit.residual_deviation().filter(|_| can_outvote) else { return least_squares::finish(fit) };
+    let (plain_noise, plain_prior) = (fit.noise(), fit.prior());
+    let (plain_scores, plain_effects) = (fit.scores().to_vec(), fit.objective.effects.clone());
+    let record = match if_finished(contest(&mut fit, noise * noise))? {
         Some(Verdict::NoOutliers) => {
-            drop(robust);
-            return least_squares::finish(plain);
+            fit.objective.effects = plain_effects;
+            fit.objective.change(|scores, _| *scores = plain_scores);
+            fit.objective.set_prior(plain_prior);
+            fit.objective.set_loss(Loss::Gaussian);
+            return least_squares::finish(fit);
         }
-        Some(Verdict::UnequalNoise(variances)) => return unequal::fit(&problem, &variances, plain),
+        Some(Verdict::UnequalNoise(variances)) => return unequal::fit(&problem, &variances, plain_noise),
         Some(Verdict::Outliers(record)) => Convergence { products: problem.budget.spent(), ..record },
         None => Convergence::new(StopReason::OutOfProducts, 1.0, problem.budget.spent()),
     };
-    let Loss::Mixture(mixture) = robust.objective.loss else { unreachable!("the rounds begin by setting it") };
-    let suspects = problem.rows.map(|rows| suspects(rows, robust.scores(), &robust.effects(), mixture));
-    let mut solution = robust.finish(Method::Robust, record)?;
+    let Loss::Mixture(mixture) = fit.objective.loss else { unreachable!("the rounds begin by setting it") };
+    let suspects = problem.rows.map(|rows| suspects(rows, fit.scores(), &fit.effects(), mixture));
+    let mut solution = fit.finish(Method::Robust, record)?;
     solution.report.reason = Reason::Outliers;
     solution.report.outlier_share = Some(1.0 - mixture.good);
     Ok(Solution { suspects: suspects.unwrap_or_default(), ..solution })

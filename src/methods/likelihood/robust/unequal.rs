@@ -1,12 +1,12 @@
 //! Items of unequal noise. A mixture would take most of a noisy item's margins for outliers, and be too sure of the rest.
 
 use super::em;
-use crate::matrix::Graph;
 use crate::methods::likelihood::fit::Fit;
 use crate::methods::likelihood::loss::Loss;
 use crate::methods::likelihood::minimize::{ROUGH, step};
 use crate::methods::likelihood::mixture::{Mixture, gaussian_log_density};
 use crate::methods::likelihood::{least_squares, noise};
+use crate::methods::statistics::Noise;
 use crate::methods::{Method, Problem, Solution};
 use crate::parallel::vector::inverse_or_zero;
 use crate::solver::Run;
@@ -55,13 +55,13 @@ pub(super) fn better_than(fit: &Fit, mixture: Mixture) -> Run<Option<Vec<f64>>> 
 }
 
 /// Least squares with each comparison weighted by its precision. Forecasts keep the noise of the `plain` fit.
-pub(super) fn fit(problem: &Problem, variances: &[f64], mut plain: Fit) -> Result<Solution> {
+pub(super) fn fit(problem: &Problem, variances: &[f64], plain: Noise) -> Result<Solution> {
     let Problem { graph, comm, .. } = *problem;
     // The weights keep their sum, which counts the observations.
     let [sum] = graph.sum(comm, |a, b, entry| [graph.weight_of(entry) * precision(variances, a, b)]);
-    let weighted: Graph = graph.reweighted(comm, |a, b| precision(variances, a, b) * graph.sums[0] / sum);
+    let weighted = graph.reweighted(comm, |a, b| precision(variances, a, b) * graph.sums[0] / sum);
     let mut solution = least_squares::fit(&Problem { graph: &weighted, undecayed: None, ..*problem })?;
-    solution.record_noise(plain.noise());
+    solution.record_noise(plain);
     solution.report.method = Method::Robust;
     solution.report.reason = Reason::UnequalNoise;
     solution.report.outlier_share = Some(0.0);
