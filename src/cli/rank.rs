@@ -36,10 +36,10 @@ pub(super) struct Args {
     /// How to turn comparisons into scores
     #[arg(long, value_enum, default_value_t, help_heading = "Method")]
     method: Method,
-    /// Add 95% bootstrap intervals for score and rank
+    /// Add 95% intervals for score and rank
     #[arg(long, help_heading = "Method")]
     intervals: bool,
-    /// The bootstrap replicates behind --intervals
+    /// The samples behind --intervals
     #[arg(long, value_name = "N", default_value_t = Options::default().replicates, requires = "intervals", help_heading = "Method")]
     replicates: usize,
     /// Rank the rows of each value of this column on their own

@@ -44,9 +44,11 @@ impl SufficientStatistics {
         let [weight, squares] = graph.sums;
         let [rows, scatter] = problem.comm.total([graph.statistics.comparisons as f64, graph.statistics.scatter]);
         let size = weight / problem.comm.max(graph.statistics.heaviest).min(1.0);
+        // Walks can follow any one row, so its weight must not pass for repeats that happen to agree.
+        let (size, count) = if problem.walk.is_some() { (rows, rows) } else { (size, rows.max(weight)) };
         let unknowns = (problem.items() - 1 + problem.fitted_effects().len()) as f64;
         let squares = squares + scatter;
-        Self { weight, squares, scatter, size, observations: size.max(rows), unknowns, count: rows.max(weight) }
+        Self { weight, squares, scatter, size, observations: size.max(rows), unknowns, count }
     }
 
     /// Whether there are more comparisons than it takes to link the items.

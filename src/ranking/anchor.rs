@@ -48,7 +48,8 @@ impl Anchors {
         self.by_component = self.list.iter().rev().map(|&anchor| (component[anchor.item], anchor)).collect();
     }
 
-    /// The score to show for an `item` of this `component`. Its `own` score and `fitted(anchor)` are in the method's units.
+    /// The score to show for an `item` of this `component`.
+    /// Its `own` score and `fitted(anchor)` are in the method's units.
     pub fn shown(&self, item: usize, component: u32, units: Units, own: f64, fitted: impl Fn(usize) -> f64) -> f64 {
         match (self.by_item.get(&item), self.by_component.get(&component)) {
             (Some(&score), _) => score,

@@ -161,6 +161,34 @@ fn the_drift_is_at_the_peak_of_the_dense_marginal_likelihood() {
 }
 
 #[test]
+fn a_heavy_row_does_not_pass_for_repeats_that_agree() {
+    let games = Walks { items: 30, weeks: 12, ..WALKS }.play().csv();
+    let weighted: String = games.lines().skip(1).map(|line| format!("{line},25\n")).collect();
+    let workspace = Workspace::new();
+    workspace.write("games.csv", format!("date,a,b,margin,weight\n{weighted}"));
+    workspace.output("history games.csv --date date --weight weight --report report.json");
+    let report: serde_json::Value = serde_json::from_str(&workspace.read("report.json")).unwrap();
+    // The noise is that of a row of weight 1.
+    assert!((report["noise"].as_f64().unwrap() / (5.0 * WALKS.noise.unwrap()) - 1.0).abs() < 0.15, "{report}");
+}
+
+#[test]
+fn anchors_that_the_games_contradict_are_still_held() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "games.csv",
+        "a,b,margin,date\nA,B,0,2020-01-01\nB,C,0,2020-02-01\nA,C,0,2020-03-01\nA,B,0,2020-04-01\nB,C,0,2020-04-01\n",
+    );
+    let table = workspace.output("history games.csv --date date --drift 1 --anchor A=2 --anchor C=0 --item B");
+    assert!(numbers(&table, "score").iter().all(|score| (0.0..2.0).contains(score)), "{table}");
+    // With one anchor there is nothing to fit, and with all three nothing to move.
+    for anchors in ["--anchor A=0.3", "--home --method bradley-terry --anchor A=0.3 --anchor B=1.1 --anchor C=-0.7"] {
+        let table = workspace.output(&format!("history games.csv --date date --item A {anchors}"));
+        assert_eq!(numbers(&table, "score"), [0.3; 3]);
+    }
+}
+
+#[test]
 fn steady_scores_stay_nearly_flat() {
     let found = fit(&Walks { step: 0.0, ..WALKS }.play());
     assert!(found.report().drift < 0.15, "{}", found.report());

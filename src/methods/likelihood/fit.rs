@@ -24,11 +24,13 @@ const DOUBTFUL_MISFIT: f64 = 1e-3;
 /// Up to this many items, the whole covariance costs less than samples.
 const EXACT_UP_TO: usize = 64;
 
-/// The variance of the log of an estimated ridge, beside its sampling error. It allows for the estimate's approximations.
+/// The variance that its approximations add to the log of an estimated ridge.
 const RIDGE_DOUBT: f64 = 0.1;
 
 /// The standard deviation of a score's error, for each unit that the local prior takes off its trend.
-const TREND_DOUBT: f64 = 1.1;
+/// With these, intervals on simulated ladders cover 95%. The likeliest log-odds lie a little nearer to 0 still.
+const TREND_DOUBT: f64 = 0.8;
+const TREND_DOUBT_OF_WINS: f64 = 1.1;
 
 /// A model in the making.
 pub(crate) struct Fit<'a> {
@@ -149,13 +151,13 @@ impl<'a> Fit<'a> {
         let evidence = objective.hessian.evidence.iter();
         let mut modes: Vec<_> = evidence.flat_map(|own| own.factor.forward_vectors(own.shifts.clone())).collect();
         modes.iter_mut().for_each(|mode| vector::map_in_place(mode, |_, shift| noise.variance.sqrt() * shift));
-        let Objective { scores, terms, prior, problem, .. } = &*objective;
+        let Objective { scores, terms, prior, problem, loss, .. } = &*objective;
         if choice.basis != PriorBasis::Given && problem.walk.is_none() {
             let determined = weights::determined(objective);
             let of_ridge = (RIDGE_DOUBT + 2.0 / (2.0 + determined * determined / scores.len() as f64)).sqrt();
             let by_ridge =
                 |i: usize| prior.ridge * vector::inverse_or_zero(terms.degree[i] + prior.ridge + prior.local);
-            let of_trend = TREND_DOUBT * choice.shrinkage;
+            let of_trend = choice.shrinkage * if loss.is_logistic() { TREND_DOUBT_OF_WINS } else { TREND_DOUBT };
             modes.push(vector::from_fn(scores.len(), |i| scores[i] * (of_trend + of_ridge * by_ridge(i))));
         }
         // Only the curvatures are needed from here on.

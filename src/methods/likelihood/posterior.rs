@@ -1,8 +1,8 @@
 //! How unsure the scores are: the Gaussian that the objective's Hessian H describes.
 //!
-//! For noise b with covariance H, the solution of H x = b has covariance H^-1. A score's error has two independent parts.
-//! Its own part, which would remain if its opponents were known, has a known variance. Only the part that it inherits
-//! from them is sampled. Resampling rows instead would call an item certain whenever its few games agree.
+//! For noise b with covariance H, the solution of H x = b has covariance H^-1. A score's error has two independent
+//! parts. Its own part, which would remain if its opponents were known, has a known variance. Only the part that it
+//! inherits from them is sampled. Resampling rows instead would call an item certain whenever its few games agree.
 
 use rayon::prelude::*;
 

@@ -113,6 +113,8 @@ impl<'a> Laplacian<'a> {
 
     /// Makes `rhs` sum to 0. Heavy items take the correction, since it is their rounding error.
     fn balanced(&self, comm: &dyn Communicator, mut rhs: Vec<f64>) -> Vec<f64> {
+        // The forces that hold the anchors may dwarf the rest, and their rounding errors with them.
+        prior::level(self.system.anchors, &mut rhs);
         if self.system.paths.is_some() {
             return rhs;
         }

@@ -40,16 +40,18 @@ pub(crate) struct Anchor {
 
 /// Moves the anchors of each group to their distances, and keeps their mean.
 pub(crate) fn hold(groups: &[Vec<Anchor>], scores: &mut [f64]) {
-    spread(groups, scores, |anchor| anchor.score);
+    spread(groups, scores, 1.0);
 }
 
 /// Gives the anchors of each group their mean, which projects on the changes that keep their distances.
 pub(super) fn level(groups: &[Vec<Anchor>], values: &mut [f64]) {
-    spread(groups, values, |_| 0.0);
+    spread(groups, values, 0.0);
 }
 
-fn spread(groups: &[Vec<Anchor>], values: &mut [f64], offset: impl Fn(&Anchor) -> f64) {
+/// Sets the anchors this `share` of their distances apart.
+fn spread(groups: &[Vec<Anchor>], values: &mut [f64], share: f64) {
     for group in groups.iter().filter(|group| group.len() > 1) {
+        let offset = |anchor: &Anchor| share * (anchor.score - group[0].score);
         let sum: f64 = group.iter().map(|anchor| values[anchor.item] - offset(anchor)).sum();
         group.iter().for_each(|anchor| values[anchor.item] = sum / group.len() as f64 + offset(anchor));
     }

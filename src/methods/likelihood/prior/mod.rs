@@ -6,8 +6,11 @@
 //! 3. Short of that, the same holds only if the results look independent of the pairings. Otherwise the schedule
 //!    repeats the results, and they must not count twice.
 
+mod local;
 mod modes;
 mod schedule;
+#[cfg(test)]
+mod tests;
 pub(super) mod weights;
 
 use super::loss::Loss;
@@ -17,10 +20,11 @@ use crate::methods::{Doubt, PriorBasis, PriorFamily, Problem};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::solver::Run;
 use crate::solver::laplacian::Prior;
+use local::{Local, STRONGEST};
 use schedule::{Schedule, Trend};
 
 /// The first games of a schedule that follows its results are blind. That keeps its trend's eigenvalue above this in
-/// sorts, adaptive tests and a hundred rounds of a new ladder.
+/// sorts, adaptive tests and sixty rounds of a new ladder.
 const CLOSER_THAN_RESULTS: f64 = 0.07;
 
 /// The fast modes hold a margin's whole variance where pairings are independent of luck, and under 0.6 of it in Swiss
@@ -31,10 +35,10 @@ const INDEPENDENT: f64 = 0.85;
 /// and promotions, items are too unlike their opponents to be pulled to them.
 const BY_LOOSENESS: f64 = 8.0;
 
-/// With the local prior in use, such a shortfall is worth a warning from this many standard errors.
+/// With the local prior in use, a shortfall in the fast modes is worth a warning from this many standard errors.
 const EVIDENT: f64 = 1.5;
 
-/// Where the usual comparison involves an item with this many times the mean degree, such hubs drown that test.
+/// Where the usual comparison involves an item with this many times the mean degree, such hubs drown the fast modes.
 const HUBS: f64 = 1.7;
 
 /// Modes treat an item as being of the mean degree. Past this ratio to the geometric mean, few are.
@@ -43,23 +47,16 @@ const MOST_UNEVEN: f64 = 30.0;
 /// With fewer games an item, how closely results have sorted the items says little of their spread.
 const MANY_GAMES: f64 = 10.0;
 
-/// What may be taken off a trend: by a ridge that was asked for, and by the local prior, which gains more for it.
+/// What a ridge that was asked for may take off a trend.
 const MOST_SHRINKAGE: f64 = 0.1;
-const MOST_LOCAL_SHRINKAGE: f64 = 0.17;
 
-/// So few items have little noise to average out, and get half of the local prior.
-const FEW_ITEMS: f64 = 15.0;
-
-/// In units of the mean degree. A stronger prior would only slow the solver.
-const STRONGEST: f64 = 16.0;
-
-/// A ridge this far below the slowest mode's own precision shrinks nothing.
-const HARMLESS: f64 = 0.01;
+/// A ridge takes about a third off a trend, and its weight is known to about a quarter.
+const UNSURE_SHRINKAGE: f64 = 0.08;
 
 /// With a mode slower than this, scores fitted without a prior drift, and few comparisons may hold groups together.
 const SLOW: f64 = 0.05;
 
-/// Three standard errors, squared. A trend with less evidence may be chance, and one that cannot reach it may be missed.
+/// Three standard errors, squared. A trend with less evidence may be chance, and one that cannot have it be missed.
 const CONVINCING: f64 = 9.0;
 
 /// A prior, and what is known about it.
@@ -73,7 +70,7 @@ pub(super) struct Choice {
     pub doubt: Option<Doubt>,
     /// The local prior, where the results cannot rule it out.
     pub rival: Option<Prior>,
-    /// The share that it takes off the trend.
+    /// The share that it takes off the trend, beyond what the Hessian allows for.
     pub shrinkage: f64,
     /// The share of the local prior's variance that scores really have about their opponents'.
     pub local_share: f64,
@@ -121,12 +118,13 @@ pub(super) fn choose(problem: &Problem, loss: Loss) -> Run<Choice> {
     let unit = mean_degree * if is_wins { (schedule.noise + problem.draw_share) / 4.0 } else { 1.0 };
     let ridge_below = |most: f64, basis: PriorBasis| Choice {
         strongest_ridge: Some(most),
+        shrinkage: UNSURE_SHRINKAGE,
         ..Choice::new(Prior::ridge(plain.prior.ridge.min(most)), basis)
     };
     let reading =
         schedule.trend.map(|trend| (trend.eigenvalue, cause_of(trend, &schedule, usual_degree / mean_degree)));
     let mut choice = match (family, reading) {
-        (PriorFamily::Local, _) | (PriorFamily::Auto, Some((_, PriorBasis::Matched))) => local(&schedule, unit),
+        (PriorFamily::Local, _) | (PriorFamily::Auto, Some((_, PriorBasis::Matched))) => matched(&schedule, unit),
         (_, Some((eigenvalue, PriorBasis::Matched))) => {
             ridge_below(MOST_SHRINKAGE * eigenvalue * unit, PriorBasis::Sparing)
         }
@@ -167,31 +165,16 @@ fn strongest_to_sort(eigenvalue: f64) -> f64 {
     0.42 * eigenvalue / (1.0 - 2.0 * eigenvalue).max(0.0)
 }
 
-/// As strong as the scores' spread about their opponents' allows, and with a ridge that only keeps them finite.
-/// `unit` is the curvature of an item of the mean degree.
-fn local(schedule: &Schedule, unit: f64) -> Choice {
-    let Schedule { trend, items, slowest, noise, total, fast, fast_error, .. } = *schedule;
-    // That spread over an item's noise. Only what is beyond doubt counts, since it is often far below its own error.
-    let roughness = (fast / noise / (1.0 + 3.0 * fast_error) - 1.0).max(0.0);
-    let weight = (1.0 / roughness).min(trend.map_or(STRONGEST, |trend| weight_for(trend, items))).min(STRONGEST);
-    let prior = Prior { ridge: HARMLESS * slowest * unit, local: weight * unit, walk: 0.0 };
+/// The local prior, with the doubts that go with it. `unit` is the curvature of an item of the mean degree.
+fn matched(schedule: &Schedule, unit: f64) -> Choice {
+    let Schedule { trend, total, fast, fast_error, .. } = *schedule;
+    let Local { prior, shrinkage, real_share } = Local::new(schedule);
     let doubt = if schedule.has_cycles && fast / total < INDEPENDENT.min(1.0 - EVIDENT * fast_error) {
         Some(Doubt::FollowsResults)
     } else {
         trend.filter(|trend| trend.evidence < CONVINCING).map(|_| Doubt::FaintTrend)
     };
-    // Opponents are a sample, so their mean varies at least as the gaps do.
-    let local_share = (weight * (fast / noise - 1.0).max(total / noise - 1.0)).min(1.0);
-    let shrinkage = trend.map_or(0.0, |trend| weight * trend.eigenvalue);
-    Choice { doubt, shrinkage, local_share, ..Choice::new(prior, PriorBasis::Matched) }
-}
-
-/// The local prior also takes weight * eigenvalue off the trend, so the clearer that is beside the items' noise, the
-/// weaker it must be. This is close to the peak of the marginal likelihood for one slow mode among many fast ones.
-fn weight_for(trend: Trend, items: f64) -> f64 {
-    let root = libm::cbrt(items / (trend.evidence * trend.eigenvalue));
-    let weight = root * root / (root + 0.5) / (1.0 + (FEW_ITEMS / items).powi(2));
-    weight.min(MOST_LOCAL_SHRINKAGE / trend.eigenvalue)
+    Choice { doubt, shrinkage, local_share: real_share, ..Choice::new(prior.times(unit), PriorBasis::Matched) }
 }
 
 /// A ridge, where no trend shows.
@@ -203,7 +186,7 @@ fn unrelated(schedule: &Schedule, mut choice: Choice, unit: f64, has_first_guess
     // A trend as large as all other differences together would have this chi-squared.
     if slowest < SLOW && items * spread * slowest < CONVINCING * noise {
         choice.doubt = Some(Doubt::WeakLinks);
-        choice.rival = Some(local(schedule, unit).prior);
+        choice.rival = Some(Local::new(schedule).prior.times(unit));
     }
     choice
 }
@@ -218,7 +201,7 @@ fn mean_degrees(&Problem { graph, comm, .. }: &Problem) -> [f64; 3] {
     [sum / items, libm::exp(logs / items), squares * inverse_or_zero(sum)]
 }
 
-/// Each item's net margin, and the sum of squares, without what the covariates alone explain. That would pass for noise.
+/// Each item's net margin, and the sum of squares, less what the covariates alone explain, which is no noise.
 fn results_less_effects(problem: &Problem, is_wins: bool) -> Run<(Vec<f64>, f64)> {
     let graph = problem.graph;
     // A row of win counts has lost the squares of its games.

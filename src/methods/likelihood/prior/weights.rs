@@ -27,12 +27,13 @@ const SHORT_STEP: f64 = 0.1;
 /// A ridge that changes by less than this share of an item's curvature moves no score enough to change its estimate.
 const NEGLIGIBLE: f64 = 0.05;
 
-/// Past this many times an item's curvature, a ridge only shrinks all scores together, until they drown in the tolerance.
+/// Past this many times an item's curvature, a ridge only shrinks all scores together, into the tolerance.
 const STRONGEST: f64 = 10.0;
 
-/// Scores of the typical size are imagined beside the real ones. Wins get this share more on a tree, where they say
-/// nothing of their spread, and fewer with the square of the games.
-const IMAGINED: f64 = 2.0;
+/// Scores of the typical size are imagined beside the real ones; for margins only one, since that size is an upper
+/// bound. Wins get this share more on a tree, where they say nothing of their spread, and fewer with the square of
+/// the games.
+const IMAGINED_FOR_WINS: f64 = 2.0;
 const IMAGINED_ON_A_TREE: f64 = 0.25;
 
 /// The likeliest scores lie nearer to 0 than the mean ones, since a lopsided game says less. In simulated leagues and
@@ -40,8 +41,8 @@ const IMAGINED_ON_A_TREE: f64 = 0.25;
 const HIGHER_ORDERS: f64 = 1.5;
 const MOST_HIDDEN: f64 = 0.45;
 
-/// A drift stays within this factor of the typical one, beyond which nothing changes but the rounding.
-const DRIFT_RANGE: f64 = 1e12;
+/// A given drift stays within these multiples of the typical one, beyond which nothing changes but the rounding.
+const DRIFT_RANGE: [f64; 2] = [1e-12, 1e4];
 
 /// Noise below this share of the typical variance is rounding error.
 const LEAST_NOISE: f64 = 1e-12;
@@ -66,14 +67,19 @@ pub(super) fn rounded(prior: Prior, unit: f64) -> Prior {
 }
 
 /// Log-odds have a variance of about 1, and half of a margin's square is put down to each of its scores.
-fn typical_variance(statistics: &SufficientStatistics, loss: Loss) -> f64 {
-    if loss.is_logistic() { 1.0 } else { (statistics.squares / statistics.weight / 2.0).max(f64::EPSILON.powi(2)) }
+/// Anchors may show that scores are further apart.
+fn typical_variance(problem: &Problem, loss: Loss) -> f64 {
+    let [weight, squares] = problem.graph.sums;
+    let [scatter] = problem.comm.total([problem.graph.statistics.scatter]);
+    let of_results = if loss.is_logistic() { 1.0 } else { (squares + scatter) / weight / 2.0 };
+    let distances = problem.anchors.iter().flat_map(|group| group.iter().map(|anchor| anchor.score - group[0].score));
+    distances.map(|distance| distance * distance / 4.0).fold(of_results.max(f64::EPSILON.powi(2)), f64::max)
 }
 
 /// Margins at one time start without a prior, so that exact ones stay exact.
 pub(super) fn first_guess(problem: &Problem, statistics: &SufficientStatistics, loss: Loss) -> Prior {
     let Some(walk) = problem.walk else { return Prior::ridge(f64::from(loss.is_logistic())) };
-    let spread = typical_variance(statistics, loss);
+    let spread = typical_variance(problem, loss);
     let noise = if loss.is_logistic() { 1.0 } else { spread * statistics.weight / statistics.size };
     Prior { ridge: noise / spread, local: 0.0, walk: noise / drift_or_typical(walk, spread) }
 }
@@ -82,13 +88,13 @@ pub(super) fn first_guess(problem: &Problem, statistics: &SufficientStatistics, 
 fn drift_or_typical(Walk { paths, drift }: Walk, spread: f64) -> f64 {
     let [days] = vector::sum(paths.closeness.len(), |node| [inverse_or_zero(paths.closeness[node])]);
     let typical = spread * paths.iter().filter(|nodes| nodes.len() > 1).count() as f64 / days;
-    drift.map_or(typical, |drift| drift.clamp(typical / DRIFT_RANGE, typical * DRIFT_RANGE))
+    drift.map_or(typical, |drift| drift.clamp(DRIFT_RANGE[0] * typical, DRIFT_RANGE[1] * typical))
 }
 
 /// The noise that the walk's weight stands for, if its drift was given.
 pub(in crate::methods::likelihood) fn noise_behind_walk(objective: &Objective) -> Option<f64> {
     let walk = objective.problem.walk.filter(|walk| walk.drift.is_some())?;
-    Some(objective.prior.walk * drift_or_typical(walk, typical_variance(&objective.statistics, objective.loss)))
+    Some(objective.prior.walk * drift_or_typical(walk, typical_variance(&objective.problem, objective.loss)))
 }
 
 /// Alternates steps with estimates until the weights stand. The ridge is estimated if it has a `strongest_ridge`.
@@ -126,7 +132,7 @@ fn variance(objective: &Objective) -> f64 {
         _ if objective.loss.is_logistic() => noise::of_wins(objective),
         // Walks can fit any margins, so they need the cautious estimate.
         Some(_) => {
-            let least = LEAST_NOISE * typical_variance(statistics, objective.loss);
+            let least = LEAST_NOISE * typical_variance(&objective.problem, objective.loss);
             statistics.noise(misfit, determined(objective)).variance.max(least)
         }
         None => statistics.variance(misfit, 1.0, determined(objective)),
@@ -147,10 +153,10 @@ pub(in crate::methods::likelihood) fn estimate(
 ) -> Prior {
     let Objective { problem, statistics, loss, .. } = objective;
     let items = problem.items() as f64;
-    let typical = typical_variance(statistics, *loss);
+    let typical = typical_variance(problem, *loss);
     let mean_curvature = 2.0 * objective.total_curvature() / items;
     let strongest = strongest_ridge.map(|ridge| ridge.min(STRONGEST * mean_curvature));
-    let mut imagined = IMAGINED;
+    let mut imagined = if loss.is_logistic() { IMAGINED_FOR_WINS } else { 1.0 };
     let mut skew = 0.0;
     if loss.is_logistic() && problem.walk.is_none() {
         imagined += IMAGINED_ON_A_TREE * items * (items / statistics.observations).powi(2);

@@ -55,7 +55,8 @@ fn fit(problem: &Problem) -> Result<Solution> {
     Ok(solution)
 }
 
-/// The robust fit if it is the better one, and least squares if not. `fit` is the pilot, whose graph must hold each margin apart.
+/// The robust fit if it is the better one, and least squares if not.
+/// `fit` is the pilot, whose graph must hold each margin apart.
 pub(crate) fn refine(mut fit: Fit) -> Result<Solution> {
     let Objective { problem, ref statistics, .. } = fit.objective;
     let can_outvote = statistics.spare(statistics.unknowns) >= LEAST_SPARE;

@@ -1,4 +1,4 @@
-//! Items of unequal noise. A mixture would take most of a noisy item's margins for outliers, and be too sure of the rest.
+//! Items of unequal noise. A mixture would take most of a noisy item's margins for outliers, and trust the rest.
 
 use super::em;
 use crate::methods::likelihood::fit::Fit;
