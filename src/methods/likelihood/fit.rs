@@ -167,6 +167,7 @@ impl<'a> Fit<'a> {
         Posterior { hessian, options, noise: noise.variance, local_share: choice.local_share, modes }
     }
 
+    #[cfg(feature = "files")]
     pub fn into_scores(self) -> Vec<f64> {
         self.objective.scores
     }

@@ -147,9 +147,9 @@ mod tests {
         let closeness = [0.0, 2.0, 0.25, 0.0, 45.0, 0.0];
         let links = Links { closeness: &closeness, walk: 2.0 };
         let mut dense = nalgebra::DMatrix::from_diagonal(&diagonal.to_vec().into());
-        for k in 1..diagonal.len() {
+        for (k, closeness) in closeness.iter().enumerate().skip(1) {
             for (row, column, sign) in [(k, k, 1.0), (k - 1, k - 1, 1.0), (k, k - 1, -1.0), (k - 1, k, -1.0)] {
-                dense[(row, column)] += sign * 2.0 * closeness[k];
+                dense[(row, column)] += sign * 2.0 * closeness;
             }
         }
         let inverse = dense.try_inverse().unwrap();
