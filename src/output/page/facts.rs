@@ -3,7 +3,7 @@
 use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
-use crate::ranking::{Calibration, counted, explain, floored, grouped, rounded};
+use crate::ranking::{Calibration, counted, describe_anchors, explain, floored, grouped, rounded};
 use crate::{ComponentReport, CovariateEffect, Method, Ranking, Report, Units};
 
 /// A number of comparisons, which weights can make a fraction.
@@ -110,9 +110,9 @@ pub(super) fn covariates(covariates: &[CovariateEffect]) -> Option<Message> {
     (!covariates.is_empty()).then(|| message!("{effects}The scores and predictions here take each as 0."))
 }
 
-pub(super) fn anchor(ranking: &Ranking) -> Option<Message> {
-    let (anchors, them) = crate::ranking::describe_anchors(&ranking.report().anchors)?;
-    let also = if ranking.half_widths().is_some() { ", and so are their intervals" } else { "" };
+pub(super) fn anchors(anchors: &[(String, f64)], has_intervals: bool) -> Option<Message> {
+    let (anchors, them) = describe_anchors(anchors)?;
+    let also = if has_intervals { ", and so are their intervals" } else { "" };
     Some(message!("{anchors}. The scores of the items linked to {them} are measured from {them}{also}."))
 }
 

@@ -103,6 +103,7 @@ fn trust(report: &HistoryReport, wording: Wording) -> Trust {
         ("Method", Some(message!("{method}{}.", facts::idea(method)))),
         ("Change", Some(drift)),
         ("Scores", Some(facts::units(report.units).into())),
+        ("Anchor", facts::anchors(&report.anchors, true)),
         ("Home edge", report.home_edge.map(facts::home_edge)),
         ("Covariates", facts::covariates(&report.covariates)),
         ("Leaderboard", Some(leaderboard.into())),

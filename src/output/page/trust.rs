@@ -89,7 +89,7 @@ impl Trust {
             ("Method", Some(facts::method(report))),
             ("Alignment", Some(facts::alignment(&report.components[0]))),
             ("Scores", Some(facts::units(report.units).into())),
-            ("Anchor", facts::anchor(ranking)),
+            ("Anchor", facts::anchors(&report.anchors, ranking.half_widths().is_some())),
             ("Home edge", report.home_edge.map(facts::home_edge)),
             ("Covariates", facts::covariates(&report.covariates)),
             ("Recency", report.half_life_days.filter(|days| days.is_finite()).map(facts::recency)),

@@ -160,7 +160,7 @@ fn cause_of(trend: Trend, schedule: &Schedule, hubs: f64) -> PriorBasis {
 /// The strongest ridge, over an item's curvature, under which results could sort the items to this `eigenvalue`.
 ///
 /// With a ridge of r, the best pairing by results so far leaves 1 - (1 + r)(1 - r ln(1 + 1 / r)), which is 1/2 for
-/// equal items. This is within a third of the inverse of that.
+/// equal items. From [`CLOSER_THAN_RESULTS`] up, this is within about a third of the inverse of that.
 fn strongest_to_sort(eigenvalue: f64) -> f64 {
     0.42 * eigenvalue / (1.0 - 2.0 * eigenvalue).max(0.0)
 }

@@ -55,9 +55,9 @@ fn each_doubt_has_its_cause() {
 
 #[test]
 fn the_bound_on_the_ridge_inverts_the_best_pairing_by_results() {
-    for ridge in [0.02, 0.05, 0.1, 0.2, 0.5, 1.0f64] {
+    for ridge in [0.03, 0.05, 0.1, 0.2, 0.5, 1.0f64] {
         let eigenvalue = 1.0 - (1.0 + ridge) * (1.0 - ridge * (1.0 / ridge).ln_1p());
-        assert!((strongest_to_sort(eigenvalue) / ridge - 1.0).abs() < 0.4, "{ridge}");
+        assert!((strongest_to_sort(eigenvalue) / ridge - 1.0).abs() < 0.33, "{ridge}");
     }
     assert_eq!(strongest_to_sort(0.55), f64::INFINITY);
 }
