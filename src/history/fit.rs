@@ -14,7 +14,7 @@ use crate::matrix::{Graph, Repeats};
 use crate::methods::likelihood::fit::Fit;
 use crate::methods::likelihood::loss::Loss;
 use crate::methods::{Problem, Walk};
-use crate::parallel::SingleProcess;
+use crate::parallel::{SingleProcess, vector};
 use crate::ranking::{DAYS_A_YEAR, dates};
 use crate::solver::laplacian::Anchor;
 use crate::solver::{Budget, Convergence};
@@ -99,10 +99,7 @@ pub(super) fn fit(
 
     let drift = noise.variance / fit.prior().walk;
     let scores = fit.into_scores();
-    require_finite(
-        &SingleProcess,
-        &[unit * crate::parallel::vector::largest(&scores), samples.variances.iter().sum()],
-    )?;
+    require_finite(&SingleProcess, &[unit * vector::largest(&scores), samples.variances.iter().sum()])?;
     let (variances, noise) = (samples.variances, noise.variance);
     Ok(FittedHistory { nodes, calendar, method, unit, scores, variances, effects, drift, noise, steady, convergence })
 }

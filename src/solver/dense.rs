@@ -1,6 +1,6 @@
 //! Small dense symmetric systems, such as that of the covariates' effects.
 
-use crate::parallel::vector::dot;
+use crate::parallel::vector::{dot, inverse_or_zero};
 
 /// A symmetric matrix by the rows of its lower triangle.
 pub(crate) type Triangle = Vec<Vec<f64>>;
@@ -69,7 +69,7 @@ impl Cholesky {
     pub fn times(&self, z: &[f64], product: &mut [f64]) {
         for (j, (row, entry)) in self.rows.iter().zip(product).enumerate() {
             let before: f64 = row[..j].iter().zip(z).map(|(factor, z)| factor * z).sum();
-            *entry = before + z[j] * crate::parallel::vector::inverse_or_zero(row[j]);
+            *entry = before + z[j] * inverse_or_zero(row[j]);
         }
     }
 

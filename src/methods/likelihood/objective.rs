@@ -4,7 +4,7 @@
 
 use super::design::Terms;
 use super::loss::Loss;
-use crate::comparisons::Effect;
+use crate::comparisons::{Effect, Term};
 use crate::methods::Problem;
 use crate::methods::statistics::SufficientStatistics;
 use crate::parallel::{pages, vector};
@@ -188,7 +188,7 @@ impl<'a> Objective<'a> {
     /// The weight that pulls a fitted effect to 0. Only the home edge has one, since its unit is known.
     /// Items of equal strength call for a strong prior, which says nothing about that edge.
     pub fn effect_prior(&self, number: usize) -> f64 {
-        let is_home = self.problem.effects[number].term == crate::comparisons::Term::Home;
+        let is_home = self.problem.effects[number].term == Term::Home;
         if is_home { (self.prior.ridge + self.prior.local).min(1.0) } else { 0.0 }
     }
 

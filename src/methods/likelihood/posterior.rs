@@ -11,7 +11,7 @@ use crate::methods::Options;
 use crate::parallel::{CounterRng, SingleProcess, vector};
 use crate::solver::dense::Triangle;
 use crate::solver::laplacian::{Laplacian, Norm};
-use crate::solver::{Limits, StopReason};
+use crate::solver::{Convergence, Limits, StopReason};
 
 /// A sample need only be accurate beside the width of an interval. Slow modes hide in the residual, so a system
 /// is solved further the more products it needs to reach the second tolerance, from so many.
@@ -71,7 +71,7 @@ impl Posterior<'_> {
         let limits = Limits { tol: (WELL_MIXED_TOL * mixing).clamp(TOL, WELL_MIXED_TOL), ..limits };
 
         let hessian = &self.hessian;
-        let digest = |number: usize, mut own: Vec<f64>, (mut errors, record): (Vec<f64>, crate::Convergence)| {
+        let digest = |number: usize, mut own: Vec<f64>, (mut errors, record): (Vec<f64>, Convergence)| {
             origin.measure(&mut errors);
             hessian.solve_own_blocks(&mut own);
             vector::map_in_place(&mut own, |i, own| errors[i] - (1.0 - origin.share(i)) * own);
