@@ -78,7 +78,7 @@ def simulated(program: Path, other: Path | None, games: int) -> None:
     print(f"{games:,} games of {players:,} players: {seconds:.1f} s, {memory / 1e6:.0f} MB")
     if other:
         its_seconds, its_memory = ours(other, path)
-        print(f"against the other build: {seconds / its_seconds:.2f} of its time, {memory / its_memory:.2f} of its memory")
+        print(f"against the other build: time {seconds / its_seconds:.2f}, memory {memory / its_memory:.2f}")
 
 
 def main() -> None:

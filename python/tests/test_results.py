@@ -41,7 +41,8 @@ def test_names_stay_text_in_a_notebook(ranking):
 
 
 def test_a_long_table_is_cut_short():
-    ranking = skewrank.rank(range(50), range(1, 51), [1] * 50)
+    with pytest.warns(skewrank.RankingWarning, match="no comparison is spare"):
+        ranking = skewrank.rank(range(50), range(1, 51), [1] * 50)
     assert ranking._repr_html_().count("<tr>") == 21
     assert "... and 31 more rows" in repr(ranking)
 
