@@ -7,7 +7,7 @@
 use super::objective::{Direction, Evidence, Objective};
 use crate::parallel::vector::{self, dot};
 use crate::solver::dense::Cholesky;
-use crate::solver::laplacian::{Norm, Roughness};
+use crate::solver::laplacian::Norm;
 use crate::solver::{Convergence, Run};
 
 /// An effect is lost if all but this share of its curvature cancels, which leaves only rounding errors.
@@ -85,12 +85,11 @@ impl Objective<'_> {
 
     /// Returns whether each solve took at most `most_steps`, and each effect kept its `least_share`.
     fn find_evidence(&mut self, norm: Norm, tol: f64, least_share: f64, most_steps: usize) -> Run<bool> {
-        let step_cost = if self.prior.local > 0.0 { 1 + Roughness::PRODUCTS } else { 1 };
         let mut shifts = Vec::new();
         for coupling in self.terms.border.coupling.clone() {
             let (shift, record) = self.solve(coupling, &[], norm, tol)?;
             self.problem.budget.charge(record)?;
-            if record.products / step_cost > most_steps {
+            if record.products / self.products_a_step() > most_steps {
                 return Ok(false);
             }
             shifts.push(shift);

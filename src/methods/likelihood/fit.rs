@@ -69,22 +69,18 @@ impl<'a> Fit<'a> {
         let norm = if is_wins || objective.is_stiff() { Norm::Scores } else { Norm::Energy };
         step(objective, norm, if is_wins { ROUGH } else { PILOT_TOL })?;
         objective.linearize()?;
-        if !is_wins && self.misfit() < DOUBTFUL_MISFIT * self.objective.statistics.squares {
+        if !is_wins && self.objective.misfit() < DOUBTFUL_MISFIT * self.objective.statistics.squares {
             let tol = self.objective.problem.options.tol;
             minimize(&mut self.objective, tol)?;
         }
         Ok(())
     }
 
-    fn misfit(&self) -> f64 {
-        self.objective.terms.misfit + self.objective.statistics.scatter
-    }
-
     /// The standard deviation of a margin about the fit, unless the scores fit every margin.
     pub fn residual_deviation(&self) -> Option<f64> {
         let statistics = &self.objective.statistics;
-        let variance = || statistics.variance(self.misfit(), 1.0, weights::determined(&self.objective));
-        (!statistics.is_exact(self.misfit())).then(variance).map(f64::sqrt)
+        let variance = || statistics.variance(self.objective.misfit(), 1.0, weights::determined(&self.objective));
+        (!statistics.is_exact(self.objective.misfit())).then(variance).map(f64::sqrt)
     }
 
     /// Estimates the weights that are open, and solves to the caller's tolerance. `is_near` after an approach.
@@ -98,7 +94,7 @@ impl<'a> Fit<'a> {
             self.objective.linearize()?;
             let is_exact = walk.is_none()
                 && !self.objective.loss.is_logistic()
-                && self.objective.statistics.is_exact(self.misfit());
+                && self.objective.statistics.is_exact(self.objective.misfit());
             if is_exact { Ok(()) } else { weights::settle(&mut self.objective, strongest_ridge) }
         };
         if strongest_ridge.is_some() || walk.is_some() {
@@ -112,7 +108,8 @@ impl<'a> Fit<'a> {
         self.objective.linearize_unpaid();
         match self.objective.loss {
             Loss::Gaussian => {
-                let noise = self.objective.statistics.noise(self.misfit(), weights::determined(&self.objective));
+                let noise =
+                    self.objective.statistics.noise(self.objective.misfit(), weights::determined(&self.objective));
                 Noise { variance: weights::noise_behind_walk(&self.objective).unwrap_or(noise.variance), ..noise }
             }
             Loss::Logistic => Noise::known(noise::of_wins(&self.objective)),
@@ -178,7 +175,7 @@ impl<'a> Fit<'a> {
         let noise = self.noise();
         let effects = self.effects_with_errors(noise, &mut record)?;
         let home_unknown = record.stop != StopReason::OutOfProducts && self.objective.lost_effect().is_some();
-        let intervals = problem.options.intervals.then(|| self.intervals_with_rival(&mut record)).transpose()?;
+        let intervals = problem.options.intervals.then(|| self.intervals_with_rival(noise, &mut record)).transpose()?;
         let Self { objective: Objective { scores, prior, loss, statistics, .. }, choice } = self;
         let mut solution =
             Solution { intervals, effects, ..Solution::new(method, problem.graph.items(), scores, record) };
@@ -196,8 +193,8 @@ impl<'a> Fit<'a> {
     }
 
     /// Where another prior is about as likely, the intervals reach over what that one would say.
-    fn intervals_with_rival(&mut self, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
-        let Some(rival) = self.choice.rival else { return self.intervals(record) };
+    fn intervals_with_rival(&mut self, noise: Noise, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
+        let Some(rival) = self.choice.rival else { return self.intervals(noise, record) };
         let problem = self.objective.problem;
         let budget = Budget::new(problem.options.max_products, &problem.options.progress);
         let mut other = self.on(&Problem { budget: &budget, ..problem });
@@ -206,17 +203,16 @@ impl<'a> Fit<'a> {
         let mut solved = minimize(&mut other.objective, PILOT_TOL)?;
         let noise = other.noise();
         other.effects_with_errors(noise, &mut solved)?;
-        let intervals = other.intervals(&mut solved)?;
+        let intervals = other.intervals(noise, &mut solved)?;
         if solved.stop == StopReason::OutOfProducts {
             *record = record.cut_short();
         }
         Ok(intervals::moved(intervals, other.scores(), self.scores(), &problem))
     }
 
-    fn intervals(&mut self, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
+    fn intervals(&mut self, noise: Noise, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
         let problem = self.objective.problem;
         let Problem { graph, options, .. } = problem;
-        let noise = self.noise();
         let by_item = matches!(self.objective.loss, Loss::Gaussian).then(|| noise::by_item(&self.objective)).flatten();
         let scores = vector::copy(self.scores());
         let ranges = RankRanges::new(&problem, &scores);
@@ -224,7 +220,7 @@ impl<'a> Fit<'a> {
         // With the noise from few residuals, errors follow Student's t.
         let mut posterior = self.posterior(Noise { variance: noise.variance * noise.widening().powi(2), ..noise });
         let (mut variances, bounds, converged) = if graph.items() <= EXACT_UP_TO {
-            let (covariance, converged) = posterior.covariance(origin.anchor)?;
+            let (covariance, converged) = posterior.covariance(&origin)?;
             let variances = covariance.iter().filter_map(|row| row.last().copied()).collect();
             (variances, ranges.by_covariance(covariance), converged)
         } else {

@@ -158,7 +158,7 @@ impl<'a> Objective<'a> {
             self.is_linearized = self.terms.misfit > ROUNDING_MATTERS * self.statistics.squares;
         }
         if !self.is_linearized {
-            budget.spend(if self.prior.local > 0.0 { 1 + Roughness::PRODUCTS } else { 1 })?;
+            budget.spend(self.products_a_step())?;
             self.linearize_unpaid();
         }
         Ok(())
@@ -177,6 +177,16 @@ impl<'a> Objective<'a> {
             let mut roughness = Roughness::new(self.problem.graph, self.problem.comm, self.prior.local);
             roughness.apply(&self.scores, &mut self.roughness, 0.0);
         }
+    }
+
+    /// What one pass over the comparisons and the prior costs.
+    pub fn products_a_step(&self) -> usize {
+        if self.prior.local > 0.0 { 1 + Roughness::PRODUCTS } else { 1 }
+    }
+
+    /// The weighted sum of squared residuals, with the scatter of merged repeats about their means.
+    pub fn misfit(&self) -> f64 {
+        self.terms.misfit + self.statistics.scatter
     }
 
     /// The sum over all comparisons, each of which is in two items' terms.

@@ -124,23 +124,22 @@ impl Posterior<'_> {
     }
 
     /// The whole covariance, by a solve for each item, and whether those had the products that they needed.
-    /// For few items that is cheaper than samples, and exact. `anchor` is the origin, or else the mean is.
-    pub(super) fn covariance(&mut self, anchor: Option<usize>) -> Result<(Triangle, bool)> {
+    /// For few items that is cheaper than samples, and exact. All items must share one `origin`.
+    pub(super) fn covariance(&mut self, origin: &dyn Origin) -> Result<(Triangle, bool)> {
         let items = self.hessian.system().graph.items();
         let limits = Limits { tol: COLUMN_TOL, ..self.options.limits() };
-        let origin_share = |item: usize| anchor.map_or(1.0 / items as f64, |anchor| f64::from(item == anchor));
         let mut rows = Vec::with_capacity(items);
         let mut converged = true;
         for item in 0..items {
-            let contrast: Vec<f64> = (0..items).map(|other| f64::from(other == item) - origin_share(other)).collect();
+            let contrast: Vec<f64> = (0..items).map(|other| f64::from(other == item) - origin.share(other)).collect();
             let shares: Vec<f64> = self.modes.iter().map(|mode| vector::dot(mode, &contrast)).collect();
             let (mut row, record) = self.hessian.solve(&SingleProcess, contrast, Norm::Scores, limits)?;
             converged &= record.stop != StopReason::OutOfProducts;
             row.iter_mut().for_each(|entry| *entry *= self.noise);
             self.modes.iter().zip(shares).for_each(|(mode, share)| vector::add_scaled(&mut row, share, mode));
-            let origin: f64 = row.iter().enumerate().map(|(other, entry)| origin_share(other) * entry).sum();
+            let with_origin: f64 = row.iter().enumerate().map(|(other, entry)| origin.share(other) * entry).sum();
             row.truncate(item + 1);
-            row.iter_mut().for_each(|entry| *entry -= origin);
+            row.iter_mut().for_each(|entry| *entry -= with_origin);
             rows.push(row);
         }
         Ok((rows, converged))

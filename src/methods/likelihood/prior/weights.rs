@@ -127,7 +127,7 @@ pub(in crate::methods::likelihood) fn settle(objective: &mut Objective, stronges
 /// The noise that the weights are estimated with.
 fn variance(objective: &Objective) -> f64 {
     let statistics = &objective.statistics;
-    let misfit = objective.terms.misfit + statistics.scatter;
+    let misfit = objective.misfit();
     match objective.problem.walk {
         _ if objective.loss.is_logistic() => noise::of_wins(objective),
         // Walks can fit any margins, so they need the cautious estimate.
@@ -154,7 +154,8 @@ pub(in crate::methods::likelihood) fn estimate(
     let Objective { problem, statistics, loss, .. } = objective;
     let items = problem.items() as f64;
     let typical = typical_variance(problem, *loss);
-    let mean_curvature = 2.0 * objective.total_curvature() / items;
+    let total_curvature = objective.total_curvature();
+    let mean_curvature = 2.0 * total_curvature / items;
     let strongest = strongest_ridge.map(|ridge| ridge.min(STRONGEST * mean_curvature));
     let mut imagined = if loss.is_logistic() { IMAGINED_FOR_WINS } else { 1.0 };
     let mut skew = 0.0;
@@ -163,7 +164,7 @@ pub(in crate::methods::likelihood) fn estimate(
         // The games' share of the curvature along the scores, over the mean curvature of an item.
         let along_scores = 2.0 * objective.terms.misfit;
         let by_ridge = objective.prior.ridge * problem.comm.dot(&objective.scores, &objective.scores);
-        skew = along_scores * inverse_or_zero((along_scores + by_ridge) * 2.0 * objective.total_curvature());
+        skew = along_scores * inverse_or_zero((along_scores + by_ridge) * 2.0 * total_curvature);
     }
 
     let mut prior = objective.prior;
