@@ -1,4 +1,5 @@
-//! No input may panic or hang a reader, and the fast and the general reader of text must agree on it.
+//! No input may panic or hang a reader, the fast and the general reader of text must agree on it, and so must a
+//! stream and the whole file.
 //!
 //! The variable `READER` names the reader. The last three bytes choose the options and the size of the pieces.
 
@@ -6,7 +7,7 @@
 
 use std::sync::LazyLock;
 
-use skewrank::input::{ReadOptions, assert_readers_agree, read_bytes};
+use skewrank::input::{ReadOptions, assert_readers_agree, assert_stream_agrees, read_bytes};
 
 /// Each reader with a file name and an opening that lead to it.
 const READERS: [(&str, &str, &str); 6] = [
@@ -17,6 +18,9 @@ const READERS: [(&str, &str, &str); 6] = [
     ("pgn", "f.pgn", "[Event \"x\"]"),
     ("preflib", "f.toi", ""),
 ];
+
+/// Seventy of these are more than the bytes that settle the columns.
+const JSON_RECORD: &str = "{\"a\": \"the first\", \"b\": \"the second\", \"margin\": 1, \"x\": 2024}\n";
 
 static READER: LazyLock<(&str, &str, &str)> = LazyLock::new(|| {
     let name = std::env::var("READER").unwrap_or("text".into());
@@ -54,9 +58,18 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = [opening.as_bytes(), rest].concat();
     let options = options(flags, role);
     let _ = read_bytes(name, &file, &options);
-    if reader == "text" {
-        // The fast path leaves the end of a file to the general reader, so a comment moves the end away.
-        let padded = [&file, &b"\n#"[..], &[b'#'; 300]].concat();
-        assert_readers_agree(&padded, 8 + 2 * usize::from(piece), &options);
+    let piece = 8 + 2 * usize::from(piece);
+    // Only what follows the first records goes through a window.
+    let after = |record: &str, count: usize| [record.repeat(count).as_bytes(), &file].concat();
+    match reader {
+        "text" => {
+            // The fast path leaves the end of a file to the general reader, so a comment moves the end away.
+            let padded = [&file, &b"\n#"[..], &[b'#'; 300]].concat();
+            assert_readers_agree(&padded, piece, &options);
+            assert_stream_agrees(name, &after("a,b,1,2\n", if flags & 16 == 0 { 0 } else { 66 }), piece, &options);
+        }
+        "json" => assert_stream_agrees(name, &after(JSON_RECORD, 70), piece, &options),
+        "pgn" => assert_stream_agrees(name, &after("[White \"a\"][Black \"b\"][Result \"1-0\"]\n", 66), piece, &options),
+        _ => {}
     }
 });

@@ -17,12 +17,18 @@ from solvers import LINEAR_SOLVERS, ROUTES, Floats, Ids, least_squares
 Seconds = dict[str, float]
 
 
+def read_frame(path: Path, schema: pl.Schema) -> pl.DataFrame:
+    if path.suffix == ".parquet":
+        return pl.scan_parquet(path).cast(schema).collect()
+    if path.suffix == ".jsonl":
+        return pl.scan_ndjson(path, schema={"a": pl.String, "b": pl.String, "margin": pl.Float64}).cast(schema).collect()
+    return pl.read_csv(path, schema=schema)
+
+
 def read(path: Path) -> tuple[Ids, Ids, Floats, pl.Series]:
-    with path.open() as lines:
-        numeric = [next(lines), next(lines)][1][0].isdigit()
-    categories = pl.Categories.random()
-    kind = pl.Int32 if numeric else pl.Categorical(categories)
-    frame = pl.read_csv(path, schema={"a": kind, "b": kind, "margin": pl.Float64})
+    numeric = path.suffix == ".csv" and pl.scan_csv(path, n_rows=1).collect_schema()["a"].is_integer()
+    kind = pl.Int32() if numeric else pl.Categorical(pl.Categories.random())
+    frame = read_frame(path, pl.Schema({"a": kind, "b": kind, "margin": pl.Float64()}))
     a, b = (frame[side].to_physical().to_numpy().view(np.int32) for side in "ab")
     ids = pl.Series(np.arange(max(a.max(), b.max()) + 1, dtype=np.uint32))
     return a, b, frame["margin"].to_numpy(), ids if numeric else ids.cat.to(kind)

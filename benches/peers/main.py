@@ -48,6 +48,15 @@ CONTESTS = [
     Contest("shuffled", "shuffled", "300,000, rows shuffled", SPECTRAL, ["eigs", "propack"]),
     Contest("by-first", "by-first", "300,000, by first item", SPECTRAL, ["eigs", "propack"]),
     Contest("names", "names", "300,000, text names", SPECTRAL, ["eigs", "propack"]),
+    *(
+        Contest(name, f"mixed-names{ending}", f"shuffled names, {title}", SPECTRAL, ["eigs", "propack"])
+        for name, ending, title in [
+            ("csv", "", "CSV"),
+            ("zstd", ".csv.zst", "zstd"),
+            ("parquet", ".parquet", "Parquet"),
+            ("jsonl", ".jsonl", "JSON Lines"),
+        ]
+    ),
     Contest("repeats", "repeats", "a million rows, 100 items", SPECTRAL, ["eigs", "propack"]),
     Contest("tournament", "tournament", "2,000-item tournament", SPECTRAL, EIGENSOLVERS),
     Contest("small", "small", "1,000 rows", SPECTRAL, [*EIGENSOLVERS, "skewrank"]),

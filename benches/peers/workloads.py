@@ -1,12 +1,14 @@
-"""The benchmark's input files. Each has the columns a, b, margin or winner, loser, and is made once."""
+"""The benchmark's input files. Most have the columns a, b, margin or winner, loser. Each is made once."""
 
 import os
+import shutil
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
@@ -43,6 +45,18 @@ def derived(source: str, change: Change) -> Maker:
 
 def named(pattern: str) -> Change:
     return lambda frame: frame.with_columns(pl.format(pattern, pl.col(side)).alias(side) for side in "ab")
+
+
+def as_format(source: str, write: Callable[[pl.DataFrame, Path], None]) -> Maker:
+    return lambda path: write(pl.read_csv(file(source), schema_overrides={"margin": pl.Float64}), path)
+
+
+def packed(source: str) -> Maker:
+    def make(path: Path) -> None:
+        with file(source).open("rb") as plain, pa.CompressedOutputStream(str(path), "zstd") as out:
+            shutil.copyfileobj(plain, out)
+
+    return make
 
 
 def shuffled(frame: pl.DataFrame) -> pl.DataFrame:
@@ -160,6 +174,10 @@ MAKERS: dict[str, Maker] = {
     "heavy-tailed": generated(300_000, "--graph", "heavy-tailed"),
     "shuffled": derived("300k", shuffled),
     "names": derived("300k", named("player {}")),
+    "mixed-names": derived("names", shuffled),
+    "mixed-names.csv.zst": packed("mixed-names"),
+    "mixed-names.parquet": as_format("mixed-names", pl.DataFrame.write_parquet),
+    "mixed-names.jsonl": as_format("mixed-names", pl.DataFrame.write_ndjson),
     "quoted": derived("300k", named('"player {}"')),
     "300k-wins": derived("300k", as_wins),
     "repeats": random_pairs(100, 1_000_000),
@@ -183,12 +201,13 @@ MAKERS: dict[str, Maker] = {
 }
 
 
-def file(name: str) -> Path:
-    path = FOLDER / f"{name}.csv"
+def file(name: str, make: Maker | None = None) -> Path:
+    """A name without an ending is that of a CSV file."""
+    path = FOLDER / (name if "." in name else f"{name}.csv")
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
-        unfinished = FOLDER / f"{name}.part.csv"
-        MAKERS[name](unfinished)
+        unfinished = path.with_suffix(f".part{path.suffix}")
+        (make or MAKERS[name])(unfinished)
         unfinished.rename(path)
         # Otherwise the disk would still be busy with it during the timed runs.
         os.sync()

@@ -185,10 +185,23 @@ def _from_polars(name: str, series: Any) -> Encoded:
     if dtype == polars.Boolean or (dtype.is_integer() and "128" not in str(dtype)):
         missing = series.is_null().to_numpy() if series.null_count() else None
         return _from_numpy(name, series.fill_null(strategy="zero").to_numpy(), missing)
+    if dtype in (polars.Categorical, polars.Enum):
+        return _from_categories(series)
     series = series.cast(polars.String)
     distinct = series.unique().drop_nulls()
     codes = series.cast(polars.Enum(distinct)).to_physical().cast(polars.Int32).fill_null(-1)
     return Labels(plain(codes.to_numpy(), np.int32), distinct.to_list(), not dtype.is_numeric())
+
+
+def _from_categories(series: Any) -> Labels:
+    """Polars shares its categories among columns, so only those in use are spelled."""
+    distinct = series.unique().drop_nulls()
+    used = distinct.to_physical().to_numpy()
+    # The last place is that of a missing value.
+    positions = np.full(int(used.max(initial=0)) + 2, -1, np.int32)
+    positions[used] = np.arange(len(used))
+    codes = series.to_physical().cast(int).fill_null(-1).to_numpy()
+    return Labels(positions[codes], distinct.to_list(), True)
 
 
 def _from_arrow(name: str, array: Any) -> Encoded:

@@ -96,7 +96,7 @@ def rank(
     labels : what the winner column calls the two sides, such as (0, 1)
     where : keep the rows that meet a condition such as "season>=2020", or all in a list of them
     keep_mirrors : count every row, even where each game is listed once for each side
-    max_memory : what a compressed file may unpack to, such as "4G"
+    max_memory : the memory that a compressed file's data may take, such as "4G"
     ignore_case : merge names that differ only in letter case
     skip_bad_rows : skip and count malformed rows instead of raising
     decimal, date_order : "point" or "comma", and "dmy" or "mdy", where text leaves them open
@@ -144,7 +144,7 @@ def rank(
     }
     keywords = fit_keywords("rank", own, options)
     started = time.perf_counter()
-    comparisons, texts = read(data, b, keywords)
+    comparisons, texts = read(data, b, {**keywords, "only_to_rank": True})
     read_seconds = time.perf_counter() - started
     fit = _native.rank(comparisons, keywords) if by is None else _native.rank_groups(comparisons, keywords)
     for message, unconverged in fit.warnings():

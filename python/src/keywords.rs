@@ -123,6 +123,9 @@ impl<'py> Keywords<'py> {
         self.update("where", &mut options.filters)?;
         self.update("home", &mut options.home)?;
         self.update("keep_mirrors", &mut options.keep_mirrors)?;
+        if self.optional("only_to_rank")? == Some(true) {
+            options.only_to_rank_with(&self.options()?);
+        }
         self.update("wins", &mut options.wins)?;
         self.update("ignore_case", &mut options.ignore_case)?;
         self.update("skip_bad_rows", &mut options.skip_bad_rows)?;

@@ -63,7 +63,7 @@ pub(super) struct InputArgs {
     /// Count every row, even where each game is listed once for each side
     #[arg(long, hide_short_help = true)]
     keep_mirrors: bool,
-    /// What a compressed file may unpack to, such as 4G [default: half of the free memory]
+    /// The memory that a compressed file's data may take, such as 4G [default: what is free]
     #[arg(long, value_name = "SIZE", hide_short_help = true)]
     max_memory: Option<String>,
     /// The character between cells, or "tab" or "space" [default: detected]

@@ -41,7 +41,8 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         return Err(Error::no_predictor());
     }
     let bar = Bar::new(quiet);
-    let (reading, options) = args.fit.options(args.method, bar.progress())?;
+    let (mut reading, options) = args.fit.options(args.method, bar.progress())?;
+    reading.only_to_rank_with(&options);
     let inputs: Vec<PathBuf> = args.fit.files.iter().chain(&args.pairs).cloned().collect();
     check_outputs(args.output.output.as_deref().as_slice(), &inputs)?;
     let file = args.pairs.as_deref().map(PairsFile::read).transpose()?;

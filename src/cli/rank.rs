@@ -79,7 +79,8 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
             .with_help("install MPI and libclang, then build with `cargo install --path . --features mpi`"));
     }
     let bar = Bar::new(quiet);
-    let (reading, options) = args.options(bar.progress())?;
+    let (mut reading, options) = args.options(bar.progress())?;
+    reading.only_to_rank_with(&options);
     let started = Instant::now();
     let comparisons = input::read(&args.fit.files, &reading)?;
     let read_seconds = started.elapsed().as_secs_f64();

@@ -50,7 +50,7 @@ pub(crate) struct Groups {
 impl Comparisons {
     /// The number of comparisons, without the rows that were skipped.
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.rows.comparisons()
     }
 
     /// Whether there are no comparisons.

@@ -2,11 +2,16 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::source::Outcome;
+use crate::parallel::pages;
 use crate::parallel::vector::{self, copy};
 
 /// Old comparisons keep a trace of weight, so that they still link their items.
 const FAINTEST_DECAY: f64 = 1e-12;
+
+const DAYS_A_TASK: usize = 1 << 16;
 
 /// The contest that a pair was part of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
@@ -43,6 +48,8 @@ pub(crate) struct Rows {
     pub margin: Vec<f64>,
     /// Absent if every row counts once.
     pub weight: Option<Vec<f64>>,
+    /// Whether each weight is a number of equal rows in the input, which are held once.
+    pub counts_repeats: bool,
     /// The share of each row's weight that is draws. Present if the rows come from win counts, whose mean margin
     /// does not tell: 5 wins and 5 losses have the margin of 10 draws.
     pub drawn: Option<Vec<f64>>,
@@ -76,6 +83,7 @@ impl Clone for Rows {
             second: copy(&self.second),
             margin: copy(&self.margin),
             weight: self.weight.as_deref().map(copy),
+            counts_repeats: self.counts_repeats,
             drawn: self.drawn.as_deref().map(copy),
             neutral: self.neutral.as_deref().map(copy),
             day: self.day.as_deref().map(copy),
@@ -92,6 +100,23 @@ impl Clone for Rows {
 impl Rows {
     pub fn len(&self) -> usize {
         self.first.len()
+    }
+
+    /// The rows of the input that these stand for.
+    pub fn comparisons(&self) -> usize {
+        let counts = self.weight.as_deref().filter(|_| self.counts_repeats);
+        counts.map_or(self.len(), |counts| vector::total(counts) as usize)
+    }
+
+    /// The rows of the input that one stands for.
+    #[cfg(feature = "files")]
+    pub fn repeats_of(&self, row: usize) -> usize {
+        if self.counts_repeats { self.weight_of(row) as usize } else { 1 }
+    }
+
+    /// The largest weight of one row of the input.
+    pub fn heaviest(&self) -> f64 {
+        self.weight.as_deref().filter(|_| !self.counts_repeats).map_or(1.0, vector::largest)
     }
 
     /// How many contests each item entered, counted with their weights. `None` unless the rows come from contests.
@@ -116,9 +141,19 @@ impl Rows {
     /// Each row's weight, halved for every half-life by which it is older than the newest. `None` without dates.
     pub fn decayed_weights(&self, half_life_days: f64) -> Option<Vec<f64>> {
         let day = self.day.as_ref()?;
-        let newest = day.iter().copied().fold(f64::MIN, f64::max);
-        let decay = |row: usize| ((day[row] - newest) / half_life_days).exp2().max(FAINTEST_DECAY);
-        Some(vector::from_fn(self.len(), |row| self.weight_of(row) * decay(row)))
+        let newest = day.par_iter().with_min_len(DAYS_A_TASK).copied().reduce(|| f64::MIN, f64::max);
+        let mut weights = pages::zeroed(self.len());
+        vector::for_blocks(&mut weights, |rows, weights| {
+            // Logs are in order of date, so most rows have the decay of the row above.
+            let mut above = (f64::NAN, 0.0);
+            for (row, weight) in rows.zip(weights) {
+                if day[row] != above.0 {
+                    above = (day[row], ((day[row] - newest) / half_life_days).exp2().max(FAINTEST_DECAY));
+                }
+                *weight = self.weight_of(row) * above.1;
+            }
+        });
+        Some(weights)
     }
 
     /// The share of the row's weight that is draws. `None` for a share of a win, such as 0.7, which does not say.

@@ -181,10 +181,22 @@ impl Source {
 
     /// The file, and the line or record number from 1, of a kept row.
     pub fn place(&self, row: usize) -> (Option<&str>, u64) {
-        let file = self.files[..self.files.partition_point(|file| file.0 <= row)].last();
         let jump = self.jumps[..self.jumps.partition_point(|jump| jump.0 <= row)].last();
         let (start, line) = jump.copied().unwrap_or((0, 1));
-        (file.map(|file| file.1.as_str()), line + (row - start) as u64)
+        (self.file_of(row), line + (row - start) as u64)
+    }
+
+    pub fn file_of(&self, row: usize) -> Option<&str> {
+        self.files[..self.files.partition_point(|file| file.0 <= row)].last().map(|file| file.1.as_str())
+    }
+
+    /// Notes the [`place`](Self::place) of `row`, which must follow all rows noted before.
+    #[cfg(feature = "files")]
+    pub fn note_place(&mut self, row: usize, (file, line): (Option<&str>, u64)) {
+        if let Some(file) = file.filter(|&file| self.files.last().is_none_or(|last| last.1 != file)) {
+            self.files.push((row, file.into()));
+        }
+        self.note_line(row, line);
     }
 
     /// Notes the line of `row`, which must follow all rows noted before.
@@ -200,11 +212,7 @@ impl Source {
     pub fn places_of(&self, rows: impl IntoIterator<Item = usize>) -> (Files, Jumps) {
         let mut moved = Self::default();
         for (position, row) in rows.into_iter().enumerate() {
-            let (file, line) = self.place(row);
-            if let Some(file) = file.filter(|&file| moved.files.last().is_none_or(|last| last.1 != file)) {
-                moved.files.push((position, file.into()));
-            }
-            moved.note_line(position, line);
+            moved.note_place(position, self.place(row));
         }
         (moved.files, moved.jumps)
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use super::outlier_check;
-use super::prepare::{self, Prepared};
+use super::prepare::{self, Conversion};
 use crate::Result;
 use crate::comparisons::{Outcome, Rows, Term};
 use crate::matrix::{Entries, Graph, Matrix, Repeats, Tiled};
@@ -49,26 +49,37 @@ impl<'r> Inputs<'r> {
     pub fn new(mut given: Cow<'r, Rows>, needs: &Needs) -> Result<Self> {
         let Needs { comm, options, reads, .. } = *needs;
         let started = Instant::now();
-        let Prepared { mut changed, unit, reweighted, signs_only, draw_share } =
-            prepare::for_method(&given, needs.outcome, reads, options, comm)?;
-        let sample =
-            needs.sample.and_then(|most| outlier_check::sample(changed.as_ref().unwrap_or(&given), most, comm));
-        let counts = given.contests_per_item().or_else(|| reweighted.then(|| prepare::comparisons_per_item(&given)));
-        let undecayed = changed.as_ref().filter(|_| reweighted && options.prior.is_none()).map(|decayed| {
-            let rows = Rows { weight: given.weight.clone(), ..decayed.clone() };
-            Graph::new(prepare::entries(rows.into(), needs.terms, Repeats::Merge), comm)
-        });
-
+        let conversion @ Conversion { unit, signs_only } = Conversion::new(&given, needs.outcome, reads, comm)?;
+        let decayed = options.half_life_days.and_then(|half_life| given.decayed_weights(half_life));
         let repeats = if reads == Reads::EachMargin { Repeats::Keep } else { Repeats::Merge };
         let merges = repeats == Repeats::Merge && needs.terms.is_empty();
-        let graph_is_h = merges && !signs_only && !reweighted;
+        let graph_is_h = merges && !signs_only && decayed.is_none();
         let needs_h = options.upsets || reads == Reads::SignsAndH;
-        let rows = if options.outliers || (needs_h && !graph_is_h) {
-            Cow::Borrowed(changed.as_ref().unwrap_or(&given))
-        } else {
-            let given = std::mem::take(&mut given);
-            changed.take().map_or(given, Cow::Owned)
-        };
+        let keeps_given = options.outliers || (needs_h && !graph_is_h);
+        let mut counts = given.contests_per_item();
+        let mut rows = if keeps_given { Cow::Borrowed(&*given) } else { std::mem::take(&mut given) };
+        conversion.apply(&mut rows);
+
+        let mut undecayed = None;
+        if decayed.is_some() {
+            if let Cow::Owned(rows) = &mut rows {
+                rows.day = None;
+            }
+            let entries =
+                options.prior.is_none().then(|| prepare::entries(Cow::Borrowed(&rows), needs.terms, Repeats::Merge));
+            undecayed = entries.map(|entries| Graph::new(entries, comm));
+            counts = counts
+                .or_else(|| Some(undecayed.as_ref().map_or_else(|| prepare::comparisons_per_item(&rows), weights_of)));
+            rows.to_mut().weight = decayed;
+        }
+        let draw_share = prepare::draw_share(&rows, needs.outcome, reads, comm);
+        let sample = needs.sample.and_then(|most| outlier_check::sample(&rows, most, comm));
+        let mut changed = None;
+        if options.outliers
+            && let Cow::Owned(own) = rows
+        {
+            rows = Cow::Borrowed(changed.insert(own));
+        }
         let (entries, each_margin) = match merges && needs.may_doubt && sample.is_some() {
             true => merged_and_apart(rows, comm),
             false => (prepare::entries(rows, needs.terms, repeats), None),
@@ -78,7 +89,7 @@ impl<'r> Inputs<'r> {
         let tiling = tiling.elapsed();
         let graph = tiled.add_up(comm);
         let build_seconds = (started.elapsed() - tiling).as_secs_f64();
-        let comparisons = counts.unwrap_or_else(|| vector::from_fn(graph.len(), |i| graph.totals[i].weight));
+        let comparisons = counts.unwrap_or_else(|| weights_of(&graph));
         Ok(Self {
             graph,
             each_margin,
@@ -93,6 +104,11 @@ impl<'r> Inputs<'r> {
             changed,
         })
     }
+}
+
+/// The weight of each item's comparisons.
+fn weights_of(graph: &Graph) -> Vec<f64> {
+    vector::from_fn(graph.len(), |i| graph.totals[i].weight)
 }
 
 /// The entries with repeats merged, and those before merging if they differ.

@@ -19,7 +19,7 @@ use crate::Result;
 use crate::comparisons::{Effect, Outcome, Rows, Term};
 use crate::matrix::{self, Components, Upsets};
 use crate::methods::{ComponentReport, Findings, ItemInterval, Options, Solution, Suspect};
-use crate::parallel::{Communicator, SingleProcess};
+use crate::parallel::{Communicator, SingleProcess, memory};
 use crate::solver::laplacian::Anchor;
 use component::Job;
 #[cfg(feature = "files")]
@@ -59,6 +59,16 @@ pub(crate) fn fit_named(
     name: &(dyn Fn(u32) -> String + Sync),
 ) -> Result<Fitted> {
     options.check_against(&rows, outcome)?;
+    memory::guarded(|| fit_components(rows, outcome, options, anchors, name))
+}
+
+fn fit_components(
+    rows: Cow<'_, Rows>,
+    outcome: Outcome,
+    options: &Options,
+    anchors: &[Anchor],
+    name: &(dyn Fn(u32) -> String + Sync),
+) -> Result<Fitted> {
     let started = Instant::now();
     options.progress.report("building", None)?;
     let components = Components::new(&rows);

@@ -1,5 +1,6 @@
 //! From dated comparisons to each node's score and its variance.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::HistoryOptions;
@@ -8,7 +9,7 @@ use super::nodes::Nodes;
 use super::periods::Periods;
 use crate::comparisons::{Effect, Rows, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::fit::prepare::{self, Prepared};
+use crate::fit::prepare::{self, Conversion};
 use crate::fit::{Fitted, fit_named, require_finite};
 use crate::matrix::{Graph, Repeats};
 use crate::methods::likelihood::fit::Fit;
@@ -58,8 +59,11 @@ pub(super) fn fit(
     let days = dates(rows, "a history")?;
     let steady = steady_fit(comparisons, method, options)?;
     let reads = method.spec().expect("a method has been chosen").reads;
-    let Prepared { changed, unit, draw_share, .. } =
-        prepare::for_method(rows, outcome, reads, options, &SingleProcess)?;
+    let conversion = Conversion::new(rows, outcome, reads, &SingleProcess)?;
+    let unit = conversion.unit;
+    let mut converted = Cow::Borrowed(rows);
+    conversion.apply(&mut converted);
+    let draw_share = prepare::draw_share(&converted, outcome, reads, &SingleProcess);
 
     let calendar = Periods::new(days, history.period);
     let centres = expected_scores(rows, &steady, unit);
@@ -73,7 +77,7 @@ pub(super) fn fit(
             Setting::Period
         )));
     }
-    let between_nodes = Rows { items: nodes.len(), first, second, ..changed.unwrap_or_else(|| rows.clone()) };
+    let between_nodes = Rows { items: nodes.len(), first, second, ..converted.into_owned() };
     let terms: Vec<_> = steady.effects.iter().map(|effect| effect.term.clone()).collect();
     let mut graph = Graph::new(prepare::entries(between_nodes.into(), &terms, Repeats::Merge), &SingleProcess);
     // Only fits at one time read the totals, and they are four numbers a node.

@@ -40,7 +40,8 @@ pub struct HistoryOptions {
 /// anchors, hiding items and the solver's limits apply.
 pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
     let mut anchors = Anchors::find(&comparisons.names, options)?;
-    let fit = fit::fit(comparisons, options, history, &anchors.for_a_fit(options))?;
+    let fit =
+        crate::parallel::memory::guarded(|| fit::fit(comparisons, options, history, &anchors.for_a_fit(options)))?;
     anchors.locate(&fit.steady.component);
     let units = Units::of(fit.method, options.scale == Scale::Elo);
     let points = points(&fit, units, &anchors);

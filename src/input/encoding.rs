@@ -56,13 +56,18 @@ pub(super) fn to_text<'a>(content: Content<'a>, options: &ReadOptions) -> Result
             }
         },
     };
-    let head = &content[..content.len().min(HEAD)];
+    check_is_text(&content)?;
+    Ok(content)
+}
+
+pub(super) fn check_is_text(bytes: &[u8]) -> Result<()> {
+    let head = &bytes[..bytes.len().min(HEAD)];
     let controls = head.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26)).count();
     if controls > 4 && controls * 24 > head.len() {
         return Err(Error::data("this is not text in a known encoding, nor a known format")
             .with_help("save it as CSV in UTF-8; gzip and zstd are the only compressions read"));
     }
-    Ok(content)
+    Ok(())
 }
 
 pub(super) fn without_mark(text: &[u8]) -> &[u8] {

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::ReadOptions;
 use crate::comparisons::quoted;
 use crate::diagnostics::{Setting, message};
+use crate::parallel::memory::{ALWAYS_FITS, size_text};
 use crate::{Error, Result};
 
 /// Bytes in one row of delimited text.
@@ -12,10 +13,10 @@ pub(super) const LONGEST_ROW: usize = 16 << 20;
 pub(super) const MOST_COLUMNS: usize = 16_384;
 pub(super) const DEEPEST_JSON: usize = 128;
 
-/// Below this, asking the system costs more than the work.
-const ALWAYS_FITS: usize = 32 << 20;
 /// What is assumed where the system does not tell.
 const USUAL_MEMORY: usize = 8 << 30;
+/// The rest is for the window, the names and the system.
+const SHARE_FOR_ROWS: f64 = 0.95;
 /// Two ids and a margin.
 const BYTES_A_ROW: usize = 16;
 
@@ -23,8 +24,8 @@ fn available_memory() -> usize {
     crate::parallel::memory::available().map_or(USUAL_MEMORY, |bytes| bytes as usize)
 }
 
-/// The bytes that one file may unpack to.
-#[derive(Default)]
+/// The bytes of one file that may be held unpacked at a time.
+#[derive(Clone, Default)]
 pub(super) struct MemoryLimit(OnceLock<usize>);
 
 impl MemoryLimit {
@@ -40,6 +41,26 @@ impl MemoryLimit {
             limit if unpacked > limit => Err(too_large("the data unpacks to more than", limit)),
             _ => Ok(()),
         }
+    }
+
+    /// The error for so many bytes, beside which the system has no more to give.
+    pub fn exceeded(&self, held: usize) -> Error {
+        Error::data(format!("more than {} would have to be held, and memory has run out", size_text(held as f64)))
+            .with_help("CSV, JSON Lines and PGN in UTF-8 are read without being held")
+    }
+
+    /// Adds `more` to a text that is held.
+    pub fn append(&self, text: &mut Vec<u8>, more: Vec<u8>) -> Result<()> {
+        if text.is_empty() {
+            *text = more;
+            return Ok(());
+        }
+        self.check(text.len() + more.len())?;
+        if text.capacity() - text.len() < more.len() {
+            text.try_reserve_exact(more.len() + text.len() / 4).map_err(|_| self.exceeded(text.len()))?;
+        }
+        text.extend_from_slice(&more);
+        Ok(())
     }
 
     /// Checks a growing text, less the `exempt` bytes, and makes room for its next row.
@@ -62,11 +83,65 @@ pub(super) fn room_for_rows(options: &ReadOptions) -> usize {
     available_memory().max(options.max_memory.unwrap_or(0)) / BYTES_A_ROW
 }
 
-pub(super) fn check_rows(rows: usize, options: &ReadOptions) -> Result<()> {
-    if rows > ALWAYS_FITS / BYTES_A_ROW && rows > room_for_rows(options) {
-        return Err(too_large(&format!("{rows} rows need more than"), room_for_rows(options) * BYTES_A_ROW));
+/// The memory that the rows of all tables may take.
+pub(super) struct RowLimit {
+    bytes_a_row: usize,
+    /// What the system had for them, when they first were many.
+    room: OnceLock<usize>,
+    max_memory: Option<usize>,
+    text_limit: MemoryLimit,
+    /// The bytes that were unpacked in all, and since the last row.
+    unpacked: usize,
+    idle: usize,
+}
+
+impl RowLimit {
+    pub fn new(bytes_a_row: usize, options: &ReadOptions) -> Self {
+        let (max_memory, text_limit) = (options.max_memory, MemoryLimit::new(options));
+        Self { bytes_a_row, room: OnceLock::new(), max_memory, text_limit, unpacked: 0, idle: 0 }
     }
-    Ok(())
+
+    fn room(&self) -> usize {
+        *self.room.get_or_init(|| (available_memory() as f64 * SHARE_FOR_ROWS) as usize)
+    }
+
+    pub fn fits(&self, rows: usize) -> bool {
+        let bytes = rows.saturating_mul(self.bytes_a_row);
+        bytes <= ALWAYS_FITS || bytes <= self.room().max(self.max_memory.unwrap_or(0))
+    }
+
+    /// Fails unless `rows` can be held. The input is `expected` to have so many in all.
+    pub fn check(&self, rows: usize, expected: Option<usize>) -> Result<()> {
+        let bytes = rows.saturating_mul(self.bytes_a_row);
+        match self.max_memory {
+            Some(limit) if bytes > ALWAYS_FITS && bytes.min(self.unpacked) > limit => {
+                Err(too_large(&format!("{}, which is more than", self.need(rows, expected)), limit))
+            }
+            _ if self.fits(rows) => Ok(()),
+            _ => Err(self.shortage(rows, expected)),
+        }
+    }
+
+    pub fn shortage(&self, rows: usize, expected: Option<usize>) -> Error {
+        let (need, room) = (self.need(rows, expected), size_text(self.room() as f64));
+        Error::data(format!("{need}, but there is memory for {room}"))
+            .with_help(message!("keep fewer rows with {}, or use a machine with more memory", Setting::Where))
+    }
+
+    fn need(&self, rows: usize, expected: Option<usize>) -> String {
+        let size = |rows: usize| size_text(rows as f64 * self.bytes_a_row as f64);
+        match expected.map(|expected| expected.max(rows)) {
+            Some(all) => format!("about {all} rows need {}", size(all)),
+            None => format!("the first {rows} rows alone need {}", size(rows)),
+        }
+    }
+
+    /// Notes a piece of so many `bytes` and `rows`. Text without any row counts as held, or a bomb would never end.
+    pub fn note_unpacked(&mut self, bytes: usize, rows: usize) -> Result<()> {
+        self.unpacked = self.unpacked.saturating_add(bytes);
+        self.idle = if rows == 0 { self.idle.saturating_add(bytes) } else { 0 };
+        self.text_limit.check(self.idle)
+    }
 }
 
 fn too_large(what: &str, limit: usize) -> Error {

@@ -9,7 +9,11 @@ use std::path::Path;
 
 use super::large_file::CUT_SHORT;
 use crate::comparisons::for_terminal;
+use crate::parallel::memory;
 use crate::{Error, ErrorKind, Result};
+
+/// The shortest rows take four times their text, so a file of this share of memory leaves room for them.
+const SHARE_OF_MEMORY: f64 = 0.2;
 
 /// Mapped bytes that are given back at once, since each time interrupts every thread.
 const RELEASED: usize = 4 << 20;
@@ -56,10 +60,10 @@ impl Deref for Mapping {
     }
 }
 
-impl AsRef<[u8]> for Mapping {
-    fn as_ref(&self) -> &[u8] {
-        self
-    }
+/// Whether a file of `length` bytes may be mapped. It would take addresses that its rows need under `ulimit -v`.
+pub(super) fn suits(length: usize) -> bool {
+    let is_scarce = || memory::available().is_some_and(|bytes| length as f64 > SHARE_OF_MEMORY * bytes);
+    is_safe() && (length <= memory::ALWAYS_FITS || !is_scarce())
 }
 
 /// Runs `read`, and fails in its place if one of the files was cut short meanwhile.

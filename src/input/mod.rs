@@ -13,8 +13,9 @@
 //! # Ok::<(), skewrank::Error>(())
 //! ```
 
-// Bytes (`content`, `encoding`) become a table (`formats`, `text`, `columns`), whose columns get their roles (`layout`).
+// Bytes (`content`, `stream`, `encoding`) become a table (`formats`, `text`, `columns`), whose columns get their roles (`layout`).
 // Then all tables are read in parallel (`gather`), every row by the same rules (`cells`).
+mod block;
 mod cells;
 mod columns;
 mod content;
@@ -27,7 +28,10 @@ mod layout;
 mod limits;
 mod mapping;
 mod options;
+mod search;
+mod stream;
 mod text;
+mod unpack;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -42,18 +46,23 @@ pub(crate) use mapping::install_guard;
 pub use options::ReadOptions;
 use rayon::prelude::*;
 #[cfg(fuzzing)]
-pub use text::agreement::assert_readers_agree;
+pub use text::agreement::{assert_readers_agree, assert_stream_agrees};
 
-use self::content::Content;
+use self::content::{Content, open_file};
 use self::folder::Part;
 use self::gather::{Table, gather};
+use self::large_file::LargeFile;
 use self::layout::Mirrors;
+use self::stream::Stream;
 use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Result};
 
 /// A text that stays in its file keeps that open, and macOS allows a process 256 open files.
 const MOST_OPEN_FILES: usize = 128;
+
+/// The bytes by which a large file is told to be a stream, before it is mapped.
+const SNIFFED: usize = 64 << 10;
 
 /// A file's name, and its table unless it holds nothing.
 type Opened<'a> = (Cow<'a, str>, Option<Box<dyn Table + 'a>>);
@@ -68,13 +77,25 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
     }
     let parts = folder::expand(paths)?;
     let paths: Vec<&Path> = parts.iter().map(|part| &*part.path).collect();
-    mapping::watching(&paths, || read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options))
+    let read = |options: &ReadOptions| read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options);
+    mapping::watching(&paths, || {
+        if paths.iter().any(|path| is_pipe(path)) { read(options) } else { or_whole(read, options) }
+    })
+}
+
+/// JSON Lines are read by what their first records show. Where a later one changes that, they are read again, whole.
+fn or_whole(read: impl Fn(&ReadOptions) -> Result<Comparisons>, options: &ReadOptions) -> Result<Comparisons> {
+    match read(options) {
+        Err(error) if text::is_unforeseen(&error) => read(&ReadOptions { holds_json_whole: true, ..options.clone() }),
+        read => read,
+    }
 }
 
 /// Reads a file that is already in memory. Its `name` appears in messages.
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
-    read_some(vec![(name.into(), formats::open(name, Content::Borrowed(bytes), &[], options)?)], options)
+    let open = |options: &ReadOptions| formats::open(name, Content::Borrowed(bytes), &[], options);
+    or_whole(|options| read_some(vec![(name.into(), open(options)?)], options), options)
 }
 
 /// Reads a data frame that is spelled as comma-separated text, if it is a cross table. Errors count rows from 1.
@@ -100,12 +121,10 @@ pub(crate) fn read_share(
     options.check()?;
     let files = folder::expand(paths)?;
     let paths: Vec<&Path> = files.iter().map(|file| &*file.path).collect();
-    if let Some(stream) =
-        paths.iter().find(|path| path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file()))
-    {
+    if let Some(stream) = paths.iter().find(|path| is_pipe(path)) {
         return Err(Error::usage("only regular files can be shared among processes").at(for_terminal(&name_of(stream))));
     }
-    mapping::watching(&paths, || {
+    let read = |options: &ReadOptions| {
         let mut opened = Vec::new();
         if files.len() >= parts {
             opened = open_all(&files.iter().skip(part).step_by(parts).collect::<Vec<_>>(), options)?;
@@ -135,7 +154,8 @@ pub(crate) fn read_share(
         }
         // A row's mirror may be in another share.
         read_opened(opened, &ReadOptions { keep_mirrors: true, ..options.clone() })
-    })
+    };
+    mapping::watching(&paths, || or_whole(read, options))
 }
 
 /// One share of a plain text. Any other file is read whole, by one process.
@@ -145,7 +165,8 @@ fn open_share<'a>(
     (part, parts): (usize, usize),
     is_for_this: bool,
 ) -> Result<Option<Opened<'a>>> {
-    let (name, content) = load(&file.path, options)?;
+    let name = name_of(&file.path);
+    let content = load(&file.path, options)?;
     if formats::is_plain_text(&name, &content, options) {
         let content = encoding::to_text(content, options).map_err(|error| error.at(for_terminal(&name)))?;
         let mut text = text::Text::open(&name, content, text::Origin::Unknown, options)?;
@@ -162,31 +183,56 @@ fn open_share<'a>(
 /// Any small delimited file, as each record's line and trimmed cells, with the header if there is one.
 pub(crate) fn read_records(path: &Path) -> Result<Vec<(u64, Vec<String>)>> {
     let options = ReadOptions::default();
-    let (name, content) = load(path, &options)?;
-    let content = content.unpack(&options).and_then(|content| encoding::to_text(content, &options));
+    let name = name_of(path);
+    let content = encoding::to_text(stream(path, &options)?.into_content(&name)?, &options);
     text::all_records(&name, &content.map_err(|error| error.at(for_terminal(&name)))?)
+}
+
+/// Whether the path can be read only once, and only from its start.
+fn is_pipe(path: &Path) -> bool {
+    path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file())
 }
 
 fn name_of(path: &Path) -> Cow<'_, str> {
     if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() }
 }
 
-fn load<'a>(path: &'a Path, options: &ReadOptions) -> Result<(Cow<'a, str>, Content<'a>)> {
+fn load(path: &Path, options: &ReadOptions) -> Result<Content<'static>> {
+    let content = open_file(path).and_then(|file| Content::of_file(file, options));
+    content.map_err(|error| error.at(for_terminal(&name_of(path))))
+}
+
+fn stream(path: &Path, options: &ReadOptions) -> Result<Stream<'static>> {
+    let stream = match path.as_os_str() == "-" {
+        true => Stream::of_standard_input(options),
+        false => open_file(path).and_then(|file| Stream::of_file(file, options)),
+    };
+    stream.map_err(|error| error.at(for_terminal(&name_of(path))))
+}
+
+/// If it `may_stay_open`, a large file is not taken into memory, nor into the address space if that is scarce.
+fn open_one<'a>(file: &'a Part, may_stay_open: bool, options: &ReadOptions) -> Result<Opened<'a>> {
+    let Part { path, partitions, .. } = file;
     let name = name_of(path);
-    let content = Content::open(path, options).map_err(|error| error.at(for_terminal(&name)))?;
-    Ok((name, content))
+    let large = LargeFile::open(path, stream::HEAD).filter(|_| may_stay_open);
+    let is_streamed = |large: &LargeFile| formats::is_streamed(&name, &large.read(0..SNIFFED), options);
+    let table = match large {
+        _ if is_pipe(path) || large.as_ref().is_some_and(is_streamed) => {
+            formats::open_stream(&name, stream(path, options)?, partitions, options)?
+        }
+        Some(large)
+            if !mapping::suits(large.len())
+                && let Some(table) = formats::open_in_file(&name, path, options) =>
+        {
+            Some(table)
+        }
+        _ => formats::open(&name, load(path, options)?, partitions, options)?,
+    };
+    Ok((name, table))
 }
 
 fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
-    let stay_in_files = !mapping::is_safe() && files.len() <= MOST_OPEN_FILES;
-    let open = |file: &&'a Part| {
-        let name = name_of(&file.path);
-        if stay_in_files && let Some(table) = formats::open_in_file(&name, &file.path, options) {
-            return Ok((name, Some(table)));
-        }
-        let (name, content) = load(&file.path, options)?;
-        formats::open(&name, content, &file.partitions, options).map(|table| (name, table))
-    };
+    let open = |file: &&'a Part| open_one(file, files.len() <= MOST_OPEN_FILES, options);
     // Collected first, so that the error is that of the first faulty file at any thread count.
     let opened: Vec<Result<Opened>> = match files {
         [file] => vec![open(file)],

@@ -2,7 +2,8 @@
 
 use super::cells::Filter;
 use crate::diagnostics::{Setting, message};
-use crate::{Error, Progress, Result};
+use crate::methods::Reads;
+use crate::{Error, Options, Progress, Result};
 
 /// How to read comparisons. The default finds everything from the file, and refuses what it cannot tell.
 ///
@@ -45,7 +46,8 @@ pub struct ReadOptions {
     pub by: Option<String>,
     /// Count every row, even where each game is listed once for each side.
     pub keep_mirrors: bool,
-    /// The bytes that a compressed file may unpack to. By default that is half of the memory available.
+    /// The memory that the data of a compressed file may take, as text or as rows. By default text gets half of what
+    /// is available, and rows get all.
     pub max_memory: Option<usize>,
     /// The column of finishing places, in a table with one row for each entrant of a contest. Lower is better.
     pub place: Option<String>,
@@ -74,9 +76,23 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// Hears of progress, and may cancel.
     pub progress: Progress,
+    pub(crate) counts_repeats: bool,
+    /// Whether JSON Lines are read whole, so that their last record can still add a column.
+    pub(crate) holds_json_whole: bool,
+    /// The bytes of a stream's window, where a test wants other borders.
+    pub(crate) window: Option<usize>,
 }
 
 impl ReadOptions {
+    /// Says that the comparisons are read only to be [ranked](crate::rank) with these `options`.
+    ///
+    /// Equal rows in a long log of wins are then counted as they come, if that leaves the scores as they are.
+    /// [`Comparisons::iter`](crate::Comparisons::iter) gives such rows once, with their count for a weight.
+    pub fn only_to_rank_with(&mut self, options: &Options) {
+        let reads_each_row = options.method.spec().is_some_and(|spec| spec.reads == Reads::EachMargin);
+        self.counts_repeats = !reads_each_row && !options.home;
+    }
+
     /// Sets `items` from two columns, or `entrant` from one.
     #[doc(hidden)]
     pub fn set_items(&mut self, columns: Vec<String>) -> Result<()> {

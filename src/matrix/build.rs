@@ -56,8 +56,7 @@ impl Entries {
 
     fn build(rows: Cow<Rows>, repeats: Repeats, terms: &[Term]) -> Self {
         let (items, buckets) = (rows.items, Buckets::new(&rows));
-        let heaviest = rows.weight.as_deref().map_or(1.0, vector::largest);
-        let statistics = RowStatistics { comparisons: rows.len(), heaviest, scatter: 0.0 };
+        let statistics = RowStatistics { comparisons: rows.comparisons(), heaviest: rows.heaviest(), scatter: 0.0 };
         let (filled, source) = match terms.len() {
             0 => (buckets.fill(rows, false), None),
             _ => (buckets.fill(Cow::Borrowed(&rows), true), Some(rows)),

@@ -68,6 +68,7 @@ pub(crate) fn select(rows: &Rows, chosen: &[usize], items: usize, new_id: impl F
         second: pick(chosen, |row| new_id(rows.second[row])),
         margin: pick(chosen, |row| rows.margin[row]),
         weight: rows.weight.as_ref().map(|weight| pick(chosen, |row| weight[row])),
+        counts_repeats: rows.counts_repeats,
         drawn: rows.drawn.as_ref().map(|drawn| pick(chosen, |row| drawn[row])),
         neutral: rows.neutral.as_ref().map(|neutral| pick(chosen, |row| neutral[row])),
         day: rows.day.as_ref().map(|day| pick(chosen, |row| day[row])),

@@ -3,15 +3,13 @@
 use std::fmt::Display;
 
 use crate::diagnostics::{Setting, message};
+use crate::parallel::memory::ALWAYS_FITS;
 pub(crate) use crate::parallel::memory::available;
 use crate::{Error, Result};
 
-/// Below this, asking the system costs more than the work.
-const ALWAYS_FITS: f64 = 32e6;
-
 /// Fails if `what`, which needs `bytes`, cannot fit.
 pub(crate) fn check(bytes: f64, what: impl Display) -> Result<()> {
-    if bytes < ALWAYS_FITS {
+    if bytes < ALWAYS_FITS as f64 {
         return Ok(());
     }
     let shortage = match available() {

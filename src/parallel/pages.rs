@@ -1,15 +1,16 @@
 //! Large arrays on huge pages, which cut page faults and address translations.
 
+use super::memory;
+
 /// No system has smaller pages, so a step of this size meets every page.
 const SMALLEST_PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A zeroed array. Its pages cost nothing until they are touched, so threads can fault them in parallel.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
+    memory::require(len * size_of::<T>());
     let array = bytemuck::zeroed_vec(len);
-    if size_of_val(array.as_slice()) >= HUGE_PAGE {
-        advise_huge(&array);
-    }
+    advise_huge(&array);
     array
 }
 
@@ -17,18 +18,24 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
 #[cfg(feature = "files")]
 pub(crate) fn try_zeroed(len: usize) -> Option<Vec<u8>> {
     let array = bytemuck::try_zeroed_vec(len).ok()?;
-    if len >= HUGE_PAGE {
-        advise_huge(&array);
-    }
+    advise_huge(&array);
     Some(array)
+}
+
+/// Makes room for exactly `more` elements. False if the system has none.
+#[cfg(feature = "files")]
+pub(crate) fn try_reserve<T>(array: &mut Vec<T>, more: usize) -> bool {
+    let is_granted = array.try_reserve_exact(more).is_ok();
+    // Advice for a part would split the mapping, which then could not grow in place.
+    advise_huge_bytes(array.as_ptr().addr(), array.capacity() * size_of::<T>());
+    is_granted
 }
 
 /// An empty array with room for `len` elements.
 pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
+    memory::require(len * size_of::<T>());
     let mut array = Vec::with_capacity(len);
-    if len * size_of::<T>() >= HUGE_PAGE {
-        advise_huge(array.spare_capacity_mut());
-    }
+    advise_huge(array.spare_capacity_mut());
     array
 }
 
@@ -78,17 +85,22 @@ pub(crate) fn reuse_middling_arrays() {
     }
 }
 
-#[cfg(target_os = "linux")]
 fn advise_huge<T>(array: &[T]) {
+    advise_huge_bytes(array.as_ptr().addr(), size_of_val(array));
+}
+
+#[cfg(target_os = "linux")]
+fn advise_huge_bytes(address: usize, len: usize) {
+    if len < HUGE_PAGE {
+        return;
+    }
     // The advice must start on a page, and some ARM systems have pages of 16 or 64 KiB.
     // SAFETY: this only reads a constant of the system.
     let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).unwrap_or(SMALLEST_PAGE);
-    let start = array.as_ptr() as usize / page * page;
-    let end = array.as_ptr_range().end as usize;
-    // SAFETY: this advice changes no contents, and every page in the range holds part of `array`.
-    // If the system refuses it, ordinary pages do the same job.
-    unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
+    let start = address / page * page;
+    // SAFETY: this advice changes no contents. If the system refuses it, ordinary pages do the same job.
+    unsafe { libc::madvise(start as *mut libc::c_void, address + len - start, libc::MADV_HUGEPAGE) };
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge<T>(_: &[T]) {}
+fn advise_huge_bytes(_: usize, _: usize) {}

@@ -139,7 +139,7 @@ pub struct Outlier<'a> {
 
 impl Ranking {
     fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
-        let comparisons = rows.len();
+        let comparisons = rows.comparisons();
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]
         let sample = Some(calibration::sample(&rows, options.half_life_days));

@@ -19,6 +19,8 @@ mod properties;
 mod public_files;
 mod resaved;
 mod selection;
+#[cfg(unix)]
+mod streams;
 mod text;
 mod win_counts;
 #[cfg(feature = "excel")]

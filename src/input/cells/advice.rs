@@ -13,11 +13,14 @@ const ROWS_A_SLIP: usize = 20;
 impl Decoder<'_> {
     #[cold]
     pub fn advise(&self, error: Error) -> Error {
-        let mut rows = 0;
+        let mut rows = self.table.rows_before().min(SURVEYED_ROWS);
         let mut faulty = 0;
         let mut alike = 0;
         let mut is_first_and_all_words = false;
         self.table.scan(&mut |row| {
+            if rows == SURVEYED_ROWS {
+                return false;
+            }
             let mut buffers = [NumberBuffer::default(); 2];
             if let Err(Fault::Row(other)) = self.decode(&row, self.item_names(&row, &mut buffers)) {
                 faulty += 1;
@@ -27,7 +30,7 @@ impl Decoder<'_> {
                 is_first_and_all_words |= rows == 0 && is_alike && !has_number();
             }
             rows += 1;
-            rows < SURVEYED_ROWS
+            true
         });
         let has_header = self.layout.header.iter().any(|name| !name.is_empty());
         let help = if is_first_and_all_words && faulty == 1 && rows > 1 && !has_header && self.options.header.is_none()

@@ -73,6 +73,21 @@ pub(in crate::input) fn read_date(text: &str) -> Days {
     Days { day_first: days.day_first.map(|day| day + time), month_first: days.month_first.map(|day| day + time) }
 }
 
+/// The day in 2024-01-31, 2024.01.31 or 2024-01-31T18:00:00Z, which most dates are. [`read_date`] gives the same.
+#[inline]
+pub(in crate::input) fn plain_date(text: &[u8]) -> Option<f64> {
+    let two = |at: usize| {
+        let [tens, ones] = [text[at], text[at + 1]].map(|byte| i64::from(byte.wrapping_sub(b'0')));
+        (tens <= 9 && ones <= 9).then_some(10 * tens + ones)
+    };
+    let &[_, _, _, _, b'-' | b'.' | b'/', _, _, b'-' | b'.' | b'/', _, _, ref time @ ..] = text else { return None };
+    let day = civil(100 * two(0)? + two(2)?, two(5)?, two(8)?)?;
+    let [b'T' | b' ', _, _, b':', _, _, b':', _, _, zone @ ..] = time else { return time.is_empty().then_some(day) };
+    let (hour, minute, second) = (two(11)?, two(14)?, two(17)?);
+    let is_plain = matches!(zone, b"" | b"Z" | b"+00:00") && hour < 24 && minute < 60 && second < 60;
+    is_plain.then(|| day + (3600 * hour + 60 * minute + second) as f64 / SECONDS_A_DAY)
+}
+
 /// The size of a number tells a year, a spreadsheet serial, 20240131, and Unix seconds or milliseconds apart.
 fn from_number(number: f64) -> Option<f64> {
     let whole = number as i64;
@@ -128,6 +143,7 @@ pub(in crate::input) fn spell_day(day: f64) -> Option<String> {
     Some(if is_midnight { moment.date().to_string() } else { format!("{} {}", moment.date(), moment.time()) })
 }
 
+#[inline]
 fn civil(year: i64, month: i64, day: i64) -> Option<f64> {
     let date = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     Some(date.duration_since(Date::constant(1970, 1, 1)).as_secs() as f64 / SECONDS_A_DAY)

@@ -1,6 +1,7 @@
 //! From the cells of one row to one comparison.
 
-use super::number::{Number, is_score_pair, parse_number, read_number, score_pair, small_whole};
+use super::known_labels::KnownLabels;
+use super::number::{Number, is_score_pair, plain_number, read_number, score_pair};
 use super::winner::read_winner;
 use super::words::{Venue, is_unplayed, read_truth, split_versus};
 use super::{Ambiguities, Cell, NumberBuffer, Row, Scan};
@@ -12,8 +13,6 @@ use crate::input::layout::{Layout, Reading};
 
 /// Up to here, every whole number has a float of its own.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
-/// The rows that are looked at to word a fault's help.
-const SAMPLED_ROWS: usize = 64;
 
 /// The numbers of one comparison.
 #[derive(Clone, Copy, Debug)]
@@ -54,15 +53,24 @@ pub(in crate::input) enum Fault {
     Ambiguous(Error),
 }
 
-#[derive(Clone, Copy)]
 pub(in crate::input) struct Decoder<'a> {
     pub layout: &'a Layout,
     pub options: &'a ReadOptions,
     pub ambiguities: &'a Ambiguities,
     pub table: &'a dyn Scan,
+    pub(super) known_labels: KnownLabels,
 }
 
-impl Decoder<'_> {
+impl<'d> Decoder<'d> {
+    pub fn new(
+        layout: &'d Layout,
+        options: &'d ReadOptions,
+        ambiguities: &'d Ambiguities,
+        table: &'d dyn Scan,
+    ) -> Self {
+        Self { layout, options, ambiguities, table, known_labels: KnownLabels::default() }
+    }
+
     #[inline]
     pub fn item_names<'a>(&self, row: &'a impl Row, [first, second]: &'a mut [NumberBuffer; 2]) -> [&'a [u8]; 2] {
         let [a, b] = self.layout.items;
@@ -111,7 +119,7 @@ impl Decoder<'_> {
             values.is_away = venue == Venue::Away && !values.neutral;
         }
         if let Some(column) = layout.date {
-            values.day = self.day(row, column)?;
+            values.day = self.plain_day(row, column).map_or_else(|| self.day(row, column), Ok)?;
         }
         Ok(match names[0] == names[1] && !layout.lists_entrants() {
             true => Decoded::Skip(Skip::SelfComparison),
@@ -135,7 +143,10 @@ impl Decoder<'_> {
                         .unwrap_or_else(|| self.fault(row, column, "is not two scores such as 3-1"))
                 })?),
             },
-            Reading::Winner(column) => self.winner(row, column, names)?,
+            Reading::Winner(column) => match row.cell(column) {
+                Cell::Text(cell) if let Some(margin) = self.known_winner(cell, names) => Some(margin),
+                _ => self.winner(row, column, names)?,
+            },
             Reading::Place(column) => {
                 if let Some(&unnamed) = self.layout.event.iter().find(|&&event| row.cell(event).text().is_empty()) {
                     return Err(Fault::Row(Error::data(format!("{} names no contest", self.layout.label(unnamed)))));
@@ -157,7 +168,12 @@ impl Decoder<'_> {
         match row.cell(column) {
             Cell::Integer(value) => Ok(Some(value as f64)),
             Cell::Float(value) if value.is_finite() => Ok(Some(value)),
-            Cell::Text(text) if let Some(value) = small_whole(text) => Ok(Some(value)),
+            Cell::Text(text)
+                if let Some((value, could_be_thousands)) = plain_number(text)
+                    && (!could_be_thousands || self.is_decimal(b'.') == Some(true)) =>
+            {
+                Ok(Some(value))
+            }
             _ => self.spelled_number(row, column),
         }
     }
@@ -193,7 +209,7 @@ impl Decoder<'_> {
                         "if the column holds both scores, use {}",
                         Setting::Scores.to_list(argument)
                     ))
-                } else if is_margin && winner.as_word == Some(0.0) && self.has_margins(column) {
+                } else if is_margin && winner.as_word == Some(0.0) && self.has_margins() {
                     error.with_help("write a draw as the margin 0")
                 } else if is_margin && winner.as_name.or(winner.as_word).is_some() {
                     error.with_help(message!("if the column says who won, use {}", Setting::Winner.to_list(argument)))
@@ -202,18 +218,6 @@ impl Decoder<'_> {
                 }))
             }
         }
-    }
-
-    /// Whether some number in the column is no share of a win.
-    fn has_margins(&self, column: usize) -> bool {
-        let mut found = false;
-        let mut rows = 0;
-        self.table.scan(&mut |row| {
-            found = parse_number(&row.cell(column).text()).is_some_and(|number| !(0.0..=1.0).contains(&number));
-            rows += 1;
-            !found && rows < SAMPLED_ROWS
-        });
-        found
     }
 
     /// True and false are 1 and 0.

@@ -1,7 +1,7 @@
 //! The cells of a row that are no numbers: the winner, the venue, truth values, dates and conditions.
 
-use super::date::{Days, is_date, read_date};
-use super::number::{is_number, parse_number};
+use super::date::{Days, is_date, plain_date, read_date};
+use super::number::{is_number, parse_number, plain_number};
 use super::winner::{read_winner, says_draw};
 use super::words::{Venue, is_missing, is_unplayed, read_truth};
 use super::{Cell, Decoder, Fault, Filter, NumberBuffer, Row};
@@ -17,6 +17,22 @@ fn is_side_code(cell: &[u8]) -> bool {
 }
 
 impl Decoder<'_> {
+    /// The margin that [`winner`](Self::winner) would give, if earlier rows have shown that.
+    #[inline]
+    pub(super) fn known_winner(&self, cell: &[u8], names: [&[u8]; 2]) -> Option<f64> {
+        let [is_first, is_second] = names.map(|name| name.eq_ignore_ascii_case(cell));
+        if !is_first && !is_second {
+            return self.known_labels.margin(cell).filter(|_| names[0] != names[1]);
+        }
+        let is_certain = is_first != is_second && !cell.is_empty();
+        (is_certain && self.has_only_named_winners()).then_some(if is_first { 1.0 } else { -1.0 })
+    }
+
+    /// Shows the labels that have meant the same in every row so far, with their margins. The list only grows.
+    pub fn with_known_labels(&self, look: impl FnOnce(&[(Box<[u8]>, f64)])) {
+        look(&self.known_labels.0.borrow());
+    }
+
     pub(super) fn winner(&self, row: &dyn Row, column: usize, names: [&[u8]; 2]) -> Result<Option<f64>, Fault> {
         let mut buffer = NumberBuffer::default();
         let cell = row.cell(column).spell(&mut buffer);
@@ -29,7 +45,7 @@ impl Decoder<'_> {
         if let Some(labels) = &self.layout.labels {
             let text = Cell::Text(cell).text();
             match labels.margin(&text) {
-                Some(margin) => return Ok(Some(margin)),
+                Some(margin) => return Ok(Some(self.known_labels.note(cell, margin))),
                 None if is_number(&text) && labels.are_given => return Err(self.unknown_label(row, column)),
                 None if is_number(&text) => return Err(self.unknown_code(row, column)),
                 None => {}
@@ -53,7 +69,13 @@ impl Decoder<'_> {
             },
             // Among winners given by id, a stray 0 or 1 is no share of a win.
             (None, Some(_)) if winner.as_code.is_some() && self.winner_votes(column)[0] => ambiguous(),
-            (Some(margin), _) | (None, Some(margin)) => Ok(Some(margin)),
+            (Some(margin), None) => {
+                // This cell is a vote, so the answer is near. It spares later rows the search among the labels.
+                self.winner_votes(column);
+                Ok(Some(margin))
+            }
+            (Some(margin), Some(_)) => Ok(Some(margin)),
+            (None, Some(margin)) => Ok(Some(self.known_labels.note(cell, margin))),
             (None, None) if is_unplayed(&row.cell(column).text()) => Ok(None),
             (None, None) if is_side_code(cell) && !self.winner_votes(column)[0] => Err(self.unknown_code(row, column)),
             (None, None) => Err(self.mangled_score(row, column).unwrap_or_else(|| self.unknown_label(row, column))),
@@ -117,6 +139,25 @@ impl Decoder<'_> {
             _ => Venue::read(&text),
         };
         read.ok_or_else(|| self.fault(row, venue.column, "is none of home, away, neutral, H, A, N, @, 1, -1 and 0"))
+    }
+
+    /// What [`day`](Self::day) gives for the commonest cells.
+    #[inline]
+    pub(super) fn plain_day(&self, row: &impl Row, column: usize) -> Option<f64> {
+        let number = match row.cell(column) {
+            Cell::Day(day) => return day.is_finite().then_some(day),
+            Cell::Text(text) if let Some(day) = plain_date(text) => return Some(day),
+            Cell::Text(text) => plain_number(text)?.0,
+            Cell::Integer(number) => number as f64,
+            Cell::Float(_) => return None,
+        };
+        self.unix_day(column, number)
+    }
+
+    /// `None` unless the column holds Unix times.
+    #[inline]
+    pub fn unix_day(&self, column: usize, time: f64) -> Option<f64> {
+        self.ticks_a_day(column).map(|ticks| time / ticks)
     }
 
     pub(super) fn day(&self, row: &dyn Row, column: usize) -> Result<f64, Fault> {

@@ -6,6 +6,7 @@ mod date;
 mod decoder;
 mod fields;
 mod filter;
+mod known_labels;
 mod number;
 mod place;
 mod winner;
@@ -15,11 +16,11 @@ use std::borrow::Cow;
 
 pub(super) use ambiguity::Ambiguities;
 pub use date::parse_duration_days;
-pub(super) use date::{is_date, read_date, spell_day};
+pub(super) use date::{is_date, plain_date, read_date, spell_day};
 pub(super) use decoder::{Decoded, Decoder, Fault, Values};
 pub(super) use filter::Filter;
 pub(crate) use number::parse_number;
-pub(super) use number::{Number, Point, has_doubtful_point, is_number, is_score_pair, read_number};
+pub(super) use number::{Number, Point, has_doubtful_point, is_number, is_score_pair, plain_number, read_number};
 pub(super) use winner::{is_chess_result, is_draw, is_winner_label, says_draw};
 pub(super) use words::{Venue, is_missing, is_unplayed, read_truth, split_versus};
 
@@ -93,4 +94,9 @@ impl Row for Vec<Cow<'_, [u8]>> {
 pub(super) trait Scan: Sync {
     /// Visits the rows in order, while `visit` returns true.
     fn scan(&self, visit: &mut dyn FnMut(&dyn Row) -> bool);
+
+    /// The first rows, which a stream has read and forgotten. None had a fault that ends the reading, nor a vote.
+    fn rows_before(&self) -> usize {
+        0
+    }
 }

@@ -48,15 +48,31 @@ pub(in crate::input) fn has_doubtful_point(text: &str) -> bool {
     matches!(text.trim_end().as_bytes(), [.., b'.', _, _, _]) && matches!(read_number(text), Number::Either { .. })
 }
 
-/// A short whole number, which most cells are.
+/// Digits with or without a minus and a point, which most cells are; and whether it is a number such as 1.234.
 #[inline]
-pub(super) fn small_whole(text: &[u8]) -> Option<f64> {
-    let digits = text.strip_prefix(b"-").unwrap_or(text);
-    if !(1..=9).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
-        return None;
+pub(in crate::input) fn plain_number(text: &[u8]) -> Option<(f64, bool)> {
+    /// So many digits and their power of ten are exact as floats, so that a division rounds once.
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let is_negative = *text.first()? == b'-';
+    let unsigned = &text[usize::from(is_negative)..];
+    let (mut digits, mut point) = (0u64, unsigned.len());
+    for (at, &byte) in unsigned.iter().enumerate() {
+        match byte.wrapping_sub(b'0') {
+            digit @ 0..=9 => digits = digits.wrapping_mul(10).wrapping_add(digit.into()),
+            _ if byte == b'.' && point == unsigned.len() => point = at,
+            _ => return None,
+        }
     }
-    let size = digits.iter().fold(0, |value, digit| value * 10 + i32::from(digit - b'0'));
-    Some(f64::from(if digits.len() < text.len() { -size } else { size }))
+    if point == 0 || unsigned.len() >= POWERS.len() {
+        return fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite()).map(|value| (value, false));
+    }
+    let Some(places) = unsigned.len().checked_sub(point + 1) else {
+        // A whole number has no negative zero.
+        return Some((if is_negative { -(digits as i64) } else { digits as i64 } as f64, false));
+    };
+    let size = digits as f64 / POWERS[places];
+    let could_be_thousands = (places == 3) & (point <= 3) & (unsigned[0] != b'0');
+    Some((f64::from_bits(size.to_bits() | u64::from(is_negative) << 63), could_be_thousands))
 }
 
 pub(in crate::input) fn read_number(text: &str) -> Number {

@@ -12,7 +12,7 @@ pub(super) struct Converted {
     /// Where each true number such as 1.234 ends.
     doubtful_numbers: Vec<usize>,
     /// Whether some text is spelled so, whose point may separate thousands.
-    has_doubtful_text: bool,
+    pub has_doubtful_text: bool,
 }
 
 impl Converted {
@@ -43,27 +43,36 @@ impl Converted {
         self.bytes.resize(self.bytes.len() + count, byte);
     }
 
-    /// `keys` are the names of the columns, if the format keeps them apart from the records.
-    pub fn open(mut self, file: &str, keys: &[String], options: &ReadOptions) -> Result<Option<Text<'static>>> {
-        if self.has_doubtful_text {
-            self.pad_doubtful_numbers();
-        }
+    pub fn truncate(&mut self, length: usize) {
+        self.bytes.truncate(length);
+        self.doubtful_numbers.retain(|&end| end <= length);
+    }
+
+    /// The line that names the columns, unless there are no `keys`.
+    pub fn header(keys: &[String]) -> Vec<u8> {
         let mut header = Self::default();
         for (k, key) in keys.iter().enumerate() {
             header.push_text(key);
             header.push_plain(if k + 1 < keys.len() { "," } else { "\n" });
         }
-        self.bytes.splice(..0, header.bytes);
+        header.bytes
+    }
+
+    /// `keys` are the names of the columns, if the format keeps them apart from the records.
+    pub fn open<'t>(self, file: &str, keys: &[String], options: &ReadOptions) -> Result<Option<Text<'t>>> {
+        let has_doubtful_text = self.has_doubtful_text;
+        let mut bytes = if has_doubtful_text { self.into_padded() } else { self.bytes };
+        bytes.splice(..0, Self::header(keys));
         let origin = Origin::Converted { keyed: !keys.is_empty() };
-        let mut opened = Text::open(file, Content::Owned(self.bytes), origin, options)?;
-        if let Some(text) = opened.as_mut().filter(|_| self.has_doubtful_text) {
+        let mut opened = Text::open(file, Content::Owned(bytes), origin, options)?;
+        if let Some(text) = opened.as_mut().filter(|_| has_doubtful_text) {
             text.info.ambiguities = Ambiguities::new(Point::Likely, text.info.layout.header.len());
         }
         Ok(opened)
     }
 
     /// As 1.2340, a true number keeps its value whatever the text beside it turns out to mean.
-    fn pad_doubtful_numbers(&mut self) {
+    pub fn into_padded(self) -> Vec<u8> {
         let mut padded = Vec::with_capacity(self.bytes.len() + self.doubtful_numbers.len());
         let mut copied = 0;
         for &end in &self.doubtful_numbers {
@@ -72,6 +81,6 @@ impl Converted {
             copied = end;
         }
         padded.extend_from_slice(&self.bytes[copied..]);
-        self.bytes = padded;
+        padded
     }
 }

@@ -15,11 +15,13 @@ use std::path::Path;
 use self::converted::Converted;
 use super::ReadOptions;
 use super::content::Content;
-use super::encoding::{foreign_encoding, to_text};
+use super::encoding::{check_is_text, foreign_encoding, to_text};
 use super::folder::Partition;
 use super::gather::Table;
 use super::large_file::LargeFile;
+use super::stream::Stream;
 use super::text::{Origin, Text};
+use super::unpack::is_packed;
 use crate::comparisons::for_terminal;
 use crate::{Error, Result};
 
@@ -42,14 +44,21 @@ fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 /// Whether the bytes are delimited text as they stand, so that any line can be read without those before it.
-pub(super) fn is_plain_text(file: &str, content: &Content, options: &ReadOptions) -> bool {
-    let is_binary = content.is_packed() || is_parquet(content) || is_workbook(content);
-    !(is_binary
-        || json::is_json(file, content)
-        || market::is_market(content)
-        || pgn::is_pgn(content)
-        || preflib::is_preflib(file, content))
-        && matches!(foreign_encoding(content, options.encoding.as_deref()), Ok(None))
+pub(super) fn is_plain_text(file: &str, bytes: &[u8], options: &ReadOptions) -> bool {
+    is_native_text(file, bytes, options) && !json::is_json(file, bytes) && !pgn::is_pgn(bytes)
+}
+
+/// Whether the bytes need no decoding, and are no format that has to be held whole.
+fn is_native_text(file: &str, bytes: &[u8], options: &ReadOptions) -> bool {
+    let is_binary = is_packed(bytes) || is_parquet(bytes) || is_workbook(bytes);
+    !(is_binary || market::is_market(bytes) || preflib::is_preflib(file, bytes))
+        && matches!(foreign_encoding(bytes, options.encoding.as_deref()), Ok(None))
+}
+
+/// Whether a file that starts so is read as a stream.
+pub(super) fn is_streamed(file: &str, head: &[u8], options: &ReadOptions) -> bool {
+    let is_converted = || pgn::is_pgn(head) || json::lines::is_json_lines(file, head, options);
+    is_packed(head) || (is_native_text(file, head, options) && is_converted())
 }
 
 /// A large plain text, which is never in memory all at once. `None` for any file that has to be [`open`]ed whole.
@@ -67,15 +76,52 @@ pub(super) fn open_in_file(name: &str, path: &Path, options: &ReadOptions) -> Op
 }
 
 /// `None` if the file holds nothing. `partitions` are further columns of a Parquet file.
-#[cfg_attr(not(feature = "parquet"), expect(unused_variables))]
 pub(super) fn open<'a>(
     file: &str,
     content: Content<'a>,
     partitions: &[Partition],
     options: &ReadOptions,
 ) -> Result<Opened<'a>> {
+    if !is_streamed(file, &content[..content.len().min(END)], options) {
+        return open_whole(file, content, partitions, options);
+    }
+    let stream = Stream::of_content(content, options).map_err(|error| error.at(for_terminal(file)))?;
+    open_stream(file, stream, partitions, options)
+}
+
+/// Delimited text, PGN and JSON Lines go through a window. Any other format is unpacked and held whole.
+pub(super) fn open_stream<'a>(
+    file: &str,
+    mut stream: Stream<'a>,
+    partitions: &[Partition],
+    options: &ReadOptions,
+) -> Result<Opened<'a>> {
+    let head = stream.head(file)?;
+    let is_native = is_native_text(file, head, options);
+    if is_native {
+        check_is_text(head).map_err(|error| error.at(for_terminal(file)))?;
+    }
+    let text = if is_native && pgn::is_pgn(head) {
+        pgn::open(file, stream, options)?
+    } else if is_native && json::lines::is_json_lines(file, head, options) {
+        json::lines::open(file, stream, options)?
+    } else if is_plain_text(file, head, options) {
+        stream.has_rows = true;
+        Text::open_stream(file, Box::new(stream), Origin::Unknown, options)?
+    } else {
+        return open_whole(file, stream.into_content(file)?, partitions, options);
+    };
+    Ok(text.map(|text| Box::new(text) as _))
+}
+
+#[cfg_attr(not(feature = "parquet"), expect(unused_variables))]
+fn open_whole<'a>(
+    file: &str,
+    content: Content<'a>,
+    partitions: &[Partition],
+    options: &ReadOptions,
+) -> Result<Opened<'a>> {
     let in_file = |error: Error| error.at(for_terminal(file));
-    let content = content.unpack(options).map_err(in_file)?;
     if is_parquet(&content) {
         #[cfg(feature = "parquet")]
         return catch_panic(|| parquet::open(file, content, partitions, options)).map_err(in_file);
@@ -94,7 +140,7 @@ pub(super) fn open<'a>(
         } else if preflib::is_preflib(file, &content) {
             return Ok(preflib::open(file, &content, options)?.map(|table| Box::new(table) as _));
         } else if pgn::is_pgn(&content) {
-            pgn::open(file, &content, options)?
+            pgn::open(file, Stream::of_content(content, options).map_err(in_file)?, options)?
         } else if json::is_json(file, &content) {
             json::open(file, &content, options)?
         } else {

@@ -7,17 +7,17 @@ use std::borrow::Cow;
 use super::Converted;
 use crate::comparisons::{for_terminal, quoted};
 use crate::input::ReadOptions;
+use crate::input::cells::{Ambiguities, Point};
 use crate::input::encoding::{decode, without_mark};
-use crate::input::limits::MemoryLimit;
-use crate::input::text::{Text, next_line};
+use crate::input::gather::Stop;
+use crate::input::stream::{Source, Stream, Windows};
+use crate::input::text::{Origin, Text, next_line};
 use crate::{Error, Result};
 
 /// The tags that are always read. Others are read if an option names them.
 const ROSTER: [&str; 3] = ["White", "Black", "Result"];
 /// Lines looked at for the first tag.
 const LEADING_LINES: usize = 64;
-/// Lines between two calls of the progress callback.
-const REPORT_EVERY: usize = 1 << 14;
 
 pub(super) fn is_pgn(text: &[u8]) -> bool {
     let head = without_mark(&text[..text.len().min(4096)]);
@@ -36,108 +36,173 @@ fn split_tag(line: &[u8]) -> Option<(&[u8], &[u8], &[u8])> {
     Some((name, &value[..end], value[end + 1..].trim_ascii_start()[1..].trim_ascii_start()))
 }
 
-pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
+pub(super) fn open<'a>(file: &str, stream: Stream<'a>, options: &ReadOptions) -> Result<Option<Text<'a>>> {
     let mut keys: Vec<String> = ROSTER.map(String::from).into();
     for name in options.columns().filter(|name| name.parse::<usize>().is_err()) {
         if !keys.iter().any(|key| key.eq_ignore_ascii_case(name)) {
             keys.push(name.into());
         }
     }
-    let mut games =
-        Games { keys: &keys, values: vec![None; keys.len()], was_seen: vec![false; keys.len()], ..Games::default() };
-    games
-        .read(without_mark(text), options)
-        .map_err(|(line, error)| error.at(format_args!("{}:{line}", for_terminal(file))))?;
-    if let Some(absent) = games.was_seen.iter().position(|seen| !seen) {
-        return Err(Error::data(format!("{}: no game has the tag {}", for_terminal(file), quoted(&keys[absent]))));
-    }
     let mut options = options.clone();
     if !options.names_an_outcome() {
         options.winner = Some(ROSTER[2].into());
     }
     options.items.get_or_insert_with(|| [ROSTER[0].into(), ROSTER[1].into()]);
-    games.body.open(file, &keys, &options)
+
+    let mut games = Games { tags: vec![Tag::default(); keys.len()], ..Games::default() };
+    games.body.bytes = Converted::header(&keys);
+    games.keys = keys;
+    let archive = Archive { file: for_terminal(file).into_owned(), stream, games, end: None };
+    let mut text = Text::open_stream(file, Box::new(archive), Origin::Converted { keyed: true }, &options)?;
+    if let Some(Text { info, .. }) = &mut text {
+        // Every tag is text, so the point in 1.234 may separate thousands.
+        info.ambiguities = Ambiguities::new(Point::Likely, info.layout.header.len());
+    }
+    Ok(text)
+}
+
+struct Archive<'a> {
+    file: String,
+    stream: Stream<'a>,
+    games: Games,
+    /// Present once no more games can be read.
+    end: Option<Result<()>>,
+}
+
+impl Archive<'_> {
+    /// Converts the games that end in the next window.
+    fn convert(&mut self, in_parallel: bool) -> Result<()> {
+        let Self { file, stream, games, .. } = self;
+        let placed = |(line, error): (usize, Error)| error.at(format_args!("{file}:{line}"));
+        let window = match stream.next(in_parallel) {
+            Ok(window) => window,
+            Err(Stop::Fault(error)) => return Err(placed((games.line + 1, error))),
+            Err(_) => unreachable!("a stream knows no places"),
+        };
+        match window {
+            Some(window) if in_parallel => rayon::join(|| stream.read_ahead(), || games.read(&window)).1,
+            Some(window) => games.read(&window),
+            None => {
+                self.end = Some(Ok(()));
+                games.finish()
+            }
+        }
+        .map_err(placed)?;
+        stream.limit().check(games.body.bytes.len()).map_err(|error| placed((games.line, error)))
+    }
+}
+
+impl Windows for Archive<'_> {
+    fn next(&mut self, in_parallel: bool) -> std::result::Result<Option<Vec<u8>>, Stop> {
+        // A tag that no game has is a better message than an empty cell, so rows wait until each has been seen.
+        while self.end.is_none() && (self.games.body.bytes.is_empty() || self.games.absent_tag().is_some()) {
+            if let Err(error) = self.convert(in_parallel) {
+                self.end = Some(Err(error));
+            }
+        }
+        match (&self.end, self.games.absent_tag()) {
+            (_, None) if !self.games.body.bytes.is_empty() => Ok(Some(std::mem::take(&mut self.games.body).bytes)),
+            (Some(Err(error)), _) => Err(Stop::Placed(error.clone())),
+            (_, Some(tag)) => {
+                Err(Stop::Placed(Error::data(format!("{}: no game has the tag {}", self.file, quoted(tag)))))
+            }
+            (_, None) => Ok(None),
+        }
+    }
+
+    fn stream(&mut self) -> &mut dyn Source {
+        &mut self.stream
+    }
+}
+
+#[derive(Clone, Default)]
+struct Tag {
+    /// That of the current game, if it `is_given`.
+    value: Vec<u8>,
+    is_given: bool,
+    was_seen: bool,
 }
 
 #[derive(Default)]
-struct Games<'a> {
-    keys: &'a [String],
-    /// Those of the current game.
-    values: Vec<Option<&'a [u8]>>,
-    was_seen: Vec<bool>,
+struct Games {
+    keys: Vec<String>,
+    /// One for each key.
+    tags: Vec<Tag>,
+    /// The lines read so far.
+    line: usize,
     /// The line, from 0, on which the current game starts.
     start: Option<usize>,
+    has_moves: bool,
+    /// The line on which a comment in braces opened.
+    open_comment: Option<usize>,
     body: Converted,
     records: usize,
 }
 
-impl<'a> Games<'a> {
-    /// An error comes with its line.
-    fn read(&mut self, text: &'a [u8], options: &ReadOptions) -> std::result::Result<(), (usize, Error)> {
-        let limit = MemoryLimit::new(options);
-        let mut position = 0;
-        let mut line = 0;
-        let mut has_moves = false;
-        // The line on which a comment in braces opened.
-        let mut open_comment = None;
-        while position < text.len() {
-            let end = next_line(text, position);
-            let mut rest = without_mark(&text[position..end]).trim_ascii();
-            while open_comment.is_none()
-                && let Some((name, value, after)) = split_tag(rest)
-            {
-                if std::mem::take(&mut has_moves) {
-                    self.end_game();
-                }
-                self.add_tag(name, value, line);
-                rest = after;
-            }
-            if open_comment.is_none() && rest.starts_with(b"[") {
-                return Err((
-                    line + 1,
-                    Error::data(format!("{} is not a tag such as [White \"Ash\"]", quoted(&decode(rest)))),
-                ));
-            }
-            if open_comment.is_some() || !matches!(rest, [] | [b'%' | b';', ..]) {
-                has_moves |= open_comment.is_none() && !rest.starts_with(b"{");
-                open_comment = ends_in_comment(rest, open_comment.is_some()).then(|| open_comment.unwrap_or(line));
-                if rest.starts_with(b"[Event \"")
-                    && let Some(opened) = open_comment
-                {
-                    return Err(never_closed(opened));
-                }
-            }
-            position = end;
-            line += 1;
-            if line.is_multiple_of(REPORT_EVERY) {
-                options
-                    .progress
-                    .report("reading", None)
-                    .and(limit.make_room(&mut self.body.bytes, 0))
-                    .map_err(|error| (line, error))?;
-            }
-        }
-        self.end_game();
-        open_comment.map_or(Ok(()), |opened| Err(never_closed(opened)))
+impl Games {
+    fn absent_tag(&self) -> Option<&str> {
+        self.tags.iter().position(|tag| !tag.was_seen).map(|absent| self.keys[absent].as_str())
     }
 
-    fn add_tag(&mut self, name: &[u8], value: &'a [u8], line: usize) {
+    /// Takes whole lines. An error comes with its line.
+    fn read(&mut self, text: &[u8]) -> std::result::Result<(), (usize, Error)> {
+        let mut position = 0;
+        while position < text.len() {
+            let end = next_line(text, position);
+            self.read_line(without_mark(&text[position..end]).trim_ascii())?;
+            position = end;
+            self.line += 1;
+        }
+        Ok(())
+    }
+
+    fn read_line(&mut self, mut rest: &[u8]) -> std::result::Result<(), (usize, Error)> {
+        let is_inside = self.open_comment.is_some();
+        while !is_inside && let Some((name, value, after)) = split_tag(rest) {
+            if std::mem::take(&mut self.has_moves) {
+                self.end_game();
+            }
+            self.add_tag(name, value);
+            rest = after;
+        }
+        if !is_inside && rest.starts_with(b"[") {
+            let cause = format!("{} is not a tag such as [White \"Ash\"]", quoted(&decode(rest)));
+            return Err((self.line + 1, Error::data(cause)));
+        }
+        if is_inside || !matches!(rest, [] | [b'%' | b';', ..]) {
+            self.has_moves |= !is_inside && !rest.starts_with(b"{");
+            self.open_comment = ends_in_comment(rest, is_inside).then(|| self.open_comment.unwrap_or(self.line));
+            if rest.starts_with(b"[Event \"")
+                && let Some(opened) = self.open_comment
+            {
+                return Err(never_closed(opened));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> std::result::Result<(), (usize, Error)> {
+        self.end_game();
+        self.open_comment.map_or(Ok(()), |opened| Err(never_closed(opened)))
+    }
+
+    fn add_tag(&mut self, name: &[u8], value: &[u8]) {
         let column = self.keys.iter().position(|key| key.as_bytes().eq_ignore_ascii_case(name));
         // Files of results alone have no moves between their games.
-        if self.start.is_some()
-            && (column.is_some_and(|column| self.values[column].is_some()) || (name == b"Event" && self.is_complete()))
-        {
+        if column.is_some_and(|column| self.tags[column].is_given) || (name == b"Event" && self.is_complete()) {
             self.end_game();
         }
-        self.start.get_or_insert(line);
+        self.start.get_or_insert(self.line);
         if let Some(column) = column {
-            self.values[column] = Some(value);
-            self.was_seen[column] = true;
+            let tag = &mut self.tags[column];
+            tag.value.extend_from_slice(value);
+            tag.is_given = true;
+            tag.was_seen = true;
         }
     }
 
     fn is_complete(&self) -> bool {
-        self.values[..ROSTER.len()].iter().all(Option::is_some)
+        self.tags[..ROSTER.len()].iter().all(|tag| tag.is_given)
     }
 
     /// A game's record takes the number of its first line.
@@ -145,8 +210,8 @@ impl<'a> Games<'a> {
         let Some(start) = self.start.take() else { return };
         self.body.push_repeated(b'\n', start.saturating_sub(self.records));
         self.records = self.records.max(start) + 1;
-        for (value, key) in self.values.iter_mut().zip(self.keys) {
-            let mut text = decode(value.take().unwrap_or_default());
+        for (tag, key) in self.tags.iter_mut().zip(&self.keys) {
+            let mut text = decode(&tag.value);
             if text.contains('\\') {
                 text = Cow::Owned(text.replace("\\\"", "\"").replace("\\\\", "\\"));
             }
@@ -156,13 +221,20 @@ impl<'a> Games<'a> {
             }
             self.body.push_text(&text);
             self.body.push_plain(",");
+            tag.value.clear();
+            tag.is_given = false;
         }
+        self.body.bytes.pop();
         self.body.push_plain("\n");
     }
 }
 
 /// Whether a line of moves ends inside braces.
 fn ends_in_comment(mut line: &[u8], mut is_inside: bool) -> bool {
+    // Servers put a comment after every move. Unless a semicolon hides some braces, the last one tells.
+    if memchr::memchr(b';', line).is_none() {
+        return memchr::memrchr2(b'{', b'}', line).map_or(is_inside, |last| line[last] == b'{');
+    }
     loop {
         let next = if is_inside { memchr::memchr(b'}', line) } else { memchr::memchr2(b'{', b';', line) };
         match next {

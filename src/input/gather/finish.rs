@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tags::Tags;
-use super::{pieces, place};
+use super::{place, store};
 use crate::comparisons::{Entrants, Groups, Names, Skip, Skipped, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Result};
@@ -29,7 +29,7 @@ impl Gathered {
             }
         }
         (source.files, source.jumps) = source.places_of(kept.iter().cloned().flatten());
-        pieces::keep_ranges(rows, &mut self.tags.of_row, &kept);
+        store::keep_ranges(rows, &mut self.tags.of_row, &kept);
     }
 
     /// Drops the rows whose two spellings turned out to be one item.
@@ -38,7 +38,7 @@ impl Gathered {
         let is_kept: Vec<bool> = rows.first.iter().zip(&rows.second).map(|(a, b)| a != b).collect();
         for row in (0..rows.len()).filter(|&row| !is_kept[row]) {
             let (file, line) = source.place(row);
-            skipped.add(Skip::SelfComparison, 1, || place(file, line));
+            skipped.add(Skip::SelfComparison, rows.repeats_of(row), || place(file, line));
         }
         self.retain(|row| is_kept[row]);
         self.drop_unused_items();

@@ -35,7 +35,9 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
         // With a home edge, the order of the items is their role.
         Mirrors::Possible if fits_home && !gathered.has_venues => false,
         Mirrors::Possible => {
-            rows.len() >= FEWEST_UNEXPECTED && could_all_be_mirrored(|one, other| one == -other) && sides_cancel(rows)
+            rows.comparisons() >= FEWEST_UNEXPECTED
+                && could_all_be_mirrored(|one, other| one == -other)
+                && sides_cancel(rows)
         }
         Mirrors::Matrix => could_all_be_mirrored(|one, other| one.abs() == other.abs()),
         Mirrors::Expected => true,

@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
+use crate::input::search::ONES;
 use crate::parallel::cpu::prefetch;
 
 /// The longest name that a slot holds by itself.
@@ -18,7 +19,7 @@ const LARGE: usize = 1 << 19;
 /// Three words of the name, then its length over its number. An empty slot is zero.
 type Slot = [u64; 4];
 
-/// A name of up to [`INLINE`] bytes, followed by zeros.
+/// The first [`INLINE`] bytes of a name, followed by zeros, and its whole length.
 #[derive(Clone, Copy, Default, Eq)]
 pub(in crate::input) struct ShortName {
     words: [u64; 3],
@@ -33,16 +34,39 @@ impl PartialEq for ShortName {
 }
 
 impl ShortName {
-    /// The name at `range`, unless it is long or may be a number. It takes no branch on the length.
-    #[cfg(target_arch = "x86_64")]
+    /// The name at `range`, whose start [`INLINE`] bytes of the text must follow. It takes no branch on the length.
     #[inline(always)]
-    pub fn within(text: &[u8], range: std::ops::Range<usize>) -> Option<Self> {
+    pub fn within(text: &[u8], range: std::ops::Range<usize>) -> Self {
         static MASKS: [[u8; INLINE]; 2] = [[0xff; INLINE], [0; INLINE]];
         let length = range.end - range.start;
-        let bytes = text[range.start..].first_chunk::<INLINE>().filter(|bytes| !bytes[0].is_ascii_digit())?;
-        let mask = &MASKS.as_flattened()[INLINE.checked_sub(length)?..][..INLINE];
-        let [words, mask]: [[u64; 3]; 2] = [bytemuck::pod_read_unaligned(bytes), bytemuck::pod_read_unaligned(mask)];
-        Some(Self { words: [words[0] & mask[0], words[1] & mask[1], words[2] & mask[2]], length })
+        let mask = &MASKS.as_flattened()[INLINE.saturating_sub(length)..][..INLINE];
+        let words: [u64; 3] = bytemuck::pod_read_unaligned(&text[range.start..][..INLINE]);
+        let mask: [u64; 3] = bytemuck::pod_read_unaligned(mask);
+        let word = |k: usize| u64::from_le(words[k] & mask[k]);
+        Self { words: [word(0), word(1), word(2)], length }
+    }
+
+    pub fn of(name: &[u8]) -> Self {
+        if name.is_empty() { Self::default() } else { Self::start_of(name) }
+    }
+
+    /// Whether it holds all of the name.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        self.length <= INLINE
+    }
+
+    #[inline(always)]
+    pub fn first_word(&self) -> u64 {
+        self.words[0]
+    }
+
+    /// True at least for two names that differ only in the case of ASCII letters.
+    #[inline(always)]
+    pub fn resembles(&self, other: &Self) -> bool {
+        const CASE_BITS: u64 = ONES * 0x20;
+        let differences = (0..3).fold(0, |all, k| all | (self.words[k] ^ other.words[k]));
+        (differences & !CASE_BITS == 0) & (self.length == other.length)
     }
 
     /// The start of a name that is not empty, from reads that overlap.
@@ -80,6 +104,12 @@ pub(super) struct Probe {
 }
 
 impl Probe {
+    /// Whether the name is not empty, and fits in a slot.
+    #[inline(always)]
+    pub fn is_short(&self) -> bool {
+        (1..=INLINE).contains(&self.name.length)
+    }
+
     /// The bytes that a lookup must be given beside this: all of a long name, and none of a short one.
     pub fn long_bytes(&self) -> usize {
         if self.name.length > INLINE { self.name.length } else { 0 }

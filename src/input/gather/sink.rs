@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::name_table::{INLINE, NameTable, Probe};
+use super::name_table::{INLINE, NameTable, Probe, ShortName};
 use super::tags::PieceTags;
 use crate::comparisons::Skip;
 use crate::input::cells::{Decoded, Decoder, Fault, NumberBuffer, Row, Values};
-#[cfg(target_arch = "x86_64")]
 use crate::parallel::cpu::with_wide_vectors;
 use crate::{Error, Outcome};
 
@@ -25,9 +24,22 @@ pub(super) struct SeenNames {
     /// The numbers below this are their own keys.
     pub keys: u32,
     pub table: NameTable,
+    /// For each side, the keys of the labels in the last dictionary.
+    dictionaries: [KnownLabels; 2],
+}
+
+/// What a thread has looked up of one dictionary.
+#[derive(Default)]
+pub(in crate::input) struct KnownLabels {
+    pub dictionary: Option<usize>,
+    pub keys: Vec<u32>,
 }
 
 impl SeenNames {
+    pub fn new() -> Self {
+        Self { numbers: Vec::new(), keys: 0, table: NameTable::new(), dictionaries: Default::default() }
+    }
+
     #[inline(always)]
     fn note(&mut self, key: u32) {
         let (word, bit) = (key as usize / 64, 1 << (key % 64));
@@ -37,7 +49,6 @@ impl SeenNames {
         }
     }
 
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn note_all(&mut self, keys: &[u32]) {
         /// Most groups of this many keys hold nothing new, which one branch tells.
@@ -62,7 +73,7 @@ impl SeenNames {
 
 /// The part of each final column that a piece may fill. A column that is not wanted is empty.
 #[derive(Default)]
-pub(super) struct ColumnSlices<'a> {
+pub(in crate::input) struct ColumnSlices<'a> {
     pub items: [&'a mut [u32]; 2],
     pub margin: &'a mut [f64],
     pub weight: &'a mut [f64],
@@ -75,9 +86,9 @@ pub(super) struct ColumnSlices<'a> {
 }
 
 /// The rows of a piece that are not filled yet.
-#[cfg(target_arch = "x86_64")]
 pub(in crate::input) struct Room<'a> {
     pub items: [&'a mut [u32]; 2],
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub margin: &'a mut [f64],
 }
 
@@ -115,6 +126,13 @@ pub(super) struct Tally {
     pub new_names: Range<usize>,
 }
 
+impl Tally {
+    /// The rows of any fate.
+    pub fn seen(&self) -> usize {
+        self.rows + self.filtered + self.skipped.iter().map(|lines| lines.count).sum::<usize>()
+    }
+}
+
 pub(in crate::input) struct Sink<'a> {
     slices: ColumnSlices<'a>,
     seen: &'a mut SeenNames,
@@ -131,6 +149,9 @@ pub(in crate::input) struct Sink<'a> {
 
 impl<'a> Sink<'a> {
     pub(super) fn new(slices: ColumnSlices<'a>, seen: &'a mut SeenNames) -> Self {
+        // The room may have been used before, and fast paths leave these columns as they are.
+        slices.drawn.fill(0.0);
+        slices.neutral.fill(false);
         let tally = Tally { new_names: seen.table.len()..0, ..Tally::default() };
         Self {
             slices,
@@ -158,6 +179,39 @@ impl<'a> Sink<'a> {
         self.slices.items[side][self.tally.rows] = key;
     }
 
+    /// Sets one item of the next row to a key that [`last_keys`](Self::last_keys) has given on this thread.
+    #[inline(always)]
+    pub fn put_known(&mut self, side: usize, key: u32) {
+        self.slices.items[side][self.tally.rows] = key;
+    }
+
+    /// The keys of both items in the last `rows` that were kept.
+    pub fn last_keys(&mut self, rows: usize) -> [&[u32]; 2] {
+        self.look_up();
+        self.slices.items.each_ref().map(|keys| &keys[self.tally.rows - rows..self.tally.rows])
+    }
+
+    /// Sets `keys[k]` for each short name `name(k)` that this thread has seen, and leaves the others.
+    pub fn find_names(&self, name: impl Fn(usize) -> ShortName, keys: &mut [u32]) {
+        let table = &self.seen.table;
+        let mut probes = [Probe::default(); BATCH];
+        for (keys, start) in keys.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
+            for (probe, k) in probes.iter_mut().zip(start..start + keys.len()) {
+                *probe = table.probe_short(name(k));
+            }
+            probes[..keys.len()].iter().for_each(|probe| table.request(probe));
+            for (key, probe) in keys.iter_mut().zip(&probes).filter(|(_, probe)| probe.is_short()) {
+                if let Ok(number) = table.find(probe, &[]) {
+                    *key = SPELLED | number;
+                }
+            }
+        }
+    }
+
+    pub fn known_labels(&mut self) -> &mut [KnownLabels; 2] {
+        &mut self.seen.dictionaries
+    }
+
     /// Sets one item of the next row to a name that is not empty.
     #[inline(always)]
     pub fn put_name(&mut self, side: usize, name: &[u8]) {
@@ -173,10 +227,14 @@ impl<'a> Sink<'a> {
         self.wait(side, self.seen.table.probe(name));
     }
 
-    #[cfg(target_arch = "x86_64")]
+    /// Like [`put_name`](Self::put_name), but quicker with the name's `short` form at hand.
     #[inline(always)]
-    pub fn put_short_name(&mut self, side: usize, name: super::ShortName) {
-        self.wait(side, self.seen.table.probe_short(name));
+    pub fn put_either<'n>(&mut self, side: usize, short: ShortName, name: impl FnOnce() -> &'n [u8]) {
+        if short.is_whole() && !(short.first_word() as u8).is_ascii_digit() {
+            self.wait(side, self.seen.table.probe_short(short));
+        } else {
+            self.put_name(side, name());
+        }
     }
 
     #[inline(always)]
@@ -189,7 +247,6 @@ impl<'a> Sink<'a> {
     }
 
     /// Gives the next row the first item of the last one.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn repeat_first(&mut self) {
         self.slices.items[0][self.tally.rows] = AS_ABOVE;
@@ -214,8 +271,32 @@ impl<'a> Sink<'a> {
         self.tally.rows += 1;
     }
 
+    pub fn rows_left(&self) -> usize {
+        self.slices.margin.len() - self.tally.rows
+    }
+
+    /// The columns, for values that are written ahead of their items; and the next row in them.
+    #[inline(always)]
+    pub fn value_room(&mut self) -> (&mut ColumnSlices<'a>, usize) {
+        (&mut self.slices, self.tally.rows)
+    }
+
+    /// Like [`keep`](Self::keep), for a row whose values are in the [`value_room`](Self::value_room).
+    #[inline(always)]
+    pub fn keep_valued(&mut self) {
+        self.note_jump();
+        self.tally.rows += 1;
+    }
+
+    /// Beside a file of win counts: says which of the room's first `rows` are draws.
+    pub fn note_draws(&mut self, rows: usize) {
+        let ColumnSlices { margin, drawn, .. } = &mut self.slices;
+        for (drawn, &margin) in drawn.iter_mut().zip(margin.iter()).skip(self.tally.rows).take(rows) {
+            *drawn = Outcome::Wins.drawn_share(margin).unwrap_or(f64::NAN);
+        }
+    }
+
     /// For rows that are written many at a time. They count once [`keep_keyed`](Self::keep_keyed) takes them.
-    #[cfg(target_arch = "x86_64")]
     pub fn room(&mut self) -> Room<'_> {
         let filled = self.tally.rows;
         Room {
@@ -225,7 +306,6 @@ impl<'a> Sink<'a> {
     }
 
     /// Of the room's first `rows`, how many come before one that lacks two different, `allowed` keys.
-    #[cfg(target_arch = "x86_64")]
     pub fn count_keyed(&self, rows: usize, allowed: std::ops::RangeInclusive<u64>) -> usize {
         let [first, second] = self.slices.items.each_ref().map(|keys| &keys[self.tally.rows..][..rows]);
         let (least, most) = (*allowed.start() as u32, u64::from(self.seen.keys - 1).min(*allowed.end()) as u32);
@@ -237,10 +317,19 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Keeps the room's first `rows`, which [`count_keyed`](Self::count_keyed) has passed, one a line.
-    /// Absent weights are ones.
+    /// Sets the weights of the room's first `rows`. Absent ones are ones.
     #[cfg(target_arch = "x86_64")]
-    pub fn keep_keyed(&mut self, rows: usize, weight: Option<&[f64]>) {
+    pub fn put_weights(&mut self, rows: usize, weights: Option<&[f64]>) {
+        if let Some(column) = self.slices.weight.get_mut(self.tally.rows..self.tally.rows + rows) {
+            match weights {
+                Some(weights) => column.copy_from_slice(weights),
+                None => column.fill(1.0),
+            }
+        }
+    }
+
+    /// Keeps the room's first `rows`, which [`count_keyed`](Self::count_keyed) has passed, one a line.
+    pub fn keep_keyed(&mut self, rows: usize) {
         let rows = self.tally.rows..self.tally.rows + rows;
         if rows.is_empty() {
             return;
@@ -251,12 +340,6 @@ impl<'a> Sink<'a> {
                 #[inline(always)]
                 || self.seen.note_all(&keys[rows.clone()]),
             );
-        }
-        if let Some(column) = self.slices.weight.get_mut(rows.clone()) {
-            match weight {
-                Some(weight) => column.copy_from_slice(weight),
-                None => column.fill(1.0),
-            }
         }
         self.tally.rows = rows.end;
     }
@@ -274,6 +357,7 @@ impl<'a> Sink<'a> {
     pub fn offer(&mut self, row: &impl Row, decoder: &Decoder) -> crate::Result<()> {
         let mut buffers = [NumberBuffer::default(); 2];
         let names = decoder.item_names(row, &mut buffers);
+        decoder.hear_votes(row);
         let mut decoded = decoder.decode(row, names);
         if !self.slices.covariates.is_empty() && matches!(decoded, Ok(Decoded::Keep(_))) {
             decoded = self.put_covariates(row, decoder).and(decoded);

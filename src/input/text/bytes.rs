@@ -1,8 +1,9 @@
-//! The bytes of a text: all in memory, or left in their file and read a stretch at a time.
+//! The bytes of a text: all in memory, left in their file and read a stretch at a time, or passing through a window.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::held::Held;
 use super::records::{Record, Records, next_line};
 use crate::Result;
 use crate::input::content::Content;
@@ -11,9 +12,11 @@ use crate::input::large_file::LargeFile;
 /// Most lines end within this many bytes.
 const USUAL_LINE: usize = 256;
 
+#[expect(clippy::enum_variant_names, reason = "they say where the bytes are")]
 pub(super) enum Bytes<'a> {
     InMemory(Content<'a>),
     InFile(LargeFile),
+    InStream(Box<Held<'a>>),
 }
 
 /// The text from some place on.
@@ -24,11 +27,8 @@ pub(super) struct Stretch<'a> {
 }
 
 impl Bytes<'_> {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::InMemory(content) => content.len(),
-            Self::InFile(file) => file.len(),
-        }
+    pub fn is_packed(&self) -> bool {
+        matches!(self, Self::InStream(held) if held.is_packed)
     }
 
     /// At least `length` bytes from `start` on, or all that are left.
@@ -39,6 +39,7 @@ impl Bytes<'_> {
                 let end = file.len().min(start.saturating_add(length));
                 Stretch { bytes: Cow::Owned(file.read(start..end)), is_cut: end < file.len() }
             }
+            Self::InStream(held) => held.stretch(start, length),
         }
     }
 
@@ -64,7 +65,7 @@ impl Bytes<'_> {
         mut length: usize,
         mut visit: impl FnMut(Record, &Records, usize) -> bool,
     ) {
-        while start < self.len() {
+        loop {
             let stretch = self.stretch(start, length);
             let mut records = Records::new(&stretch.bytes, separator, 0);
             let mut done = 0;
@@ -77,6 +78,9 @@ impl Bytes<'_> {
                 if !visit(record, &records, start + done) {
                     return;
                 }
+            }
+            if !stretch.is_cut {
+                return;
             }
             if done == 0 {
                 length *= 2;
@@ -95,7 +99,7 @@ impl Bytes<'_> {
     /// Fails if some stretch could not be read.
     pub fn check(&self) -> Result<()> {
         match self {
-            Self::InMemory(_) => Ok(()),
+            Self::InMemory(_) | Self::InStream(_) => Ok(()),
             Self::InFile(file) => file.check(),
         }
     }

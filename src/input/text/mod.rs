@@ -6,23 +6,28 @@ mod bytes;
 mod cross;
 mod fast_path;
 mod head;
+mod held;
 mod open;
+mod pieces;
 mod preview;
 mod records;
+mod streamed;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use self::bytes::{Bytes, Stretch};
-use self::fast_path::{FastPath, Shape};
+use self::fast_path::{FastPath, Paths};
 pub(super) use self::open::open_cross_table;
 use self::preview::Preview;
 pub(super) use self::records::next_line;
 use self::records::{Record, Records, count_line_ends};
+use self::streamed::Front;
+pub(super) use self::streamed::{is_unforeseen, unforeseen};
 use super::ReadOptions;
 use super::cells::{Decoded, Decoder, Row, Scan, is_number};
 use super::encoding::decode;
-use super::gather::{Sink, Stop, Table, TableInfo};
+use super::gather::{Portion, Sink, Stop, Table, TableInfo};
 use crate::comparisons::{for_terminal, quoted};
 use crate::{Error, Result};
 
@@ -31,9 +36,6 @@ const PIECE: usize = 256 << 10;
 
 /// A piece of a file is read with this fraction of a piece more, since the fast path looks beyond a line's end.
 const PIECE_PER_SLACK: usize = 1024;
-
-/// The least memory that a row takes once it is read: two ids and a margin.
-const ROW_BYTES: usize = 16;
 
 /// In converted text, this starts a cell that has no usable value. The cause follows it, and perhaps a line of help.
 pub(super) const FLAW: &str = "\u{ffff}";
@@ -59,8 +61,15 @@ pub(super) struct Text<'a> {
     /// Where the rows start, and the bytes whose rows are to be read.
     body: usize,
     share: Range<usize>,
+    /// Where the next piece starts.
+    unread: usize,
+    /// Where the rows start that can still be scanned, and how many a stream has forgotten before them.
+    scan_start: usize,
+    rows_before: usize,
+    /// Present for a stream.
+    front: Option<Box<Front>>,
     piece: usize,
-    shape: Option<Shape>,
+    paths: Paths,
     /// Whether cells may start with [`FLAW`].
     has_flaws: bool,
 }
@@ -69,20 +78,21 @@ impl Text<'_> {
     #[cfg(feature = "excel")]
     pub fn expect_flaws(&mut self) {
         self.has_flaws = true;
-        self.shape = None;
+        self.paths = Paths::None;
     }
 
     /// Keeps only the lines that start in one of `parts` equal stretches of the rows, if the file is read as it stands.
     pub fn keep_share(&mut self, part: usize, parts: usize) -> bool {
-        if self.origin != Origin::Unknown {
+        if self.origin != Origin::Unknown || self.front.is_some() {
             return false;
         }
-        let border =
-            |part: usize| match ((self.bytes.len() - self.body) as u128 * part as u128 / parts as u128) as usize {
-                0 => self.body,
-                offset => self.bytes.next_line(self.body + offset - 1),
-            };
+        let border = |part: usize| match ((self.share.end - self.body) as u128 * part as u128 / parts as u128) as usize
+        {
+            0 => self.body,
+            offset => self.bytes.next_line(self.body + offset - 1),
+        };
         self.share = border(part)..border(part + 1);
+        self.unread = self.share.start;
         true
     }
 
@@ -140,7 +150,7 @@ impl Text<'_> {
             let is_named = layout.items.iter().all(|&column| !layout.header[column].is_empty());
             is_named && !layout.used_columns().any(|column| is_number(&layout.header[column]))
         };
-        layout.used_columns().all(repeats) && has_words()
+        repeats(layout.items[0]) && layout.used_columns().all(repeats) && has_words()
     }
 
     /// Whether a comment would be a sound row, as "#1 Duke,Yale,3" would.
@@ -154,14 +164,8 @@ impl Text<'_> {
         matches!(decoder.decode(&records.cells, names), Ok(Decoded::Keep(_)))
     }
 
-    /// The first place from `goal` on at which a record starts, given that one does at `start`.
-    fn record_border(&self, start: usize, goal: usize) -> usize {
-        let mut border = start;
-        self.bytes.walk(self.separator, start, self.piece, |_, _, next| {
-            border = next;
-            border < goal
-        });
-        border
+    fn decoder<'d>(&'d self, options: &'d ReadOptions) -> Decoder<'d> {
+        Decoder::new(&self.info.layout, options, &self.info.ambiguities, self)
     }
 
     /// Takes the records in the first `end` bytes, up to one that needs a longer stretch. Returns the bytes taken.
@@ -173,10 +177,15 @@ impl Text<'_> {
         sink: &mut Sink,
     ) -> std::result::Result<usize, Stop> {
         let text = &*stretch.bytes;
-        let decoder = Decoder { layout: &self.info.layout, options, ambiguities: &self.info.ambiguities, table: self };
-        let mut fast_path = self.shape.map(|shape| FastPath::new(shape, self.separator, decoder, self.largest_index()));
+        let decoder = self.decoder(options);
+        let mut fast_path = (self.paths != Paths::None)
+            .then(|| FastPath::new(self.paths, &text[..end], self.separator, &decoder, self.largest_index()));
         let mut records = Records::new(text, self.separator, 0);
         loop {
+            // A converted text has a blank line for each further line of the original.
+            let blank_lines = text[records.position..end].iter().take_while(|&&byte| byte == b'\n').count();
+            sink.pass(blank_lines as u64);
+            records.position += blank_lines;
             let start = fast_path
                 .as_mut()
                 .map_or(records.position, |fast_path| fast_path.run(text, records.position, end, sink));
@@ -219,29 +228,19 @@ impl Table for Text<'_> {
         &self.info
     }
 
-    fn pieces(&self, exact: bool) -> Vec<Range<usize>> {
-        let mut pieces = Vec::new();
-        let mut start = self.share.start;
-        while start < self.share.end {
-            let goal = self.share.end.min(start + self.piece);
-            let end = if exact { self.record_border(start, goal) } else { self.bytes.next_line(goal - 1) };
-            pieces.push(start..end.min(self.share.end));
-            start = end;
+    fn next_pieces(&mut self, wanted: usize, seen: usize, options: &ReadOptions) -> std::result::Result<Portion, Stop> {
+        if self.front.is_some() {
+            return self.next_window(seen, options);
         }
-        pieces
+        let pieces = self.cut_up_to(self.share.end.min(self.unread + wanted * self.piece));
+        let done = (self.unread - self.share.start) as f64 / self.share.len().max(1) as f64;
+        Ok(Portion { pieces, is_last: self.unread == self.share.end, done: Some(done) })
     }
 
-    fn capacity(&self, piece: Range<usize>) -> usize {
-        let stretch = self.bytes.stretch(piece.start, piece.len());
-        let text = &stretch.bytes[..piece.len()];
-        let lines = count_line_ends(text) + usize::from(!matches!(text.last(), Some(b'\n' | b'\r')));
-        // The rows will need as much memory as this front part of the text, so it stays mapped for the next pass.
-        let front = self.bytes.len() as f64 * (ROW_BYTES * lines) as f64 / text.len() as f64;
-        if piece.end as f64 > front {
-            self.bytes.release(piece);
+    fn read_ahead(&self) {
+        if let Bytes::InStream(held) = &self.bytes {
+            held.source().stream().read_ahead();
         }
-        // The shortest row is "a,b" and a line end; the last may be cut by the border.
-        lines.min(text.len() / 4 + 1)
     }
 
     fn fill(&self, piece: Range<usize>, options: &ReadOptions, sink: &mut Sink) -> std::result::Result<(), Stop> {
@@ -259,11 +258,14 @@ impl Table for Text<'_> {
     }
 
     fn is_share(&self) -> bool {
-        self.origin == Origin::Unknown
+        self.origin == Origin::Unknown && self.front.is_none()
     }
 
     fn lines_before(&self) -> u64 {
         let length = self.share.start - self.body;
+        if length == 0 {
+            return 0;
+        }
         count_line_ends(&self.bytes.stretch(self.body, length).bytes[..length]) as u64
     }
 }
@@ -278,11 +280,15 @@ fn drop_leading_zeros(index: &mut Cow<[u8]>) {
 
 impl Scan for Text<'_> {
     fn scan(&self, visit: &mut dyn FnMut(&dyn Row) -> bool) {
-        self.bytes.walk(self.separator, self.body, self.piece, |record, records, _| {
+        self.bytes.walk(self.separator, self.scan_start, self.piece, |record, records, _| {
             let is_row = matches!(record, Record::Cells) && !self.repeats_header(records);
             let is_sound = is_row && self.check_form(records).is_ok();
             !is_sound || visit(&records.cells)
         });
+    }
+
+    fn rows_before(&self) -> usize {
+        self.rows_before
     }
 }
 

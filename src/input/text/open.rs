@@ -2,7 +2,7 @@
 
 use super::bytes::Bytes;
 use super::cross::{self, Cells, CrossTable};
-use super::fast_path::Shape;
+use super::fast_path::Paths;
 use super::head::{Head, find_head};
 use super::preview::Preview;
 use super::records::BLANKS;
@@ -26,15 +26,21 @@ pub(in crate::input) fn open_cross_table(text: &[u8], options: &ReadOptions) -> 
     Ok(opened)
 }
 
+impl Preview {
+    pub fn of(text: &[u8], origin: Origin, options: &ReadOptions) -> Self {
+        match origin {
+            Origin::Unknown => Self::detect(text, options),
+            Origin::Converted { keyed } => Self::take(text, b',', (0, u64::from(!keyed))),
+            Origin::Entries { start, .. } => Self::take(text, BLANKS, start),
+        }
+    }
+}
+
 impl<'a> Text<'a> {
     /// `None` if there is nothing but blank lines and comments.
     pub fn open(file: &str, content: Content<'a>, origin: Origin, options: &ReadOptions) -> Result<Option<Self>> {
         let shown = for_terminal(file);
-        let preview = match origin {
-            Origin::Unknown => Preview::detect(&content, options),
-            Origin::Converted { keyed } => Preview::take(&content, b',', (0, u64::from(!keyed))),
-            Origin::Entries { start, .. } => Preview::take(&content, BLANKS, start),
-        };
+        let preview = Preview::of(&content, origin, options);
         let point = match (origin, preview.separator) {
             (Origin::Unknown, b',') => Point::Decimal,
             (Origin::Unknown, b';') => Point::Unknown,
@@ -105,7 +111,7 @@ impl<'a> Text<'a> {
         let promised_rows = if let Origin::Entries { count, .. } = origin { count } else { None };
         let (body, first_line) = head.body;
         Ok(Some(Self {
-            shape: Shape::of(&layout, preview.separator),
+            paths: Paths::All,
             info: TableInfo {
                 file: Some(file.into()),
                 ambiguities: Ambiguities::new(point, layout.header.len()),
@@ -119,6 +125,10 @@ impl<'a> Text<'a> {
             least_width: if matches!(origin, Origin::Converted { .. }) { 0 } else { head.least_width },
             body,
             share: body..content.len(),
+            unread: body,
+            scan_start: body,
+            rows_before: 0,
+            front: None,
             piece: PIECE,
             has_flaws: false,
             bytes: Bytes::InMemory(content),

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::Error;
 use crate::input::encoding::without_mark;
 use crate::input::limits::{LONGEST_ROW, MOST_COLUMNS, row_too_long, too_many_columns};
+use crate::input::search::find_stop;
 use crate::parallel::cpu::{CACHE_LINE, prefetch, with_wide_vectors};
 
 /// How many bytes ahead the text is requested while its lines are counted.
@@ -121,9 +122,9 @@ impl<'a> Records<'a> {
                     Err(error) => break Some(error),
                 }
             } else {
-                let length = text[at..].iter().position(|&byte| self.ends_cell(byte)).unwrap_or(text.len() - at);
-                self.cells.push(Cow::Borrowed(text[at..at + length].trim_ascii_end()));
-                at = self.skip_blanks(text, at + length);
+                let end = self.cell_end(text, at);
+                self.cells.push(Cow::Borrowed(text[at..end].trim_ascii_end()));
+                at = self.skip_blanks(text, end);
             }
             match text.get(at) {
                 None if text.len() < self.text.len() => break Some(row_too_long()),
@@ -139,6 +140,17 @@ impl<'a> Records<'a> {
             // 0x1a is the end-of-file mark of DOS.
             None if self.cells.iter().all(|cell| matches!(**cell, [] | [0x1a])) => Record::Blank,
             None => Record::Cells,
+        }
+    }
+
+    #[inline(always)]
+    fn cell_end(&self, text: &[u8], mut at: usize) -> usize {
+        loop {
+            at = find_stop(text, at, [self.separator], b'\r' + 1);
+            if text.get(at).is_none_or(|&byte| self.ends_cell(byte)) {
+                return at;
+            }
+            at += 1;
         }
     }
 

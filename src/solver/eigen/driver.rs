@@ -34,6 +34,20 @@ const PERTURBATION: f64 = 0.01;
 /// Up to this order, symmetry can repeat the top eigenvalue, and a second solve costs nothing.
 const SYMMETRIC_UP_TO: usize = 100;
 
+/// From this order the usual basis takes gigabytes, and a third as much as the matrix. So a lean one is tried first,
+/// for about twice the products that data with a wide gap needs.
+const HUGE_ORDER: usize = 1 << 23;
+const LEAN_PRODUCTS: usize = 40;
+
+/// The basis of the first round, and the most products that it gets.
+pub(super) fn first_round(order: usize, solver: Solver, basis: BasisSizes) -> (BasisSizes, usize) {
+    if order >= HUGE_ORDER && solver == Solver::Lanczos {
+        (BasisSizes::LEAN, LEAN_PRODUCTS)
+    } else {
+        (basis, usize::MAX)
+    }
+}
+
 /// The top eigenpair, even if the guess is orthogonal to it. `guess(size)` must have a random part of that size.
 pub(crate) fn top_pair_near(
     operator: &mut dyn Operator,
@@ -71,6 +85,9 @@ pub(crate) fn top_pair(operator: &mut dyn Operator, first_guess: Vec<f64>, param
     loop {
         let will_check = can_check(products);
         let round = limits.after(if will_check { products + check_products } else { products });
+        let (basis, most) =
+            if products == 0 { first_round(operator.order(), solver, basis) } else { (basis, usize::MAX) };
+        let round = Limits { max_products: round.max_products.min(most), ..round };
         let mut pair = match (solver, symmetry) {
             (Solver::Lanczos, _) => lanczos::iterate(operator, symmetry, start, basis, round, !will_check)?,
             (Solver::Power, Symmetry::Antisymmetric) => power::antisymmetric(operator, start, round)?,

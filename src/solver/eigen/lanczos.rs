@@ -7,7 +7,7 @@ use super::hermitian::Hermitian;
 use super::pair::{Candidate, Symmetry};
 use super::small_svd::Triplet;
 use crate::Result;
-use crate::parallel::pages;
+use crate::parallel::{memory, pages};
 use crate::solver::{Limits, Operator};
 
 /// From this order a product costs more than the small problem, so every one that can be saved is.
@@ -18,6 +18,9 @@ const TEST_EVERY: usize = 4;
 
 /// A forecast that proves too low costs a fresh start.
 const FORECAST_SAFETY: f64 = 1.05;
+
+/// The next vector, and those of the answer and its check.
+const SPARE_VECTORS: usize = 4;
 
 /// How much Lanczos keeps in memory.
 #[derive(Clone, Copy)]
@@ -35,6 +38,22 @@ impl Default for BasisSizes {
     }
 }
 
+impl BasisSizes {
+    /// Less than half the memory of the usual basis, for a few more products if the gap is wide.
+    pub const LEAN: Self = Self { vectors: 6, kept_pairs: 1 };
+
+    /// Halved until it has room for vectors of this `length`, but no smaller than the lean one.
+    fn that_fit(mut self, length: usize) -> Self {
+        let bytes = |sizes: Self| (sizes.vectors + SPARE_VECTORS) * length * size_of::<f64>();
+        let room = (bytes(self) > memory::ALWAYS_FITS).then(memory::available).flatten();
+        while self.vectors > Self::LEAN.vectors && room.is_some_and(|room| bytes(self) as f64 > room) {
+            self =
+                Self { vectors: (self.vectors / 2).max(Self::LEAN.vectors), kept_pairs: (self.kept_pairs / 2).max(1) };
+        }
+        self
+    }
+}
+
 /// The result's `v` is left at 0 unless `needs_v`.
 pub(super) fn iterate(
     operator: &mut dyn Operator,
@@ -45,6 +64,8 @@ pub(super) fn iterate(
     needs_v: bool,
 ) -> Result<Candidate> {
     assert!(sizes.vectors.is_multiple_of(2) && 2 * sizes.kept_pairs < sizes.vectors);
+    // Several processes must all take the same steps.
+    let sizes = if operator.comm().is_single_process() { sizes.that_fit(start.len()) } else { sizes };
     let capacity = sizes.vectors.min(operator.order().next_multiple_of(2));
     let mut storage = pages::zeroed((capacity + 1) * start.len());
     let basis = |field| Basis::new(operator.comm(), field, start, &mut storage, capacity, limits.tol);

@@ -211,3 +211,20 @@ fn the_hermitian_lanczos_identity_holds_before_and_after_a_restart() {
         lanczos.restart(&lanczos.ritz_pairs()[..8]);
     }
 }
+
+#[test]
+fn only_a_huge_problem_starts_with_the_lean_basis() {
+    let first = |order| driver::first_round(order, Solver::Lanczos, BasisSizes::default()).0.vectors;
+    assert_eq!([first((1 << 23) - 1), first(1 << 23)], [BasisSizes::default().vectors, BasisSizes::LEAN.vectors]);
+}
+
+#[test]
+fn the_lean_basis_finds_the_same_pair() {
+    let limits = Limits { tol: 1e-10, max_products: 50_000, patience: None, progress: &Progress::default() };
+    let parameters =
+        Parameters { symmetry: Symmetry::Antisymmetric, solver: Solver::Lanczos, basis: BasisSizes::LEAN, limits };
+    let graph = path(33);
+    let mut operator = Scaled::new(&graph.pattern, &graph.margin, None, &SingleProcess);
+    let pair = top_pair(&mut operator, random(33), parameters).unwrap();
+    assert!(pair.convergence.converged && (pair.value - 2.0 * (PI / 34.0).cos()).abs() < 1e-10);
+}

@@ -1,5 +1,7 @@
 //! JSON and JSON Lines.
 
+mod flat;
+pub(super) mod lines;
 mod records;
 mod syntax;
 
@@ -7,10 +9,10 @@ use std::borrow::Cow;
 
 use serde_json::value::RawValue;
 
-use self::records::Records;
+use self::records::{Flaw, Keys, Records};
 use self::syntax::{holds_records, is_nested, is_object, key_text, members, standardized, values};
 use crate::comparisons::{for_terminal, quoted};
-use crate::diagnostics::{Setting, message};
+use crate::diagnostics::{Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::input::encoding::{decode, without_mark};
 use crate::input::layout::is_header;
@@ -42,7 +44,22 @@ pub(super) fn is_json(file: &str, text: &[u8]) -> bool {
         || is_list(&text[..next_line(text, 0)])
 }
 
-pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
+struct Opened<'t> {
+    /// Absent if there are no records.
+    table: Option<Text<'t>>,
+    keys: Keys,
+    /// Whether nested fields are columns.
+    flattens: bool,
+    /// Whether some string is a number such as 1.234, so that true numbers are padded.
+    has_doubtful_text: bool,
+}
+
+/// Reads a text that is all at hand.
+pub(super) fn open<'t>(file: &str, text: &[u8], options: &ReadOptions) -> Result<Option<Text<'t>>> {
+    open_table(file, text, options).map(|opened| opened.table)
+}
+
+fn open_table<'t>(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opened<'t>> {
     let decoded = decode(without_mark(text));
     let text = standardized(&decoded).map_err(|error| error.at(for_terminal(file)))?;
     // Nested fields cost time and may blur a plain reading, so they are looked into only if they must be.
@@ -50,48 +67,62 @@ pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opt
         Err(error) if error.kind() == ErrorKind::Data => as_table(file, &text, true, options),
         opened => opened,
     }?;
-    if let (Some(table), Cow::Owned(_)) = (&mut opened, &decoded) {
-        let notice = message!("bytes that are not UTF-8 were read as Windows-1252; see {}", Setting::Encoding);
-        table.info.layout.notices.push(notice);
+    if let (Some(table), Cow::Owned(_)) = (&mut opened.table, &decoded) {
+        table.info.layout.notices.push(legacy_notice());
     }
     Ok(opened)
 }
 
-fn as_table(file: &str, text: &str, flattens: bool, options: &ReadOptions) -> Result<Option<Text<'static>>> {
+fn legacy_notice() -> Message {
+    message!("bytes that are not UTF-8 were read as Windows-1252; see {}", Setting::Encoding)
+}
+
+fn as_table<'t>(file: &str, text: &str, flattens: bool, options: &ReadOptions) -> Result<Opened<'t>> {
     let shown = for_terminal(file);
     let mut records = Records::new(&shown, text, flattens, options);
     add_document(&mut records, text, options)?;
     let Records { body, keys, flaws, .. } = records;
-    let opened = body.open(file, &keys, options)?;
+    let has_doubtful_text = body.has_doubtful_text;
+    let opened = body.open(file, &keys.names, options)?;
     let flaw_in = |column: usize| Some((column, (*flaws.get(column)?)?));
     match opened.as_ref().map(|table| &table.info.layout) {
-        Some(layout) if let Some((column, (record, cause))) = layout.used_columns().find_map(flaw_in) => {
-            Err(Error::data(format!("{shown}:{record}: {} {cause}", layout.label(column))).with_help(
-                "names and outcomes must be strings or numbers; a nested field is a column such as team.name",
-            ))
+        Some(layout) if let Some((column, flaw)) = layout.used_columns().find_map(flaw_in) => {
+            Err(flaw_error(&shown, &layout.label(column), flaw))
         }
         None if !flattens && flaws.iter().any(Option::is_some) => as_table(file, text, true, options),
-        _ => Ok(opened),
+        _ => Ok(Opened { table: opened, keys, flattens, has_doubtful_text }),
     }
+}
+
+fn flaw_error(file: &str, label: &str, (record, cause): Flaw) -> Error {
+    Error::data(format!("{file}:{record}: {label} {cause}"))
+        .with_help("names and outcomes must be strings or numbers; a nested field is a column such as team.name")
+}
+
+/// The error of a parser that started after so many `line_ends`.
+fn invalid(file: &str, line_ends: usize, cause: &serde_json::Error) -> Error {
+    let line = line_ends + cause.line();
+    let cause = cause.to_string().replace(&format!(" at line {} ", cause.line()), &format!(" at line {line} "));
+    Error::data(format!("{file}:{line}: not valid JSON: {cause}"))
 }
 
 fn add_document<'a>(records: &mut Records<'a>, text: &'a str, options: &ReadOptions) -> Result<()> {
     let file = records.file;
-    let invalid = |cause: serde_json::Error| Error::data(format!("{file}:{}: not valid JSON: {cause}", cause.line()));
+    let invalid = |cause: serde_json::Error| invalid(file, 0, &cause);
     let mut documents = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
     let Some(first) = documents.next().transpose().map_err(invalid)? else { return Ok(()) };
     if is_nested(first) && text[documents.byte_offset()..].trim().is_empty() {
         return add_whole(records, first, options);
     }
-    for document in std::iter::once(Ok(first)).chain(documents) {
-        match document.map_err(invalid)? {
-            list if holds_records(list) || list.get() == "[]" => {
-                values(list).try_for_each(|one| add_record(records, one))?
-            }
-            record => add_record(records, record)?,
-        }
+    std::iter::once(Ok(first)).chain(documents).try_for_each(|document| add_line(records, document.map_err(invalid)?))
+}
+
+/// One of several documents: a record, or a list of them.
+fn add_line<'a>(records: &mut Records<'a>, document: &'a RawValue) -> Result<()> {
+    if holds_records(document) || document.get() == "[]" {
+        return values(document).try_for_each(|record| add_record(records, record));
     }
-    Ok(())
+    add_record(records, document)
 }
 
 /// A comparison, or a round or a season with a list of them.
@@ -129,7 +160,7 @@ fn add_whole<'a>(records: &mut Records<'a>, value: &'a RawValue, options: &ReadO
         [(_, list)] => {
             let names = named.iter().find(|(key, names)| key == "columns" && names.get().starts_with('['));
             for name in names.into_iter().flat_map(|(_, names)| values(names)).take(MOST_COLUMNS + 1) {
-                records.keys.push(serde_json::from_str(name.get()).unwrap_or_default());
+                records.keys.names.push(serde_json::from_str(name.get()).unwrap_or_default());
             }
             add_whole(records, list, options)
         }

@@ -4,8 +4,6 @@ use parquet::schema::types::SchemaDescriptor;
 
 use crate::Result;
 use crate::input::ReadOptions;
-use crate::input::cells::Cell;
-use crate::input::columns::Column;
 use crate::input::formats::Converted;
 use crate::input::limits::MemoryLimit;
 use crate::input::text::{Text, open_cross_table};
@@ -17,7 +15,7 @@ const BYTES_A_CELL: usize = 32;
 pub(super) fn open(
     schema: &SchemaDescriptor,
     rows: usize,
-    read: impl Fn(usize) -> Result<Column<'static>>,
+    read: impl Fn(usize) -> Result<Vec<String>>,
     options: &ReadOptions,
 ) -> Result<Option<Text<'static>>> {
     let width = schema.num_columns();
@@ -35,11 +33,11 @@ pub(super) fn open(
     open_cross_table(&spelled(&columns, rows), options)
 }
 
-fn spelled(columns: &[(String, Column)], rows: usize) -> Vec<u8> {
+fn spelled(columns: &[(String, Vec<String>)], rows: usize) -> Vec<u8> {
     let mut text = Converted::default();
     for row in std::iter::once(None).chain((0..rows).map(Some)) {
         for (position, (name, column)) in columns.iter().enumerate() {
-            text.push_text(&row.map_or(Cell::Text(name.as_bytes()), |row| column.cell(row)).text());
+            text.push_text(row.map_or(name, |row| &column[row]));
             text.push_plain(if position + 1 < columns.len() { "," } else { "\n" });
         }
     }

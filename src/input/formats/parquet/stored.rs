@@ -1,7 +1,7 @@
-//! One column of a Parquet file, in any of its types.
+//! One column of a row group, in any of its types.
 
+use std::cell::Cell;
 use std::fmt::Write;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
@@ -12,12 +12,12 @@ use parquet::data_type::{
     Int32Type, Int64Type, Int96Type,
 };
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use rayon::prelude::*;
+use parquet::file::reader::RowGroupReader;
 
+use super::strings;
 use crate::comparisons::for_terminal;
-use crate::input::ReadOptions;
-use crate::input::columns::{Column, column_error};
+use crate::input::block::{Cells, Dictionary};
+use crate::input::columns::column_error;
 use crate::input::encoding::decode;
 use crate::{Error, Result};
 
@@ -29,18 +29,21 @@ pub(super) fn damaged(cause: ParquetError) -> Error {
     Error::data(format!("the file is damaged or cut short: {}", for_terminal(&cause.to_string())))
 }
 
-/// One column of a file.
+/// The first `rows` of one column.
 pub(super) struct Stored<'a> {
-    pub reader: &'a SerializedFileReader<bytes::Bytes>,
-    /// The rows in each row group.
-    pub groups: &'a [usize],
+    pub group: &'a dyn RowGroupReader,
+    pub rows: usize,
     pub column: usize,
-    pub options: &'a ReadOptions,
 }
 
 impl Stored<'_> {
-    pub fn read(&self) -> Result<Column<'static>> {
-        let descriptor = self.reader.metadata().file_metadata().schema_descr().column(self.column);
+    pub fn read(&self) -> Result<Cells<'static>> {
+        let chunk = self.group.metadata().column(self.column);
+        // The decoder would panic on these.
+        if chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()) < 0 || chunk.compressed_size() < 0 {
+            return Err(Error::data("the file is damaged: a column has a negative offset or size"));
+        }
+        let descriptor = chunk.column_descr();
         let unusable = |cause| Err(column_error(&descriptor.path().string(), cause));
         let converted = descriptor.converted_type();
         let ticks_a_day = match (descriptor.logical_type_ref(), converted) {
@@ -55,13 +58,13 @@ impl Stored<'_> {
         let unsigned = |bits: u32| {
             if matches!(converted, ConvertedType::UINT_32 | ConvertedType::UINT_64) { (1 << bits) - 1 } else { -1 }
         };
-        let floats = |values: Vec<f64>| Column::Floats(values.into());
+        let floats = |values: Vec<f64>| Cells::Floats(values.into());
         match descriptor.physical_type() {
             _ if descriptor.max_rep_level() > 0 => unusable("holds lists"),
             // As numbers, false would be a draw among margins and the item 0 among winners.
             Type::BOOLEAN => {
                 let codes = self.numbers::<BoolType, i32>(|value| value.map_or(-1, |&value| value.into()))?;
-                Ok(Column::Labels { codes: codes.into(), labels: vec!["false".into(), "true".into()] })
+                Ok(Cells::Labels(codes.into(), Dictionary::of(["false", "true"])))
             }
             Type::INT32 => self.whole::<Int32Type>(|&value| i128::from(value) & unsigned(32), scale, ticks_a_day),
             Type::INT64 => self.whole::<Int64Type>(|&value| i128::from(value) & unsigned(64), scale, ticks_a_day),
@@ -74,7 +77,13 @@ impl Stored<'_> {
             Type::BYTE_ARRAY if converted == ConvertedType::NONE => {
                 self.labels::<ByteArrayType>(|value, label| spell_binary(value.data(), label))
             }
-            Type::BYTE_ARRAY => self.labels::<ByteArrayType>(|value, label| label.push_str(&decode(value.data()))),
+            Type::BYTE_ARRAY => {
+                let mut pages = self.group.get_column_page_reader(self.column).map_err(damaged)?;
+                match strings::read(&mut *pages, self.rows, descriptor.max_def_level()).map_err(damaged)? {
+                    Some(cells) => Ok(cells),
+                    None => self.labels::<ByteArrayType>(|value, label| label.push_str(&decode(value.data()))),
+                }
+            }
             _ if converted == ConvertedType::DECIMAL => self.decimals::<FixedLenByteArrayType>(scale),
             _ if descriptor.logical_type_ref() == Some(&LogicalType::Float16) => {
                 let widen = |bytes: &[u8]| Some(half::f16::from_le_bytes(bytes.try_into().ok()?).to_f64());
@@ -95,11 +104,11 @@ impl Stored<'_> {
     }
 
     /// Decimals that are stored as bytes.
-    fn decimals<T: DataType<T: AsBytes>>(&self, scale: i32) -> Result<Column<'static>> {
-        let is_too_wide = AtomicBool::new(false);
+    fn decimals<T: DataType<T: AsBytes>>(&self, scale: i32) -> Result<Cells<'static>> {
+        let is_too_wide = Cell::new(false);
         let widen = |value: &T::T| {
             big_endian(value.as_bytes()).unwrap_or_else(|| {
-                is_too_wide.store(true, Relaxed);
+                is_too_wide.set(true);
                 0
             })
         };
@@ -113,100 +122,76 @@ impl Stored<'_> {
     /// A column stored as whole numbers, which may stand for decimals or times.
     fn whole<T: DataType>(
         &self,
-        widen: impl Fn(&T::T) -> i128 + Sync,
+        widen: impl Fn(&T::T) -> i128,
         scale: i32,
         ticks_a_day: Option<f64>,
-    ) -> Result<Column<'static>> {
+    ) -> Result<Cells<'static>> {
         if let Some(ticks) = ticks_a_day {
             let days = self.numbers::<T, _>(|value| value.map_or(f64::NAN, |value| widen(value) as f64 / ticks))?;
-            return Ok(Column::Days(days.into()));
+            return Ok(Cells::Days(days.into()));
         }
         let unit = u32::try_from(scale).ok().and_then(|scale| 10i128.checked_pow(scale));
-        let has_fraction = AtomicBool::new(unit.is_none());
+        let has_fraction = Cell::new(unit.is_none());
         let unscaled = |value: &T::T| match (widen(value), unit) {
             (value, Some(1) | None) => value,
             (value, Some(unit)) => {
-                has_fraction.fetch_or(value % unit != 0, Relaxed);
+                has_fraction.update(|any| any || value % unit != 0);
                 value / unit
             }
         };
         let values =
             self.numbers::<T, _>(|value| value.and_then(|value| unscaled(value).try_into().ok()).unwrap_or(i64::MIN))?;
-        if has_fraction.load(Relaxed) {
+        if has_fraction.get() {
             let numbers = self.numbers::<T, _>(|value| value.map_or(f64::NAN, |value| scaled(widen(value), scale)))?;
-            return Ok(Column::Floats(numbers.into()));
+            return Ok(Cells::Floats(numbers.into()));
         }
         if !values.contains(&i64::MIN) {
-            return Ok(Column::Integers(values.into()));
+            return Ok(Cells::Integers(values.into()));
         }
         // Some are missing or huge. As text they keep every digit, which floats would not.
         self.labels::<T>(|value, label| label.push_str(itoa::Buffer::new().format(unscaled(value))))
     }
 
-    fn numbers<T: DataType, N: bytemuck::Pod + Send>(
-        &self,
-        convert: impl Fn(Option<&T::T>) -> N + Sync,
-    ) -> Result<Vec<N>> {
-        let mut numbers = crate::parallel::pages::zeroed(self.groups.iter().sum());
-        self.by_group(&mut numbers, |group, numbers| self.decode::<T, N>(group, numbers, &convert))?;
-        Ok(numbers)
-    }
-
-    fn labels<T: DataType>(&self, spell: impl Fn(&T::T, &mut String)) -> Result<Column<'static>> {
-        let mut codes = crate::parallel::pages::zeroed(self.groups.iter().sum());
+    fn labels<T: DataType>(&self, spell: impl Fn(&T::T, &mut String)) -> Result<Cells<'static>> {
         let mut known = HashMap::<String, i32, RandomState>::default();
         let mut label = String::new();
-        let mut rest = &mut codes[..];
-        for (group, &rows) in self.groups.iter().enumerate() {
-            self.decode::<T, _>(group, rest.split_off_mut(..rows).unwrap_or_default(), |value| {
-                let (Some(value), next) = (value, known.len() as i32) else { return -1 };
-                label.clear();
-                spell(value, &mut label);
-                *known.entry_ref(label.as_str()).or_insert(next)
-            })?;
-        }
+        let codes = self.numbers::<T, _>(|value| {
+            let (Some(value), next) = (value, known.len() as i32) else { return -1 };
+            label.clear();
+            spell(value, &mut label);
+            *known.entry_ref(label.as_str()).or_insert(next)
+        })?;
         crate::comparisons::check_item_count(known.len())?;
-        let mut labels = vec![String::new(); known.len()];
-        known.into_iter().for_each(|(label, code)| labels[code as usize] = label);
-        Ok(Column::Labels { codes: codes.into(), labels })
+        let mut labels = vec![""; known.len()];
+        known.iter().for_each(|(label, &code)| labels[code as usize] = label);
+        Ok(Cells::Labels(codes.into(), Dictionary::of(labels)))
     }
 
-    fn by_group<N: Send>(&self, mut all: &mut [N], fill: impl Fn(usize, &mut [N]) -> Result<()> + Sync) -> Result<()> {
-        let parts: Vec<_> = self.groups.iter().map(|&rows| all.split_off_mut(..rows).unwrap_or_default()).collect();
-        parts.into_par_iter().enumerate().try_for_each(|(group, part)| fill(group, part))
-    }
-
-    /// Fills `out` with one row group's values; `convert` gets `None` for a null.
-    fn decode<T: DataType, N>(
-        &self,
-        group: usize,
-        out: &mut [N],
-        mut convert: impl FnMut(Option<&T::T>) -> N,
-    ) -> Result<()> {
-        let group = self.reader.get_row_group(group).map_err(damaged)?;
-        let chunk = group.metadata().column(self.column);
-        // The decoder would panic on these.
-        if chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()) < 0 || chunk.compressed_size() < 0 {
-            return Err(Error::data("the file is damaged: a column has a negative offset or size"));
-        }
-        let present = chunk.column_descr().max_def_level();
-        let mut reader = get_typed_column_reader::<T>(group.get_column_reader(self.column).map_err(damaged)?);
+    /// `convert` gets `None` for a null.
+    fn numbers<T: DataType, N>(&self, mut convert: impl FnMut(Option<&T::T>) -> N) -> Result<Vec<N>> {
+        let present = self.group.metadata().column(self.column).column_descr().max_def_level();
+        let mut reader = get_typed_column_reader::<T>(self.group.get_column_reader(self.column).map_err(damaged)?);
+        let mut numbers = Vec::with_capacity(self.rows);
         let mut values = Vec::new();
         let mut levels = Vec::new();
-        for batch in out.chunks_mut(BATCH) {
-            self.options.progress.report("reading", None)?;
+        while numbers.len() < self.rows {
             values.clear();
             levels.clear();
-            let (rows, ..) = reader.read_records(batch.len(), Some(&mut levels), None, &mut values).map_err(damaged)?;
-            if rows != batch.len() {
+            let wanted = BATCH.min(self.rows - numbers.len());
+            let (rows, ..) = reader.read_records(wanted, Some(&mut levels), None, &mut values).map_err(damaged)?;
+            if rows != wanted {
                 return Err(Error::data("the file is damaged: a column has fewer rows than the others"));
             }
-            let mut values = values.iter();
-            for (row, cell) in batch.iter_mut().enumerate() {
-                *cell = convert(if present == 0 || levels[row] == present { values.next() } else { None });
+            if values.len() == rows {
+                numbers.extend(values.iter().map(|value| convert(Some(value))));
+            } else {
+                let mut values = values.iter();
+                numbers.extend(
+                    levels[..rows].iter().map(|&level| convert(if level == present { values.next() } else { None })),
+                );
             }
         }
-        Ok(())
+        Ok(numbers)
     }
 }
 

@@ -26,7 +26,7 @@ struct Workbook<'a> {
     may_be_uncalculated: bool,
 }
 
-pub(super) fn open(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
+pub(super) fn open<'t>(file: &str, bytes: &[u8], options: &ReadOptions) -> Result<Option<Text<'t>>> {
     let (sheet, choice) = catch_panic(|| convert(bytes, options)).map_err(|error| error.at(for_terminal(file)))?;
     let mut opened = sheet.open(file, options).map_err(|error| match (&choice, error.typed_help()) {
         (Some(choice), Some(help)) => error.clone().with_help(message!("{}; {}", help.clone(), choice.clone())),

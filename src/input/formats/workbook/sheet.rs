@@ -137,7 +137,7 @@ impl Sheet {
         Ok(self)
     }
 
-    pub fn open(self, file: &str, options: &ReadOptions) -> Result<Option<Text<'static>>> {
+    pub fn open<'t>(self, file: &str, options: &ReadOptions) -> Result<Option<Text<'t>>> {
         let Some(mut table) = self.text.open(file, &[], options)? else { return Ok(None) };
         if self.has_flaws {
             table.expect_flaws();

@@ -1,7 +1,6 @@
 //! Digits to numbers, eight bytes at a time.
 
-pub(super) const ONES: u64 = u64::MAX / 255;
-pub(super) const HIGH_BITS: u64 = ONES * 0x80;
+use crate::input::search::digits;
 
 /// The most digits that always fit in 64 bits.
 pub(super) const MOST_DIGITS: usize = 19;
@@ -27,18 +26,6 @@ const RECIPROCALS: [(u64, u32); MOST_DIGITS + 1] = {
     }
     reciprocals
 };
-
-/// The value and the count of the leading digits, which may be none.
-#[inline(always)]
-pub(super) fn digits(word: u64) -> (u64, usize) {
-    let values = word ^ (ONES * u64::from(b'0'));
-    let length = ((values.wrapping_add(ONES * 0x76) | values) & HIGH_BITS).trailing_zeros() as usize / 8;
-    // Neighbours are joined into pairs, fours and the whole, by one multiplication each.
-    let singles = values.unbounded_shl(64 - 8 * length as u32);
-    let pairs = (singles.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-    (fours.wrapping_mul(1 + (10_000 << 32)) >> 32, length)
-}
 
 /// The number whose `length` digits before the point are `whole`, and whose others start `fraction`; and the count
 /// of those. `None` leaves it to a full parser: there is an exponent or too many digits, or the rounding is too close.

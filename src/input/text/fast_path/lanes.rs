@@ -2,9 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::decimal::ONES;
-
-pub(super) const LANES: usize = 4;
+use super::kernels::LANES;
+use crate::input::search::ONES;
 
 /// A lane with any bit set is left to another reader.
 type Faults = __m256i;

@@ -1,12 +1,14 @@
-//! The fast path for the commonest lines: two names, then up to two plain numbers.
+//! The fast paths for the commonest lines.
 //!
-//! It works on many bytes at a time, and takes a line only if the general reader would make exactly the same of it.
+//! They work on many bytes at a time, and take a line only if the general reader would make exactly the same of it.
+//! One is for two whole ids and up to two numbers. The other, in `columns`, is for names and any order of columns.
 
+mod columns;
 mod decimal;
+mod grid;
+mod kernels;
 #[cfg(target_arch = "x86_64")]
 mod lanes;
-#[cfg(target_arch = "x86_64")]
-mod named;
 #[cfg(target_arch = "x86_64")]
 mod numbered;
 #[cfg(target_arch = "x86_64")]
@@ -18,19 +20,21 @@ mod window;
 use crate::input::cells::{Decoder, Values};
 use crate::input::gather::Sink;
 use crate::input::layout::{Layout, Reading};
+use crate::input::search::digits;
 #[cfg(target_arch = "x86_64")]
 use crate::parallel::cpu::has_wide_vectors;
-use decimal::{HIGH_BITS, ONES, digits, with_fraction};
+use columns::Columns;
+use decimal::with_fraction;
 #[cfg(target_arch = "x86_64")]
 use numbered::{Batch, Ending};
-use window::{WINDOW, Window};
+use window::Window;
 
 /// The bytes that are read line by line before batches are tried again.
 const SINGLY: usize = 256;
 
-/// What follows the two names.
+/// What follows the two ids.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
+enum Shape {
     Wins,
     CountedWins,
     Margin,
@@ -39,7 +43,7 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    pub fn of(layout: &Layout, separator: u8) -> Option<Self> {
+    fn of(layout: &Layout, separator: u8) -> Option<Self> {
         let is_simple =
             layout.items == [0, 1] && !layout.has_extras() && layout.used_columns().count() == layout.header.len();
         if !is_simple || !b",;|\t ".contains(&separator) {
@@ -56,18 +60,64 @@ impl Shape {
     }
 }
 
+/// Which fast paths a text may use. Tests hold each against the general reader.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(any(test, fuzzing)), allow(dead_code))]
+pub(super) enum Paths {
+    None,
+    Portable,
+    All,
+}
+
 pub(super) struct FastPath<'a> {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    paths: Paths,
+    numbered: Option<Numbered<'a>>,
+    columns: Option<Columns<'a>>,
+}
+
+impl<'a> FastPath<'a> {
+    /// For reading the `text`. If `largest_index` is set, items must be numbers from 1 to it.
+    pub fn new(paths: Paths, text: &[u8], separator: u8, decoder: &'a Decoder<'a>, largest_index: Option<u64>) -> Self {
+        // The lines of ids hear no votes, so they leave a text that may hold the first.
+        let may_vote = || decoder.awaits_decimal_vote() && memchr::memchr(b'.', text).is_some();
+        let shape = Shape::of(decoder.layout, separator).filter(|_| !may_vote());
+        Self {
+            paths,
+            numbered: shape.map(|shape| Numbered::new(shape, separator, decoder, largest_index)),
+            columns: Columns::suit(decoder.layout, separator).then(|| Columns::new(decoder, separator)),
+        }
+    }
+
+    /// Takes lines from `at` on while they start before `end`, and returns the start of the first that it leaves.
+    pub fn run(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+        if let Some(numbered) = &mut self.numbered {
+            at = numbered.lines(text, at, end, sink);
+        }
+        match &mut self.columns {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the processor has these features.
+            Some(columns) if self.paths == Paths::All && has_wide_vectors() => unsafe {
+                wide::run_columns(columns, text, at, end, sink)
+            },
+            Some(columns) => columns.run(text, at, end, sink, kernels::Portable),
+            None => at,
+        }
+    }
+}
+
+/// Reads lines that start with two whole ids.
+struct Numbered<'a> {
     shape: Shape,
     separator: u8,
-    decoder: Decoder<'a>,
-    /// If set, items must be numbers from 1 to this.
+    decoder: &'a Decoder<'a>,
     largest_index: Option<u64>,
     #[cfg(target_arch = "x86_64")]
     batch: Option<Box<Batch>>,
 }
 
-impl<'a> FastPath<'a> {
-    pub fn new(shape: Shape, separator: u8, decoder: Decoder<'a>, largest_index: Option<u64>) -> Self {
+impl<'a> Numbered<'a> {
+    fn new(shape: Shape, separator: u8, decoder: &'a Decoder<'a>, largest_index: Option<u64>) -> Self {
         Self {
             shape,
             separator,
@@ -85,21 +135,7 @@ impl<'a> FastPath<'a> {
         }
     }
 
-    /// Takes lines from `at` on while they start before `end`, and returns the start of the first that it leaves.
-    pub fn run(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        loop {
-            let before = at;
-            at = self.numbered_lines(text, at, end, sink);
-            if self.largest_index.is_none() {
-                at = self.named_lines(text, at, end, sink);
-            }
-            if at == before {
-                return at;
-            }
-        }
-    }
-
-    fn numbered_lines(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
+    fn lines(&mut self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
         loop {
             let before = at;
             #[cfg(target_arch = "x86_64")]
@@ -109,21 +145,6 @@ impl<'a> FastPath<'a> {
                 self.batch = Some(batch);
             }
             at = self.repeat(text, at, end.min(at + SINGLY), |line| self.numbered_line(line, sink));
-            if at == before {
-                return at;
-            }
-        }
-    }
-
-    fn named_lines(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        loop {
-            let before = at;
-            #[cfg(target_arch = "x86_64")]
-            if has_wide_vectors() {
-                // SAFETY: the processor has these features.
-                at = unsafe { self.short_named_lines(text, at, end, sink) };
-            }
-            at = self.repeat(text, at, end.min(at + SINGLY), |line| self.named_line(line, sink));
             if at == before {
                 return at;
             }
@@ -156,48 +177,7 @@ impl<'a> FastPath<'a> {
         })
     }
 
-    #[inline(always)]
-    fn named_line(&self, line: &Window, sink: &mut Sink) -> Option<usize> {
-        let (first, at) = self.name(line, 0)?;
-        (line[at] == self.separator).then_some(())?;
-        let (second, at) = self.name(line, at + 1)?;
-        let (values, length) = self.rest(line, at)?;
-        (self.are_plain(line, first, second) && first != second).then(|| {
-            sink.put_name(0, first);
-            sink.put_name(1, second);
-            sink.keep(values);
-            length
-        })
-    }
-
-    /// Whether the names need no trimming, and their line is neither a comment nor perhaps a second header.
-    #[inline(always)]
-    fn are_plain(&self, line: &Window, first: &[u8], second: &[u8]) -> bool {
-        let could_be_header = self.shape == Shape::Wins && first == self.decoder.layout.header[0].as_bytes();
-        !(could_be_header || matches!(line[0], b'#' | b'%' | b'`') || is_padded(first) || is_padded(second))
-    }
-
-    /// A name that needs no unescaping, and the place after it.
-    #[inline(always)]
-    fn name<'w>(&self, line: &'w Window, at: usize) -> Option<(&'w [u8], usize)> {
-        let is_quoted = *line.get(at)? == b'"';
-        let start = at + usize::from(is_quoted);
-        let stop = if is_quoted { b'"' } else { self.separator };
-        let mut end = start;
-        loop {
-            let word = word(line, end)?;
-            let stops = below(word, 0x20) | below(word ^ (ONES * u64::from(stop)), 1);
-            if stops != 0 {
-                end += stops.trailing_zeros() as usize / 8;
-                break;
-            }
-            end += 8;
-        }
-        let next = end + usize::from(is_quoted);
-        ((!is_quoted || line[end] == b'"') && next < WINDOW).then_some((&line[start..end], next))
-    }
-
-    /// The numbers after the second name, and the length of the line.
+    /// The numbers after the second id, and the length of the line.
     #[inline(always)]
     fn rest(&self, line: &Window, at: usize) -> Option<(Values, usize)> {
         let (values, at) = if self.shape == Shape::Wins {
@@ -252,25 +232,8 @@ impl<'a> FastPath<'a> {
 }
 
 #[inline(always)]
-fn is_padded(name: &[u8]) -> bool {
-    match name {
-        [] | [.., b' '] => true,
-        [b'!'..=b'~', ..] => false,
-        // These bytes start the Unicode spaces and the byte-order mark.
-        [b' ' | 0x85 | 0xa0 | 0xc2, ..] | [0xe1, 0x9a, ..] | [0xef, 0xbb, ..] => true,
-        _ => matches!(name, [0xe2 | 0xe3, 0x80 | 0x81, 0x80..=0xaf, ..]),
-    }
-}
-
-#[inline(always)]
 fn word(line: &Window, at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*line.get(at..)?.first_chunk()?))
-}
-
-/// A high bit in the first byte that is below `limit`; later bytes may be marked wrongly.
-#[inline(always)]
-fn below(word: u64, limit: u8) -> u64 {
-    word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS
 }
 
 /// A whole number without leading zeros, and the place after it.

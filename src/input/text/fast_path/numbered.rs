@@ -6,7 +6,8 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::lanes::{LANES, Signed, each, id, nonzero_lanes, places_in_both, places_of};
+use super::kernels::{BLOCK, LANES};
+use super::lanes::{Signed, each, id, nonzero_lanes, places_in_both, places_of};
 use super::window::WINDOW;
 use crate::input::gather::Room;
 use crate::parallel::cpu::{has_wide_vectors, prefetch};
@@ -16,9 +17,6 @@ pub(super) const LINES: usize = 256;
 
 /// How many bytes ahead the text is requested: more than a usual batch, so that it arrives during the other passes.
 const AHEAD: usize = 8192;
-
-/// The bytes that are searched for line feeds at a time.
-const BLOCK: usize = 64;
 
 /// A block's first line feeds are noted whether or not there are so many, which spares a branch.
 const USUAL_FEEDS: usize = 5;

@@ -1,24 +1,53 @@
 //! The fast path's loops over lines on a processor with wide vectors.
 
 use std::cell::LazyCell;
+use std::ops::Range;
 
-use super::named::{self, Cuts};
+use super::columns::{Columns, GROWTH};
+use super::kernels::{BLOCK, Kernels, LANES, Points};
+use super::lanes::{Signed, nonzero_lanes, places_in_both};
 use super::numbered::{Batch, Ending, LINES};
-use super::window::Window;
-use super::{FastPath, Shape, wide_decimal};
-use crate::input::gather::{ShortName, Sink};
-use crate::parallel::cpu::prefetch;
-
-/// How many bytes ahead the text is requested, since the processor stops at every page.
-const AHEAD: usize = 1024;
-
-/// Batches start at one line and grow by this factor, so that little is wasted where few lines in a row are plain.
-const GROWTH: usize = 4;
+use super::{Numbered, Shape, wide_decimal};
+use crate::input::gather::Sink;
 
 /// With more short decimals than this in a batch, the next ones read them in their lanes.
 const FEW_DECIMALS: usize = 16;
 
-impl FastPath<'_> {
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn run_columns(columns: &mut Columns, text: &[u8], at: usize, end: usize, sink: &mut Sink) -> usize {
+    columns.run(text, at, end, sink, Wide)
+}
+
+/// Only [`run_columns`] makes one, so it proves that the processor has those features.
+#[derive(Clone, Copy)]
+struct Wide;
+
+impl Kernels for Wide {
+    #[inline(always)]
+    fn places_of(self, block: &[u8; BLOCK], byte: u8) -> u64 {
+        // SAFETY: the processor has the features.
+        unsafe { places_in_both(byte, bytemuck::pod_read_unaligned(block)) }
+    }
+
+    #[inline(always)]
+    fn short_numbers(self, words: [u64; LANES], lengths: [u64; LANES], points: Points) -> ([f64; LANES], u32) {
+        // SAFETY: the processor has the features.
+        unsafe {
+            let cells = Signed::new(bytemuck::cast(words), bytemuck::cast(lengths));
+            let (values, faults) =
+                if points == Points::None { cells.whole() } else { cells.decimal(points == Points::All) };
+            (values, nonzero_lanes(faults))
+        }
+    }
+
+    #[inline(always)]
+    fn decimal(self, text: &[u8], cell: Range<usize>) -> Option<(f64, bool)> {
+        // SAFETY: the processor has the features.
+        unsafe { wide_decimal::read(text, cell) }.map(|decimal| (decimal.value, decimal.could_be_thousands))
+    }
+}
+
+impl Numbered<'_> {
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     pub(super) fn batches(&self, batch: &mut Batch, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
         let mut wanted = 1;
@@ -27,7 +56,8 @@ impl FastPath<'_> {
             let keyed = sink.count_keyed(read, self.largest_index.map_or(0..=u64::MAX, |largest| 1..=largest));
             let mut weight = None;
             let rows = self.finish_lines(batch, text, &mut sink.room().margin[..keyed], &mut weight);
-            sink.keep_keyed(rows, weight.as_ref().map(|weight| &weight[..rows]));
+            sink.put_weights(rows, weight.as_ref().map(|weight| &weight[..rows]));
+            sink.keep_keyed(rows);
             at = batch.start(rows);
             if rows < wanted {
                 return at;
@@ -77,42 +107,5 @@ impl FastPath<'_> {
             batch.ending = Ending::DecimalMargin { is_point_settled: LazyCell::get(&is_point_settled) == Some(&true) };
         }
         lines
-    }
-
-    #[target_feature(enable = "avx2,bmi1,bmi2")]
-    pub(super) fn short_named_lines(&self, text: &[u8], mut at: usize, end: usize, sink: &mut Sink) -> usize {
-        let mut above = ShortName::default();
-        while at < end {
-            let Some(line): Option<&Window> = text[at..].first_chunk() else { break };
-            prefetch(line.as_ptr().wrapping_add(AHEAD));
-            let cuts = line.first_chunk().and_then(|front| named::cut(front, self.separator));
-            let Some(Cuts { names: [a, b], rest, length }) = cuts else { break };
-            let (first, second) = (&line[a.clone()], &line[b.clone()]);
-            let Some((values, _)) = self.rest(line, rest).filter(|read| read.1 == length) else { break };
-            if !self.are_plain(line, first, second) {
-                break;
-            }
-            match (ShortName::within(line, a), ShortName::within(line, b)) {
-                (Some(first), Some(second)) if first != second => {
-                    // Files are often grouped by their first name, which spares its lookup.
-                    if first == above {
-                        sink.repeat_first();
-                    } else {
-                        sink.put_short_name(0, first);
-                        above = first;
-                    }
-                    sink.put_short_name(1, second);
-                }
-                _ if first == second => break,
-                _ => {
-                    sink.put_name(0, first);
-                    sink.put_name(1, second);
-                    above = ShortName::default();
-                }
-            }
-            sink.keep(values);
-            at += length;
-        }
-        at
     }
 }
