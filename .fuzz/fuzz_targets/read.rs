@@ -5,18 +5,22 @@
 
 #![no_main]
 
+#[path = "../../src/input/formats/parquet/encodings.rs"]
+mod encodings;
+
 use std::sync::LazyLock;
 
 use skewrank::input::{ReadOptions, assert_readers_agree, assert_stream_agrees, read_bytes};
 
 /// Each reader with a file name and an opening that lead to it.
-const READERS: [(&str, &str, &str); 6] = [
+const READERS: [(&str, &str, &str); 7] = [
     ("text", "f.csv", ""),
     ("cross", "f.csv", ",A,B"),
     ("json", "f.json", ""),
     ("market", "f.mtx", "%%MatrixMarket matrix "),
     ("pgn", "f.pgn", "[Event \"x\"]"),
     ("preflib", "f.toi", ""),
+    ("pages", "", ""),
 ];
 
 /// Seventy of these are more than the bytes that settle the columns.
@@ -52,9 +56,24 @@ fn options(flags: u8, role: u8) -> ReadOptions {
     options
 }
 
+/// The bytes as a page of Parquet strings, in both encodings.
+fn decode_page(page: &[u8], bits: u32, count: usize) {
+    let mut codes = Vec::new();
+    if encodings::unpack_runs(page, bits, count, &mut codes).is_some() {
+        assert!(codes.len() == count && codes.iter().all(|&code| u64::from(code as u32).unbounded_shr(bits) == 0));
+    }
+    let mut places = Vec::new();
+    if let Some(used) = encodings::find_strings(page, 0, count, &mut places) {
+        assert!(places.len() == count && places.into_iter().all(|place| page[..used].get(place).is_some()));
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((rest, &[flags, role, piece])) = data.split_last_chunk() else { return };
     let (reader, name, opening) = *READER;
+    if reader == "pages" {
+        return decode_page(rest, flags.into(), usize::from(role) * usize::from(piece));
+    }
     let file = [opening.as_bytes(), rest].concat();
     let options = options(flags, role);
     let _ = read_bytes(name, &file, &options);

@@ -124,7 +124,7 @@ impl<'py> Keywords<'py> {
         self.update("home", &mut options.home)?;
         self.update("keep_mirrors", &mut options.keep_mirrors)?;
         if self.optional("only_to_rank")? == Some(true) {
-            options.only_to_rank_with(&self.options()?);
+            options.only_to_rank_with(&self.fit_options()?);
         }
         self.update("wins", &mut options.wins)?;
         self.update("ignore_case", &mut options.ignore_case)?;

@@ -232,7 +232,22 @@ fn open_one<'a>(file: &'a Part, may_stay_open: bool, options: &ReadOptions) -> R
 }
 
 fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
-    let open = |file: &&'a Part| open_one(file, files.len() <= MOST_OPEN_FILES, options);
+    let is_standard_input = |file: &&&Part| file.path.as_os_str() == "-";
+    let has_several_pipes = files.iter().filter(|file| is_pipe(&file.path)).count() > 1;
+    let open = |file: &&'a Part| {
+        let name = name_of(&file.path);
+        if is_standard_input(&file)
+            && files.iter().find(is_standard_input).is_some_and(|first| !std::ptr::eq(*first, *file))
+        {
+            return Ok((name, None));
+        }
+        // One writer may feed them all, and would wait for ever on a pipe that is left unread.
+        if has_several_pipes && is_pipe(&file.path) {
+            let content = stream(&file.path, options)?.into_content(&name)?;
+            return formats::open(&name, content, &file.partitions, options).map(|table| (name, table));
+        }
+        open_one(file, files.len() <= MOST_OPEN_FILES, options)
+    };
     // Collected first, so that the error is that of the first faulty file at any thread count.
     let opened: Vec<Result<Opened>> = match files {
         [file] => vec![open(file)],

@@ -95,6 +95,8 @@ impl<'a> Stream<'a> {
     pub fn new(input: impl Read + Send + 'a, size: Option<u64>, options: &ReadOptions) -> Result<Self> {
         let taken = Arc::new(AtomicU64::new(0));
         let (reader, is_packed) = unpacked(Counted { input, taken: taken.clone() }).map_err(failed)?;
+        let usual_window = WINDOW_A_THREAD * rayon::current_num_threads().clamp(2, MOST_THREADS);
+        let largest_window = options.max_memory.map_or(usize::MAX, |limit| limit.max(HEAD) / 2);
         Ok(Self {
             reader,
             is_packed,
@@ -103,7 +105,7 @@ impl<'a> Stream<'a> {
             pending: Vec::new(),
             handed_out: 0,
             end: None,
-            window: options.window.unwrap_or(WINDOW_A_THREAD * rayon::current_num_threads().clamp(2, MOST_THREADS)),
+            window: options.window.unwrap_or(usual_window.min(largest_window)),
             has_rows: false,
             limit: if is_packed { MemoryLimit::new(options) } else { MemoryLimit::default() },
             progress: options.progress.clone(),

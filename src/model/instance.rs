@@ -9,6 +9,7 @@ use super::random::{Purpose, Stream};
 use super::scores::largest_magnitude;
 use super::{Model, Theory, memory};
 use crate::comparisons::Rows;
+use crate::parallel::cpu::prefetch;
 use crate::parallel::pages;
 use crate::{Progress, Result};
 
@@ -122,8 +123,11 @@ impl Instance {
                 // Neighbouring slots share a cache line, so fill the block away from them.
                 let mut block = std::mem::take(slot);
                 block.clear();
+                let mut partners = Vec::new();
                 for row in span.clone() {
-                    self.draw_row(part.index + row * part.of, |a, b, margin| push(&mut block, a, b, margin));
+                    self.draw_row(part.index + row * part.of, &mut partners, |a, b, margin| {
+                        push(&mut block, a, b, margin)
+                    });
                 }
                 *slot = block;
             });
@@ -134,13 +138,20 @@ impl Instance {
         Ok(())
     }
 
-    fn draw_row(&self, row: usize, mut emit: impl FnMut(u32, u32, f64)) {
+    /// `partners` is room to work in.
+    fn draw_row(&self, row: usize, partners: &mut Vec<u32>, mut emit: impl FnMut(u32, u32, f64)) {
         let stream = |purpose| Stream::new(self.seed, purpose, self.trial, row as u32);
         let item = |position: usize| self.labels.as_ref().map_or(position as u32, |labels| labels[position]);
         let own = item(row);
         let mut margins = stream(Purpose::Margins);
+        // The partners' scores lie all over memory, so all are requested before any is used.
+        partners.clear();
         self.pairs.partners(row, &mut stream(Purpose::Pairs), |partner| {
             let other = item(partner);
+            prefetch(&self.truth[other as usize]);
+            partners.push(other);
+        });
+        for &other in &*partners {
             let (a, b) = (own.max(other), own.min(other));
             let margin = self.margin(a, b, &mut margins);
             match self.wins {
@@ -148,7 +159,7 @@ impl Instance {
                 true if margin > 0.0 => emit(a, b, 1.0),
                 true => emit(b, a, 1.0),
             }
-        });
+        }
     }
 
     /// With wins only the sign counts, so an outlier is a coin toss.

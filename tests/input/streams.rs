@@ -101,6 +101,15 @@ fn a_stream_that_is_cut_or_corrupt_names_its_place_and_writes_nothing() {
 }
 
 #[test]
+fn one_writer_may_feed_several_pipes_in_turn() {
+    let workspace = Workspace::new();
+    workspace.write("f.csv", log("", LONG, |row| format!("p{},q,1", row % 3)));
+    let run =
+        workspace.shell("mkfifo a b; (cat f.csv > a; cat f.csv > b) & skewrank rank a b - - --method row-sums < f.csv");
+    assert_eq!(workspace::numbers(&run.stdout, "comparisons").into_iter().fold(0.0, f64::max), 3.0 * LONG as f64);
+}
+
+#[test]
 fn a_row_that_never_ends_is_refused() {
     let run = Workspace::new().shell("(yes A,B,1 | head -n 99; yes x | tr -d '\\n') | skewrank rank -");
     assert!(run.stderr.contains("standard input:100: the row is longer than"), "{}", run.stderr);
@@ -108,6 +117,8 @@ fn a_row_that_never_ends_is_refused() {
 
 #[test]
 fn the_limit_on_memory_counts_what_is_held_and_not_the_length() {
+    let long = packed(&"1,2,3\n".repeat(LONG));
+    assert_eq!(read_with(long, |options| options.max_memory = Some(2 << 20)).unwrap().len(), LONG);
     let in_8_mib = |file: &[u8]| read_with(file, |options| options.max_memory = Some(8 << 20));
     let padding = "x".repeat(400);
     let wide = packed(&log("a,b,margin,remark\n", 50_000, |row| format!("p{},q,1,{padding}", row % 9)));

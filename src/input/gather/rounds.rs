@@ -150,7 +150,8 @@ impl<'a> Reader<'a> {
         if self.store.rows.len() == 0 {
             match expected.map(|expected| (expected as f64 * ESTIMATE_SAFETY) as usize) {
                 _ if round.finished == self.tables.len() => self.store.reserve(needed),
-                Some(ample) if self.limit.fits(ample) => self.store.reserve(ample.max(needed)),
+                // Where memory is scarce, a high estimate would take the room of everything else.
+                Some(ample) if self.limit.fits(ample.saturating_mul(2)) => self.store.reserve(ample.max(needed)),
                 _ => {}
             }
         }

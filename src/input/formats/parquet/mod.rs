@@ -1,6 +1,7 @@
 //! Parquet files, a few row groups at a time. Only the columns that are needed are decoded.
 
 mod cross;
+mod encodings;
 mod stored;
 mod strings;
 
