@@ -9,7 +9,7 @@ pub(super) struct Bucket<'a> {
     pub keys: &'a mut [u32],
     pub margin: &'a mut [f64],
     pub weight: Option<&'a mut [f64]>,
-    pub origin: Option<&'a mut [f64]>,
+    pub covariates: Vec<&'a mut [f64]>,
     pub lengths: &'a mut [usize],
     pub column_bits: u32,
 }
@@ -95,7 +95,7 @@ impl Bucket<'_> {
                 (sorted_keys[at], array[at]) = (key, value);
             }
         };
-        for array in [&mut self.weight, &mut self.origin].into_iter().flatten() {
+        for array in self.weight.iter_mut().chain(&mut self.covariates) {
             reorder(array, &mut cursors.to_vec());
         }
         reorder(self.margin, cursors);
@@ -113,7 +113,7 @@ impl Bucket<'_> {
             }
             count_smaller(&order, length, &mut places);
             move_to(&mut self.keys[row.clone()], &places, &mut keys);
-            for array in [Some(&mut self.margin), self.weight.as_mut(), self.origin.as_mut()].into_iter().flatten() {
+            for array in [&mut self.margin].into_iter().chain(&mut self.weight).chain(&mut self.covariates) {
                 move_to(&mut array[row.clone()], &places, &mut values);
             }
             start = row.end;

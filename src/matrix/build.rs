@@ -57,19 +57,10 @@ impl Entries {
     fn build(rows: Cow<Rows>, repeats: Repeats, terms: &[Term]) -> Self {
         let (items, buckets) = (rows.items, Buckets::new(&rows));
         let statistics = RowStatistics { comparisons: rows.comparisons(), heaviest: rows.heaviest(), scatter: 0.0 };
-        let (filled, source) = match terms.len() {
-            0 => (buckets.fill(rows, false), None),
-            _ => (buckets.fill(Cow::Borrowed(&rows), true), Some(rows)),
-        };
-        let Partitioned { keys, margin, weight, mut origin, sizes } = filled;
+        let Partitioned { keys, margin, weight, covariates, sizes } = buckets.fill(rows, terms);
         let starts = pages::zeroed(items + 1);
-        let mut entries = Self { starts, columns: keys, margin, weight, covariates: Vec::new(), statistics };
-        let sorted = entries.sort_buckets(buckets, &sizes, origin.as_deref_mut(), repeats == Repeats::Merge);
-        if let Some((rows, origin)) = source.zip(origin) {
-            let value = |term, origin: f64| origin.signum() * rows.value(term, origin.abs() as usize - 1);
-            let column = |term| vector::from_fn(origin.len(), |entry| value(term, origin[entry]));
-            entries.covariates = terms.iter().map(column).collect();
-        }
+        let mut entries = Self { starts, columns: keys, margin, weight, covariates, statistics };
+        let sorted = entries.sort_buckets(buckets, &sizes, repeats == Repeats::Merge);
         entries.statistics.scatter = sorted.iter().map(|bucket| bucket.scatter).sum();
         entries.close_gaps(&sizes, sorted);
         for row in 0..items {
@@ -121,21 +112,16 @@ impl Entries {
     }
 
     /// Leaves each row's length in `starts`.
-    fn sort_buckets(
-        &mut self,
-        plan: Buckets,
-        sizes: &[usize],
-        mut origin: Option<&mut [f64]>,
-        merge: bool,
-    ) -> Vec<Sorted> {
+    fn sort_buckets(&mut self, plan: Buckets, sizes: &[usize], merge: bool) -> Vec<Sorted> {
         let is_small = self.columns.len() < 2 * PART_ROWS;
         let (mut keys, mut margin) = (&mut self.columns[..], &mut self.margin[..]);
         let mut weight = self.weight.as_deref_mut();
+        let mut covariates: Vec<&mut [f64]> = self.covariates.iter_mut().map(|values| &mut values[..]).collect();
         let buckets = self.starts[1..].chunks_mut(1 << plan.shift).zip(sizes).map(|(lengths, &size)| Bucket {
             keys: take_front(&mut keys, size),
             margin: take_front(&mut margin, size),
             weight: weight.as_mut().map(|rest| take_front(rest, size)),
-            origin: origin.as_mut().map(|rest| take_front(rest, size)),
+            covariates: covariates.iter_mut().map(|rest| take_front(rest, size)).collect(),
             lengths,
             column_bits: plan.column_bits,
         });

@@ -6,7 +6,7 @@ use std::slice::IterMut;
 
 use rayon::prelude::*;
 
-use crate::comparisons::Rows;
+use crate::comparisons::{Rows, Term};
 use crate::parallel::cpu::{prefetch, with_wide_vectors};
 use crate::parallel::pages;
 use crate::parallel::vector::take_front;
@@ -30,8 +30,8 @@ pub(super) struct Partitioned {
     pub keys: Vec<u32>,
     pub margin: Vec<f64>,
     pub weight: Option<Vec<f64>>,
-    /// The comparison's number from 1, negated as its margin is.
-    pub origin: Option<Vec<f64>>,
+    /// Each term's values, negated as the margins are.
+    pub covariates: Vec<Vec<f64>>,
     pub sizes: Vec<usize>,
 }
 
@@ -45,9 +45,9 @@ impl Buckets {
         Self { shift, column_bits, count: rows.items.div_ceil(1 << shift) }
     }
 
-    pub fn fill(self, rows: Cow<Rows>, with_origins: bool) -> Partitioned {
+    pub fn fill(self, rows: Cow<Rows>, terms: &[Term]) -> Partitioned {
         match rows {
-            Cow::Owned(rows) if !with_origins && self.are_in_order(&rows) => self.in_place(rows),
+            Cow::Owned(rows) if terms.is_empty() && self.are_in_order(&rows) => self.in_place(rows),
             mut rows => {
                 let bucket_map = BucketMap::new(self, &rows);
                 let margins = &rows.margin[..];
@@ -58,10 +58,12 @@ impl Buckets {
                 }
                 let keys = bucket_map.scatter(&rows, |_, a, b| self.key(a, b));
                 let weight = rows.weight.as_ref().map(|weight| bucket_map.scatter(&rows, |k, _, _| weight[k]));
-                let origin =
-                    with_origins.then(|| bucket_map.scatter(&rows, |k, a, b| as_higher_sees((k + 1) as f64, a, b)));
+                let given = &*rows;
+                let values =
+                    |term| bucket_map.scatter(given, move |k, a, b| as_higher_sees(given.value(term, k), a, b));
+                let covariates = terms.iter().map(values).collect();
                 let size = |bucket: usize| bucket_map.parts.iter().map(|(_, counts)| counts[bucket]).sum();
-                Partitioned { keys, margin, weight, origin, sizes: (0..self.count).map(size).collect() }
+                Partitioned { keys, margin, weight, covariates, sizes: (0..self.count).map(size).collect() }
             }
         }
     }
@@ -106,7 +108,7 @@ impl Buckets {
                 entries.for_each(|((a, &b), y)| (*a, *y) = (self.key(*a, b), as_higher_sees(*y, *a, b)))
             });
         });
-        Partitioned { keys, margin, weight, origin: None, sizes }
+        Partitioned { keys, margin, weight, covariates: Vec::new(), sizes }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Goes through the pieces in order: reports the first fault, and notes where the rows came from.
 
-use super::sink::Tally;
+use super::tally::Tally;
 use super::{Stop, Table, place};
 use crate::comparisons::{Skip, Skipped, Source, for_terminal};
 use crate::diagnostics::{Setting, message};

@@ -8,18 +8,21 @@ mod name_table;
 mod numbering;
 mod repeats;
 mod rounds;
+mod seen;
 mod sink;
 mod store;
 mod tags;
+mod tally;
 pub(crate) mod twins;
 
 use std::ops::Range;
 
 pub(super) use name_table::ShortName;
 use rayon::prelude::*;
+pub(super) use seen::KnownLabels;
 #[cfg(target_arch = "x86_64")]
 pub(super) use sink::Room;
-pub(super) use sink::{KnownLabels, Sink};
+pub(super) use sink::Sink;
 
 use self::finish::Gathered;
 use self::numbering::Numbering;

@@ -8,7 +8,7 @@ use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
 use rayon::prelude::*;
 
-use super::sink::{SPELLED, SeenNames};
+use super::seen::{SPELLED, SeenNames};
 use super::twins::{case_twins, look_alikes, placeholders};
 use crate::Result;
 use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};

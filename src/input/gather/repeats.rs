@@ -12,7 +12,7 @@ use super::counts::{Counts, Origin, Row};
 use super::ledger::Ledger;
 use super::numbering::Numbering;
 use super::rounds::Run;
-use super::sink::{SPELLED, SeenNames};
+use super::seen::{SPELLED, SeenNames};
 use crate::Outcome;
 use crate::comparisons::{Rows, Source, canonical_integer};
 use crate::input::ReadOptions;

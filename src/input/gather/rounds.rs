@@ -9,9 +9,11 @@ use rayon::prelude::*;
 
 use super::ledger::Ledger;
 use super::repeats::Repeats;
-use super::sink::{SeenNames, Sink, Tally};
+use super::seen::SeenNames;
+use super::sink::Sink;
 use super::store::Store;
 use super::tags::TagNumbering;
+use super::tally::Tally;
 use super::{Piece, Portion, Stop, Table};
 use crate::Result;
 use crate::comparisons::Source;

@@ -1,136 +1,24 @@
 //! Where one thread puts the rows of one piece of a table.
 
-use std::ops::Range;
-
-use super::name_table::{INLINE, NameTable, Probe, ShortName};
-use super::tags::PieceTags;
+use super::name_table::{INLINE, Probe, ShortName};
+use super::seen::{KnownLabels, SPELLED, SeenNames};
+use super::store::ColumnSlices;
+use super::tally::Tally;
 use crate::comparisons::Skip;
 use crate::input::cells::{Decoded, Decoder, Fault, NumberBuffer, Row, Values};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::{Error, Outcome};
 
-/// Until all rows are in, an item is known by a key: a small whole number is its own key, and any other name has
-/// this bit over its number in its thread's table.
-pub(super) const SPELLED: u32 = 1 << 31;
 /// Stands for the key in the row above, whose lookup may still be waiting.
 const AS_ABOVE: u32 = u32::MAX;
 /// Lookups that wait while their slots are fetched.
 const BATCH: usize = 128;
-
-/// The names that one thread has seen.
-pub(super) struct SeenNames {
-    /// One bit for each whole number that is its own key, up to the largest so far.
-    pub numbers: Vec<u64>,
-    /// The numbers below this are their own keys.
-    pub keys: u32,
-    pub table: NameTable,
-    /// For each side, the keys of the labels in the last dictionary.
-    dictionaries: [KnownLabels; 2],
-}
-
-/// What a thread has looked up of one dictionary.
-#[derive(Default)]
-pub(in crate::input) struct KnownLabels {
-    pub dictionary: Option<usize>,
-    pub keys: Vec<u32>,
-}
-
-impl SeenNames {
-    pub fn new() -> Self {
-        Self { numbers: Vec::new(), keys: 0, table: NameTable::new(), dictionaries: Default::default() }
-    }
-
-    #[inline(always)]
-    fn note(&mut self, key: u32) {
-        let (word, bit) = (key as usize / 64, 1 << (key % 64));
-        // Most have been seen, and a write would hold up the next read of the same word.
-        if self.numbers.get(word).is_none_or(|bits| bits & bit == 0) {
-            self.note_new(word, bit);
-        }
-    }
-
-    #[inline(always)]
-    fn note_all(&mut self, keys: &[u32]) {
-        /// Most groups of this many keys hold nothing new, which one branch tells.
-        const GROUP: usize = 8;
-        let (groups, rest) = keys.as_chunks::<GROUP>();
-        for group in groups {
-            let numbers = &self.numbers[..];
-            let bit = |key: u32| numbers.get(key as usize / 64).map_or(0, |bits| bits >> (key % 64));
-            if group.iter().fold(1, |all, &key| all & bit(key)) == 0 {
-                group.iter().for_each(|&key| self.note(key));
-            }
-        }
-        rest.iter().for_each(|&key| self.note(key));
-    }
-
-    #[cold]
-    fn note_new(&mut self, word: usize, bit: u64) {
-        self.numbers.resize(self.numbers.len().max(word + 1), 0);
-        self.numbers[word] |= bit;
-    }
-}
-
-/// The part of each final column that a piece may fill. A column that is not wanted is empty.
-#[derive(Default)]
-pub(in crate::input) struct ColumnSlices<'a> {
-    pub items: [&'a mut [u32]; 2],
-    pub margin: &'a mut [f64],
-    pub weight: &'a mut [f64],
-    /// Starts as zeros, which is right for the wins that a fast path takes. NaN marks a share of a win.
-    pub drawn: &'a mut [f64],
-    pub neutral: &'a mut [bool],
-    pub day: &'a mut [f64],
-    pub covariates: Vec<&'a mut [f64]>,
-    pub tags: &'a mut [u32],
-}
 
 /// The rows of a piece that are not filled yet.
 pub(in crate::input) struct Room<'a> {
     pub items: [&'a mut [u32]; 2],
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub margin: &'a mut [f64],
-}
-
-/// Lines of one kind: how many, and where the first is.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Lines {
-    pub count: usize,
-    pub first: u64,
-}
-
-impl Lines {
-    fn add(&mut self, line: u64) {
-        if self.count == 0 {
-            self.first = line;
-        }
-        self.count += 1;
-    }
-}
-
-/// What became of a piece. Rows and lines count from the piece's start, from 0.
-#[derive(Default)]
-pub(super) struct Tally {
-    pub rows: usize,
-    pub lines: u64,
-    /// (row, line) wherever a row is not on the line after its predecessor's.
-    pub jumps: Vec<(usize, u64)>,
-    /// By [`Skip`].
-    pub skipped: [Lines; 4],
-    pub first_bad: Option<Error>,
-    pub commented: Lines,
-    /// The rows that failed a condition.
-    pub filtered: usize,
-    pub tags: PieceTags,
-    /// The numbers of the names that the thread first met here.
-    pub new_names: Range<usize>,
-}
-
-impl Tally {
-    /// The rows of any fate.
-    pub fn seen(&self) -> usize {
-        self.rows + self.filtered + self.skipped.iter().map(|lines| lines.count).sum::<usize>()
-    }
 }
 
 pub(in crate::input) struct Sink<'a> {

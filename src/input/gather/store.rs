@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::sink::ColumnSlices;
 use crate::comparisons::{Covariate, Rows};
 use crate::input::ReadOptions;
 use crate::input::layout::Layout;
@@ -18,6 +17,20 @@ const FIRST_STEP: usize = 1 << 22;
 
 /// Fewer rows than this are not worth a task of their own.
 const ROWS_A_TASK: usize = 1 << 14;
+
+/// The part of each final column that a piece may fill. A column that is not wanted is empty.
+#[derive(Default)]
+pub(in crate::input) struct ColumnSlices<'a> {
+    pub items: [&'a mut [u32]; 2],
+    pub margin: &'a mut [f64],
+    pub weight: &'a mut [f64],
+    /// Starts as zeros, which is right for the wins that a fast path takes. NaN marks a share of a win.
+    pub drawn: &'a mut [f64],
+    pub neutral: &'a mut [bool],
+    pub day: &'a mut [f64],
+    pub covariates: Vec<&'a mut [f64]>,
+    pub tags: &'a mut [u32],
+}
 
 /// The first `len` rows are filled, and the others are room.
 pub(super) struct Store {
