@@ -21,7 +21,9 @@ def read_frame(path: Path, schema: pl.Schema) -> pl.DataFrame:
     if path.suffix == ".parquet":
         return pl.scan_parquet(path).cast(schema).collect()
     if path.suffix == ".jsonl":
-        return pl.scan_ndjson(path, schema={"a": pl.String, "b": pl.String, "margin": pl.Float64}).cast(schema).collect()
+        return (
+            pl.scan_ndjson(path, schema={"a": pl.String, "b": pl.String, "margin": pl.Float64}).cast(schema).collect()
+        )
     return pl.read_csv(path, schema=schema)
 
 

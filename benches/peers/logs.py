@@ -1,6 +1,7 @@
 """Times long logs: a pipe beside a file, PGN beside `zstd -dc`, repeated votes, and dates beside none."""
 
 import argparse
+import json
 import shlex
 from collections.abc import Callable
 from pathlib import Path
@@ -83,9 +84,22 @@ def with_dates(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(date=day.cast(pl.Date))
 
 
+def rank_a_billion(program: Path) -> None:
+    """Density 4 gives 2 n ln n comparisons. Each of the two programs is held to 20 GB of addresses."""
+    report = workloads.FOLDER / "report.json"
+    generate = shlex.join([str(program), "generate", "--n", "29100000", "--density", "4", "--quiet"])
+    rank = shlex.join([str(program), "rank", "-", "--method", "normalized", "--quiet", "--report", str(report)])
+    run = measure.launch("/bin/sh", "-c", f"ulimit -v {20 * 10**9 // 1024}; {generate} | {rank} > /dev/null")
+    figures = json.loads(report.read_text())
+    comparisons, products = figures["comparisons"], figures["components"][0]["products"]
+    print(f"{comparisons:,} comparisons: {run.seconds:.0f} s, {run.memory / comparisons:.1f} bytes each")
+    print(f"stages {figures['seconds']}, {products} products")
+    print(f"generate alone: {measure.launch('/bin/sh', '-c', f'{generate} > /dev/null').seconds:.0f} s")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("only", nargs="*", metavar="PART", help="default: all of pipe, pgn, votes, dates")
+    parser.add_argument("only", nargs="*", metavar="PART", help="default: all of pipe, pgn, votes, dates; also billion")
     parser.add_argument("--program", type=Path, default=SKEWRANK)
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
@@ -132,6 +146,8 @@ def main() -> None:
             dated = rank(path, "--date", "date", "--half-life", "20y")
             compare(f"{name} with a half-life", dated, "the same file without", rank(path))
             compare(f"{name} with a half-life", dated, "a file without dates", rank(workloads.file(name)))
+    if "billion" in parts:
+        rank_a_billion(arguments.program)
 
 
 if __name__ == "__main__":
