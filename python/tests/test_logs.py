@@ -18,8 +18,8 @@ def games():
     names = pl.Series([f" Zoé {k}" if k % 3 else str(k) if k % 2 else f"{'long ' * 6}{k}" for k in range(300)])
     margin = ((a - b) / 100 + random.normal(size=len(a))).round(3)
     frame = pl.DataFrame({"a": names.gather(a), "b": names.gather(b), "margin": margin}).filter(a != b)
-    # Rows that were not played may lack their names too.
-    return frame.with_columns(pl.when(pl.int_range(pl.len()) % 97 > 0).then(pl.all()))
+    # Rows that were not played may lack an opponent too.
+    return frame.with_columns(pl.when(pl.int_range(pl.len()) % 97 > 0).then(pl.col("b", "margin")))
 
 
 def ranked(data):
