@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::counts::{Counts, Origin, Row};
 use super::ledger::Ledger;
 use super::numbering::Numbering;
-use super::rounds::Run;
 use super::seen::{SPELLED, SeenNames};
+use super::store::Run;
 use crate::Outcome;
 use crate::comparisons::{Rows, Source, canonical_integer};
 use crate::input::ReadOptions;
@@ -20,10 +20,10 @@ use crate::input::layout::{Layout, Mirrors};
 use crate::parallel::CounterRng;
 
 /// Fewer rows than this take 16 MB, and are kept.
-pub(super) const FEWEST_ROWS: usize = 1 << 20;
+const FEWEST_ROWS: usize = 1 << 20;
 
 /// A counted row takes about as much memory as this many kept ones.
-pub(super) const REPEATS_THAT_PAY: usize = 8;
+const REPEATS_THAT_PAY: usize = 8;
 
 /// The distinct rows are estimated from one in this many, chosen by their hash. That errs by at most about 5%.
 const SAMPLED_ONE_IN: u64 = 256;

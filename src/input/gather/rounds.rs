@@ -11,7 +11,7 @@ use super::ledger::Ledger;
 use super::repeats::Repeats;
 use super::seen::SeenNames;
 use super::sink::Sink;
-use super::store::Store;
+use super::store::{Run, Store};
 use super::tags::TagNumbering;
 use super::tally::Tally;
 use super::{Piece, Portion, Stop, Table};
@@ -31,12 +31,6 @@ const PIECES_A_THREAD: usize = 16;
 
 /// Room beyond an estimate of the rows costs only addresses.
 const ESTIMATE_SAFETY: f64 = 1.1;
-
-/// Rows that follow each other in the store, with the keys of one thread.
-pub(super) struct Run {
-    pub thread: usize,
-    pub rows: Range<usize>,
-}
 
 /// One piece, and what became of it.
 struct Task {

@@ -32,6 +32,12 @@ pub(in crate::input) struct ColumnSlices<'a> {
     pub tags: &'a mut [u32],
 }
 
+/// Rows that follow each other in the store, with the keys of one thread.
+pub(super) struct Run {
+    pub thread: usize,
+    pub rows: Range<usize>,
+}
+
 /// The first `len` rows are filled, and the others are room.
 pub(super) struct Store {
     pub rows: Rows,

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::held::Held;
 use super::records::{Record, Records, next_line};
+use super::stretch::Stretch;
 use crate::Result;
 use crate::input::content::Content;
 use crate::input::large_file::LargeFile;
@@ -17,13 +18,6 @@ pub(super) enum Bytes<'a> {
     InMemory(Content<'a>),
     InFile(LargeFile),
     InStream(Box<Held<'a>>),
-}
-
-/// The text from some place on.
-pub(super) struct Stretch<'a> {
-    pub bytes: Cow<'a, [u8]>,
-    /// Whether the text goes on, so that a record at the end of these bytes may be incomplete.
-    pub is_cut: bool,
 }
 
 impl Bytes<'_> {

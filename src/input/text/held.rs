@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::bytes::Stretch;
+use super::stretch::Stretch;
 use crate::diagnostics::{Setting, message};
 use crate::input::gather::Stop;
 use crate::input::limits::MemoryLimit;

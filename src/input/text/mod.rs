@@ -12,11 +12,12 @@ mod pieces;
 mod preview;
 mod records;
 mod streamed;
+mod stretch;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use self::bytes::{Bytes, Stretch};
+use self::bytes::Bytes;
 use self::fast_path::{FastPath, Paths};
 pub(super) use self::open::open_cross_table;
 use self::preview::Preview;
@@ -24,6 +25,7 @@ pub(super) use self::records::next_line;
 use self::records::{Record, Records, count_line_ends};
 use self::streamed::Front;
 pub(super) use self::streamed::{is_unforeseen, unforeseen};
+use self::stretch::Stretch;
 use super::ReadOptions;
 use super::cells::{Decoded, Decoder, Row, Scan, is_number};
 use super::encoding::decode;
