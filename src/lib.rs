@@ -12,7 +12,8 @@
 //! [`Comparisons`] come from names, index triples, a [`sprs`] matrix or, with the `files` feature, the `input`
 //! module. [`rank`] scores each connected component with a [`Method`]; read [`Report::warnings`] before you trust
 //! the result. [`compare`] cross-validates the methods, and [`top_eigenpair`] is the bare eigensolver,
-//! for [`Comparisons::to_matrix`] or a matrix of your own.
+//! for [`Comparisons::to_matrix`] or a matrix of your own. With dates, [`Method::Dynamic`] follows each score through
+//! time, and [`Ranking::update`] carries it on.
 //! [`model`], [`metrics`] and [`experiments`] are for studying the methods on simulated data.
 //!
 //! The library never prints or exits. It runs on the current `rayon` pool, and its results are the same bits at
@@ -20,7 +21,7 @@
 //!
 //! | Feature | Adds | Default |
 //! |---|---|---|
-//! | `files` | reading text, JSON and Matrix Market files, and `history`, which needs their dates | yes |
+//! | `files` | reading text, JSON and Matrix Market files, saved models, and `history`, which needs dates | yes |
 //! | `parquet`, `excel` | those formats | yes |
 //! | `cli` | the `skewrank` command | yes |
 //! | `mpi` | `skewrank rank --distributed` | no |
@@ -31,6 +32,7 @@ mod matrix;
 mod methods;
 mod parallel;
 mod ranking;
+mod ratings;
 mod solver;
 
 #[cfg(feature = "mpi")]
@@ -68,8 +70,8 @@ pub use history::{History, HistoryOptions, HistoryPoint, HistoryReport, ItemHist
 pub use matrix::SparseMatrix;
 pub use methods::{ComponentReport, Method, Options, PriorFamily, Reason, Scale, Units};
 pub use ranking::{
-    CovariateEffect, Estimate, Interval, MethodScore, Outlier, Prediction, RankedItem, Ranking, Report, Seconds,
-    Verdict, Warning, compare, compare_forward, rank,
+    CalibrationBin, CovariateEffect, Estimate, Forecast, Interval, ItemRecord, MethodScore, Outlier, Prediction,
+    RankedItem, Ranking, RatingsReport, Report, Seconds, Verdict, Warning, compare, compare_forward, rank,
 };
 #[cfg(feature = "files")]
 pub use ranking::{GroupRankings, rank_groups};

@@ -1,21 +1,22 @@
 //! `skewrank compare`.
 
-use super::method_args::FitArgs;
+use std::path::PathBuf;
+
+use super::method_args::{FitArgs, check_flags};
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, say, warn};
-use crate::comparisons::date::date_text;
 use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::ranking::period_starts;
-use crate::{Method, Result, compare, compare_forward, input};
+use crate::{Method, MethodScore, Options, Result, compare, compare_forward, input};
 
 /// Find which method predicts held-out comparisons best
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   skewrank compare games.csv
   skewrank compare games.csv --home --methods least-squares,robust,bradley-terry
-  skewrank compare games.csv --forward --date date --half-life 2y")]
+  skewrank compare games.csv --forward --date date --half-life 2y --calibration tenths.csv")]
 pub(super) struct Args {
     #[command(flatten)]
     fit: FitArgs,
@@ -30,13 +31,19 @@ pub(super) struct Args {
     folds: usize,
     #[command(flatten)]
     output: OutputArgs,
+    /// Write each method's predicted and observed share of wins, by tenths of the predicted chance
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    calibration: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let bar = Bar::new(quiet);
-    let dates_for = args.forward.then_some("--forward");
-    let (reading, options) = args.fit.options_with_dates_for(dates_for, Method::Auto, bar.progress())?;
-    check_outputs(args.output.output.as_deref().as_slice(), &args.fit.files)?;
+    let (reading, options) = args.fit.options(Method::Auto, bar.progress())?;
+    // Only --forward can test a method that follows time, and there auto stands for it as it does in `rank`.
+    let options = Options { follow_time: args.forward, ..options };
+    check_flags(&reading, &options, args.forward.then_some("--forward"))?;
+    let outputs: Vec<_> = [&args.output.output, &args.calibration].into_iter().filter_map(Option::as_deref).collect();
+    check_outputs(&outputs, &args.fit.files)?;
     let comparisons = input::read(&args.fit.files, &reading)?;
     let validate = if args.forward { compare_forward } else { compare };
     let scores = validate(&comparisons, &args.methods, args.folds, &options)?;
@@ -65,6 +72,9 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         cells.extend(options.auto_half_life.then(|| score.half_life_days.filter(|days| days.is_finite()).into()));
     });
     args.output.write(&Table { columns, len: scores.len(), row })?;
+    if let Some(path) = &args.calibration {
+        args.output.write_beside(path, &calibration_table(&scores))?;
+    }
 
     if !quiet {
         comparisons
@@ -72,12 +82,19 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
             .for_each(|reading| say(format_args!("read:    {}", reading.worded(super::as_flag))));
         let folds = if args.forward {
             let starts = period_starts(&comparisons, args.folds)?;
-            format!("{}, by date from {} on, each predicted from its past", starts.len(), date_text(starts[0]))
+            format!(
+                "{}, by date from {} on, each predicted from its past",
+                starts.len(),
+                comparisons.source.dates.date(starts[0])
+            )
         } else {
             format!("{}, by row number", args.folds)
         };
         say(format_args!("folds:   {folds}; upsets and seconds are of one fit to all rows"));
         say("verdict: tied is within two standard errors of the best accuracy, on the same rows");
+        if args.forward {
+            say(calibration_lines(&scores));
+        }
     }
     comparisons.notice_messages().for_each(warn);
     let unfinished: Vec<_> = scores.iter().filter(|score| !score.converged).map(|score| score.method.name()).collect();
@@ -86,4 +103,37 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     }
     say(format_args!("warning: not converged in some fits: {}; raise --max-products or --tol", unfinished.join(", ")));
     Ok(NOT_CONVERGED)
+}
+
+fn calibration_table(scores: &[MethodScore]) -> Table<'_> {
+    let bins: Vec<_> =
+        scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
+    let len = bins.len();
+    let row = Box::new(move |row: usize, cells: &mut Vec<_>| {
+        let (method, bin) = bins[row];
+        cells.push(Cell::Text(method.name().into()));
+        cells.extend([bin.tenth, bin.tenth + 1].map(|tenths| Cell::Number(tenths as f64 / 10.0)));
+        cells.push(Cell::Count(bin.comparisons as u64));
+        cells.extend([bin.predicted, bin.observed.value, bin.observed.standard_error].map(Cell::Number));
+    });
+    let columns = vec!["method", "chance_from", "chance_to", "comparisons", "predicted", "observed", "observed_se"];
+    Table { columns, len, row }
+}
+
+/// For the summary: a line for each method, with the observed percentage under each tenth of the predicted one.
+fn calibration_lines(scores: &[MethodScore]) -> String {
+    /// The share in fewer comparisons is uncertain by more than a tenth.
+    const FEWEST: usize = 25;
+    let line = |name: &str, cell: &dyn Fn(usize) -> String| {
+        let cells: String = (0..10).map(|tenth| format!("{:>7}", cell(tenth))).collect();
+        format!("\n         {name:<16}{cells}")
+    };
+    let mut text = "calibration: the percentage that the first item won, by the chance that it was given".to_owned();
+    text += &line("", &|tenth| format!("{}-{}", 10 * tenth, 10 * tenth + 10));
+    for score in scores.iter().filter(|score| !score.calibration.is_empty()) {
+        let bin = |tenth| score.calibration.iter().find(|bin| bin.tenth == tenth && bin.comparisons >= FEWEST);
+        let observed = |tenth| bin(tenth).map_or("-".into(), |bin| format!("{:.0}", 100.0 * bin.observed.value));
+        text += &line(score.method.name(), &observed);
+    }
+    text
 }

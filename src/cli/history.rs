@@ -3,11 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::method_args::{FitArgs, parse_anchor};
+use super::method_args::{FitArgs, check_flags, parse_anchor};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
-use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, warn};
+use super::{NOT_CONVERGED, as_flag, ignore_closed_pipe, say, warn};
 use crate::output::file::{check_outputs, write_to};
 use crate::plot::{MOST_PATHS, paths_svg};
 use crate::{History, HistoryOptions, ItemHistory, Method, Options, Period, Result, Scale, history, input, output};
@@ -26,7 +26,7 @@ const LEADERS: usize = 5;
 pub(super) struct Args {
     #[command(flatten)]
     fit: FitArgs,
-    /// least-squares or bradley-terry; auto takes the first for margins and the second for wins
+    /// dynamic, least-squares or bradley-terry; auto is the first, unless --drift or --prior is given
     #[arg(long, value_enum, default_value_t, hide_possible_values = true, help_heading = "Method")]
     method: Method,
     /// The stretch within which an item has one score [default: the shortest that makes at most 1,000]
@@ -46,7 +46,7 @@ pub(super) struct Args {
     /// Hide items with fewer comparisons; they still count in the fit
     #[arg(long, value_name = "K", default_value_t = 0, hide_default_value = true, help_heading = "Output")]
     min_comparisons: usize,
-    /// The units of bradley-terry scores
+    /// The units of the scores
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     scale: Scale,
     /// Hold this item at this score at all times; may be repeated. Bands are then of the difference from the anchors
@@ -62,7 +62,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let bar = Bar::new(quiet);
-    let (reading, options) = args.fit.options_with_dates_for(Some("history"), args.method, bar.progress())?;
+    let (reading, options) = args.fit.options(args.method, bar.progress())?;
+    check_flags(&reading, &options, Some("history"))?;
     let options =
         Options { min_comparisons: args.min_comparisons, scale: args.scale, anchors: args.anchor.clone(), ..options };
     check_plot_name(args.plot.as_deref())?;
@@ -88,11 +89,11 @@ impl Args {
     fn deliver(&self, history: &History, quiet: bool) -> Result<u8> {
         let report = history.report();
         let shown = self.chosen(history, if self.output.to.is_for_screen() { LEADERS } else { usize::MAX })?;
-        let table = output::history::points(&shown, report.period);
+        let table = output::history::points(&shown, report);
         let named = (!self.item.is_empty()).then(|| shown.clone());
         // `| head` must cost neither the warnings nor the other files.
         let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_history(history, named));
-        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        written.or_else(ignore_closed_pipe)?;
         let unshown = history.iter().len().saturating_sub(shown.len());
         if self.top.is_none() && self.item.is_empty() && unshown > 0 {
             say(format_args!("... and {unshown} more items; --top K, --item NAME or -o FILE shows them"));
@@ -125,6 +126,6 @@ impl Args {
             ));
         }
         let report = history.report();
-        paths_svg(&format!("Scores over time by {}, with 95% bands", report.method), report.units.axis_label(), &drawn)
+        paths_svg(&format!("Scores over time by {}, with 95% bands", report.method), report, &drawn)
     }
 }

@@ -1,6 +1,6 @@
 //! The flags that say how to read comparisons.
 
-use crate::input::{ReadOptions, parse_size};
+use crate::input::{ReadOptions, parse_duration_days, parse_size};
 use crate::{Error, Progress, Result};
 
 #[derive(clap::Args)]
@@ -51,9 +51,12 @@ pub(super) struct InputArgs {
     /// Keep only the rows that meet this; also !=, <, <=, > and >=; may be repeated
     #[arg(long = "where", value_name = "COL=VALUE")]
     filters: Vec<String>,
-    /// The column of dates
+    /// The column of dates; by itself it gives today's scores, by --method dynamic
     #[arg(long, value_name = "COL")]
     date: Option<String>,
+    /// The column of dates counts days, weeks or rounds of this length, such as 1d or 1w
+    #[arg(long, value_name = "SPAN")]
+    date_unit: Option<String>,
     /// Merge names that differ only in letter case
     #[arg(long)]
     ignore_case: bool,
@@ -110,6 +113,7 @@ impl InputArgs {
             weight: self.weight.clone(),
             neutral: self.neutral.clone(),
             date: self.date.clone(),
+            date_unit_days: self.date_unit.as_deref().map(parse_duration_days).transpose()?,
             ignore_case: self.ignore_case,
             skip_bad_rows: self.skip_bad_rows,
             separator: self.separator,

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::input_args::InputArgs;
+use crate::diagnostics::Message;
 use crate::input::{self, ReadOptions};
 use crate::{Error, Method, Options, PriorFamily, Progress, Result, Solver};
 
@@ -63,36 +64,31 @@ pub(super) fn parse_anchor(text: &str) -> std::result::Result<(String, f64), &'s
     parsed.ok_or("give an item and its score, as in Brazil=1500")
 }
 
+/// Refuses, before any file is read, flags that lack dates or that would do nothing.
+///
+/// A flag that would do nothing is more likely a slip than a wish. `other_use` is what else reads the dates.
+pub(super) fn check_flags(reading: &ReadOptions, options: &Options, other_use: Option<&str>) -> Result<()> {
+    let idle = |flag: &str, help: &str| Err(Error::usage(format!("{flag} has no effect by itself")).with_help(help));
+    if !options.home && (reading.neutral.is_some() || reading.venue.is_some()) {
+        return idle(if reading.neutral.is_some() { "--neutral" } else { "--venue" }, "add --home to fit a home edge");
+    }
+    let asker = options.needs_dates().map(Message::from).or(other_use.map(Message::from));
+    let can_use_dates = asker.is_some() || options.record || options.following_time(true).is_some();
+    match (&reading.date, asker) {
+        (None, Some(asker)) => Err(Error::needs_dates(asker)),
+        (Some(_), _) if !can_use_dates && options.follow_time => {
+            idle("--date", "leave --method out for today's scores, or add --half-life, such as --half-life 2y")
+        }
+        (Some(_), _) if !can_use_dates => idle("--date", "add --forward, or --half-life, such as --half-life 2y"),
+        _ => Ok(()),
+    }
+}
+
 impl FitArgs {
     pub fn options(&self, method: Method, progress: Progress) -> Result<(ReadOptions, Options)> {
-        self.options_with_dates_for(None, method, progress)
-    }
-
-    /// `dates_for` is what needs the dates, apart from a half-life.
-    pub fn options_with_dates_for(
-        &self,
-        dates_for: Option<&str>,
-        method: Method,
-        progress: Progress,
-    ) -> Result<(ReadOptions, Options)> {
         let MethodArgs { prior: Prior(prior, prior_family), home, ref half_life, solver, tol, max_products, seed } =
             self.method;
         let reading = ReadOptions { home, ..self.input.options(progress.clone())? };
-        // A flag that would do nothing is more likely a slip than a wish.
-        let idle =
-            |flag: &str, help: &str| Err(Error::usage(format!("{flag} has no effect by itself")).with_help(help));
-        match (&reading.neutral, home, &reading.date, dates_for.or(half_life.as_ref().and(Some("--half-life")))) {
-            (Some(_), false, ..) => return idle("--neutral", "add --home to fit a home edge"),
-            (_, false, ..) if reading.venue.is_some() => return idle("--venue", "add --home to fit a home edge"),
-            (.., Some(_), None) => {
-                return idle("--date", "add --half-life, such as --half-life 2y or --half-life auto");
-            }
-            (.., None, Some(asker)) => {
-                let cause = format!("{asker} needs the date of each comparison");
-                return Err(Error::usage(cause).with_help("add --date COL"));
-            }
-            _ => {}
-        }
         let auto_half_life = half_life.as_deref() == Some("auto");
         let half_life_days =
             half_life.as_deref().filter(|_| !auto_half_life).map(input::parse_duration_days).transpose()?;
@@ -109,6 +105,7 @@ impl FitArgs {
                 tol,
                 max_products,
                 seed,
+                follow_time: true,
                 progress,
                 ..Options::default()
             },

@@ -12,6 +12,7 @@ mod history;
 mod input_args;
 mod manual;
 mod method_args;
+mod model_args;
 mod output_args;
 mod page_args;
 mod pairs_file;
@@ -115,6 +116,10 @@ fn summarize(report: &Report, quiet: bool) -> u8 {
 
 fn is_closed_pipe(error: &Error) -> bool {
     error.kind() == ErrorKind::Io(std::io::ErrorKind::BrokenPipe)
+}
+
+fn ignore_closed_pipe(error: Error) -> Result<()> {
+    if is_closed_pipe(&error) { Ok(()) } else { Err(error) }
 }
 
 fn fail(error: &Error) -> u8 {

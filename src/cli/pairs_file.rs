@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::comparisons::{for_terminal, quoted};
 use crate::input::{self, ReadOptions, parse_number};
-use crate::{Error, Result};
+use crate::{Error, Ranking, Result};
 
 /// One game to predict.
 pub(super) struct Fixture {
@@ -37,13 +37,18 @@ impl PairsFile {
         mut self,
         reading: &ReadOptions,
         covariates: &[&str],
-        is_item: impl Fn(&str) -> bool,
+        ranking: &Ranking,
     ) -> Result<(Vec<Fixture>, Vec<String>)> {
+        let is_item = |name: &str| ranking.score(name).is_some();
         let Some((_, first)) = self.records.first() else { return Ok(Default::default()) };
         let mut notes = Vec::new();
         let width = first.len();
-        let has_header =
+        let is_unknown =
             !first.iter().any(|cell| is_item(cell)) && !first.iter().skip(2).any(|cell| parse_number(cell).is_some());
+        // Two unknown names may be two newcomers.
+        let is_named = |cell: &String| reading.items.iter().flatten().any(|name| name.eq_ignore_ascii_case(cell));
+        let has_header = is_unknown
+            && (width > 2 || !ranking.takes_newcomers() || first.iter().all(is_named) || input::names_two_sides(first));
         let columns = if has_header {
             let header = self.records.remove(0).1;
             notes.push(format!(

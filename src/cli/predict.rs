@@ -2,20 +2,24 @@
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+
 use super::method_args::FitArgs;
+use super::model_args::{ModelArgs, unless_from};
 use super::output_args::OutputArgs;
 use super::pairs_file::{Fixture, PairsFile};
 use super::progress_bar::Bar;
 use super::{say, summarize};
-use crate::comparisons::normalize_name;
-use crate::output::file::check_outputs;
+use crate::output::ranking::{PREDICTION_COLUMNS, prediction_cells};
 use crate::output::table::{Cell, Table};
-use crate::{Error, Method, Options, Result, input, rank};
+use crate::{Error, Method, Options, Result};
 
 /// Predict the margin and the chances of a win and a draw for pairs of items
 #[derive(clap::Args)]
+#[command(mut_arg("files", unless_from), group = clap::ArgGroup::new("edge").args(["home", "from"]).multiple(true))]
 #[command(group = clap::ArgGroup::new("asked").required(true).multiple(true), after_help = "Examples:
   skewrank predict games.csv --pair Brazil Spain
+  skewrank predict --from club.model --pair Ada Bo
   skewrank predict games.csv --home --neutral neutral --pairs fixtures.csv -o odds.csv")]
 pub(super) struct Args {
     /// Two items; may be repeated
@@ -25,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", group = "asked")]
     pairs: Option<PathBuf>,
     /// With --home: predict without the edge, which otherwise goes to A
-    #[arg(long, requires = "home")]
+    #[arg(long, requires = "edge")]
     neutral_ground: bool,
     #[command(flatten)]
     fit: FitArgs,
@@ -34,6 +38,8 @@ pub(super) struct Args {
     method: Method,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    model: ModelArgs,
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
@@ -42,59 +48,47 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     }
     let bar = Bar::new(quiet);
     let (mut reading, options) = args.fit.options(args.method, bar.progress())?;
-    reading.only_to_rank_with(&options);
+    let options = Options { upsets: false, ..options };
     let inputs: Vec<PathBuf> = args.fit.files.iter().chain(&args.pairs).cloned().collect();
-    check_outputs(args.output.output.as_deref().as_slice(), &inputs)?;
+    args.model.check(&reading, &options, args.output.output.as_deref().as_slice(), &inputs)?;
     let file = args.pairs.as_deref().map(PairsFile::read).transpose()?;
-    let ranking = rank(&input::read(&args.fit.files, &reading)?, &Options { upsets: false, ..options })?;
+    let (ranking, _) = args.model.ranking(&args.fit.files, &mut reading, &options)?;
     drop(bar);
 
-    let spellings = if reading.ignore_case { ranking.spellings() } else { Default::default() };
-    let spelled = |name: &str| spellings.get(&*normalize_name(name, true)).map_or(name, String::as_str).to_owned();
     let covariates: Vec<&str> = ranking.report().covariates.iter().map(|covariate| covariate.name.as_str()).collect();
     let predict = |Fixture { items: [a, b], is_neutral, covariates: values }: &Fixture| {
         let values: Vec<_> = covariates.iter().copied().zip(values.iter().copied()).collect();
-        ranking.predict_with(&spelled(a), &spelled(b), !(args.neutral_ground || *is_neutral), &values)
+        ranking.predict_with(a, b, !(args.neutral_ground || *is_neutral), &values)
     };
     // A slip on the command line is an error; one row of a long file should not cost the other answers.
     let typed = |items: &[String; 2]| Fixture { items: items.clone(), is_neutral: false, covariates: Vec::new() };
     let mut pairs: Vec<Fixture> = args.pair.as_chunks().0.iter().map(typed).collect();
     pairs.iter().try_for_each(|pair| predict(pair).map(drop))?;
     if let Some(file) = file {
-        let (listed, notes) = file.fixtures(&reading, &covariates, |name| ranking.score(&spelled(name)).is_some())?;
+        let (listed, notes) = file.fixtures(&reading, &covariates, &ranking)?;
         notes.iter().filter(|_| !quiet).for_each(|note| say(format_args!("pairs:   {note}")));
         pairs.extend(listed);
     }
-    let answers: Vec<_> = pairs.iter().map(predict).collect();
+    let answer = |pair: &Fixture| match predict(pair) {
+        Ok(prediction) => (Some(prediction), ranking.note(&pair.items[0], &pair.items[1]).unwrap_or_default()),
+        Err(error) => (None, error.message().to_owned()),
+    };
+    let answers: Vec<_> = pairs.par_iter().map(answer).collect();
 
     let row = Box::new(|row: usize, cells: &mut Vec<_>| {
         cells.extend(pairs[row].items.each_ref().map(|name| Cell::Text(name.into())));
-        let answer = answers[row].as_ref().ok();
-        cells.extend([
-            answer.and_then(|answer| answer.expected_margin).into(),
-            answer.map(|answer| answer.win_probability).into(),
-            Cell::Text(answers[row].as_ref().err().map_or("", Error::message).into()),
-            answer.and_then(|answer| answer.draw_probability).into(),
-            answer.and_then(|answer| answer.outright_win_probability).into(),
-        ]);
+        cells.extend(prediction_cells(answers[row].0, answers[row].1.as_str().into()));
     });
-    args.output.write(&Table {
-        columns: vec![
-            "a",
-            "b",
-            "expected_margin",
-            "win_probability",
-            "note",
-            "draw_probability",
-            "outright_win_probability",
-        ],
-        len: pairs.len(),
-        row,
-    })?;
+    let columns = [&["a", "b"][..], &PREDICTION_COLUMNS].concat();
+    args.output.write(&Table { columns, len: pairs.len(), row })?;
+    args.model.save(&ranking)?;
     let status = summarize(ranking.report(), quiet);
-    let unanswered = answers.iter().filter(|answer| answer.is_err()).count();
-    if unanswered > 0 {
-        say(format_args!("warning: no prediction for {unanswered} of {} pairs; the note column says why", pairs.len()));
+    let unanswered = answers.iter().filter(|(prediction, _)| prediction.is_none()).count();
+    let doubtful = answers.iter().filter(|(prediction, note)| prediction.is_some() && !note.is_empty()).count();
+    for (count, lack) in [(unanswered, "no prediction"), (doubtful, "only a guess")] {
+        if count > 0 {
+            say(format_args!("warning: {lack} for {count} of {} pairs; the note column says why", pairs.len()));
+        }
     }
     Ok(status)
 }

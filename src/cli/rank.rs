@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::method_args::{FitArgs, parse_anchor};
+use super::model_args::{ModelArgs, unless_from};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
-use super::{NOT_CONVERGED, as_flag, is_closed_pipe, say, summarize, warn};
+use super::{NOT_CONVERGED, as_flag, ignore_closed_pipe, say, summarize, warn};
 use crate::input::{self, ReadOptions};
-use crate::output::file::{check_outputs, write_to};
+use crate::output::file::write_to;
 use crate::output::ranking as tables;
 use crate::plot::{Leader, leaders_svg};
 use crate::{Error, GroupRankings, Method, Options, Progress, Ranking, Result, Scale, rank_groups};
@@ -22,14 +23,19 @@ const MOST_PLOT_ROWS: usize = 200;
 
 /// Rank the items in files of comparisons
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(
+    mut_arg("files", unless_from),
+    after_help = "Examples:
   skewrank rank games.csv
   skewrank rank games.csv --items home,away --scores home_goals,away_goals --home --top 10
   skewrank rank votes.jsonl --scale elo --intervals --plot top.svg
   skewrank rank games.csv --intervals -o leaderboard.html
+  skewrank rank games.csv --date date --record --active-within 1y --save club.model
+  skewrank rank tonight.csv --from club.model --save club.model
   skewrank rank edges.txt --method robust --outliers suspects.csv -o ranking.csv
 
-Exit status: 0 done; 1 bad data or I/O; 2 bad usage; 3 not converged (the result is still written).")]
+Exit status: 0 done; 1 bad data or I/O; 2 bad usage; 3 not converged (the result is still written)."
+)]
 pub(super) struct Args {
     #[command(flatten)]
     pub fit: FitArgs,
@@ -43,10 +49,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = Options::default().replicates, requires = "intervals", help_heading = "Method")]
     replicates: usize,
     /// Rank the rows of each value of this column on their own
-    #[arg(long, value_name = "COL", conflicts_with_all = ["distributed", "plot"], help_heading = "Input")]
+    #[arg(long, value_name = "COL", conflicts_with_all = ["distributed", "plot", "from", "save", "forecasts"], help_heading = "Input")]
     by: Option<String>,
     /// Share the work among MPI processes; run under mpirun
-    #[arg(long, help_heading = "Method")]
+    #[arg(long, conflicts_with_all = ["from", "save", "record"], help_heading = "Method")]
     pub distributed: bool,
     #[command(flatten)]
     pub output: PageArgs,
@@ -56,7 +62,13 @@ pub(super) struct Args {
     /// Hide items with fewer comparisons; they still count in the fit
     #[arg(long, value_name = "K", default_value_t = 0, hide_default_value = true, help_heading = "Output")]
     min_comparisons: usize,
-    /// The units of bradley-terry scores
+    /// Hide items that have not played for so long, such as 1y; they still count in the fit
+    #[arg(long, value_name = "SPAN", help_heading = "Output")]
+    active_within: Option<String>,
+    /// Add wins, draws, losses, the last date played, and a mark on items with under 10 comparisons
+    #[arg(long, help_heading = "Output")]
+    record: bool,
+    /// The units of bradley-terry and dynamic scores
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     scale: Scale,
     /// Hold this item at this score; may be repeated. Intervals are then of the difference from the anchors
@@ -68,9 +80,14 @@ pub(super) struct Args {
     /// List the rows that --method robust takes for outliers
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     outliers: Option<PathBuf>,
+    /// Write what was expected of each row, from earlier dates alone
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    forecasts: Option<PathBuf>,
     /// Draw the leaders, with their intervals if there are any
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelArgs,
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
@@ -80,16 +97,15 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     }
     let bar = Bar::new(quiet);
     let (mut reading, options) = args.options(bar.progress())?;
-    reading.only_to_rank_with(&options);
-    let started = Instant::now();
-    let comparisons = input::read(&args.fit.files, &reading)?;
-    let read_seconds = started.elapsed().as_secs_f64();
     if args.by.is_some() {
+        let started = Instant::now();
+        let comparisons = input::read(&args.fit.files, &reading)?;
+        let read_seconds = started.elapsed().as_secs_f64();
         let groups = rank_groups(&comparisons, &options)?;
         drop(bar);
         return args.deliver_groups(&groups, read_seconds, quiet);
     }
-    let ranking = comparisons.into_ranking(&options)?;
+    let (ranking, read_seconds) = args.model.ranking(&args.fit.files, &mut reading, &options)?;
     drop(bar);
     args.deliver(&ranking, read_seconds, quiet)
 }
@@ -98,7 +114,7 @@ impl Args {
     /// Also refuses, before any work, what would fail at the end.
     pub fn options(&self, progress: Progress) -> Result<(ReadOptions, Options)> {
         let (reading, options) = self.fit.options(self.method, progress)?;
-        let Self { intervals, replicates, min_comparisons, scale, .. } = *self;
+        let Self { intervals, replicates, min_comparisons, scale, record, .. } = *self;
         let (upsets, outliers) = (self.report.is_some(), self.outliers.is_some());
         let options = Options {
             intervals,
@@ -108,13 +124,17 @@ impl Args {
             anchors: self.anchor.clone(),
             upsets,
             outliers,
+            record,
+            forecasts: self.forecasts.is_some(),
+            active_within_days: self.active_within.as_deref().map(input::parse_duration_days).transpose()?,
             ..options
         };
-        options.check()?;
+        options.following_time(reading.date.is_some()).map_or(options.clone(), |(dated, _)| dated).check()?;
         check_plot_name(self.plot.as_deref())?;
         self.output.check()?;
-        let outputs = [&self.output.to.output, &self.report, &self.outliers, &self.plot];
-        check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(), &self.fit.files)?;
+        let outputs = [&self.output.to.output, &self.report, &self.outliers, &self.forecasts, &self.plot];
+        let outputs: Vec<_> = outputs.into_iter().filter_map(Option::as_deref).collect();
+        self.model.check(&reading, &options, &outputs, &self.fit.files)?;
         Ok((ReadOptions { by: self.by.clone(), ..reading }, options))
     }
 
@@ -122,10 +142,11 @@ impl Args {
     pub fn deliver(&self, ranking: &Ranking, read_seconds: f64, quiet: bool) -> Result<u8> {
         let started = Instant::now();
         let usual = if self.output.to.is_for_screen() { SCREEN_ROWS } else { usize::MAX };
-        let table = tables::items(ranking, self.top.map_or(usual, usize::from), self.intervals);
+        let table = tables::items(ranking, self.top.map_or(usual, usize::from), self.intervals, self.record);
         // `| head` must cost neither the warnings nor the other files.
-        let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_ranking(ranking));
-        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        let sources = if self.model.from.is_some() { self.model.from.as_slice() } else { &self.fit.files };
+        let written = self.output.write(&table, sources, self.top, |page| page.of_ranking(ranking));
+        written.or_else(ignore_closed_pipe)?;
         if self.top.is_none() && table.len < ranking.len() {
             say(format_args!(
                 "... and {} more; --top K, --format table or -o FILE shows them",
@@ -134,6 +155,9 @@ impl Args {
         }
         if let Some(path) = &self.outliers {
             self.output.to.write_beside(path, &tables::outliers(ranking))?;
+        }
+        if let Some(path) = &self.forecasts {
+            self.output.to.write_beside(path, &tables::forecasts(ranking)).or_else(ignore_closed_pipe)?;
         }
         if let Some(path) = &self.plot {
             let svg = self.draw(ranking)?;
@@ -145,14 +169,15 @@ impl Args {
             report.seconds.write += started.elapsed().as_secs_f64();
             write_to(Some(path), |out| out.write_all(report.to_worded_json(as_flag).as_bytes()))?;
         }
+        self.model.save(ranking)?;
         Ok(summarize(ranking.report(), quiet))
     }
 
     fn deliver_groups(&self, groups: &GroupRankings, read_seconds: f64, quiet: bool) -> Result<u8> {
         let top = self.top.map_or(usize::MAX, usize::from);
-        let table = tables::by_group(groups, |ranking| tables::items(ranking, top, self.intervals));
+        let table = tables::by_group(groups, |ranking| tables::items(ranking, top, self.intervals, self.record));
         let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_groups(groups));
-        written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        written.or_else(ignore_closed_pipe)?;
         if let Some(path) = &self.outliers {
             self.output.to.write_beside(path, &tables::by_group(groups, tables::outliers))?;
         }

@@ -39,7 +39,7 @@ impl Comparisons {
 
 /// Something beside the two scores that may favour one side.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 pub(crate) enum Term {
     /// 1, or 0 on neutral ground.
     Home,
@@ -51,11 +51,12 @@ pub(crate) enum Term {
 
 /// What one unit of a term is worth.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Effect {
     pub term: Term,
     pub value: f64,
     /// Infinite if the comparisons do not tell.
+    #[cfg_attr(feature = "files", serde(with = "crate::comparisons::unbounded"))]
     pub standard_error: f64,
 }
 

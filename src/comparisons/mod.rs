@@ -3,18 +3,22 @@
 mod construct;
 mod contests;
 mod covariates;
-#[cfg(feature = "files")]
 pub(crate) mod date;
 mod names;
+mod records;
 mod rows;
 mod source;
+#[cfg(feature = "files")]
+pub(crate) mod unbounded;
 mod visible;
 
 #[cfg(feature = "files")]
 pub(crate) use contests::{Entrants, UNPLACED};
 pub(crate) use covariates::{Effect, Term};
+pub(crate) use date::{DAYS_A_YEAR, DateStyle};
 pub(crate) use names::{Names, normalize_name};
-pub(crate) use rows::{Contest, Covariate, Rows};
+pub(crate) use records::Record;
+pub(crate) use rows::{Contest, Covariate, Rows, sign};
 pub(crate) use source::{Account, Skip, Skipped, Source};
 pub use source::{Notice, Outcome};
 #[cfg(feature = "files")]

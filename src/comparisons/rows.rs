@@ -134,6 +134,16 @@ impl Rows {
         Some(counts)
     }
 
+    /// Each item of a row, with 1 if it is on the first side and -1 if on the second.
+    #[inline]
+    pub fn players(&self, row: usize) -> impl Iterator<Item = (u32, f32)> {
+        [(self.first[row], 1.0), (self.second[row], -1.0)].into_iter()
+    }
+
+    pub fn rename(&mut self, new_id: impl Fn(u32) -> u32) {
+        self.first.iter_mut().chain(&mut self.second).for_each(|item| *item = new_id(*item));
+    }
+
     pub fn weight_of(&self, row: usize) -> f64 {
         self.weight.as_ref().map_or(1.0, |weight| weight[row])
     }
@@ -172,6 +182,11 @@ impl Rows {
         });
         (unknown == 0.0).then_some(drawn)
     }
+}
+
+/// 1, 0 or -1.
+pub(crate) fn sign(value: f64) -> f64 {
+    f64::from(value > 0.0) - f64::from(value < 0.0)
 }
 
 #[cfg(test)]

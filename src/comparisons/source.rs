@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use super::quoted;
+use super::{DateStyle, quoted};
 use crate::diagnostics::{Message, Setting, message};
 use crate::{Error, Result};
 
 /// What the number in a comparison means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Outcome {
     /// By how much the first item won.
@@ -154,6 +154,13 @@ type Jumps = Vec<(usize, u64)>;
 pub(crate) struct Source {
     pub outcome: Outcome,
     pub skipped_rows: usize,
+    pub dates: DateStyle,
+    pub date_column: Option<String>,
+    /// Whether names that differ only in letter case are one item.
+    pub ignores_case: bool,
+    /// The options of the reading, which a saved model keeps for its updates.
+    #[cfg(feature = "files")]
+    pub read_with: Option<serde_json::Value>,
     /// Private, as is the account, so that each notice has its message there.
     notices: Vec<Notice>,
     account: Account,
@@ -184,6 +191,22 @@ impl Source {
         let jump = self.jumps[..self.jumps.partition_point(|jump| jump.0 <= row)].last();
         let (start, line) = jump.copied().unwrap_or((0, 1));
         (self.file_of(row), line + (row - start) as u64)
+    }
+
+    /// For a message.
+    pub fn place_text(&self, row: usize) -> String {
+        match self.place(row) {
+            (Some(file), line) => format!("{}:{line}", super::visible::for_terminal(file)),
+            (None, line) => format!("row {line}"),
+        }
+    }
+
+    /// For rows that are added to a model: its names and dates keep their form.
+    pub fn continue_from(&mut self, model: &Self) {
+        self.dates = model.dates;
+        self.ignores_case |= model.ignores_case;
+        #[cfg(feature = "files")]
+        self.read_with.clone_from(&model.read_with);
     }
 
     pub fn file_of(&self, row: usize) -> Option<&str> {

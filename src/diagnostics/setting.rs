@@ -46,6 +46,7 @@ settings! {
     KeepMirrors "keep_mirrors",
     MaxMemory "max_memory",
     Date "date",
+    DateUnit "date_unit",
     IgnoreCase "ignore_case",
     SkipBadRows "skip_bad_rows",
     Separator "separator",
@@ -66,6 +67,10 @@ settings! {
     Period "period",
     Drift "drift",
     MinComparisons "min_comparisons",
+    ActiveWithin "active_within",
+    Record "record",
+    Forecasts "forecasts",
+    Save "save",
     Intervals "intervals",
     Replicates "replicates",
     Scale "scale",
@@ -111,6 +116,7 @@ impl Setting {
                 | SkipBadRows
                 | Header
                 | Home
+                | Record
                 | Intervals
                 | Outliers
                 | Distributed
@@ -183,6 +189,8 @@ impl fmt::Display for Mention {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let field = match self.setting {
             Setting::HalfLife => "half_life_days",
+            Setting::ActiveWithin => "active_within_days",
+            Setting::DateUnit => "date_unit_days",
             Setting::DateOrder => "day_first",
             Setting::Where => "filters",
             Setting::Covariate => "covariates",

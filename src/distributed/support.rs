@@ -21,6 +21,9 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
         ))
         .with_help(message!("use {others} or {last}, or leave {} out", Setting::Distributed)));
     }
+    if options.active_within_days.is_some() {
+        return Err(cannot_honour(Setting::ActiveWithin));
+    }
     if options.all_anchors().count() > 1 {
         return Err(cannot_honour(Setting::Anchor).at("with several anchors"));
     }
@@ -30,8 +33,11 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
     }
 }
 
-/// Refuses covariates, whose values are not sent to the items' owners.
+/// Refuses dates and covariates, whose values are not sent to the items' owners.
 pub(super) fn check_reading(reading: &ReadOptions) -> Result<()> {
+    if reading.date.is_some() {
+        return Err(cannot_honour(Setting::Date));
+    }
     if reading.covariates.is_empty() { Ok(()) } else { Err(cannot_honour(Setting::Covariate)) }
 }
 

@@ -7,7 +7,7 @@ use crate::comparisons::{Covariate, Outcome, Rows, Term, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::parallel::vector;
 use crate::solver::dense::{Cholesky, Triangle, zero_triangle};
-use crate::{Error, Method, Options, Result};
+use crate::{Error, Result};
 
 /// Within this factor of 1, sums of squared values times weights cannot overflow or vanish.
 const SAFE_RANGE: f64 = 1e100;
@@ -19,9 +19,7 @@ const LEAST_UNEXPLAINED: f64 = 1e-10;
 const NOTABLE_PART: f64 = 1e-3;
 
 /// The terms to fit. A covariate without an estimate is refused, and a home edge without one left out.
-pub(crate) fn check(rows: &Rows, outcome: Outcome, options: &Options) -> Result<Vec<Term>> {
-    let fits_odds =
-        options.method == Method::BradleyTerry || (options.method, outcome) == (Method::Auto, Outcome::Wins);
+pub(crate) fn check(rows: &Rows, outcome: Outcome, fits_odds: bool, home: bool) -> Result<Vec<Term>> {
     for covariate in &rows.covariates {
         require_variation(covariate)?;
         if fits_odds && separates(covariate, &rows.margin, outcome) {
@@ -29,11 +27,11 @@ pub(crate) fn check(rows: &Rows, outcome: Outcome, options: &Options) -> Result<
         }
     }
     // The home edge goes first, so that a covariate which repeats it takes the blame.
-    let order: Vec<Term> = options.home.then_some(Term::Home).into_iter().chain(rows.terms(false)).collect();
+    let order: Vec<Term> = home.then_some(Term::Home).into_iter().chain(rows.terms(false)).collect();
     let explained = if order.is_empty() { Vec::new() } else { explained_columns(rows, &order) };
     match explained.iter().find(|&&column| order[column] != Term::Home) {
         Some(&column) => Err(explain_dependence(rows, &order[..=column])),
-        None => Ok(rows.terms(options.home && explained.is_empty())),
+        None => Ok(rows.terms(home && explained.is_empty())),
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod auto;
 mod component;
-mod covariates;
+pub(crate) mod covariates;
 mod eigenpair;
 mod inputs;
 mod outlier_check;
@@ -15,14 +15,14 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::comparisons::{Effect, Outcome, Rows, Term};
+use crate::comparisons::{Effect, Outcome, Record, Rows, Term};
+use crate::diagnostics::{Setting, message};
 use crate::matrix::{self, Components, Upsets};
-use crate::methods::{ComponentReport, Findings, ItemInterval, Options, Solution, Suspect};
+use crate::methods::{ComponentReport, Findings, ItemInterval, Method, Options, Solution, Suspect};
 use crate::parallel::{Communicator, SingleProcess, memory};
 use crate::solver::laplacian::Anchor;
+use crate::{Error, Result};
 use component::Job;
-#[cfg(feature = "files")]
 pub(crate) use component::require_finite;
 pub use eigenpair::{Eigenpair, top_eigenpair};
 
@@ -33,6 +33,9 @@ pub(crate) struct Fitted {
     pub raw_scores: Option<Vec<f64>>,
     pub comparisons: Vec<f64>,
     pub intervals: Option<Vec<ItemInterval>>,
+    /// Present while the intervals lack their ranges of ranks, which are then drawn from errors of these sizes.
+    pub own_deviations: Option<Vec<f64>>,
+    pub records: Option<Vec<Record>>,
     /// 0 is the largest.
     pub component: Vec<u32>,
     pub reports: Vec<ComponentReport>,
@@ -59,6 +62,12 @@ pub(crate) fn fit_named(
     name: &(dyn Fn(u32) -> String + Sync),
 ) -> Result<Fitted> {
     options.check_against(&rows, outcome)?;
+    if options.method.follows_time() {
+        return Err(Error::usage(message!(
+            "{} follows time, and cannot be used here",
+            Setting::Method.to(options.method)
+        )));
+    }
     memory::guarded(|| fit_components(rows, outcome, options, anchors, name))
 }
 
@@ -84,7 +93,9 @@ fn fit_components(
         parts[number].anchors.push(Anchor { item, ..*anchor });
     }
     let largest = parts.remove(0);
-    let terms = covariates::check(&largest.rows, outcome, options)
+    let fits_odds =
+        options.method == Method::BradleyTerry || (options.method, outcome) == (Method::Auto, Outcome::Wins);
+    let terms = covariates::check(&largest.rows, outcome, fits_odds, options.home)
         .map_err(|error| if members.len() > 1 { error.at("in the largest component") } else { error })?;
     let home_unknown = options.home && !terms.contains(&Term::Home);
     let name = &|number: usize, item: usize| name(members[number][item]);

@@ -1,9 +1,9 @@
 //! Which options go together. The rules that depend on the method come from the table of methods.
 
 use crate::comparisons::{Outcome, Rows};
-use crate::diagnostics::{Setting, message};
+use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::methods::Units;
-use crate::{Error, Method, Options, PriorFamily, Result, Scale};
+use crate::{Error, Method, Options, PriorFamily, Reason, Result, Scale};
 
 impl Options {
     /// The settings in use that not every method offers.
@@ -23,6 +23,29 @@ impl Options {
         self.demands().find(|&setting| !method.offers(setting))
     }
 
+    /// The first setting in use that needs dates.
+    pub(crate) fn needs_dates(&self) -> Option<Mention> {
+        let in_use = [
+            (Setting::Method.to(self.method), self.method.follows_time()),
+            (Setting::HalfLife.into(), self.half_life_days.is_some() || self.auto_half_life),
+            (Setting::Forecasts.into(), self.forecasts),
+            (Setting::ActiveWithin.into(), self.active_within_days.is_some()),
+        ];
+        in_use.into_iter().find_map(|(mention, is_used)| is_used.then_some(mention))
+    }
+
+    /// These options with the method that follows time, and why it is used. `None` if none is.
+    pub(crate) fn following_time(&self, has_dates: bool) -> Option<(Self, Reason)> {
+        let has_half_life = self.half_life_days.is_some() || self.auto_half_life;
+        let (method, reason) = match self.method {
+            Method::Auto if self.follow_time && has_dates && !has_half_life => (Method::Dynamic, Reason::Dates),
+            method if method.follows_time() => (method, Reason::Requested),
+            _ => return None,
+        };
+        let scale = if method == Method::Elo { Scale::Elo } else { self.scale };
+        Some((Self { method, scale, ..self.clone() }, reason))
+    }
+
     /// Refuses what is wrong whatever the data.
     pub(crate) fn check(&self) -> Result<()> {
         let require = |holds: bool, setting: Setting, rule: &str| match holds {
@@ -39,6 +62,7 @@ impl Options {
             "a family or a number, not both",
         )?;
         require(self.half_life_days.is_none_or(|days| days > 0.0), Setting::HalfLife, "positive, such as 2y")?;
+        require(self.active_within_days.is_none_or(|days| days >= 0.0), Setting::ActiveWithin, "a span such as 2y")?;
         require((40..=100_000).contains(&self.replicates), Setting::Replicates, "from 40 to 100000")?;
         if self.outliers && !self.method.offers(Setting::Outliers) {
             return Err(Error::usage(message!("{} needs {}", Setting::Outliers, Setting::Method.to(Method::Robust))));
@@ -53,9 +77,12 @@ impl Options {
         if rows.items == 0 {
             return Err(Error::data("there are no comparisons to rank"));
         }
-        if self.half_life_days.is_some() && rows.day.is_none() {
-            return Err(Error::usage(message!("{} needs the date of each comparison", Setting::HalfLife))
-                .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
+        if let Some(asker) = self.needs_dates().filter(|_| rows.day.is_none()) {
+            return Err(Error::needs_dates(asker));
+        }
+        if self.forecasts && self.following_time(true).is_none() {
+            return Err(Error::usage(message!("{} needs a method that follows time", Setting::Forecasts))
+                .with_help(message!("use {}", Setting::Method.to_either(Method::Dynamic, Method::Elo))));
         }
         if let Some(setting) = rows.demand().filter(|&setting| !self.method.offers(setting)) {
             return Err(self.method.cannot_honour(setting));
@@ -65,7 +92,7 @@ impl Options {
 
     pub(crate) fn check_scale(&self, outcome: Outcome) -> Result<()> {
         let gives_odds = self.method.units().map_or(outcome == Outcome::Wins, |units| units == Units::LogOdds);
-        if self.scale == Scale::Elo && !gives_odds {
+        if self.scale == Scale::Elo && !gives_odds && self.following_time(false).is_none() {
             return Err(Error::usage(message!("{} needs scores that are log-odds", Setting::Scale.to("elo")))
                 .with_help(message!("add {}", Setting::Method.to(Method::BradleyTerry))));
         }
@@ -82,13 +109,28 @@ impl Rows {
 
 impl Method {
     pub(crate) fn cannot_honour(self, setting: Setting) -> Error {
-        Error::usage(message!("{} cannot honour {}", Setting::Method.to(self), setting))
-            .with_help(message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method))
+        let help = match (self.follows_time(), setting) {
+            (true, Setting::Intervals) => message!("use {}", Setting::Method.to(Self::Dynamic)),
+            (true, _) => message!("leave it out, or use least-squares or bradley-terry with {}", Setting::HalfLife),
+            (false, _) => message!("use least-squares, robust or bradley-terry, or leave {} out", Setting::Method),
+        };
+        Error::usage(message!("{} cannot honour {}", Setting::Method.to(self), setting)).with_help(help)
     }
 
     /// `auto` finds a method for any setting, but cannot promise one that lists outliers.
     pub(crate) fn offers(self, setting: Setting) -> bool {
         let setting = if setting == Setting::Covariate { Setting::Home } else { setting };
-        self.spec().map_or(setting != Setting::Outliers, |spec| spec.offers.contains(&setting))
+        match self {
+            Self::Dynamic => matches!(setting, Setting::Home | Setting::Intervals),
+            Self::Elo => setting == Setting::Home,
+            _ => self.spec().map_or(setting != Setting::Outliers, |spec| spec.offers.contains(&setting)),
+        }
+    }
+}
+
+impl Error {
+    pub(crate) fn needs_dates(asker: impl Into<Message>) -> Self {
+        Self::usage(message!("{} needs the date of each comparison", asker))
+            .with_help(message!("add {}", Setting::Date.placeholder("COL")))
     }
 }

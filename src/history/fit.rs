@@ -1,22 +1,23 @@
-//! From dated comparisons to each node's score and its variance.
+//! A history by least squares or Bradley-Terry: each node's score and its variance, from one fit to all periods.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::HistoryOptions;
 use super::field::Field;
 use super::nodes::Nodes;
 use super::periods::Periods;
-use crate::comparisons::{Effect, Rows, quoted};
+use super::{Curves, HistoryOptions, HistoryPoint};
+use crate::comparisons::{DAYS_A_YEAR, Effect, Rows, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::fit::prepare::{self, Conversion};
 use crate::fit::{Fitted, fit_named, require_finite};
 use crate::matrix::{Graph, Repeats};
 use crate::methods::likelihood::fit::Fit;
 use crate::methods::likelihood::loss::Loss;
+use crate::methods::statistics::NORMAL_95;
 use crate::methods::{Problem, Walk};
 use crate::parallel::{SingleProcess, vector};
-use crate::ranking::{DAYS_A_YEAR, dates};
+use crate::ranking::{Anchors, dates};
 use crate::solver::laplacian::Anchor;
 use crate::solver::{Budget, Convergence};
 use crate::{Comparisons, Error, Method, Options, Outcome, Result, Scale, Units};
@@ -30,23 +31,69 @@ const FEWEST_SAMPLES: usize = 6;
 const MOST_SAMPLES: usize = 128;
 
 /// Scores, effects and variances are in the method's own units, divided by `unit` or its square.
-pub(super) struct FittedHistory {
-    pub nodes: Nodes,
-    pub calendar: Periods,
-    pub method: Method,
-    pub unit: f64,
-    pub scores: Vec<f64>,
-    pub variances: Vec<f64>,
-    pub effects: Vec<Effect>,
+struct FittedHistory {
+    nodes: Nodes,
+    calendar: Periods,
+    method: Method,
+    unit: f64,
+    scores: Vec<f64>,
+    variances: Vec<f64>,
+    effects: Vec<Effect>,
     /// The variance of a score's change in a day, and that of a margin.
-    pub drift: f64,
-    pub noise: f64,
-    pub steady: Fitted,
-    pub convergence: Convergence,
+    drift: f64,
+    noise: f64,
+    steady: Fitted,
+    convergence: Convergence,
+}
+
+pub(super) fn curves(
+    comparisons: &Comparisons,
+    options: &Options,
+    history: &HistoryOptions,
+    anchors: &mut Anchors,
+) -> Result<Curves> {
+    let fit = fit(comparisons, options, history, &anchors.for_a_fit(options))?;
+    anchors.locate(&fit.steady.component);
+    let units = Units::of(fit.method, comparisons.outcome(), options.scale == Scale::Elo);
+    Ok(Curves {
+        careers: fit.nodes.items.iter().copied().zip(fit.nodes.paths.iter().map(|path| path.len())).collect(),
+        points: points(&fit, units, anchors),
+        component_sizes: fit.steady.reports.iter().map(|report| report.items).collect(),
+        component: fit.steady.component,
+        calendar: fit.calendar,
+        method: fit.method,
+        units,
+        drift: fit.unit * (fit.drift * DAYS_A_YEAR).sqrt(),
+        effects: fit.effects.iter().map(|effect| effect.times(fit.unit)).collect(),
+        noise: (fit.method == Method::LeastSquares).then(|| fit.unit * fit.noise.sqrt()),
+        convergence: fit.convergence,
+    })
+}
+
+fn points(fit: &FittedHistory, units: Units, anchors: &Anchors) -> Vec<HistoryPoint> {
+    let nodes = &fit.nodes;
+    let mut first_scores = vec![0.0; fit.steady.component.len()];
+    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
+        first_scores[item as usize] = fit.unit * fit.scores[path.start];
+    }
+    let point = |item: usize, node: usize| {
+        let (component, period) = nodes.period_of(node);
+        let [first, last] = fit.calendar.spans[period as usize];
+        // The node is the mean of a walk over its period, and the date is at one end of that.
+        let variance = if anchors.holds(item) { 0.0 } else { fit.variances[node] + fit.drift * (last - first) / 3.0 };
+        let half_width = fit.unit * units.factor() * NORMAL_95 * variance.sqrt();
+        let score = anchors.shown(item, component, units, fit.unit * fit.scores[node], |anchor| first_scores[anchor]);
+        HistoryPoint { day: last, score, score_low: score - half_width, score_high: score + half_width }
+    };
+    let mut points = Vec::with_capacity(nodes.len());
+    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
+        points.extend(path.map(|node| point(item as usize, node)));
+    }
+    points
 }
 
 /// `anchors` are in the method's own units.
-pub(super) fn fit(
+fn fit(
     comparisons: &Comparisons,
     options: &Options,
     history: &HistoryOptions,
@@ -69,13 +116,7 @@ pub(super) fn fit(
     let centres = expected_scores(rows, &steady, unit);
     let (nodes, [first, second]) = Nodes::new(&comparisons.names, (rows, days), &calendar, &steady.component, &centres);
     if nodes.len() == nodes.items.len() {
-        let cause =
-            format!("no item has comparisons in more than one {}, so there is no history to show", calendar.length);
-        return Err(Error::data(cause).with_help(message!(
-            "check {}, or choose a shorter {}",
-            Setting::Date,
-            Setting::Period
-        )));
+        return Err(Error::no_history_in(calendar.length));
     }
     let between_nodes = Rows { items: nodes.len(), first, second, ..converted.into_owned() };
     let terms: Vec<_> = steady.effects.iter().map(|effect| effect.term.clone()).collect();
@@ -83,7 +124,7 @@ pub(super) fn fit(
     // Only fits at one time read the totals, and they are four numbers a node.
     graph.totals = Vec::new();
 
-    let shown_unit = unit * Units::of(method, options.scale == Scale::Elo).factor();
+    let shown_unit = unit * Units::of(method, outcome, options.scale == Scale::Elo).factor();
     let drift = history.drift.map(|drift| (drift / shown_unit).powi(2) / DAYS_A_YEAR);
     let anchors = anchored_nodes(&nodes, anchors, unit);
     let effects: Vec<_> = steady.effects.iter().map(|effect| effect.times(1.0 / unit)).collect();
@@ -170,7 +211,6 @@ fn choose_loss(method: Method, outcome: Outcome) -> Result<(Method, Loss)> {
     match (method, outcome) {
         (Method::Auto, Outcome::Wins) | (Method::BradleyTerry, _) => Ok((Method::BradleyTerry, Loss::Logistic)),
         (Method::Auto | Method::LeastSquares, _) => Ok((Method::LeastSquares, Loss::Gaussian)),
-        _ => Err(Error::usage(message!("{} cannot fit a history", Setting::Method.to(method)))
-            .with_help(message!("use {}", Setting::Method.to_either(Method::LeastSquares, Method::BradleyTerry)))),
+        _ => Err(Error::no_history_by(method)),
     }
 }

@@ -1,24 +1,27 @@
 //! Each item's score over time.
 //!
-//! An item has a score in each period in which it played, and its scores take a random walk. For the likelihood engine
-//! that is a design, whose unknowns are the `nodes`, and one more term in the prior.
+//! An item has a score in each period in which it played, and its scores take a random walk. `dynamic` smooths the
+//! ratings that follow time. Least squares and Bradley-Terry `fit` all periods at once: for the likelihood engine that
+//! is a design, whose unknowns are the `nodes`, and one more term in the prior.
 
+mod dynamic;
 mod field;
 mod fit;
 mod nodes;
 mod periods;
 mod report;
+mod smoother;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::comparisons::{Names, Term, quoted};
+use crate::comparisons::{Effect, Names, Term, quoted};
+use crate::diagnostics::{Setting, message};
 use crate::fit::prepare::comparisons_per_item;
-use crate::methods::statistics::NORMAL_95;
-use crate::ranking::{Anchors, DAYS_A_YEAR, ShownEffects, find_item};
-use crate::{Comparisons, Error, Method, Options, Result, Scale, Units, Warning};
-use fit::FittedHistory;
+use crate::ranking::{Anchors, ShownEffects, find_item};
+use crate::{Comparisons, Convergence, Error, Method, Options, Result, Units, Warning};
 pub use periods::Period;
+use periods::Periods;
 pub use report::HistoryReport;
 
 /// An item has left if it has no comparison in this last share of the periods.
@@ -36,23 +39,42 @@ pub struct HistoryOptions {
 
 /// Fits each item's score over time, with a 95% band. The comparisons need dates.
 ///
-/// The method is least squares or Bradley-Terry. Of the other `options`, those for the prior, the home edge, the scale,
-/// anchors, hiding items and the solver's limits apply.
+/// The method is dynamic, least squares or Bradley-Terry. With [`Options::follow_time`], `auto` is dynamic unless a
+/// prior or a drift is given. Of the other `options`, those for the prior, the home edge, the scale, anchors, hiding
+/// items and the solver's limits apply.
 pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
     let mut anchors = Anchors::find(&comparisons.names, options)?;
-    let fit =
-        crate::parallel::memory::guarded(|| fit::fit(comparisons, options, history, &anchors.for_a_fit(options)))?;
-    anchors.locate(&fit.steady.component);
-    let units = Units::of(fit.method, options.scale == Scale::Elo);
-    let points = points(&fit, units, &anchors);
-    let mut careers = careers(&fit);
+    let is_steered = history.drift.is_some() || options.demands().any(|setting| setting == Setting::Prior);
+    let curves = crate::parallel::memory::guarded(|| match options.following_time(!is_steered) {
+        Some((options, _)) => dynamic::curves(comparisons, &options, history, &mut anchors),
+        None => fit::curves(comparisons, options, history, &mut anchors),
+    })?;
+    let mut careers = careers(&curves);
     let counts = comparisons_per_item(&comparisons.rows);
     let is_shown = |career: &Career| counts[career.id as usize] >= options.min_comparisons as f64;
     careers.sort_by_key(|career| !is_shown(career));
     let shown = careers.partition_point(is_shown);
-    let report = report(comparisons, &fit, units, options, history, shown);
+    let report = report(comparisons, &curves, options, history, shown);
     let report = HistoryReport { anchors: anchors.named(&comparisons.names), ..report };
-    Ok(History { names: comparisons.names.clone(), careers, shown, points, report })
+    Ok(History { names: comparisons.names.clone(), careers, shown, points: curves.points, report })
+}
+
+/// What a method leaves.
+struct Curves {
+    /// Each item that played, with the number of its points. They follow each other in this order.
+    careers: Vec<(u32, usize)>,
+    points: Vec<HistoryPoint>,
+    /// By item; 0 is the largest.
+    component: Vec<u32>,
+    component_sizes: Vec<usize>,
+    calendar: Periods,
+    method: Method,
+    units: Units,
+    /// The standard deviation of a score's change in a year. It and the effects are in the method's own units.
+    drift: f64,
+    effects: Vec<Effect>,
+    noise: Option<f64>,
+    convergence: Convergence,
 }
 
 /// The items' scores over time.
@@ -141,62 +163,41 @@ impl History {
     }
 }
 
-fn points(fit: &FittedHistory, units: Units, anchors: &Anchors) -> Vec<HistoryPoint> {
-    let nodes = &fit.nodes;
-    let mut first_scores = vec![0.0; fit.steady.component.len()];
-    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
-        first_scores[item as usize] = fit.unit * fit.scores[path.start];
-    }
-    let point = |item: usize, node: usize| {
-        let (component, period) = nodes.period_of(node);
-        let [first, last] = fit.calendar.spans[period as usize];
-        // The node is the mean of a walk over its period, and the date is at one end of that.
-        let variance = if anchors.holds(item) { 0.0 } else { fit.variances[node] + fit.drift * (last - first) / 3.0 };
-        let half_width = fit.unit * units.factor() * NORMAL_95 * variance.sqrt();
-        let score = anchors.shown(item, component, units, fit.unit * fit.scores[node], |anchor| first_scores[anchor]);
-        HistoryPoint { day: last, score, score_low: score - half_width, score_high: score + half_width }
+fn careers(curves: &Curves) -> Vec<Career> {
+    let first_recent = ((1.0 - RECENT_SHARE) * curves.calendar.len() as f64) as u32;
+    let mut points = 0..0;
+    let career = |&(id, len): &(u32, usize)| {
+        points = points.end..points.end + len;
+        let is_active = curves.calendar.of(curves.points[points.end - 1].day) >= first_recent;
+        Career { id, component: curves.component[id as usize], is_active, points: points.clone() }
     };
-    let mut points = Vec::with_capacity(nodes.len());
-    for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {
-        points.extend(path.map(|node| point(item as usize, node)));
-    }
-    points
-}
-
-fn careers(fit: &FittedHistory) -> Vec<Career> {
-    let first_recent = ((1.0 - RECENT_SHARE) * fit.calendar.len() as f64) as u32;
-    let career = |(&id, points): (&u32, Range<usize>)| {
-        let (component, last_period) = fit.nodes.period_of(points.end - 1);
-        Career { id, component, is_active: last_period >= first_recent, points }
-    };
-    let mut careers: Vec<_> = fit.nodes.items.iter().zip(fit.nodes.paths.iter()).map(career).collect();
+    let mut careers: Vec<_> = curves.careers.iter().map(career).collect();
     let group = |career: &Career| (career.component, !career.is_active);
-    let latest = |career: &Career| fit.scores[career.points.end - 1];
+    let latest = |career: &Career| curves.points[career.points.end - 1].score;
     careers.sort_by(|a, b| group(a).cmp(&group(b)).then(latest(b).total_cmp(&latest(a))));
     careers
 }
 
 fn report(
     comparisons: &Comparisons,
-    fit: &FittedHistory,
-    units: Units,
+    curves: &Curves,
     options: &Options,
     history: &HistoryOptions,
     shown: usize,
 ) -> HistoryReport {
     let source = &comparisons.source;
-    let items = fit.nodes.items.len();
-    let factor = fit.unit * units.factor();
+    let items = curves.careers.len();
+    let factor = curves.units.factor();
     let mut warnings: Vec<_> = source.notices().iter().cloned().map(Warning::Input).collect();
-    let components = fit.steady.reports.iter().filter(|report| report.items > 1).count();
+    let components = curves.component_sizes.iter().filter(|&&items| items > 1).count();
     if components > 1 {
-        warnings.push(Warning::Disconnected { components, largest: fit.steady.reports[0].items });
+        warnings.push(Warning::Disconnected { components, largest: curves.component_sizes[0] });
     }
-    if !fit.convergence.converged {
-        warnings.push(Warning::NotConverged { components, residual: fit.convergence.residual });
+    if !curves.convergence.converged {
+        warnings.push(Warning::NotConverged { components, residual: curves.convergence.residual });
     }
-    let ShownEffects { covariates, home_edge, home_edge_se } = ShownEffects::new(&fit.effects, options.home, factor);
-    if options.home && fit.effects.iter().all(|effect| effect.term != Term::Home) {
+    let ShownEffects { covariates, home_edge, home_edge_se } = ShownEffects::new(&curves.effects, options.home, factor);
+    if options.home && curves.effects.iter().all(|effect| effect.term != Term::Home) {
         warnings.push(Warning::HomeUnknown);
     }
     if shown == 0 {
@@ -207,20 +208,33 @@ fn report(
         hidden_items: items - shown,
         comparisons: comparisons.len(),
         readings: source.account().reading_texts(),
-        method: fit.method,
-        units,
-        period: fit.calendar.length,
-        periods: fit.calendar.len(),
-        drift: history.drift.unwrap_or(factor * (fit.drift * DAYS_A_YEAR).sqrt()),
-        noise: (fit.method == Method::LeastSquares).then(|| factor * fit.noise.sqrt()),
+        method: curves.method,
+        units: curves.units,
+        period: curves.calendar.length,
+        periods: curves.calendar.len(),
+        drift: history.drift.unwrap_or(factor * curves.drift),
+        noise: curves.noise,
         home_edge,
         home_edge_se,
         covariates,
         anchors: Vec::new(),
-        converged: fit.convergence.converged,
-        products: fit.convergence.products,
+        converged: curves.convergence.converged,
+        products: curves.convergence.products,
         warnings,
         drift_is_given: history.drift.is_some(),
+        dates: source.dates,
         input: source.account().clone(),
+    }
+}
+
+impl Error {
+    fn no_history_by(method: Method) -> Self {
+        Self::usage(message!("{} cannot fit a history", Setting::Method.to(method)))
+            .with_help(message!("use dynamic, least-squares or bradley-terry, or leave {} out", Setting::Method))
+    }
+
+    fn no_history_in(period: Period) -> Self {
+        Self::data(format!("no item has comparisons in more than one {period}, so there is no history to show"))
+            .with_help(message!("check {}, or choose a shorter {}", Setting::Date, Setting::Period))
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
-use crate::comparisons::date::{date_text, moment};
+use crate::comparisons::date::moment;
 use crate::comparisons::quoted;
 use crate::{Error, Result};
 
@@ -34,12 +34,6 @@ pub enum Period {
 }
 
 impl Period {
-    /// The date of `day`, with the time if the period is shorter than a day.
-    pub(crate) fn date_text(self, day: f64) -> String {
-        let with_time = moment(day).filter(|_| self < Self::Day);
-        with_time.map_or_else(|| date_text(day), |moment| moment.to_string())
-    }
-
     const ALL: [Self; 7] = [Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month, Self::Quarter, Self::Year];
 
     /// The word on the command line.

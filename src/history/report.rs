@@ -5,7 +5,7 @@ use std::fmt;
 use serde_json::json;
 
 use super::Period;
-use crate::comparisons::Account;
+use crate::comparisons::{Account, DateStyle};
 use crate::diagnostics::{Message, Wording, message};
 use crate::ranking::{anchors_json, counted, describe_anchors, describe_effects, rounded};
 use crate::{CovariateEffect, Method, Units, Warning};
@@ -22,7 +22,7 @@ pub struct HistoryReport {
     pub comparisons: usize,
     /// How the columns were read, one sentence for each distinct way.
     pub readings: Vec<String>,
-    /// Least squares or Bradley-Terry.
+    /// Dynamic, least squares or Bradley-Terry.
     pub method: Method,
     /// The units of the scores.
     pub units: Units,
@@ -32,7 +32,7 @@ pub struct HistoryReport {
     pub periods: usize,
     /// The standard deviation of a score's change in a year.
     pub drift: f64,
-    /// The standard deviation of a margin about its prediction, for least squares.
+    /// The standard deviation of a margin about its prediction, where margins are fitted.
     pub noise: Option<f64>,
     /// The first item's edge, in the units of the scores.
     pub home_edge: Option<f64>,
@@ -49,6 +49,7 @@ pub struct HistoryReport {
     /// Reasons to doubt the history, each with a next step.
     pub warnings: Vec<Warning>,
     pub(super) drift_is_given: bool,
+    pub(crate) dates: DateStyle,
     pub(super) input: Account,
 }
 
@@ -59,6 +60,11 @@ impl fmt::Display for HistoryReport {
 }
 
 impl HistoryReport {
+    /// A point's day as the input would write it, with the time if a period is shorter than a day.
+    pub fn date_text(&self, day: f64) -> String {
+        self.dates.text(day, self.period < Period::Day)
+    }
+
     #[doc(hidden)]
     pub fn summary(&self) -> Message {
         let mut lines: Vec<_> = self.reading_messages().map(|reading| message!("read:    {}", reading)).collect();

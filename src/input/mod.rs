@@ -40,6 +40,8 @@ pub use cells::parse_duration_days;
 pub(crate) use cells::parse_number;
 #[doc(hidden)]
 pub use columns::{Column, column_error, column_wanted, read_columns};
+#[cfg(feature = "cli")]
+pub(crate) use layout::names_two_sides;
 pub use limits::parse_size;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use mapping::install_guard;
@@ -268,6 +270,9 @@ fn read_opened(opened: Vec<Opened>, options: &ReadOptions) -> Result<Comparisons
 
 /// Like [`read_opened`], but refuses to come back empty.
 fn read_some(opened: Vec<Opened>, options: &ReadOptions) -> Result<Comparisons> {
+    if options.may_be_empty {
+        return read_opened(opened, options);
+    }
     let only = match &opened[..] {
         [(name, None)] => return Err(Error::data("the file is empty").at(for_terminal(name))),
         [(name, Some(_))] => Some(for_terminal(name).into_owned()),

@@ -1,14 +1,17 @@
 //! What the caller may say about a file.
 
+use serde_json::{Map, Value};
+
 use super::cells::Filter;
 use crate::diagnostics::{Setting, message};
 use crate::methods::Reads;
-use crate::{Error, Options, Progress, Result};
+use crate::{Error, Options, Progress, Ranking, Result};
 
 /// How to read comparisons. The default finds everything from the file, and refuses what it cannot tell.
 ///
 /// A column is given by its header name, or by its number from 1.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The columns of the two items.
@@ -48,6 +51,7 @@ pub struct ReadOptions {
     pub keep_mirrors: bool,
     /// The memory that the data of a compressed file may take, as text or as rows. By default text gets half of what
     /// is available, and rows get all.
+    #[serde(skip)]
     pub max_memory: Option<usize>,
     /// The column of finishing places, in a table with one row for each entrant of a contest. Lower is better.
     pub place: Option<String>,
@@ -58,6 +62,8 @@ pub struct ReadOptions {
     pub entrant: Option<String>,
     /// The column of dates.
     pub date: Option<String>,
+    /// That column holds numbers, such as those of rounds, and 1 is this many days.
+    pub date_unit_days: Option<f64>,
     /// Merge names that differ only in letter case.
     pub ignore_case: bool,
     /// Skip and count malformed rows instead of stopping at the first.
@@ -75,11 +81,18 @@ pub struct ReadOptions {
     /// The sheet of a workbook, by name or by number from 1.
     pub sheet: Option<String>,
     /// Hears of progress, and may cancel.
+    #[serde(skip)]
     pub progress: Progress,
+    #[serde(skip)]
     pub(crate) counts_repeats: bool,
+    /// Whether an input without comparisons is no error, as on a night without games.
+    #[serde(skip)]
+    pub(crate) may_be_empty: bool,
     /// Whether JSON Lines are read whole, so that their last record can still add a column.
+    #[serde(skip)]
     pub(crate) holds_json_whole: bool,
     /// The bytes of a stream's window, where a test wants other borders.
+    #[serde(skip)]
     pub(crate) window: Option<usize>,
 }
 
@@ -91,6 +104,37 @@ impl ReadOptions {
     pub fn only_to_rank_with(&mut self, options: &Options) {
         let reads_each_row = options.method.spec().is_some_and(|spec| spec.reads == Reads::EachMargin);
         self.counts_repeats = !reads_each_row && !options.home;
+    }
+
+    /// Says that the comparisons are read to [update](crate::Ranking::update) this `model`, so that there may be none.
+    ///
+    /// Unless these options name a column of dates, those that they leave open become what the model's first
+    /// comparisons were read with.
+    pub fn to_update(&mut self, model: &Ranking) {
+        self.may_be_empty = true;
+        let Some(Value::Object(mut settings)) = model.read_with().filter(|_| self.date.is_none()).cloned() else {
+            return;
+        };
+        if self.names_an_outcome() {
+            settings.retain(|name, _| {
+                !["margin", "scores", "winner", "wins", "win_counts", "draw_counts", "place"].contains(&&**name)
+            });
+        }
+        settings.extend(self.settings());
+        if let Ok(merged) = serde_json::from_value(Value::Object(settings)) {
+            *self = Self { max_memory: self.max_memory, progress: self.progress.clone(), may_be_empty: true, ..merged };
+        }
+    }
+
+    /// The options that are not at their defaults, by their names.
+    pub(super) fn settings(&self) -> Map<String, Value> {
+        let fields = |options: &Self| match serde_json::to_value(options) {
+            Ok(Value::Object(fields)) => fields,
+            _ => unreachable!("a struct is an object"),
+        };
+        let (mut settings, defaults) = (fields(self), fields(&Self::default()));
+        settings.retain(|name, value| defaults[name] != *value);
+        settings
     }
 
     /// Sets `items` from two columns, or `entrant` from one.
@@ -161,6 +205,12 @@ impl ReadOptions {
         if self.labels.as_ref().is_some_and(|[first, second]| first == second || first.is_empty() || second.is_empty())
         {
             return Err(Error::usage(message!("{} takes two different labels", Setting::Labels)));
+        }
+        if self.date_unit_days.is_some_and(|days| !(days > 0.0 && days.is_finite())) {
+            return Err(Error::usage(message!("{} must be a positive span, such as 1w", Setting::DateUnit)));
+        }
+        if self.date_unit_days.is_some() && self.date.is_none() {
+            return Err(Error::needs_dates(Setting::DateUnit));
         }
         if self.draw_counts.is_some() && self.win_counts.is_none() {
             return Err(Error::usage(message!("a column that counts draws needs {}", Setting::WinCounts)));

@@ -228,7 +228,7 @@ impl Graph {
 
 /// How many pairs have a winner, and in how many the scores do not put it ahead.
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Upsets {
     pub decided: f64,
     pub upset: f64,

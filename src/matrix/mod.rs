@@ -31,7 +31,6 @@ use crate::parallel::SingleProcess;
 use crate::parallel::cpu::with_wide_vectors;
 pub(crate) use build::{Entries, Repeats, RowStatistics};
 pub(crate) use colours::COLOUR_PRODUCTS;
-#[cfg(feature = "mpi")]
 pub(crate) use components::Forest;
 pub(crate) use components::{Components, select};
 pub(crate) use graph::{Graph, Tiled, Totals, Upsets};

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::options::Options;
 use super::problem::Problem;
 use super::solution::ItemInterval;
 use super::statistics::NORMAL_95;
@@ -84,6 +85,18 @@ impl<'a> RankRanges<'a> {
         }
         intervals
     }
+}
+
+/// The best and the worst plausible rank of each of the `scores`, if their errors are independent.
+pub(crate) fn independent_rank_ranges(scores: &[f64], deviations: &[f64], options: &Options) -> Bounds {
+    let ranges =
+        RankRanges { scores, shown: (0..scores.len()).collect(), replicates: options.replicates, seed: options.seed };
+    let sample = |pair: usize| {
+        let draws = CounterRng::new(options.seed).fork(pair as u64);
+        let errors: Vec<f64> = deviations.iter().zip(0..).map(|(deviation, at)| deviation * draws.normal(at)).collect();
+        ranges.ranks(&errors, &[1.0, -1.0])
+    };
+    ranges.by_samples((0..options.replicates.div_ceil(2)).into_par_iter().map(sample).collect())
 }
 
 /// Intervals around `scores` that cover as often as the `intervals` around the better scores `centres` do.

@@ -7,10 +7,10 @@ use crate::{Error, Result};
 /// A way to turn comparisons into scores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Method {
-    /// bradley-terry for wins; for margins normalized, then least-squares, then robust if there are outliers
+    /// dynamic for dates; else bradley-terry for wins; for margins normalized, then least-squares, then robust if there are outliers
     #[default]
     Auto,
     /// The top eigenvector of i D^-1 H (Algorithm 2, svd-nrs)
@@ -33,10 +33,14 @@ pub enum Method {
     RankCentrality,
     /// A baseline: each item's mean margin
     RowSums,
+    /// Today's scores, from a pass over the games in order of date
+    Dynamic,
+    /// A baseline: Elo, with its step tuned; needs dates
+    Elo,
 }
 
 impl Method {
-    /// Every method, in the order of the variants.
+    /// Every method that needs no dates, in the order of the variants.
     pub const ALL: &[Self] = &[
         Self::Auto,
         Self::Normalized,
@@ -49,6 +53,9 @@ impl Method {
         Self::RankCentrality,
         Self::RowSums,
     ];
+
+    /// The methods that follow time, and so need dates.
+    pub const DATED: &[Self] = &[Self::Dynamic, Self::Elo];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
@@ -63,7 +70,13 @@ impl Method {
             Self::Sync => "sync",
             Self::RankCentrality => "rank-centrality",
             Self::RowSums => "row-sums",
+            Self::Dynamic => "dynamic",
+            Self::Elo => "elo",
         }
+    }
+
+    pub(crate) fn follows_time(self) -> bool {
+        Self::DATED.contains(&self)
     }
 
     /// Whether it is one of Zhong and Ling's two spectral methods.
@@ -82,11 +95,12 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
+        let methods = || Self::ALL.iter().chain(Self::DATED).copied();
         match name {
             "svd-rs" => Ok(Self::Unnormalized),
             "svd-nrs" => Ok(Self::Normalized),
-            _ => Self::ALL.iter().copied().find(|method| method.name() == name).ok_or_else(|| {
-                let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
+            _ => methods().find(|method| method.name() == name).ok_or_else(|| {
+                let names: Vec<_> = methods().map(Self::name).collect();
                 Error::usage(format!("there is no method {name:?}"))
                     .with_help(format!("use one of {}", names.join(", ")))
             }),
@@ -103,8 +117,8 @@ mod tests {
     /// The compiler asks for a new method's name and its row in the table, but not for its place in the list.
     #[test]
     fn the_list_and_the_names_are_those_of_the_variants() {
-        assert_eq!(Method::ALL, Method::value_variants());
-        for method in Method::ALL {
+        assert_eq!([Method::ALL, Method::DATED].concat(), Method::value_variants());
+        for method in Method::value_variants() {
             assert_eq!(method.to_possible_value().unwrap().get_name(), method.name());
         }
     }

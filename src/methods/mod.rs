@@ -3,7 +3,7 @@
 //! A new method is a file like `row_sums.rs`, a variant in `method.rs`, and a row in the table below.
 
 mod fewest_upsets;
-mod intervals;
+pub(crate) mod intervals;
 pub(crate) mod likelihood;
 mod margin_units;
 mod method;
@@ -29,10 +29,11 @@ pub use spec::Units;
 pub(crate) use spec::{Reads, Spec};
 
 impl Method {
-    /// The table of methods. `auto` has no row, since it stands for another method in each component.
+    /// The table of methods. `auto` has no row, since it stands for another method in each component, and nor have
+    /// those that follow time, which take the log whole.
     pub(crate) fn spec(self) -> Option<&'static Spec> {
         Some(match self {
-            Self::Auto => return None,
+            Self::Auto | Self::Dynamic | Self::Elo => return None,
             Self::Normalized => &spectral::NORMALIZED,
             Self::Unnormalized => &spectral::UNNORMALIZED,
             Self::LeastSquares => &likelihood::least_squares::SPEC,
@@ -45,7 +46,7 @@ impl Method {
         })
     }
 
-    /// What the method's scores mean; unknown for `auto`.
+    /// What the method's scores mean; unknown for a method without a row.
     pub(crate) fn units(self) -> Option<Units> {
         self.spec().map(|spec| spec.units)
     }

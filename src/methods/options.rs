@@ -4,7 +4,7 @@ use super::method::Method;
 use crate::solver::Limits;
 use crate::{Progress, Solver};
 
-/// The units of Bradley-Terry scores.
+/// The units of scores that are log-odds, or that follow time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -12,7 +12,7 @@ pub enum Scale {
     /// The method's own units: margins or log-odds
     #[default]
     Natural,
-    /// 1000 + 400 log10 strength, for bradley-terry
+    /// 1000 + 400 log10 strength, for bradley-terry and dynamic
     Elo,
 }
 
@@ -53,13 +53,22 @@ pub struct Options {
     pub half_life_days: Option<f64>,
     /// Choose the half-life that best forecasts the latest comparisons, whatever `half_life_days` says.
     pub auto_half_life: bool,
+    /// Let [`Method::Auto`] choose [`Method::Dynamic`] for comparisons that have dates and no half-life, as the command
+    /// line does.
+    pub follow_time: bool,
+    /// Keep each comparison's forecast, for [`Ranking::forecasts`](crate::Ranking::forecasts). The method must follow time.
+    pub forecasts: bool,
+    /// Count each item's wins, draws and losses, for [`Ranking::records`](crate::Ranking::records).
+    pub record: bool,
+    /// Leave items that have not played for more days than this out of the ranking, but not out of the fit.
+    pub active_within_days: Option<f64>,
     /// Leave items with fewer comparisons out of the ranking, but not out of the fit.
     pub min_comparisons: usize,
     /// Compute 95% intervals for scores and ranks.
     pub intervals: bool,
     /// The number of samples behind the intervals; 200 by default.
     pub replicates: usize,
-    /// The units of Bradley-Terry scores.
+    /// The units of scores that are log-odds, or that follow time.
     pub scale: Scale,
     /// Shift the scores of this item's component so that it has this one. Intervals are then of the difference from it.
     pub anchor: Option<(String, f64)>,
@@ -86,6 +95,10 @@ impl Default for Options {
             home: false,
             half_life_days: None,
             auto_half_life: false,
+            follow_time: false,
+            forecasts: false,
+            record: false,
+            active_within_days: None,
             min_comparisons: 0,
             intervals: false,
             replicates: 200,

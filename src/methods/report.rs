@@ -13,7 +13,7 @@ pub(crate) const MIN_SPECTRAL_ITEMS: usize = 100;
 
 /// How one connected component was ranked.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ComponentReport {
     /// The number of items.
@@ -27,6 +27,7 @@ pub struct ComponentReport {
     /// Whether the method met its tolerance.
     pub converged: bool,
     /// The final relative residual; for `robust`, the last relative change of the scores.
+    #[cfg_attr(feature = "files", serde(with = "crate::comparisons::unbounded"))]
     pub residual: f64,
     /// Passes over the matrix, in all stages.
     pub products: usize,
@@ -44,12 +45,13 @@ pub struct ComponentReport {
     pub outlier_share: Option<f64>,
     pub(crate) prior_basis: PriorBasis,
     /// The noise of a new margin about its prediction, with the doubt about the fit.
+    #[cfg_attr(feature = "files", serde(with = "crate::comparisons::unbounded"))]
     pub(crate) forecast_noise: f64,
 }
 
 /// Why a component got its prior.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 pub(crate) enum PriorBasis {
     Given,
     /// No comparison is spare, so nothing can be estimated.
@@ -68,7 +70,7 @@ pub(crate) enum PriorBasis {
 
 /// Why a component got its method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Reason {
     /// The caller named it.
@@ -84,17 +86,19 @@ pub enum Reason {
     /// The component is too small for the spectral method.
     FewItems,
     /// The spectral method cannot honour this flag.
-    Flag(#[cfg_attr(feature = "mpi", serde(deserialize_with = "known_flag"))] FlagName),
+    Flag(#[cfg_attr(feature = "files", serde(deserialize_with = "known_flag"))] FlagName),
     /// The residuals show outliers, and the fit is better without them.
     Outliers,
     /// Some items' margins are far noisier than others', and the fit is better if they count less.
     UnequalNoise,
+    /// The comparisons have dates, and [`Options::follow_time`](crate::Options::follow_time) is set.
+    Dates,
 }
 
 /// Behind this name, serde does not try to borrow the text from a message.
 type FlagName = &'static str;
 
-#[cfg(feature = "mpi")]
+#[cfg(feature = "files")]
 fn known_flag<'de, D: serde::Deserializer<'de>>(message: D) -> Result<FlagName, D::Error> {
     let name: String = serde::Deserialize::deserialize(message)?;
     match Setting::named(&name).map(Reason::beyond_spectral) {
@@ -119,6 +123,7 @@ impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Requested => write!(f, "it was asked for"),
+            Self::Dates => write!(f, "the comparisons have dates"),
             Self::Wins => write!(f, "the outcomes are wins, losses and draws"),
             Self::Aligned => write!(f, "it is more accurate than the spectral method, which passed its check"),
             Self::Outliers => write!(f, "the margins have outliers"),

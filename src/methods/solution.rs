@@ -9,8 +9,9 @@ use crate::solver::Convergence;
 
 /// A 95% interval for an item's score and for its rank.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct ItemInterval {
+    #[cfg_attr(feature = "files", serde(with = "crate::comparisons::unbounded"))]
     pub half_width: f64,
     pub rank_low: u32,
     pub rank_high: u32,
@@ -29,7 +30,7 @@ pub(crate) struct Suspect {
 
 /// Why the prior may mislead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 pub(crate) enum Doubt {
     /// Distant groups are so weakly linked that they could differ greatly, and the prior takes them as equal.
     WeakLinks,
@@ -43,7 +44,7 @@ pub(crate) enum Doubt {
 
 /// What a fit noticed that the user should hear of.
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Findings {
     /// The spectral method has no answer.
     pub no_answer: bool,

@@ -20,6 +20,7 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// Deletes the temporary files of the writes under way, and lets no write go on. For a process that is about to exit.
+#[cfg(feature = "cli")]
 pub(crate) fn remove_unfinished() {
     let unfinished = unfinished();
     unfinished.iter().for_each(|path| _ = fs::remove_file(path));
@@ -37,6 +38,7 @@ enum Destination {
 }
 
 /// Writes to `path`, or to standard output if it is absent or `-`.
+#[cfg(feature = "cli")]
 pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     match path.filter(|path| !is_dash(path)) {
         Some(path) => write_whole(path, write),
@@ -45,9 +47,21 @@ pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -
 }
 
 /// Writes beside `path` and renames, so that a failure leaves what was there. Devices and pipes are written directly.
+#[cfg(feature = "cli")]
 pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_file(path, true, write)
+}
+
+/// Never copies over the old file, which a kill could leave half done. So a hard link keeps the old contents, the
+/// folder must be writable, and the owner may change.
+pub(crate) fn write_by_renaming(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_file(path, false, write)
+}
+
+/// With `may_copy`, a file that a rename could not replace unnoticed is overwritten in place.
+fn write_file(path: &Path, may_copy: bool, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let written = destination(path).and_then(|destination| match destination {
-        Destination::File(file) => replace(&file, write),
+        Destination::File(file) => replace(&file, may_copy, write),
         // Opened anew, the file would have a position of its own, and what is written next would overwrite this.
         #[cfg(unix)]
         Destination::Descriptor(number) => {
@@ -61,6 +75,7 @@ pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io:
 }
 
 /// Refuses, before any work is done, outputs that would destroy an input or each other, or that have no folder.
+#[cfg(feature = "cli")]
 pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[PathBuf]) -> Result<()> {
     let mut taken = Vec::new();
     for &output in outputs.iter().filter(|output| !is_dash(output)) {
@@ -114,7 +129,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-fn replace(file: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace(file: &Path, may_copy: bool, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".skewrank-").suffix(".part");
     // What any new file gets: the umask narrows it.
@@ -126,7 +141,7 @@ fn replace(file: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         let mut unfinished = unfinished();
         let temporary = match builder.tempfile_in(file.parent().unwrap_or(file)) {
             // A file may be writable where its folder is not.
-            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied && old.is_some() => {
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied && old.is_some() && may_copy => {
                 is_beside = false;
                 tempfile::NamedTempFile::with_prefix(".skewrank-")
             }
@@ -138,7 +153,7 @@ fn replace(file: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let name = temporary.path().to_owned();
     // A new file has nothing to lose in a crash, and need not wait for the disk.
     let replaces = old.is_some();
-    let can_rename = is_beside && old.is_none_or(|old| takes_over(temporary.as_file(), &old));
+    let can_rename = is_beside && old.is_none_or(|old| takes_over(temporary.as_file(), &old) || !may_copy);
     let written =
         buffered(temporary.as_file(), write).and_then(|()| if replaces { sync(temporary.as_file()) } else { Ok(()) });
     // While this is held, a signal waits.
@@ -160,7 +175,7 @@ fn takes_over(new: &File, old: &Metadata) -> bool {
     let is_alike = {
         use std::os::unix::fs::{MetadataExt, fchown};
         let has_owner = new.metadata().is_ok_and(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()));
-        old.nlink() == 1 && (has_owner || fchown(new, Some(old.uid()), Some(old.gid())).is_ok())
+        (has_owner || fchown(new, Some(old.uid()), Some(old.gid())).is_ok()) && old.nlink() == 1
     };
     #[cfg(not(unix))]
     let is_alike = true;
@@ -182,18 +197,19 @@ fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<(
     sink.flush()
 }
 
-#[cfg(unix)]
+#[cfg(all(unix, feature = "cli"))]
 fn is_same_file(one: &Path, other: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
     identity(one).is_some_and(|one| Some(one) == identity(other))
 }
 
-#[cfg(not(unix))]
+#[cfg(all(not(unix), feature = "cli"))]
 fn is_same_file(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
+#[cfg(feature = "cli")]
 fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -206,7 +222,7 @@ fn cannot_write(path: &Path, cause: &io::Error) -> Error {
     Error::io(format_args!("cannot write {}", shown(path)), cause)
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
 

@@ -1,11 +1,11 @@
 //! Results as text: tables, CSV, TSV, JSON and a web page, written whole or not at all.
 
 pub(crate) mod escape;
-#[cfg(feature = "cli")]
 pub(crate) mod file;
 mod groups;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
+mod model;
 pub(crate) mod page;
 #[cfg(feature = "cli")]
 pub(crate) mod ranking;

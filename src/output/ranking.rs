@@ -1,28 +1,51 @@
-//! A ranking and its outliers as tables.
+//! A ranking, its forecasts and its outliers as tables.
+
+use std::borrow::Cow;
 
 use super::table::{Cell, Table};
-use crate::{GroupRankings, Ranking};
+use crate::{GroupRankings, Prediction, Ranking};
 
 const ROWS_AHEAD: usize = 8;
 
+/// The columns of a prediction, after those that say which pair it is for.
+pub(crate) const PREDICTION_COLUMNS: [&str; 5] =
+    ["expected_margin", "win_probability", "note", "draw_probability", "outright_win_probability"];
+
+pub(crate) fn prediction_cells(prediction: Option<Prediction>, note: Cow<str>) -> [Cell; 5] {
+    [
+        prediction.and_then(|prediction| prediction.expected_margin).into(),
+        prediction.map(|prediction| prediction.win_probability).into(),
+        Cell::Text(note),
+        prediction.and_then(|prediction| prediction.draw_probability).into(),
+        prediction.and_then(|prediction| prediction.outright_win_probability).into(),
+    ]
+}
+
+/// A count that weights can make a fraction.
+fn weighted_count(count: f64) -> Cell<'static> {
+    if count as u64 as f64 == count { Cell::Count(count as u64) } else { Cell::Number(count) }
+}
+
 /// The first `top` items.
-pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool) -> Table<'_> {
+pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool, record: bool) -> Table<'_> {
     let mut columns = vec!["rank", "item", "score", "comparisons", "component"];
     if intervals {
         columns.extend(["score_low", "score_high", "rank_low", "rank_high"]);
+    }
+    let has_dates = record && ranking.has_dates();
+    if record {
+        columns.extend(["wins", "draws", "losses"].into_iter().chain(has_dates.then_some("last_played")));
+        columns.push("provisional");
     }
     let count = |count: usize| Cell::Count(count as u64);
     let row = Box::new(move |place, cells: &mut Vec<_>| {
         ranking.prefetch(place + ROWS_AHEAD);
         let line = ranking.at(place);
-        let whole = line.comparisons as u64;
-        let comparisons =
-            if whole as f64 == line.comparisons { Cell::Count(whole) } else { Cell::Number(line.comparisons) };
         cells.extend([
             count(line.rank),
             Cell::Text(line.item),
             Cell::Number(line.score),
-            comparisons,
+            weighted_count(line.comparisons),
             count(line.component),
         ]);
         if let Some(span) = line.interval {
@@ -33,8 +56,25 @@ pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool) -> Table<'_>
                 count(span.rank_high),
             ]);
         }
+        if record {
+            let record = ranking.record_at(place);
+            cells.extend([record.wins, record.draws, record.losses].map(weighted_count));
+            cells.extend(has_dates.then(|| Cell::Text(record.last_played.unwrap_or_default().into())));
+            cells.push(Cell::Truth(record.provisional));
+        }
     });
     Table { columns, len: ranking.len().min(top), row }
+}
+
+pub(crate) fn forecasts(ranking: &Ranking) -> Table<'_> {
+    let row = Box::new(|row, cells: &mut Vec<_>| {
+        let forecast = ranking.forecast(row);
+        cells.extend([forecast.a, forecast.b, forecast.date.into()].map(Cell::Text));
+        cells.extend(prediction_cells(forecast.prediction, forecast.note));
+        cells.push(Cell::Count(forecast.line));
+    });
+    let columns = [&["a", "b", "date"][..], &PREDICTION_COLUMNS, &["line"]].concat();
+    Table { columns, len: ranking.forecasts().len(), row }
 }
 
 pub(crate) fn outliers(ranking: &Ranking) -> Table<'_> {

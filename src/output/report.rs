@@ -12,6 +12,8 @@ struct ReportJson {
     comparisons: usize,
     skipped_rows: usize,
     hidden_items: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inactive_items: Option<usize>,
     readings: Vec<String>,
     units: &'static str,
     upsets: Option<f64>,
@@ -28,6 +30,8 @@ struct ReportJson {
     /// JSON has no infinity, so that is written as null.
     #[serde(skip_serializing_if = "Option::is_none")]
     half_life_days: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ratings: Option<crate::RatingsReport>,
     warnings: Vec<String>,
     seconds: serde_json::Value,
     components: Vec<ComponentJson>,
@@ -78,6 +82,7 @@ impl Report {
             comparisons: self.comparisons,
             skipped_rows: self.skipped_rows,
             hidden_items: self.hidden_items,
+            inactive_items: Some(self.inactive_items).filter(|&items| items > 0),
             readings: self.reading_messages().map(|reading| reading.worded(wording)).collect(),
             units: self.units.name(),
             upsets: self.upsets,
@@ -87,6 +92,7 @@ impl Report {
             anchor: anchors_json(self.anchor.as_slice()).pop(),
             anchors: anchors_json(&self.anchors),
             half_life_days: self.half_life_days,
+            ratings: self.ratings.clone(),
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),
             components: self.components.iter().map(|component| ComponentJson::new(component, wording)).collect(),

@@ -33,6 +33,7 @@ pub(crate) enum Cell<'a> {
     Text(Cow<'a, str>),
     Count(u64),
     Number(f64),
+    Truth(bool),
     Missing,
 }
 
@@ -156,6 +157,7 @@ fn aligned_column(name: &str, cells: &[&Cell]) -> Vec<String> {
         Cell::Number(number) if model.contains('e') => format!("{number:.*e}", DIGITS - 1),
         Cell::Number(number) if number.abs() < 0.5 * 0.1f64.powi(decimals as i32) => format!("{:.decimals$}", 0.0),
         Cell::Number(number) => format!("{number:.decimals$}"),
+        Cell::Truth(holds) => if *holds { "yes" } else { "" }.into(),
         Cell::Missing => "-".into(),
     };
     let texts: Vec<String> = std::iter::once(name.into()).chain(cells.iter().map(text)).collect();
@@ -175,6 +177,7 @@ impl Cell<'_> {
             Self::Number(number) if number.is_finite() => {
                 line.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
             }
+            Self::Truth(holds) => line.extend_from_slice(if holds { b"true" } else { b"false" }),
             _ => line.extend_from_slice(missing.as_bytes()),
         }
     }

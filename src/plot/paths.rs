@@ -8,7 +8,7 @@ use super::canvas::{GRID, PALETTE, TEXT, page, write};
 use super::leaders::{shorten, width};
 use super::{Axis, calendar};
 use crate::output::escape::for_terminal;
-use crate::{HistoryPoint, ItemHistory, Result};
+use crate::{HistoryPoint, HistoryReport, ItemHistory, Result};
 
 /// More names than this do not fit beside the plot.
 pub(crate) const MOST_PATHS: usize = 20;
@@ -24,12 +24,13 @@ const NAME_HEIGHT: i32 = 40;
 const BAND_OPACITY: f64 = 0.13;
 
 /// Draws at most [`MOST_PATHS`] items.
-pub(crate) fn paths_svg(title: &str, axis_label: &str, items: &[ItemHistory]) -> Result<String> {
+pub(crate) fn paths_svg(title: &str, report: &HistoryReport, items: &[ItemHistory]) -> Result<String> {
     let names: Vec<String> = items.iter().map(|item| shorten(&for_terminal(&item.item))).collect();
     let widest = names.iter().map(|name| name.chars().map(width).sum::<i32>()).max().unwrap_or(0);
     let (right, bottom) = (LEFT + PLOT_WIDTH, TOP + PLOT_HEIGHT);
     let points = || items.iter().flat_map(|item| item.points);
-    let scores = Axis::around(axis_label, points().flat_map(|point| [point.score_low, point.score_high]));
+    let scores =
+        Axis::around(report.units.axis_label(), points().flat_map(|point| [point.score_low, point.score_high]));
     let first = points().map(|point| point.day).reduce(f64::min).unwrap_or(0.0);
     let last = points().map(|point| point.day).fold(first, f64::max);
     let days = Axis::linear("date", first, last);
@@ -51,7 +52,7 @@ pub(crate) fn paths_svg(title: &str, axis_label: &str, items: &[ItemHistory]) ->
             line((LEFT, down(tick)), (right, down(tick)), GRID.stroke_width(2))?;
             write(area, &tick_label(tick), TEXT - 2, HPos::Right, (LEFT - 16, down(tick)))?;
         }
-        for (day, label) in calendar::ticks(first, last) {
+        for (day, label) in date_ticks(report, first, last) {
             line((across(day), TOP), (across(day), bottom + 8), GRID.stroke_width(2))?;
             write(area, &label, TEXT - 2, HPos::Center, (across(day), bottom + 36))?;
         }
@@ -71,6 +72,13 @@ pub(crate) fn paths_svg(title: &str, axis_label: &str, items: &[ItemHistory]) ->
         }
         Ok(())
     })
+}
+
+/// At round moments, or at round counts where the dates are counted.
+fn date_ticks(report: &HistoryReport, first: f64, last: f64) -> Vec<(f64, String)> {
+    let Some(unit) = report.dates.unit_days else { return calendar::ticks(first, last) };
+    let counts = Axis::linear("count", first / unit, last / unit).ticks();
+    counts.into_iter().map(|count| (count * unit, tick_label(count))).collect()
 }
 
 /// Moves the `heights` apart until names there do not overlap, and none is past `bottom`.

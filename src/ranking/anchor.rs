@@ -63,6 +63,11 @@ impl Anchors {
         self.by_item.contains_key(&item)
     }
 
+    #[cfg(feature = "files")]
+    pub fn first_in(&self, component: u32) -> Option<usize> {
+        self.by_component.get(&component).map(|anchor| anchor.item)
+    }
+
     pub fn named(&self, names: &Names) -> Vec<(String, f64)> {
         self.list.iter().map(|anchor| (names.get(anchor.item as u32).into_owned(), anchor.score)).collect()
     }

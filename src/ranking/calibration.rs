@@ -5,6 +5,7 @@ use super::{Prediction, Ranking};
 use crate::Units;
 use crate::comparisons::{Outcome, Rows};
 use crate::matrix;
+use crate::ratings::{Scorecard, logistic};
 
 /// Ten points of this many rows together are each within about a percentage point.
 const SAMPLED_ROWS: usize = 20_000;
@@ -39,9 +40,24 @@ pub(super) fn sample(rows: &Rows, half_life_days: Option<f64>) -> Rows {
     sample
 }
 
+impl Calibration {
+    /// Of the comparisons that had a winner.
+    fn of_forecasts(scorecard: &Scorecard) -> Option<Self> {
+        let observation =
+            |&[log_odds, observed, weight]: &[f64; 3]| Observation { predicted: logistic(log_odds), observed, weight };
+        let points = group_means(scorecard.sample.iter().map(observation).collect());
+        let accuracy = Some(1.0 - scorecard.upsets.rate()?);
+        let rows = scorecard.sample.iter().filter(|&&[.., weight]| weight > 0.0).count();
+        Some(Self { points, is_chance: true, accuracy, rows })
+    }
+}
+
 impl Ranking {
     /// Absent if the method predicts nothing, or if the comparisons were on other processes.
     pub(crate) fn calibration(&self) -> Option<Calibration> {
+        if let Some(dated) = &self.dated {
+            return Calibration::of_forecasts(&dated.scorecard);
+        }
         let rows = self.sample.as_ref()?;
         let outcome = self.source.outcome;
         let is_chance = outcome == Outcome::Wins || self.report.units != Units::Margin;

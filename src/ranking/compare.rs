@@ -3,8 +3,9 @@
 use std::time::Instant;
 
 use super::half_life;
-use super::holdout::{self, Estimate, Mean, Split, sign};
-use crate::comparisons::{Comparisons, Outcome};
+use super::holdout::{Estimate, Mean, Split};
+use super::trained::Trained;
+use crate::comparisons::{Comparisons, Outcome, sign};
 use crate::diagnostics::{Setting, message};
 use crate::{Error, Method, Options, Result, Scale};
 
@@ -53,6 +54,22 @@ pub struct MethodScore {
     pub converged: bool,
     /// The half-life used, as in [`Report::half_life_days`](crate::Report::half_life_days).
     pub half_life_days: Option<f64>,
+    /// Predicted against observed results, for each tenth of the predicted chance that has any.
+    pub calibration: Vec<CalibrationBin>,
+}
+
+/// The held-out comparisons in which the first item's chance, with a draw as half a win, was within one tenth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CalibrationBin {
+    /// Which tenth, from 0 to 9.
+    pub tenth: usize,
+    /// How many there were.
+    pub comparisons: usize,
+    /// The mean of the chances.
+    pub predicted: f64,
+    /// The share of the wins that the first items took.
+    pub observed: Estimate,
 }
 
 /// Cross-validates `methods`, the most accurate first. Row k is held out in fold k modulo `folds`.
@@ -66,13 +83,17 @@ pub fn compare(
     options: &Options,
 ) -> Result<Vec<MethodScore>> {
     check_folds(folds)?;
+    if let Some(method) = methods.iter().find(|method| method.follows_time()) {
+        return Err(Error::usage(format!("{method} forecasts later dates, so it cannot be tested on folds"))
+            .with_help(message!("add {}", Setting::Forward)));
+    }
     compare_on(comparisons, methods, &Split::folds(folds), options)
 }
 
 /// Like [`compare`], but each fit sees only the past and is tested on the period that follows.
 ///
 /// The comparisons need dates. The `periods` hold about equally many rows, and cover the last third of the rows or,
-/// if that is shorter, a year each.
+/// if that is shorter, a year each. The methods that follow time are tried too, without any half-life.
 pub fn compare_forward(
     comparisons: &Comparisons,
     methods: &[Method],
@@ -110,6 +131,8 @@ fn compare_on(
         outliers: false,
         // No figure here depends on the units in which scores are shown.
         scale: Scale::Natural,
+        half_life_days: options.half_life_days.filter(|_| !method.follows_time()),
+        auto_half_life: options.auto_half_life && !method.follows_time(),
         progress: progress.clone(),
         ..options.clone()
     };
@@ -117,6 +140,7 @@ fn compare_on(
     if methods.is_empty() {
         Options { method: Method::Auto, ..options.clone() }.check()?;
         let named = Method::ALL.iter().filter(|method| method.spec().is_some_and(|spec| spec.compared_by_default));
+        let named = named.chain(Method::DATED.iter().filter(|_| matches!(splits[0], Split::Period { .. })));
         let able = named.filter(|method| comparisons.rows.demand().is_none_or(|setting| method.offers(setting)));
         candidates = able.map(with).filter(|options| options.check().is_ok()).collect();
     }
@@ -158,11 +182,12 @@ fn cross_validate(comparisons: &Comparisons, splits: &[Split], options: &Options
     let rows = &comparisons.rows;
     let options = with_half_life(comparisons, splits, options)?;
     let started = Instant::now();
-    let whole = holdout::fit(comparisons, rows.into(), &Options { upsets: true, ..options.clone() })?;
+    let whole = Trained::new(comparisons, rows.into(), &Options { upsets: true, ..options.clone() })?;
     let seconds = started.elapsed().as_secs_f64();
-    let mut converged = whole.reports.iter().all(|report| report.converged);
+    let mut converged = whole.converged();
     let mut hits = vec![f32::NAN; rows.len()];
     let [mut accuracy, mut log_loss, mut margin_error] = [Mean::new(rows); 3];
+    let mut tenths = [(0, Mean::new(rows), Mean::new(rows)); 10];
     for split in splits {
         let (tested, split_converged) = split.test(comparisons, &options)?;
         converged &= split_converged;
@@ -175,6 +200,12 @@ fn cross_validate(comparisons: &Comparisons, splits: &[Split], options: &Options
             if let Some(loss) = tested.log_loss() {
                 log_loss.add(tested.row, loss);
             }
+            if let Some(chance) = tested.prediction.map(|prediction| prediction.share()) {
+                let (count, predicted, observed) = &mut tenths[((10.0 * chance) as usize).min(9)];
+                *count += 1;
+                predicted.add(tested.row, chance);
+                observed.add(tested.row, 0.5 + 0.5 * tested.result);
+            }
             let expected_margin = tested.prediction.and_then(|prediction| prediction.expected_margin);
             if let (Outcome::Margins, Some(expected)) = (comparisons.outcome(), expected_margin) {
                 margin_error.add(tested.row, (rows.margin[tested.row] - expected).abs());
@@ -185,16 +216,25 @@ fn cross_validate(comparisons: &Comparisons, splits: &[Split], options: &Options
         Error::data("too few held-out comparisons have a winner and two items that the rest still link")
             .with_help(message!("cross-validation needs several comparisons an item; more {} may help", Setting::Folds))
     })?;
+    let bin = |(tenth, (comparisons, predicted, observed)): (usize, (usize, Mean, Mean))| {
+        Some(CalibrationBin {
+            tenth,
+            comparisons,
+            predicted: predicted.estimate()?.value,
+            observed: observed.estimate()?,
+        })
+    };
     let score = MethodScore {
         method: options.method,
         accuracy,
         verdict: Verdict::Tied,
         log_loss: log_loss.estimate(),
         margin_error: margin_error.estimate(),
-        upsets: whole.upsets.rate(),
+        upsets: whole.fitted.upsets.rate(),
         seconds,
         converged,
         half_life_days: options.half_life_days,
+        calibration: tenths.into_iter().enumerate().filter_map(bin).collect(),
     };
     Ok((score, hits))
 }

@@ -46,6 +46,7 @@ fn subset(Comparisons { names, rows, source, .. }: &Comparisons, chosen: &[usize
     items.sort_unstable();
     items.dedup();
     let mut own_source = Source::new(source.outcome);
+    own_source.continue_from(source);
     (own_source.files, own_source.jumps) = source.places_of(chosen.iter().copied());
     Comparisons {
         names: Names::from_texts(items.iter().map(|&item| names.get(item))),

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::holdout::{DAYS_A_YEAR, Mean, Split, dates};
+use super::holdout::{Mean, Split, dates};
+use crate::comparisons::DAYS_A_YEAR;
 use crate::diagnostics::{Setting, message};
 use crate::{Comparisons, Error, Method, Options, Result, Units};
 

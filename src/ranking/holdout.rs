@@ -1,17 +1,13 @@
 //! Holding comparisons out of a fit, by row number or by date, and predicting them.
 
-use std::borrow::Cow;
-
 use super::Prediction;
-use crate::comparisons::{Comparisons, Outcome, Rows, quoted};
+use super::trained::Trained;
+use crate::comparisons::{Comparisons, DAYS_A_YEAR, Outcome, Rows, sign};
 use crate::diagnostics::{Message, Setting, message};
-use crate::fit::{Fitted, fit_named};
 use crate::{Error, Options, Result, matrix};
 
 /// Log loss caps a wrong certainty at this probability.
 const LEAST_PROBABILITY: f64 = 1e-6;
-
-pub(crate) const DAYS_A_YEAR: f64 = 365.25;
 
 /// The periods hold out at most one row in this many, so that the first fit is much like a fit to all.
 const ROWS_PER_HELD_OUT: usize = 3;
@@ -41,7 +37,7 @@ pub(super) struct Tested {
 impl Tested {
     pub fn log_loss(&self) -> Option<f64> {
         let won = 0.5 + 0.5 * self.result;
-        let chance = self.prediction?.win_probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
+        let chance = self.prediction?.share().clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
         Some(-(won * chance.ln() + (1.0 - won) * (1.0 - chance).ln()))
     }
 }
@@ -87,19 +83,20 @@ impl Split {
     pub fn test(self, comparisons: &Comparisons, options: &Options) -> Result<(Vec<Tested>, bool)> {
         let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
         let options = Options { upsets: false, intervals: false, outliers: false, ..options.clone() };
-        let fitted = fit(comparisons, self.training(comparisons).into(), &options).map_err(|error| match self {
-            Self::Fold { number, .. } => error.at(format_args!("without fold {}", number + 1)),
-            Self::Period { .. } => error.at("without the latest comparisons"),
-        })?;
+        let trained =
+            Trained::new(comparisons, self.training(comparisons).into(), &options).map_err(|error| match self {
+                Self::Fold { number, .. } => error.at(format_args!("without fold {}", number + 1)),
+                Self::Period { .. } => error.at("without the latest comparisons"),
+            })?;
+        let component = |item: u32| trained.fitted.component[item as usize];
+        let is_linked = |&row: &usize| rows.players(row).all(|(item, _)| component(item) == component(rows.first[row]));
         let test = |row: usize| {
-            let [component, other] = [rows.first[row], rows.second[row]].map(|item| fitted.component[item as usize]);
-            let gap = rows.expected(&fitted.scores, &fitted.effects, row);
+            let (gap, prediction) = trained.predict(rows, row, outcome);
             let result = if outcome == Outcome::Wins { rows.margin[row] } else { sign(rows.margin[row]) };
-            let prediction = Prediction::new(gap, &fitted.reports[component as usize], outcome);
-            (component == other).then_some(Tested { row, gap, result, prediction })
+            Tested { row, gap, result, prediction }
         };
-        let tested = (0..rows.len()).filter(|&row| self.holds_out(rows, row)).filter_map(test).collect();
-        Ok((tested, fitted.reports.iter().all(|report| report.converged)))
+        let tested = (0..rows.len()).filter(|&row| self.holds_out(rows, row)).filter(is_linked).map(test).collect();
+        Ok((tested, trained.converged()))
     }
 }
 
@@ -108,26 +105,14 @@ fn observation_number(rows: &Rows, row: usize) -> usize {
     rows.contest.as_ref().map_or(row, |contests| contests[row].number as usize)
 }
 
-/// Fits `rows`, which are some or all of the `comparisons`.
-pub(super) fn fit(comparisons: &Comparisons, rows: Cow<Rows>, options: &Options) -> Result<Fitted> {
-    fit_named(rows, comparisons.outcome(), options, &[], &|item| quoted(&comparisons.names.get(item)))
-}
-
 /// The rows' dates, of which there are at least two different ones.
 pub(crate) fn dates(rows: &Rows, asker: impl Into<Message>) -> Result<&[f64]> {
-    let Some(days) = &rows.day else {
-        return Err(Error::usage(message!("{} needs the date of each comparison", asker))
-            .with_help(message!("add {}", Setting::Date.placeholder("COL"))));
-    };
+    let days = rows.day.as_ref().ok_or_else(|| Error::needs_dates(asker))?;
     if days.iter().all(|&day| day == days[0]) {
         return Err(Error::data("every comparison has the same date, so nothing can be learnt about time")
             .with_help(message!("check that {} names the right column", Setting::Date)));
     }
     Ok(days)
-}
-
-pub(crate) fn sign(value: f64) -> f64 {
-    f64::from(value > 0.0) - f64::from(value < 0.0)
 }
 
 /// A mean over the held-out comparisons.

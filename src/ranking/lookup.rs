@@ -25,16 +25,18 @@ pub(crate) fn find_item(names: &Names, name: &str) -> Result<u32> {
 
 /// The error for a name that no item has, with the nearest among the first `scanned` names.
 pub(super) fn unknown_item(names: &Names, name: &str, scanned: usize) -> Error {
+    let help = suggestion(names, name, scanned).unwrap_or("spell it as in the comparisons".into());
+    Error::data(format!("there is no item {}", quoted(name))).with_help(help)
+}
+
+/// A question with the names that are nearest to this one among the first `scanned`, if any is near.
+pub(super) fn suggestion(names: &Names, name: &str, scanned: usize) -> Option<String> {
     let wanted = normalize_name(name, true);
     let distance_of = |id: u32| Some((distance(&wanted, &normalize_name(&names.get(id), true))?, id));
     let mut near: Vec<_> = (0..names.len().min(scanned) as u32).filter_map(distance_of).collect();
     near.sort_unstable();
     let nearest: Vec<_> = near.iter().take(SUGGESTIONS).map(|&(_, id)| quoted(&names.get(id))).collect();
-    let help = match nearest.is_empty() {
-        true => "spell it as in the comparisons".into(),
-        false => format!("did you mean {}?", nearest.join(" or ")),
-    };
-    Error::data(format!("there is no item {}", quoted(name))).with_help(help)
+    (!nearest.is_empty()).then(|| format!("did you mean {}?", nearest.join(" or ")))
 }
 
 /// The edits from one name to the other, if they are few or one name is a part of the other.

@@ -4,16 +4,24 @@ mod anchor;
 #[cfg(feature = "files")]
 mod calibration;
 mod compare;
+mod dated;
 mod draws;
 mod effects;
+mod forecasts;
 #[cfg(feature = "files")]
 mod groups;
 mod half_life;
 mod holdout;
+mod league;
 mod lookup;
 mod predict;
 mod report;
+#[cfg(feature = "files")]
+mod saved;
+mod settings;
 mod summary;
+mod trained;
+mod update;
 mod warning;
 
 use std::borrow::Cow;
@@ -25,6 +33,8 @@ use rayon::prelude::*;
 
 use crate::comparisons::{Comparisons, Names, Rows, Source, quoted};
 use crate::fit::{self, Fitted};
+use crate::methods::intervals::independent_rank_ranges;
+use crate::methods::statistics::NORMAL_95;
 use crate::parallel::{pages, vector};
 use crate::{Options, Result, Scale, Units};
 #[cfg(feature = "files")]
@@ -34,15 +44,20 @@ pub(crate) use anchor::{Anchors, describe_anchors};
 pub(crate) use calibration::Calibration;
 #[cfg(feature = "cli")]
 pub(crate) use compare::period_starts;
-pub use compare::{MethodScore, Verdict, compare, compare_forward};
+pub use compare::{CalibrationBin, MethodScore, Verdict, compare, compare_forward};
+pub use dated::RatingsReport;
 use draws::Draws;
 pub use effects::CovariateEffect;
 pub(crate) use effects::{ShownEffects, describe_effects};
+pub use forecasts::Forecast;
 #[cfg(feature = "files")]
 pub use groups::{GroupRankings, rank_groups};
 pub use holdout::Estimate;
 #[cfg(feature = "files")]
-pub(crate) use holdout::{DAYS_A_YEAR, dates};
+pub(crate) use holdout::dates;
+pub use league::ItemRecord;
+#[cfg(feature = "files")]
+pub(crate) use league::SETTLED_FROM;
 #[cfg(feature = "files")]
 pub(crate) use lookup::find_item;
 pub use predict::Prediction;
@@ -77,12 +92,19 @@ pub struct Ranking {
     order: Vec<(u32, u32)>,
     report: Report,
     ids: OnceLock<HashMap<String, u32>>,
+    /// Under the names with their letter case folded.
+    folded_ids: OnceLock<HashMap<String, u32>>,
     anchors: Anchors,
     draws: Draws,
     /// Some of the comparisons, to set beside their predictions.
     #[cfg(feature = "files")]
     sample: Option<Rows>,
     even_draw_probability: OnceLock<Option<f64>>,
+    dated: Option<dated::Dated>,
+    /// Whether an unknown item is predicted as a newcomer. Where the data is at hand, it is more likely a slip.
+    takes_newcomers: bool,
+    /// By component, the mean and the variance of the scores.
+    spreads: OnceLock<Vec<(f64, f64)>>,
 }
 
 /// One line of a ranking.
@@ -139,13 +161,19 @@ pub struct Outlier<'a> {
 
 impl Ranking {
     fn new(names: Names, rows: Cow<'_, Rows>, source: Source, options: &Options) -> Result<Self> {
+        if let Some((options, reason)) = options.following_time(rows.day.is_some()) {
+            return Self::over_time(names, rows, source, reason, &options);
+        }
         let comparisons = rows.comparisons();
+        let needs_records = options.record || options.active_within_days.is_some();
+        let records = needs_records.then(|| rows.records(source.outcome, Vec::new()));
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]
         let sample = Some(calibration::sample(&rows, options.half_life_days));
         let anchors = Anchors::find(&names, options)?;
         let held = anchors.for_a_fit(options);
         let fitted = fit::fit_named(rows, source.outcome, options, &held, &|item| quoted(&names.get(item)))?;
+        let fitted = Fitted { records, ..fitted };
         Ok(Self {
             draws,
             #[cfg(feature = "files")]
@@ -164,12 +192,17 @@ impl Ranking {
     ) -> Self {
         let started = Instant::now();
         let (by_score, scores) = sort(&fitted);
-        let is_shown = |item: u32| {
-            options.min_comparisons == 0 || fitted.comparisons[item as usize] >= options.min_comparisons as f64
-        };
+        let is_active = fitted.played_within(options.active_within_days);
+        let is_shown = |item: u32| is_active(item) && fitted.has_enough_comparisons(item, options);
         let order = assign_ranks(&fitted, &by_score, &scores, is_shown, options.tol);
-        let warnings = warning::collect(&names, &source, &fitted, &by_score, options);
-        let units = Units::of(fitted.reports[0].method, options.scale == Scale::Elo);
+        let inactive_items = (0..names.len() as u32).filter(|&item| !is_active(item)).count();
+        let mut leaders = by_score;
+        leaders.truncate(fitted.reports[0].items);
+        leaders.retain(|&item| is_active(item));
+        drop(is_active);
+        let warnings = warning::collect(&names, &source, &fitted, &leaders, order.is_empty(), options);
+        draw_rank_ranges(&mut fitted, &order, inactive_items > 0, options);
+        let units = Units::of(fitted.reports[0].method, source.outcome, options.scale == Scale::Elo);
         let ShownEffects { covariates, home_edge, home_edge_se } =
             ShownEffects::new(&fitted.effects, options.home, units.factor());
         anchors.locate(&fitted.component);
@@ -178,7 +211,9 @@ impl Ranking {
             items: names.len(),
             comparisons,
             skipped_rows: source.skipped_rows,
-            hidden_items: names.len() - order.len(),
+            hidden_items: names.len() - order.len() - inactive_items,
+            inactive_items,
+            ratings: None,
             readings: source.account().reading_texts(),
             units,
             upsets: fitted.upsets.rate(),
@@ -206,15 +241,19 @@ impl Ranking {
             order,
             report,
             ids: OnceLock::new(),
+            folded_ids: OnceLock::new(),
             anchors,
             draws: Draws::Unknown,
             #[cfg(feature = "files")]
             sample: None,
             even_draw_probability: OnceLock::new(),
+            dated: None,
+            takes_newcomers: false,
+            spreads: OnceLock::new(),
         }
     }
 
-    /// The number of ranked items, without those that [`Options::min_comparisons`] hides.
+    /// The number of ranked items, without those that the options hide.
     pub fn len(&self) -> usize {
         self.order.len()
     }
@@ -288,6 +327,11 @@ impl Ranking {
     }
 
     #[cfg(feature = "files")]
+    pub(crate) fn read_with(&self) -> Option<&serde_json::Value> {
+        self.source.read_with.as_ref()
+    }
+
+    #[cfg(feature = "files")]
     pub(crate) fn outcome(&self) -> crate::Outcome {
         self.source.outcome
     }
@@ -324,6 +368,22 @@ fn sort(fitted: &Fitted) -> (Vec<u32>, Vec<f64>) {
     keys.par_sort_unstable();
     let scores = vector::from_fn(keys.len(), |place| fitted.scores[keys[place] as u32 as usize]);
     (keys.into_iter().map(|key| key as u32).collect(), scores)
+}
+
+/// Gives the items in `order` their ranges of ranks among each other, if the fit has not, or has counted items that
+/// are hidden since.
+fn draw_rank_ranges(fitted: &mut Fitted, order: &[(u32, u32)], hides_more: bool, options: &Options) {
+    let Fitted { intervals: Some(intervals), own_deviations, scores, component, .. } = fitted else { return };
+    let from_widths = || intervals.iter().map(|interval| interval.half_width / NORMAL_95).collect();
+    let Some(deviations) = own_deviations.take().or_else(|| hides_more.then(from_widths)) else { return };
+    for members in order.chunk_by(|a, b| component[a.0 as usize] == component[b.0 as usize]) {
+        let of_members = |values: &[f64]| members.iter().map(|&(item, _)| values[item as usize]).collect::<Vec<_>>();
+        let ranges = independent_rank_ranges(&of_members(scores), &of_members(&deviations), options);
+        for (&(item, _), [low, high]) in members.iter().zip(ranges) {
+            intervals[item as usize].rank_low = low;
+            intervals[item as usize].rank_high = high;
+        }
+    }
 }
 
 fn assign_ranks(

@@ -1,8 +1,8 @@
 //! The account of a whole run.
 
-use super::{CovariateEffect, Warning};
+use super::{CovariateEffect, RatingsReport, Warning};
 use crate::comparisons::Account;
-use crate::{ComponentReport, Method, Units};
+use crate::{ComponentReport, Method, Outcome, Units};
 
 /// What was ranked, how, and how well. Its `Display` is the command line's summary, without the warnings.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,11 +16,14 @@ pub struct Report {
     pub skipped_rows: usize,
     /// The number of items that [`Options::min_comparisons`](crate::Options::min_comparisons) hides.
     pub hidden_items: usize,
+    /// The number of items that [`Options::active_within_days`](crate::Options::active_within_days) hides.
+    pub inactive_items: usize,
     /// How the columns were read, one sentence for each distinct way.
     pub readings: Vec<String>,
     /// The units of the scores.
     pub units: Units,
-    /// Among pairs with a winner, the share whose scores do not put it ahead.
+    /// Among pairs with a winner, the share whose scores do not put it ahead. A method that follows time is judged
+    /// by its forecasts.
     pub upsets: Option<f64>,
     /// The first item's edge, in the units of the scores.
     pub home_edge: Option<f64>,
@@ -36,6 +39,8 @@ pub struct Report {
     /// found that decay does not help.
     pub half_life_days: Option<f64>,
     pub(crate) half_life_is_chosen: bool,
+    /// Present if the method follows time.
+    pub ratings: Option<RatingsReport>,
     /// Reasons to doubt the ranking, each with a next step.
     pub warnings: Vec<Warning>,
     /// Where the time went.
@@ -99,8 +104,9 @@ impl Units {
         }
     }
 
-    pub(crate) fn of(method: Method, elo: bool) -> Self {
-        match method.units() {
+    pub(crate) fn of(method: Method, outcome: Outcome, elo: bool) -> Self {
+        let has_odds = method.follows_time() && (elo || outcome == Outcome::Wins);
+        match method.units().or(has_odds.then_some(Self::LogOdds)) {
             Some(Self::LogOdds) if elo => Self::Elo,
             units => units.unwrap_or(Self::Margin),
         }

@@ -32,6 +32,9 @@ impl Report {
         if self.hidden_items > 0 {
             text.push(message!("; {} hidden by {}", counted(self.hidden_items, "item"), Setting::MinComparisons));
         }
+        if self.inactive_items > 0 {
+            text.push(message!("; {} hidden by {}", counted(self.inactive_items, "item"), Setting::ActiveWithin));
+        }
         if let [largest, others @ ..] = &self.components[..] {
             text.push(message!("\nmethod:  {}{}", describe(largest), describe_others(largest, others)));
             if largest.stages.len() > 1 {
@@ -40,6 +43,9 @@ impl Report {
             if let Some(prior) = describe_prior(largest) {
                 text.push(format!("\nprior:   {prior}"));
             }
+        }
+        if let Some(ratings) = &self.ratings {
+            text.push(ratings.describe());
         }
         text.push(format!("\nscores:  {}", self.units.explanation()));
         if let Some((anchors, them)) = describe_anchors(&self.anchors) {

@@ -7,6 +7,7 @@ use crate::comparisons::{Account, Names, Notice, Source, quoted};
 use crate::diagnostics::{Message, Setting, message};
 use crate::fit::Fitted;
 use crate::methods::{Doubt, Findings, MIN_ALIGNMENT};
+use crate::ratings::ACTIVE_DAYS;
 use crate::{ComponentReport, Method, Options, Units};
 
 /// The top of the table, where a thinly seen item misleads.
@@ -61,6 +62,14 @@ pub enum Warning {
     SpreadUnknown { components: usize },
     /// No result contradicts another, so all were taken at their word.
     NoUpsets,
+    /// These items are among the leaders, but have not played for over two years. Each has the date when it last did.
+    #[non_exhaustive]
+    IdleLeaders { items: Vec<(String, String)> },
+    /// A method that follows time has seen only one date.
+    OneDate,
+    /// A model's parameters were learned on this small part of the comparisons that it now holds.
+    #[non_exhaustive]
+    Outgrown { learned_on: usize },
 }
 
 impl Warning {
@@ -156,6 +165,22 @@ impl Warning {
                 "no result contradicts another, as after a sort, so every winner is put ahead; if luck had a part, the scores are too far apart and chances and intervals too sure; {} allows for it",
                 Setting::Prior.to(1)
             ),
+            Self::IdleLeaders { items } => {
+                let listed: Vec<_> = items.iter().map(|(name, date)| format!("{} ({date})", quoted(name))).collect();
+                let listed = listed.join(", ");
+                message!(
+                    "in the top {LEADERS}, but last seen long ago: {listed}; {} hides such items",
+                    Setting::ActiveWithin.to("2y")
+                )
+            }
+            Self::OneDate => message!(
+                "every comparison has the same date, so nothing was learned about time; check {}",
+                Setting::Date
+            ),
+            Self::Outgrown { learned_on } => message!(
+                "the parameters were learned on only the first {}; rank the whole log again, and save that, to learn them on all",
+                counted(*learned_on, "comparison")
+            ),
             Self::AllHidden => message!("{} hides every item; lower it", Setting::MinComparisons),
         }
     }
@@ -167,11 +192,13 @@ impl fmt::Display for Warning {
     }
 }
 
+/// `leaders` are the active items of the largest component, best first.
 pub(super) fn collect(
     names: &Names,
     source: &Source,
     fitted: &Fitted,
-    by_score: &[u32],
+    leaders: &[u32],
+    all_are_hidden: bool,
     options: &Options,
 ) -> Vec<Warning> {
     let mut warnings: Vec<_> = source.notices().iter().cloned().map(Warning::Input).collect();
@@ -214,7 +241,11 @@ pub(super) fn collect(
             }),
             fitted.findings[0].home_unknown.then_some(Warning::HomeUnknown),
             fitted.findings[0].outlier_share.map(|share| Warning::Outliers { share }),
-            thin_leaders(names, &fitted.comparisons, &by_score[..largest], options.min_comparisons as f64),
+            match all_are_hidden {
+                true => Some(Warning::AllHidden),
+                false => thin_leaders(names, &fitted.comparisons, leaders, options.min_comparisons as f64),
+            },
+            idle_leaders(names, source, fitted, leaders, options),
         ]
         .into_iter()
         .flatten(),
@@ -223,13 +254,28 @@ pub(super) fn collect(
 }
 
 fn thin_leaders(names: &Names, comparisons: &[f64], by_score: &[u32], least: f64) -> Option<Warning> {
-    if comparisons.iter().all(|&count| count < least) {
-        return Some(Warning::AllHidden);
-    }
     let count = |item: u32| comparisons[item as usize];
     let usual = by_score.iter().map(|&item| count(item)).sum::<f64>() / by_score.len() as f64;
     let thin_below = if least > 0.0 { least } else { (usual / 5.0).min(30.0) };
     let thin = by_score.iter().take(LEADERS).filter(|&&item| count(item) < thin_below);
     let items: Vec<_> = thin.map(|&item| (names.get(item).into_owned(), count(item))).collect();
     (!items.is_empty()).then_some(Warning::ThinLeaders { items, hidden: least > 0.0 })
+}
+
+/// Only for a method that claims to give today's scores, and where the caller has not said what counts as active.
+fn idle_leaders(
+    names: &Names,
+    source: &Source,
+    fitted: &Fitted,
+    leaders: &[u32],
+    options: &Options,
+) -> Option<Warning> {
+    let records =
+        fitted.records.as_ref().filter(|_| options.method.follows_time() && options.active_within_days.is_none())?;
+    let is_active = fitted.played_within(Some(ACTIVE_DAYS));
+    let shown = leaders.iter().filter(|&&item| fitted.has_enough_comparisons(item, options));
+    let idle = shown.take(LEADERS).filter(|&&item| !is_active(item));
+    let with_date = |&item: &u32| (names.get(item).into_owned(), source.dates.date(records[item as usize].last_day));
+    let items: Vec<_> = idle.map(with_date).collect();
+    (!items.is_empty()).then_some(Warning::IdleLeaders { items })
 }

@@ -11,6 +11,9 @@ use crate::input::layout::{DrawColumn, VenueColumn};
 /// With more digits, a number is an id, and is compared as text.
 const EXACT_DIGITS: usize = 15;
 
+/// A count of days is no further from 0 than this, which is 27,000 years and leaves a second its digits.
+const FURTHEST_DAY: f64 = 1e7;
+
 /// Whether a number that is no share of a win could be a side, or lie between the sides 1 and 2.
 fn is_side_code(cell: &[u8]) -> bool {
     parse_number(&Cell::Text(cell).text()).is_some_and(|number| number == -1.0 || (1.0..=2.0).contains(&number))
@@ -144,31 +147,48 @@ impl Decoder<'_> {
     /// What [`day`](Self::day) gives for the commonest cells.
     #[inline]
     pub(super) fn plain_day(&self, row: &impl Row, column: usize) -> Option<f64> {
+        let takes_dates = self.date_unit(column).is_none();
         let number = match row.cell(column) {
-            Cell::Day(day) => return day.is_finite().then_some(day),
-            Cell::Text(text) if let Some(day) = plain_date(text) => return Some(day),
+            Cell::Day(day) => return (takes_dates && day.is_finite()).then_some(day),
+            Cell::Text(text) if takes_dates && let Some(day) = plain_date(text) => return Some(day),
             Cell::Text(text) => plain_number(text)?.0,
             Cell::Integer(number) => number as f64,
             Cell::Float(_) => return None,
         };
-        self.unix_day(column, number)
+        self.numbered_day(column, number)
     }
 
-    /// `None` unless the column holds Unix times.
+    /// `None` unless the column holds Unix times, or counts.
     #[inline]
-    pub fn unix_day(&self, column: usize, time: f64) -> Option<f64> {
-        self.ticks_a_day(column).map(|ticks| time / ticks)
+    pub fn numbered_day(&self, column: usize, number: f64) -> Option<f64> {
+        match self.date_unit(column) {
+            Some(unit) => Some(number * unit).filter(|day| day.abs() < FURTHEST_DAY),
+            None => self.ticks_a_day(column).map(|ticks| number / ticks),
+        }
+    }
+
+    /// The days that 1 stands for, if the column counts them.
+    #[inline]
+    pub fn date_unit(&self, column: usize) -> Option<f64> {
+        self.options.date_unit_days.filter(|_| self.layout.date == Some(column))
     }
 
     pub(super) fn day(&self, row: &dyn Row, column: usize) -> Result<f64, Fault> {
+        if self.date_unit(column).is_some() {
+            let day = self.spelled_number(row, column)?.and_then(|count| self.numbered_day(column, count));
+            let error = || self.error(row, column, "is not a count such as 12");
+            return day.ok_or_else(|| {
+                Fault::Row(error().with_help(message!("leave {} out if the column holds dates", Setting::DateUnit)))
+            });
+        }
         let text = match row.cell(column) {
             Cell::Day(day) if day.is_finite() => return Ok(day),
             cell => cell.text(),
         };
         if let Some(number) = text.parse::<f64>().ok().filter(|number| number.is_finite())
-            && let Some(ticks) = self.ticks_a_day(column)
+            && let Some(day) = self.numbered_day(column, number)
         {
-            return Ok(number / ticks);
+            return Ok(day);
         }
         let Days { day_first, month_first } = read_date(&text);
         let day = match self.options.day_first {
@@ -189,7 +209,15 @@ impl Decoder<'_> {
                 }
             },
         };
-        day.ok_or_else(|| self.fault(row, column, "is not a date such as 2024-01-31"))
+        day.ok_or_else(|| {
+            let error = self.error(row, column, "is not a date such as 2024-01-31");
+            let unit = Setting::DateUnit.to_either("1d", "1w");
+            Fault::Row(if is_number(&text) {
+                error.with_help(message!("if the column counts days or rounds, add {}", unit))
+            } else {
+                error
+            })
+        })
     }
 
     /// Compares as numbers or as dates where both sides are such, and else as text.

@@ -125,7 +125,11 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
 }
 
 fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Result<Comparisons> {
-    let source = Source::new(common_outcome(&tables)?);
+    let mut source = Source::new(common_outcome(&tables)?);
+    source.dates.unit_days = options.date_unit_days;
+    source.date_column.clone_from(&options.date);
+    source.ignores_case = options.ignore_case;
+    source.read_with = Some(options.settings().into());
     let layouts = || tables.iter().map(|table| &table.info().layout);
     let has_venues = layouts().any(|layout| layout.venue.is_some());
     let lists_entrants = layouts().any(Layout::lists_entrants);

@@ -38,7 +38,7 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
 }
 
 /// Whether a row could name two item columns, as "home,away" does.
-pub(in crate::input) fn names_two_sides(cells: &[String]) -> bool {
+pub(crate) fn names_two_sides(cells: &[String]) -> bool {
     !item_pairs(&cells.iter().map(|cell| key(cell)).collect::<Vec<_>>()).is_empty()
 }
 

@@ -102,7 +102,7 @@ impl<'a> Text<'a> {
             let last_line = memchr::memrchr2(b'\n', b'\r', content.trim_ascii_end()).map_or(0, |end| end + 1);
             let last = Preview::take(&content, preview.separator, (last_line, 0));
             layout
-                .note_years(column, rows().chain(&last.records).filter_map(|record| record.cells.get(column).cloned()));
+                .note_dates(column, rows().chain(&last.records).filter_map(|record| record.cells.get(column).cloned()));
         }
         if matches!(origin, Origin::Entries { .. }) {
             layout.mirrors = Mirrors::Matrix;

@@ -14,7 +14,7 @@ const PADE: [f64; 7] = [665_280.0, 332_640.0, 75_600.0, 10_080.0, 840.0, 42.0, 1
 
 /// exp(-x) for x >= 0, as a numerator and a denominator. A caller that divides anyway then needs only one division.
 #[inline(always)]
-pub(super) fn exp_minus(x: f64) -> [f64; 2] {
+pub(crate) fn exp_minus(x: f64) -> [f64; 2] {
     let x = if x < LARGEST { x } else { LARGEST };
     // exp(-x) = exp(rest) / 2^halvings
     let shifted = x * std::f64::consts::LOG2_E + ROUNDER;

@@ -9,7 +9,7 @@
 pub(crate) mod bradley_terry;
 mod design;
 mod effects;
-mod exponential;
+pub(crate) mod exponential;
 pub(crate) mod fit;
 pub(crate) mod least_squares;
 pub(crate) mod loss;

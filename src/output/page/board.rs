@@ -9,6 +9,7 @@ use super::trust::Trust;
 use crate::comparisons::{Source, for_terminal};
 use crate::output::escape::push_cell;
 use crate::ranking::{counted, rounded};
+use crate::ratings::Rule;
 use crate::{ComponentReport, Outcome, Ranking, Units};
 
 /// The significant digits of the largest score. A table of many items gets more, to tell them apart.
@@ -80,6 +81,21 @@ pub(super) struct Predictor {
     /// The chance of a draw between equals.
     even_draw: Option<f64>,
     components: Vec<Link>,
+    over_time: Option<OverTime>,
+}
+
+/// For a method that follows time, in place of the components' links.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct OverTime {
+    /// The units of the scores in one of strength.
+    score_factor: f64,
+    /// The margin that a strength of 1 is worth, if margins were fitted.
+    unit: Option<f64>,
+    /// The log-odds are the gap in strength over sqrt(link[0] + link[1] (the sum of the variances)).
+    link: [f64; 2],
+    /// By row.
+    variances: Vec<f32>,
 }
 
 /// How a gap in score becomes a chance.
@@ -116,7 +132,7 @@ impl Board {
                 high.push(interval.rank_high);
             }
         }
-        board.predictor = Predictor::new(ranking, board.component.last().copied().unwrap_or(0));
+        board.predictor = Predictor::new(ranking, rows, board.component.last().copied().unwrap_or(0));
         board.finish(ranking.len(), report.units, page)
     }
 
@@ -159,8 +175,8 @@ impl Board {
 }
 
 impl Predictor {
-    /// For the first `components`. Absent if the method predicts nothing.
-    fn new(ranking: &Ranking, components: usize) -> Option<Self> {
+    /// For the first `rows`, which are in so many `components`. Absent if the method predicts nothing.
+    fn new(ranking: &Ranking, rows: usize, components: usize) -> Option<Self> {
         let report = ranking.report();
         let link = |component: &ComponentReport| Link {
             is_log_odds: component.method.units() == Some(Units::LogOdds),
@@ -173,6 +189,12 @@ impl Predictor {
             is_wins: ranking.outcome() == Outcome::Wins,
             even_draw: ranking.even_draw_probability(),
             components: report.components[..components].iter().map(link).collect(),
+            over_time: ranking.parameters().map(|parameters| OverTime {
+                score_factor: report.units.factor() * parameters.score_factor(report.units == Units::Elo),
+                unit: (parameters.rule == Rule::Margins).then_some(parameters.unit),
+                link: parameters.link(),
+                variances: ranking.variances().take(rows).map(|variance| variance as f32).collect(),
+            }),
         })
     }
 }

@@ -3,8 +3,8 @@
 use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::methods::MIN_ALIGNMENT;
-use crate::ranking::{Calibration, counted, describe_anchors, explain, floored, grouped, rounded};
-use crate::{ComponentReport, CovariateEffect, Method, Ranking, Report, Units};
+use crate::ranking::{Calibration, SETTLED_FROM, counted, describe_anchors, explain, floored, grouped, rounded};
+use crate::{ComponentReport, CovariateEffect, Method, Ranking, RatingsReport, Report, Units};
 
 /// A number of comparisons, which weights can make a fraction.
 pub(super) fn weighted_count(count: f64) -> String {
@@ -26,6 +26,9 @@ pub(super) fn data(report: &Report) -> Message {
         text.push(format!(" Skipped: {}.", counted(skipped_rows, "row")));
     }
     text.push(hidden(hidden_items));
+    if report.inactive_items > 0 {
+        text.push(format!(" Not shown, for not having played lately: {}.", counted(report.inactive_items, "item")));
+    }
     text
 }
 
@@ -66,6 +69,8 @@ pub(super) fn idea(method: Method) -> &'static str {
         Method::BradleyTerry => ", which finds the scores that make the wins and losses most likely",
         Method::FewestUpsets => ", which looks for an order that contradicts few past results",
         Method::Sync | Method::RankCentrality | Method::RowSums => ", a baseline for studies of ranking methods",
+        Method::Dynamic => ", which goes through the results in order of date and follows each score as it changes",
+        Method::Elo => ", which moves both scores by a fixed step times the surprise of each result",
         _ => "",
     }
 }
@@ -116,6 +121,13 @@ pub(super) fn anchors(anchors: &[(String, f64)], has_intervals: bool) -> Option<
     Some(message!("{anchors}. The scores of the items linked to {them} are measured from {them}{also}."))
 }
 
+pub(super) fn time(ratings: &RatingsReport) -> Message {
+    message!(
+        "The scores are as of {}, and recent results count most. One from fewer than {SETTLED_FROM} comparisons is provisional.",
+        ratings.last_date.as_str()
+    )
+}
+
 pub(super) fn recency(half_life_days: f64) -> Message {
     message!("A comparison counts half as much for every {} days of its age.", weighted_count(half_life_days))
 }
@@ -126,7 +138,7 @@ pub(super) fn intervals(ranking: &Ranking) -> Option<Message> {
                     Where bars overlap widely, the order may be chance.";
         return Some(text.into());
     }
-    let could_have = ranking.report().components[0].method.spec()?.offers.contains(&Setting::Intervals);
+    let could_have = ranking.report().components[0].method.offers(Setting::Intervals);
     let way =
         if could_have { message!(" Ranking with {} shows how far.", Setting::Intervals) } else { Message::default() };
     Some(message!("None were computed, but items with close scores may be in this order by chance.{}", way))
@@ -141,6 +153,9 @@ pub(super) fn past_results(report: &Report, calibration: Option<&Calibration>) -
         let apart = outliers.map_or(String::new(), |share| format!(", apart from {:.1}% outliers", 100.0 * share));
         text.push(format!(" A margin typically misses its prediction by {}{apart}.", rounded(noise, 2)));
     }
-    text.push(" The scores were fitted to these same comparisons, so expect them to do less well on new ones.");
+    text.push(match report.ratings {
+        Some(_) => " Each was forecast from earlier dates alone.",
+        None => " The scores were fitted to these same comparisons, so expect them to do less well on new ones.",
+    });
     Some(text)
 }

@@ -71,7 +71,7 @@ fn curves(items: &[ItemHistory], report: &HistoryReport) -> Curves {
     items.iter().for_each(|item| starts.push(starts[starts.len() - 1] + item.points.len()));
     Curves {
         axis: report.units.axis_label(),
-        dates: days.iter().map(|&day| report.period.date_text(day)).collect(),
+        dates: days.iter().map(|&day| report.date_text(day)).collect(),
         period: points().map(|point| days.partition_point(|&day| day < point.day)).collect(),
         days,
         starts,

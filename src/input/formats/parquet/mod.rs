@@ -106,7 +106,7 @@ pub(super) fn open(
     if let Some(column) = layout.idle_date_column()
         && let Ok(sampled) = groups.sample(column)
     {
-        layout.note_years(column, sampled.into_iter());
+        layout.note_dates(column, sampled.into_iter());
     }
     let info = TableInfo::of_typed_columns(Some(file), layout);
     Ok(Some(Box::new(Parquet { info, groups, rows, unread: 0, rows_read: 0 })))

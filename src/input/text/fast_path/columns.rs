@@ -174,8 +174,9 @@ impl<'a> Columns<'a> {
             let date =
                 (cell.length == DATE).then(|| (self.word(cell.start), self.word(cell.start + DATE - WORD as u16)));
             if date.is_none() || date != above.0 {
-                let unix_time = || self.decoder.unix_day(column, plain_number(self.grid.bytes(cell))?.0);
-                let Some(read) = plain_date(self.grid.bytes(cell)).or_else(unix_time) else { return row };
+                let numbered = || self.decoder.numbered_day(column, plain_number(self.grid.bytes(cell))?.0);
+                let spelled = plain_date(self.grid.bytes(cell)).filter(|_| self.decoder.date_unit(column).is_none());
+                let Some(read) = spelled.or_else(numbered) else { return row };
                 above = (date, read);
             }
             *day = above.1;

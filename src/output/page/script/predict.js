@@ -1,4 +1,5 @@
-// The formulas of `ranking/predict.rs` and `ranking/draws.rs`. The browser tests hold the two together.
+// The formulas of `ranking/predict.rs`, `ranking/draws.rs` and `ratings/parameters.rs`. The browser tests hold the two
+// sides together.
 
 /** Beyond this, the normal distribution is within rounding of 0 or 1. */
 const NORMAL_REACH = 9;
@@ -30,11 +31,28 @@ function drawProbability(p, even) {
   return Math.min((8 * even * closeness) / (base + root), 2 * Math.min(p, 1 - p));
 }
 
+/** For a method that follows time, whose log-odds are those of a game with a winner. */
+function predictOverTime(lead, a, b, { isWins, evenDraw, overTime }) {
+  const { scoreFactor, unit, link, variances } = overTime;
+  const gap = lead / scoreFactor;
+  const win = 1 / (1 + Math.exp(-gap / Math.sqrt(link[0] + link[1] * (variances[a] + variances[b]))));
+  const drawn = 2 * (evenDraw ?? 0) * Math.sqrt(win * (1 - win));
+  const draw = drawn === 0 ? 0 : drawn / (drawn + 1 - evenDraw);
+  const netWins = isWins ? (1 - draw) * (2 * win - 1) : null;
+  return {
+    margin: unit === null ? netWins : unit * gap,
+    win: (1 - draw) * win + draw / 2,
+    draw: evenDraw === null ? null : draw,
+  };
+}
+
 /** Row `a` against row `b` of one component. `venue` is 1 if `a` is at home, -1 if `b` is, and else 0. */
 export function predict({ score, component, predictor }, a, b, venue) {
   const { homeEdge, scoreFactor, isWins, evenDraw } = predictor;
+  const lead = score[a] - score[b] + venue * (homeEdge ?? 0);
+  if (predictor.overTime) return predictOverTime(lead, a, b, predictor);
   const model = predictor.components[component[a] - 1];
-  const gap = (score[a] - score[b] + venue * (homeEdge ?? 0)) / scoreFactor;
+  const gap = lead / scoreFactor;
   const win = winProbability(gap, model);
   const netWins = isWins ? 2 * win - 1 : null;
   return {

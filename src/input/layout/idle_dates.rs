@@ -1,11 +1,8 @@
-//! Noticing dates over many years that no option uses.
+//! Noticing dates that no option uses.
 
 use super::Layout;
 use crate::diagnostics::{Setting, message};
 use crate::input::cells::read_date;
-
-/// Over this many days, strengths have usually changed.
-const MANY_YEARS: f64 = 5.0 * 365.25;
 
 /// A column may hold the dates if its name has one of these words.
 const WORDS: [&str; 5] = ["date", "datetime", "timestamp", "tstamp", "day"];
@@ -21,14 +18,13 @@ impl Layout {
         (0..self.header.len()).filter(is_named).find(|&column| self.used_columns().all(|used| used != column))
     }
 
-    /// Points to recency weights if some `cells` of that `column` are many years apart.
-    pub fn note_years(&mut self, column: usize, cells: impl Iterator<Item = String>) {
+    /// Points to the method that follows time, if some `cells` of that `column` are different dates.
+    pub fn note_dates(&mut self, column: usize, cells: impl Iterator<Item = String>) {
         let days = cells.map(|cell| read_date(&cell)).filter_map(|days| days.day_first.or(days.month_first));
         let (first, last) = days.fold((f64::MAX, f64::MIN), |(first, last), day| (first.min(day), last.max(day)));
-        if last - first >= MANY_YEARS {
+        if last > first {
             let date = Setting::Date.to_list(self.argument(&[column]));
-            let advice = message!("{} with {}", date, Setting::HalfLife.to("auto"));
-            self.notes.push(message!("the dates span many years, and {} would favour recent results", advice));
+            self.notes.push(message!("all dates count alike, and {} would give today's scores", date));
         }
     }
 }
