@@ -5,13 +5,13 @@
 ['Ada', 'Bo', 'Cy']
 
 `rank` scores the items, `compare` cross-validates the methods, and `evaluate` measures a ranking.
-`history` gives the scores over time.
+`history` gives the scores over time, and `load` opens a saved model.
 `generate`, `sweep` and `threshold` study the methods on simulated data, and `top_eigenpair` is the bare eigensolver.
 """
 
 from ._evaluation import evaluate
 from ._experiments import Instance, generate, sweep, threshold
-from ._fitting import compare, rank
+from ._fitting import compare, load, rank
 from ._groups import GroupRankings
 from ._history import History, history
 from ._matrix import Eigenpair, top_eigenpair
@@ -35,6 +35,7 @@ __all__ = [
     "evaluate",
     "generate",
     "history",
+    "load",
     "rank",
     "sweep",
     "threshold",

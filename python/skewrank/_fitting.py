@@ -1,16 +1,17 @@
-"""`rank` and `compare`."""
+"""`rank`, `compare` and `load`."""
 
 import time
 from collections.abc import Iterable
-from numbers import Integral
+from datetime import timedelta
+from os import PathLike
 from typing import Any, Literal, Unpack, overload
 
 from . import _native
 from ._groups import GroupRankings
-from ._keywords import Anchors, Column, FitKeywords, as_anchors, checked, listed, refuse_idle
+from ._keywords import Anchors, Column, FitKeywords, ShowKeywords, checked, fit_keywords, listed, shown
 from ._messages import warn
-from ._ranking import Ranking
-from ._reading import read
+from ._ranking import Ranking, warn_of
+from ._reading import as_path, read
 from ._table import Table
 
 
@@ -29,6 +30,10 @@ def rank(
     scale: Literal["natural", "elo"] = "natural",
     anchor: Anchors | None = None,
     outliers: bool = False,
+    record: bool = False,
+    active_within: str | timedelta | None = None,
+    forecasts: bool = False,
+    save: str | PathLike[str] | None = None,
     **options: Unpack[FitKeywords],
 ) -> Ranking: ...
 @overload
@@ -46,6 +51,10 @@ def rank(
     scale: Literal["natural", "elo"] = "natural",
     anchor: Anchors | None = None,
     outliers: bool = False,
+    record: bool = False,
+    active_within: str | timedelta | None = None,
+    forecasts: bool = False,
+    save: str | PathLike[str] | None = None,
     **options: Unpack[FitKeywords],
 ) -> GroupRankings: ...
 def rank(
@@ -62,6 +71,10 @@ def rank(
     scale: Literal["natural", "elo"] = "natural",
     anchor: Anchors | None = None,
     outliers: bool = False,
+    record: bool = False,
+    active_within: str | timedelta | None = None,
+    forecasts: bool = False,
+    save: str | PathLike[str] | None = None,
     **options: Unpack[FitKeywords],
 ) -> Ranking | GroupRankings:
     """Ranks items from pairwise comparisons.
@@ -88,7 +101,8 @@ def rank(
     neutral : true where the first item had no home edge; needs `home`
     venue : where the first item played: home, away or neutral; needs `home`
     covariate : numbers whose effects are fitted; beside `a` and `b`, a dictionary from names to values
-    date : the dates; needs `half_life`
+    date : the dates; by itself it gives today's scores, by the method "dynamic"
+    date_unit : the dates are counts of days, weeks or rounds of this length, such as "1w"
     by : rank the rows of each value on their own, which gives `GroupRankings`
 
     Reading
@@ -105,7 +119,7 @@ def rank(
     Fitting
     -------
     method : "auto", "normalized", "unnormalized", "least-squares", "robust", "bradley-terry" or "fewest-upsets";
-        or a baseline: "sync", "rank-centrality" or "row-sums"
+        with dates, "dynamic" or "elo"; or a baseline: "sync", "rank-centrality" or "row-sums"
     prior : where scores are pulled: "ridge" (to the mean), "local" (to their opponents'), "auto" (by the schedule),
         or a ridge's weight; 0 is the textbook method
     home : fit an edge for the first item
@@ -118,8 +132,12 @@ def rank(
     ------
     intervals, replicates : add 95% intervals for score and rank, from 200 samples by default
     min_comparisons : hide items with fewer comparisons; they still count in the fit
+    active_within : hide items that have not played for so long, such as "1y"; they still count in the fit
+    record : add wins, draws, losses, last_played and provisional, which marks under 10 comparisons
+    forecasts : keep what was expected of each row, from earlier dates alone, in `Ranking.forecasts`
+    save : write the model to this file, as `Ranking.save` does
     top : keep only the first rows
-    scale : "elo" gives Bradley-Terry scores as Elo points
+    scale : "elo" gives Bradley-Terry and dynamic scores as Elo points
     anchor : an item and the score that it is to have, such as ("Ada", 1500), or a list or dictionary of those;
         intervals are then of the difference from the anchors
     outliers : with `method="robust"`, list the suspect rows in `Ranking.outliers`
@@ -129,7 +147,8 @@ def rank(
     """
     if isinstance(b, str) and margin is None and method == "auto":
         b, method = None, b
-    check_top(top)
+    if save is not None and by is not None:
+        raise ValueError("a model holds one ranking, so save does not go with by; save each of `groups`")
     own = {
         "margin": margin,
         "by": by,
@@ -139,19 +158,24 @@ def rank(
         "min_comparisons": min_comparisons,
         "top": top,
         "scale": scale,
-        "anchor": None if anchor is None else as_anchors(anchor),
+        "anchor": anchor,
         "outliers": outliers,
+        "record": record,
+        "active_within": active_within,
+        "forecasts": forecasts,
     }
-    keywords = fit_keywords("rank", own, options)
+    keywords = {**fit_keywords("rank", shown(own), options), "will_save": save is not None}
     started = time.perf_counter()
     comparisons, texts = read(data, b, {**keywords, "only_to_rank": True})
     read_seconds = time.perf_counter() - started
     fit = _native.rank(comparisons, keywords) if by is None else _native.rank_groups(comparisons, keywords)
-    for message, unconverged in fit.warnings():
-        warn(message, unconverged=unconverged)
+    warn_of(fit)
     if isinstance(fit, _native.GroupRankings):
         return GroupRankings(fit, texts, keywords, read_seconds)
-    return Ranking(fit, texts, keywords, read_seconds)
+    ranking = Ranking(fit, texts, keywords, read_seconds)
+    if save is not None:
+        ranking.save(save)
+    return ranking
 
 
 def compare(
@@ -162,16 +186,20 @@ def compare(
     methods: str | Iterable[str] | None = None,
     folds: int = 5,
     forward: bool = False,
+    calibration: bool = False,
     **options: Unpack[FitKeywords],
 ) -> Table:
     """Finds which method predicts held-out comparisons best.
 
     The data and the keywords for columns, reading and fitting are those of `rank`. Row k is held out in fold
     k modulo `folds`. By default, `methods` is all that can honour the other keywords.
-    With `forward=True` and `date`, each fit sees only the past, and is tested on one of `folds` periods.
+    With `forward=True` and `date`, each fit sees only the past, and is tested on one of `folds` periods;
+    "dynamic" and "elo" are then tried too.
 
     The table has a row a method: its verdict; held-out accuracy, log_loss and margin_error, each with a standard
     error (`_se`); and the upsets and seconds of one fit to all rows. A figure that does not apply is NaN.
+    With `calibration=True` it has instead a row for each method and tenth of the predicted chance, with the
+    predicted and the observed share of wins.
     """
     named = None if methods is None else listed(methods)
     own = {"margin": margin, "methods": named, "folds": folds, "forward": forward}
@@ -179,19 +207,21 @@ def compare(
     comparisons = read(data, b, keywords).comparisons
     for notice in comparisons.notices():
         warn(notice)
-    table = Table(_native.compare(comparisons, keywords))
+    columns = _native.compare(comparisons, keywords)
+    tenths = Table(columns.pop("calibration"))
+    table = Table(columns)
     if unfinished := [row.method for row in table if not row.converged]:
         warn(f"not converged in some fits: {', '.join(unfinished)}; raise max_products or tol", unconverged=True)
-    return table
+    return tenths if calibration else table
 
 
-def check_top(top: int | None) -> None:
-    if top is not None and not (isinstance(top, Integral) and int(top) > 0):
-        raise ValueError(f"top must be a whole number from 1, not {top!r}")
+def load(path: str | PathLike[str], **options: Unpack[ShowKeywords]) -> Ranking:
+    """Opens a model that `Ranking.save` or `--save` wrote. It predicts, makes a page and updates with no data.
 
-
-def fit_keywords(function: str, own: dict[str, Any], options: FitKeywords) -> dict[str, Any]:
-    keywords = checked(function, options, FitKeywords, own)
-    keywords.update({name: value for name, value in own.items() if value is not None})
-    refuse_idle(keywords, uses_dates=function == "history" or bool(keywords.get("forward")))
-    return keywords
+    The keywords are those of `rank` that say what to show. A file that is cut, altered or of a later version
+    raises `ValueError`.
+    """
+    keywords = shown(checked("load", options, ShowKeywords))
+    fit = _native.load(as_path(path), keywords)
+    warn_of(fit)
+    return Ranking(fit, [], keywords, 0.0)

@@ -8,8 +8,7 @@ import numpy as np
 
 from . import _native
 from ._columns import spell
-from ._fitting import check_top, fit_keywords
-from ._keywords import Anchors, Column, FitKeywords, as_anchors
+from ._keywords import Anchors, Column, FitKeywords, as_anchors, check_top, fit_keywords
 from ._messages import warn
 from ._page import TableWithPage
 from ._ranking import were_text
@@ -40,6 +39,7 @@ class History(TableWithPage):
         items = np.repeat(np.array(self.items, np.int64 if are_integers else object), lengths)
         moments = np.round(fit["day"] * _SECONDS_A_DAY).astype(np.int64).astype("datetime64[s]")
         dates = moments.astype("datetime64[ms]" if self.report["period"] in ("minute", "hour") else "datetime64[D]")
+        dates = dates if fit["counts"] is None else np.array(fit["counts"])
         figures = {name: fit[name] for name in ("score", "score_low", "score_high")}
         super().__init__({"item": items if are_integers else items.tolist(), "date": dates, **figures})
 
@@ -72,13 +72,13 @@ def history(
 
     The data and the keywords for columns, reading and fitting are those of `rank`. It needs `date`.
 
-    method : "least-squares" or "bradley-terry"; "auto" takes the first for margins and the second for wins
+    method : "dynamic", "least-squares" or "bradley-terry"; "auto" is the first, unless `drift` or `prior` is given
     period : the stretch within which an item has one score; by default the shortest that makes at most 1,000
     drift : the standard deviation of a score's change in a year; estimated by default
     item : keep only this item, or these
     top : keep only this many leaders, by their latest scores
     min_comparisons : hide items with fewer comparisons; they still count in the fit
-    scale : "elo" gives Bradley-Terry scores as Elo points
+    scale : "elo" gives the scores as Elo points
     anchor : items to hold at their scores at all times, as in `rank`
     """
     check_top(top)

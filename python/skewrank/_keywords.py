@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from difflib import get_close_matches
+from numbers import Integral
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ Anchors: TypeAlias = Anchor | Iterable[Anchor] | Mapping[Any, float]
 ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by")
 SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
 OUTCOMES = ("margin", "scores", "winner", "win_counts")
+SPANS = ("half_life", "date_unit", "active_within")
 FILES_ONLY = ("separator", "encoding", "header", "sheet")
 
 
@@ -39,6 +41,7 @@ class ReadKeywords(TypedDict, total=False):
     covariate: Columns | Column | Mapping[str, ArrayLike] | None
     where: str | Iterable[str] | None
     date: Column | None
+    date_unit: str | timedelta | None
     keep_mirrors: bool
     max_memory: str | int | None
     ignore_case: bool
@@ -64,6 +67,26 @@ class FitKeywords(ReadKeywords, total=False):
     seed: int
 
 
+class ShowKeywords(TypedDict, total=False):
+    """What to show of a model that is already fitted."""
+
+    intervals: bool
+    replicates: int | None
+    min_comparisons: int
+    active_within: str | timedelta | None
+    record: bool
+    top: int | None
+    scale: Literal["natural", "elo"]
+    anchor: Anchors | None
+
+
+class UpdateKeywords(ReadKeywords, ShowKeywords, total=False):
+    """How to read further comparisons, and what to show."""
+
+    home: bool
+    forecasts: bool
+
+
 def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable[str] = ()) -> dict[str, Any]:
     """The keywords that have a value, in the forms that the native module takes."""
     for name in given.keys() - shared.__annotations__.keys():
@@ -74,14 +97,43 @@ def checked(function: str, given: Mapping[str, Any], shared: type, own: Iterable
     if isinstance(prior := keywords.get("prior"), str) and prior in ("auto", "ridge", "local"):
         del keywords["prior"]
         keywords["prior_family"] = None if prior == "auto" else prior
-    if isinstance(span := keywords.get("half_life"), timedelta):
-        keywords["half_life"] = f"{span / timedelta(days=1):.12f}d"
+    keywords.update({name: as_span(keywords[name]) for name in keywords.keys() & SPANS})
     keywords.update({name: str(keywords[name]) for name in keywords.keys() & {"sheet", "max_memory"}})
     if "labels" in keywords:
         keywords["labels"] = list(map(spell, listed(keywords["labels"])))
     if "where" in keywords:
         keywords["where"] = _conditions(keywords["where"])
     return keywords
+
+
+def as_span(span: Any) -> Any:
+    return f"{span / timedelta(days=1):.12f}d" if isinstance(span, timedelta) else span
+
+
+def check_top(top: int | None) -> None:
+    if top is not None and not (isinstance(top, Integral) and int(top) > 0):
+        raise ValueError(f"top must be a whole number from 1, not {top!r}")
+
+
+def fit_keywords(function: str, own: dict[str, Any], options: FitKeywords) -> dict[str, Any]:
+    keywords = checked(function, options, FitKeywords, own)
+    keywords.update({name: value for name, value in own.items() if value is not None})
+    follows_time = function == "rank" and keywords["method"] in ("auto", "dynamic", "elo")
+    shows_dates = keywords.get("record") or "active_within" in keywords
+    refuse_idle(keywords, uses_dates=bool(function == "history" or keywords.get("forward") or follows_time or shows_dates))
+    return keywords
+
+
+def shown(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `ShowKeywords` in the forms that the native module takes."""
+    check_top(options.get("top"))
+    anchor = options.get("anchor")
+    return {
+        "intervals": False,
+        **options,
+        "anchor": None if anchor is None else as_anchors(anchor),
+        "active_within": as_span(options.get("active_within")),
+    }
 
 
 def as_anchors(anchor: Any) -> list[tuple[str, float]]:

@@ -1,17 +1,21 @@
 """The result of `rank`."""
 
 import json
+import time
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from os import PathLike
+from typing import Any, NamedTuple, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._columns import spell
+from ._keywords import Column, ShowKeywords, UpdateKeywords, checked, shown
 from ._messages import warn
 from ._page import TableWithPage
+from ._reading import as_path, read
 from ._table import Table, as_list
 
 
@@ -19,7 +23,7 @@ class _MarginAndWin(NamedTuple):
     expected_margin: float | None
     """By how much the first item should win. None where Bradley-Terry saw only the signs of margins."""
     win_probability: float
-    """The chance that the first item wins, with a draw as half a win."""
+    """The chance that the first item wins, with a draw as half a win; for "dynamic" and "elo", if there is a winner."""
 
 
 class Prediction(_MarginAndWin):
@@ -29,6 +33,8 @@ class Prediction(_MarginAndWin):
     """The chance of a draw. None where the outcomes are shares of a win, which do not tell the draws."""
     outright_win_probability: float | None = None
     """The chance that the first item wins, without the draws."""
+    note: str = ""
+    """Says so if an item was unknown and taken for a newcomer, with the nearest names."""
 
     def __repr__(self) -> str:
         names = [*self._fields, "draw_probability", "outright_win_probability"]
@@ -39,19 +45,27 @@ class Ranking(TableWithPage):
     """Items in rank order: best first within each component, and the largest component first.
 
     It is a `Table` with the columns rank, item, score, comparisons and component; `intervals=True` adds
-    score_low, score_high, rank_low and rank_high. Scores in different components do not compare.
+    score_low, score_high, rank_low and rank_high, and `record=True` the items' records. Scores in different
+    components do not compare.
     """
+
+    # Pickles of earlier releases lack these.
+    _model: tuple[str, dict[str, Any]] | None = None
+    _forecasts: Table | None = None
 
     def __init__(self, fit: _native.Ranking, texts: list[list[str]], keywords: dict[str, Any], seconds: float) -> None:
         self._fit: _native.Ranking | None = fit
         self._read_seconds = seconds
-        self._ignore_case = bool(keywords.get("ignore_case"))
+        self._shown = {name: keywords.get(name) for name in ShowKeywords.__annotations__}
         integers = fit.integer_items()
-        items = fit.names() if integers is None or (len(texts) >= 2 and were_text(fit.names(), texts)) else integers
+        are_texts = keywords.get("items_are_texts") or (len(texts) >= 2 and were_text(fit.names(), texts))
+        items = fit.names() if integers is None or are_texts else integers
         numbers = fit.columns(keywords)
         columns = {"rank": numbers.pop("rank"), "item": items, **numbers}
         super().__init__({name: column[: keywords.get("top")] for name, column in columns.items()})
-        self._outliers = _outliers(fit, isinstance(items, np.ndarray)) if keywords.get("outliers") else None
+        as_integers = isinstance(items, np.ndarray)
+        self._outliers = _pairs(fit.outliers(), as_integers) if keywords.get("outliers") else None
+        self._forecasts = _pairs(fit.forecasts(), as_integers) if keywords.get("forecasts") else None
         self._summary = fit.summary()
         self._warnings = [message for message, _ in fit.warnings()]
 
@@ -80,6 +94,37 @@ class Ranking(TableWithPage):
             raise AttributeError('outliers are listed only by rank(..., method="robust", outliers=True)')
         return self._outliers
 
+    @property
+    def forecasts(self) -> Table:
+        """For each row that was read, what was expected of it from earlier dates alone. It needs `forecasts=True`."""
+        if self._forecasts is None:
+            raise AttributeError("forecasts are kept only by rank(..., date=..., forecasts=True), or by update")
+        return self._forecasts
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the model, whole or not at all, for `skewrank.load` and the command line's `--from`."""
+        _native.save(self._live_fit(), as_path(path), {})
+
+    def update(
+        self, data: Any, b: Any = None, margin: Column | None = None, **options: Unpack[UpdateKeywords]
+    ) -> "Ranking":
+        """A new ranking that has taken in later comparisons. This one must be by "dynamic" or "elo", and stays as it is.
+
+        The data and the keywords are those of `rank`. Without `date`, the data is read as the first was. What is
+        shown stays as it was, unless a keyword says otherwise. Comparisons that the model has seen are skipped with
+        a warning, and others that are dated before its last date raise `ValueError`.
+        """
+        model = self._live_fit()
+        given = checked("update", options, UpdateKeywords) | ({} if margin is None else {"margin": margin})
+        keywords = shown(self._shown | given)
+        keywords |= {"to_update": model, "items_are_texts": not isinstance(self["item"], np.ndarray)}
+        started = time.perf_counter()
+        comparisons, texts = read(data, b, keywords)
+        read_seconds = time.perf_counter() - started
+        fit = _native.update(model, comparisons, keywords)
+        warn_of(fit)
+        return Ranking(fit, texts, keywords, read_seconds)
+
     @overload
     def predict(
         self,
@@ -106,7 +151,8 @@ class Ranking(TableWithPage):
         After `home=True`, `a` gets the home edge unless `neutral_ground` is set. Two items give a `Prediction`,
         or raise `ValueError` if one is unknown or no chain of comparisons links them. Two sequences give a
         `Table`, in which such a pair has NaN and a note. `covariate` maps names to a value, or to one for each pair;
-        a covariate that it leaves out is 0.
+        a covariate that it leaves out is 0. A saved model, or one that follows time, takes an unknown item for a
+        newcomer, with a warning and a note.
         """
         is_single = [isinstance(side, str | bytes) or not isinstance(side, Iterable) for side in (a, b)]
         if is_single[0] != is_single[1]:
@@ -115,38 +161,43 @@ class Ranking(TableWithPage):
         if len(first) != len(second):
             raise ValueError(f"a has {len(first)} items, but b has {len(second)}")
         values = [(name, _one_each(name, given, len(first))) for name, given in (covariate or {}).items()]
-        answers = self._live_fit().predict(self._spelled(first), self._spelled(second), neutral_ground, values)
+        answers = self._live_fit().predict(list(map(spell, first)), list(map(spell, second)), neutral_ground, values)
         notes, advice = answers["note"], answers.pop("help")
+        unanswered = int(np.isnan(answers["win_probability"]).sum())
         if not is_single[0]:
-            if unanswered := sum(map(bool, notes)):
-                warn(f"no prediction for {unanswered} of {len(notes)} pairs; the note column says why")
+            for count, lack in ((unanswered, "no prediction"), (sum(map(bool, notes)) - unanswered, "only a guess")):
+                if count:
+                    warn(f"{lack} for {count} of {len(notes)} pairs; the note column says why")
             return Table({"a": first, "b": second, **answers})
-        if notes[0]:
+        if unanswered:
             raise ValueError(f"{notes[0]}\n  help: {advice[0]}" if advice[0] else notes[0])
         prediction = Prediction(_first(answers["expected_margin"]), float(answers["win_probability"][0]))
         prediction.draw_probability = _first(answers["draw_probability"])
         prediction.outright_win_probability = _first(answers["outright_win_probability"])
+        if notes[0]:
+            prediction.note = notes[0]
+            warn(notes[0])
         return prediction
 
-    def _spelled(self, items: list[Any]) -> list[str]:
-        names = list(map(spell, items))
-        return [self._spellings.get(name.strip().casefold(), name) for name in names] if self._ignore_case else names
-
-    @cached_property
-    def _spellings(self) -> dict[str, str]:
-        return {name.casefold(): name for name in self._live_fit().names()}
-
-    def _live_fit(self) -> _native.Ranking:
-        if self._fit is None:
-            raise ValueError("a pickled or copied ranking keeps its table and report, but cannot predict; rank again")
+    def _restored_fit(self) -> _native.Ranking | None:
+        """A pickle's model is opened when it is first needed."""
+        if self._fit is None and self._model is not None:
+            self._fit = _native.from_model_json(*self._model)
         return self._fit
 
+    def _live_fit(self) -> _native.Ranking:
+        if (fit := self._restored_fit()) is None:
+            raise ValueError("this pickled ranking keeps its table and report, but cannot predict; rank again")
+        return fit
+
     def _page_source(self) -> tuple[_native.Ranking | None, int]:
-        return self._fit, len(self)
+        return self._restored_fit(), len(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        # So that worker processes can return rankings.
-        return {**self.__dict__, "report": self.report, "_fit": None}
+        model = self._model
+        if model is None and self._fit is not None and (text := _native.to_model_json(self._fit)):
+            model = (text, self._shown)
+        return {**self.__dict__, "report": self.report, "_fit": None, "_model": model}
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), "", self._summary, *(f"warning: {message}" for message in self._warnings)]
@@ -170,8 +221,12 @@ def were_text(items: list[str], texts: list[list[str]]) -> bool:
     return len(holding) >= 2 and names == set().union(*holding)
 
 
-def _outliers(fit: _native.Ranking, as_integers: bool) -> Table:
-    columns = fit.outliers()
+def warn_of(fit: _native.Ranking | _native.GroupRankings) -> None:
+    for message, unconverged in fit.warnings():
+        warn(message, unconverged=unconverged)
+
+
+def _pairs(columns: dict[str, Any], as_integers: bool) -> Table:
     if as_integers:
         columns.update({side: np.array(columns[side], np.int64) for side in ("a", "b")})
     return Table(columns)

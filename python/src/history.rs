@@ -58,6 +58,9 @@ pub fn history<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     let messages = report.warning_messages().map(|message| message.worded(as_keyword));
     let are_unfinished = report.warnings.iter().map(|warning| matches!(warning, Warning::NotConverged { .. }));
     let result = table.columns;
+    // Counted dates are given back as counts.
+    let count = |point: &&skewrank::HistoryPoint| report.date_text(point.day).parse::<f64>().ok();
+    result.set_item("counts", points.iter().map(count).collect::<Option<Vec<f64>>>().filter(|all| !all.is_empty()))?;
     result.set_item("names", items.iter().map(|item| &*item.item).collect::<Vec<_>>())?;
     result.set_item("lengths", items.iter().map(|item| item.points.len()).collect::<Vec<_>>())?;
     result.set_item("integer_names", history.integer_names())?;

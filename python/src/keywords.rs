@@ -9,6 +9,7 @@ use skewrank::input::{ReadOptions, parse_duration_days, parse_size};
 use skewrank::{Options, PriorFamily, Scale, Solver};
 
 use crate::messages::exception;
+use crate::ranking::Ranking;
 
 /// A type that a keyword can have.
 pub trait Value: for<'py> FromPyObjectOwned<'py> {
@@ -81,6 +82,10 @@ impl<'py> Keywords<'py> {
             .ok_or_else(|| PyValueError::new_err(format!("{name} must be {one:?} or {other:?}, not {word:?}")))
     }
 
+    fn span_days(&self, name: &str) -> PyResult<Option<f64>> {
+        self.optional::<String>(name)?.map(|span| parse_duration_days(&span).map_err(exception)).transpose()
+    }
+
     fn separator(&self) -> PyResult<Option<char>> {
         let character = |word: String| match word.as_str() {
             "tab" => Ok('\t'),
@@ -109,6 +114,7 @@ impl<'py> Keywords<'py> {
         options.weight = self.optional("weight")?;
         options.neutral = self.optional("neutral")?;
         options.date = self.optional("date")?;
+        options.date_unit_days = self.span_days("date_unit")?;
         options.encoding = self.optional("encoding")?;
         options.header = self.optional("header")?;
         options.sheet = self.optional("sheet")?;
@@ -129,6 +135,9 @@ impl<'py> Keywords<'py> {
         self.update("wins", &mut options.wins)?;
         self.update("ignore_case", &mut options.ignore_case)?;
         self.update("skip_bad_rows", &mut options.skip_bad_rows)?;
+        if let Some(model) = self.0.get_item("to_update")? {
+            options.to_update(&model.cast::<Ranking>()?.get().0);
+        }
         Ok(options)
     }
 
@@ -142,10 +151,12 @@ impl<'py> Keywords<'py> {
         let families = [("ridge", PriorFamily::Ridge), ("local", PriorFamily::Local)];
         options.prior_family = self.choice("prior_family", families)?.unwrap_or_default();
         self.update("anchor", &mut options.anchors)?;
-        let half_life = self.optional::<String>("half_life")?;
-        options.auto_half_life = half_life.as_deref() == Some("auto");
-        let half_life = half_life.filter(|_| !options.auto_half_life);
-        options.half_life_days = half_life.map(|span| parse_duration_days(&span).map_err(exception)).transpose()?;
+        options.auto_half_life = self.optional::<String>("half_life")?.as_deref() == Some("auto");
+        options.half_life_days = if options.auto_half_life { None } else { self.span_days("half_life")? };
+        options.active_within_days = self.span_days("active_within")?;
+        options.follow_time = true;
+        self.update("record", &mut options.record)?;
+        self.update("forecasts", &mut options.forecasts)?;
         self.update("tol", &mut options.tol)?;
         self.update("max_products", &mut options.max_products)?;
         self.update("seed", &mut options.seed)?;

@@ -6,6 +6,7 @@ mod history;
 mod keywords;
 mod matrix;
 mod messages;
+mod model;
 mod page;
 mod ranking;
 mod reading;
@@ -37,6 +38,7 @@ mod _native {
         groups::{GroupRankings, rank_groups},
         history::{History, history},
         matrix::{read_matrix, top_eigenpair},
+        model::{from_model_json, load, save, to_model_json, update},
         ranking::{Ranking, compare, rank},
         reading::{Comparisons, read_columns, read_cross_table, read_files},
         run_command,

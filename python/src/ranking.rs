@@ -4,7 +4,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
-use skewrank::{Error, ErrorKind, Estimate, MethodScore};
+use skewrank::{ErrorKind, Estimate, MethodScore, Prediction};
 
 use crate::keywords::Keywords;
 use crate::messages::{as_keyword, exception};
@@ -20,6 +20,8 @@ pub struct Ranking(pub skewrank::Ranking);
 #[pyfunction]
 pub fn rank(comparisons: &mut Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {
     let mut options = keywords.fit_options()?;
+    // A saved model can then show its records.
+    options.record |= keywords.optional::<bool>("will_save")? == Some(true);
     let comparisons = comparisons.take()?;
     work::run(&keywords, |progress| {
         options.progress = progress;
@@ -57,6 +59,29 @@ impl Ranking {
             table.counts("rank_low", |interval| interval.rank_low)?;
             table.counts("rank_high", |interval| interval.rank_high)?;
         }
+        if keywords.optional("record")? == Some(true) {
+            let records: Vec<_> = self.0.records().into_iter().flatten().collect();
+            let counts = Table::new(py, &records);
+            counts.values("wins", |record| record.wins)?;
+            counts.values("draws", |record| record.draws)?;
+            counts.values("losses", |record| record.losses)?;
+            if records.iter().any(|record| record.last_played.is_some()) {
+                counts.texts("last_played", |record| record.last_played.as_deref().unwrap_or_default())?;
+            }
+            counts.values("provisional", |record| record.provisional)?;
+            table.columns.update(counts.columns.as_mapping())?;
+        }
+        Ok(table.columns)
+    }
+
+    fn forecasts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let forecasts: Vec<_> = self.0.forecasts().collect();
+        let table = Table::new(py, &forecasts);
+        table.texts("a", |forecast| &forecast.a)?;
+        table.texts("b", |forecast| &forecast.b)?;
+        table.texts("date", |forecast| &forecast.date)?;
+        add_predictions(&table, |forecast| forecast.prediction, |forecast| &forecast.note)?;
+        table.values("line", |forecast| forecast.line as i64)?;
         Ok(table.columns)
     }
 
@@ -107,28 +132,39 @@ impl Ranking {
             let values: Vec<_> = covariates.iter().map(|(name, values)| (name.as_str(), values[row])).collect();
             match self.0.predict_with(a, b, !neutral_ground, &values) {
                 Err(error) if error.kind() == ErrorKind::Usage && !values.is_empty() => Err(exception(error)),
-                answer => Ok(answer),
+                Err(error) => Ok((error.message().to_owned(), Err(error))),
+                Ok(prediction) => Ok((self.0.note(a, b).unwrap_or_default(), Ok(prediction))),
             }
         };
         let answers = a.iter().zip(&b).enumerate().map(answer).collect::<PyResult<Vec<_>>>()?;
         let table = Table::new(py, &answers);
-        table.optional("expected_margin", |answer| answer.as_ref().ok()?.expected_margin)?;
-        table.optional("win_probability", |answer| Some(answer.as_ref().ok()?.win_probability))?;
-        table.texts("note", |answer| answer.as_ref().err().map_or("", Error::message))?;
-        table.optional("draw_probability", |answer| answer.as_ref().ok()?.draw_probability)?;
-        table.optional("outright_win_probability", |answer| answer.as_ref().ok()?.outright_win_probability)?;
-        let help = |answer: &skewrank::Result<_>| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
+        add_predictions(&table, |(_, answer)| answer.as_ref().ok().copied(), |(note, _)| note)?;
+        let help = |(_, answer): &(String, skewrank::Result<_>)| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
         table.columns.set_item("help", answers.iter().map(help).collect::<Vec<_>>())?;
         Ok(table.columns)
     }
 }
 
+fn add_predictions<'a, Row>(
+    table: &Table<'a, '_, Row>,
+    prediction: impl Fn(&Row) -> Option<Prediction>,
+    note: impl Fn(&'a Row) -> &'a str,
+) -> PyResult<()> {
+    table.optional("expected_margin", |row| prediction(row)?.expected_margin)?;
+    table.optional("win_probability", |row| Some(prediction(row)?.win_probability))?;
+    table.texts("note", note)?;
+    table.optional("draw_probability", |row| prediction(row)?.draw_probability)?;
+    table.optional("outright_win_probability", |row| prediction(row)?.outright_win_probability)
+}
+
+/// The methods' scores, and under "calibration" the columns of their tenths.
 #[pyfunction]
 pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyDict>> {
     let mut options = keywords.fit_options()?;
     let methods = keywords.methods()?;
     let folds = keywords.required("folds")?;
-    let validate = if keywords.required("forward")? { skewrank::compare_forward } else { skewrank::compare };
+    options.follow_time = keywords.required("forward")?;
+    let validate = if options.follow_time { skewrank::compare_forward } else { skewrank::compare };
     let comparisons = comparisons.get()?;
     let scores = work::run(&keywords, |progress| {
         options.progress = progress;
@@ -150,5 +186,15 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     if options.auto_half_life {
         table.optional("half_life_days", |score| score.half_life_days.filter(|days| days.is_finite()))?;
     }
+    let bins: Vec<_> = scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
+    let tenths = Table::new(keywords.py(), &bins);
+    tenths.texts("method", |(method, _)| method.name())?;
+    tenths.values("chance_from", |(_, bin)| bin.tenth as f64 / 10.0)?;
+    tenths.values("chance_to", |(_, bin)| (bin.tenth + 1) as f64 / 10.0)?;
+    tenths.counts("comparisons", |(_, bin)| bin.comparisons)?;
+    tenths.values("predicted", |(_, bin)| bin.predicted)?;
+    tenths.values("observed", |(_, bin)| bin.observed.value)?;
+    tenths.values("observed_se", |(_, bin)| bin.observed.standard_error)?;
+    table.columns.set_item("calibration", tenths.columns)?;
     Ok(table.columns)
 }

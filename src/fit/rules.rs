@@ -68,6 +68,9 @@ impl Options {
             return Err(Error::usage(message!("{} needs {}", Setting::Outliers, Setting::Method.to(Method::Robust))));
         }
         require(self.all_anchors().all(|(_, score)| score.is_finite()), Setting::Anchor, "a finite score")?;
+        if self.method.follows_time() && self.prior.is_some() {
+            return Err(self.method.cannot_honour(Setting::Prior));
+        }
         self.beyond(self.method).map_or(Ok(()), |setting| Err(self.method.cannot_honour(setting)))
     }
 

@@ -19,7 +19,7 @@ use crate::comparisons::{Effect, Names, Term, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::fit::prepare::comparisons_per_item;
 use crate::ranking::{Anchors, ShownEffects, find_item};
-use crate::{Comparisons, Convergence, Error, Method, Options, Result, Units, Warning};
+use crate::{Comparisons, Convergence, Error, Method, Options, PriorFamily, Result, Units, Warning};
 pub use periods::Period;
 use periods::Periods;
 pub use report::HistoryReport;
@@ -44,7 +44,7 @@ pub struct HistoryOptions {
 /// items and the solver's limits apply.
 pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
     let mut anchors = Anchors::find(&comparisons.names, options)?;
-    let is_steered = history.drift.is_some() || options.demands().any(|setting| setting == Setting::Prior);
+    let is_steered = history.drift.is_some() || options.prior.is_some() || options.prior_family != PriorFamily::Auto;
     let curves = crate::parallel::memory::guarded(|| match options.following_time(!is_steered) {
         Some((options, _)) => dynamic::curves(comparisons, &options, history, &mut anchors),
         None => fit::curves(comparisons, options, history, &mut anchors),

@@ -53,6 +53,8 @@ pub struct RatingsReport {
     pub newcomer_deviation: Option<f64>,
     /// For `dynamic`: the standard deviation of a score's change in a year.
     pub drift: Option<f64>,
+    /// The same for the home edge, where the comparisons show that it moves. The report then gives today's edge.
+    pub home_drift: Option<f64>,
 }
 
 /// All that a dated ranking is put together from.
@@ -108,7 +110,7 @@ impl Ranking {
         let mut anchored: Vec<_> = fixed.iter().map(|anchor| (components.of_item[anchor.item], anchor.item)).collect();
         anchored.sort_unstable();
         let shared = anchored.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
-        if shared.flatten().any(|&(_, item)| ratings.state.beliefs[item].variance > 0.0) {
+        if shared.flatten().any(|&(_, item)| ratings.state.beliefs.items[item].variance > 0.0) {
             return Err(Error::usage("two anchors are linked by comparisons, but the model did not hold them apart")
                 .with_help(message!("keep one {}, or rank the whole log again with all", Setting::Anchor)));
         }
@@ -158,6 +160,7 @@ impl RatingsReport {
             step: is_elo.then_some(factor * parameters.first_variance),
             newcomer_deviation: (!is_elo).then(|| factor * parameters.first_variance.sqrt()),
             drift: (!is_elo).then(|| factor * parameters.drift.sqrt()),
+            home_drift: (parameters.home_drift > 0.0).then(|| factor * parameters.home_drift.sqrt()),
         }
     }
 
@@ -171,6 +174,9 @@ impl RatingsReport {
         text += &format!("\ntime:    the scores are as of {}", self.last_date);
         if let Some(drift) = self.drift {
             text += &format!(", and move by about {} in a year", rounded(drift, 2));
+        }
+        if let Some(drift) = self.home_drift {
+            text += &format!("; the home edge by {}", rounded(drift, 2));
         }
         if let Some(step) = self.step {
             text += &format!(", and move by a step of {}", rounded(step, 3));

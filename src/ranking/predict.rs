@@ -51,7 +51,7 @@ impl Prediction {
         let draw_probability = parameters.even_draw.map(|even| ratings::draw_probability(win_probability, even));
         let decided = 1.0 - draw_probability.unwrap_or(0.0);
         let expected_margin = match parameters.rule {
-            Rule::Margins => Some(parameters.unit * outlook.gap),
+            Rule::Margins => Some(parameters.margin_slope * outlook.gap),
             Rule::Wins | Rule::Elo => (outcome == Outcome::Wins).then_some(decided * (2.0 * win_probability - 1.0)),
         };
         let outright_win_probability = draw_probability.map(|_| decided * win_probability);

@@ -46,8 +46,7 @@ impl Trained {
             return (gap, Prediction::new(gap, &fitted.reports[component], outcome));
         };
         let players: Vec<_> = rows.players(row).map(|(item, side)| (Some(item), f64::from(side))).collect();
-        let effects = ratings.terms.iter().zip(&ratings.parameters.effects);
-        let edge = effects.map(|(term, effect)| effect * rows.value(term, row)).sum();
+        let edge = ratings.effects(1.0).iter().map(|effect| effect.value * rows.value(&effect.term, row)).sum();
         let outlook = ratings.outlook(&players, edge, days[row]);
         (outlook.gap, Some(Prediction::of_outlook(outlook, &ratings.parameters, outcome)))
     }

@@ -4,7 +4,8 @@
 //! that would make the usual update if it were their only game: m += v slope, and v *= 1 - v curvature.
 
 use super::batch::{Batch, Date, Player, Visit};
-use super::parameters::{Belief, Outlook, Parameters, Response};
+use super::parameters::{Belief, Beliefs, HomeShift, Outlook, Parameters, Response, logistic};
+use crate::comparisons::DAYS_A_YEAR;
 use crate::parallel::cpu::prefetch;
 
 /// Games that act at once overshoot if a player's variance times their stiffness nears 1. Where its other games pass
@@ -58,26 +59,29 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    /// `beliefs` go by item. `observe` hears of each visit.
+    /// `observe` hears of each visit.
     pub fn run(
         &mut self,
         parameters: &Parameters,
         batch: &Batch,
-        beliefs: &mut [Belief],
+        beliefs: &mut Beliefs,
         mut observe: impl FnMut(Step),
     ) {
         self.outlooks.clear();
         for date in &batch.dates {
             let visits = &batch.visits[date.visits.clone()];
-            let has_newcomers = self.arrive(parameters, batch, date, beliefs);
-            self.forecast(parameters, batch, date);
+            let has_newcomers = self.arrive(parameters, batch, date, &beliefs.items);
+            self.forecast(parameters, batch, date, beliefs.home.belief.mean);
             if has_newcomers && parameters.matching != 0.0 {
                 self.place_newcomers(parameters, batch, date);
+            }
+            if parameters.home_drift > 0.0 {
+                self.follow_home_edge(parameters, batch, date, &mut beliefs.home);
             }
             self.take_in_results(parameters, batch);
             for ((visit, attendee), &before) in visits.iter().zip(&self.attendees).zip(&self.before) {
                 let after = Belief { mean: attendee.strength - attendee.bonus, variance: attendee.variance };
-                beliefs[visit.item as usize] = after;
+                beliefs.items[visit.item as usize] = after;
                 observe(Step { day: date.day, visit, before, after });
             }
         }
@@ -105,12 +109,14 @@ impl Filter {
     }
 
     #[inline]
-    fn forecast(&mut self, parameters: &Parameters, batch: &Batch, date: &Date) {
+    fn forecast(&mut self, parameters: &Parameters, batch: &Batch, date: &Date, home_shift: f64) {
         let terms = parameters.effects.len();
         for number in date.games.clone() {
             let game = &batch.games[number];
             let values = &batch.term_values[number * terms..][..terms];
-            let edge = values.iter().zip(&parameters.effects).fold(0.0, |edge, (value, effect)| edge + value * effect);
+            let shift = values.last().map_or(0.0, |at_home| at_home * home_shift);
+            let edge =
+                values.iter().zip(&parameters.effects).fold(shift, |edge, (value, effect)| edge + value * effect);
             let outlook = outlook(&self.attendees, &batch.players[game.players.clone()], edge);
             let response = parameters.response(outlook, game.margin);
             self.outlooks.push(outlook);
@@ -145,6 +151,26 @@ impl Filter {
             attendee.strength += sum / count;
         }
         self.respond(parameters, batch);
+    }
+
+    /// The edge takes a random walk of its own, and all of the date's games at home move it together.
+    ///
+    /// It answers to who won against the forecasts, and not to the margins, so that it keeps the chances true.
+    fn follow_home_edge(&self, parameters: &Parameters, batch: &Batch, date: &Date, home: &mut HomeShift) {
+        let terms = parameters.effects.len();
+        let (mut pull, mut precision) = (0.0, 0.0);
+        for game in date.games.clone().filter(|game| batch.term_values[(game + 1) * terms - 1] != 0.0) {
+            let (weight, share) = batch.games[game].decided(parameters.rule);
+            let slope = parameters.log_odds(Outlook { gap: 1.0, ..self.outlooks[game] });
+            let chance = logistic(slope * self.outlooks[game].gap);
+            pull += weight * slope * (share - chance);
+            precision += weight * slope * slope * chance * (1.0 - chance);
+        }
+        let years = home.day.map_or(0.0, |earlier| (date.day - earlier) / DAYS_A_YEAR);
+        let before = home.belief.variance + parameters.home_drift * years;
+        let variance = before / (1.0 + before * precision);
+        *home =
+            HomeShift { belief: Belief { mean: home.belief.mean + variance * pull, variance }, day: Some(date.day) };
     }
 
     /// Sets each pending game's response from the beliefs as they now stand.

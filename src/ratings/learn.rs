@@ -1,9 +1,11 @@
 //! Choosing the parameters whose pass best forecasts its own games, by Gauss-Newton steps within bounds.
 
 use super::objective::{Expansion, Objective};
-use super::parameters::{Outlook, Parameters, Rule, draw_probability, logistic};
+use super::parameters::{Parameters, Rule};
+use super::readout;
 use super::sample::Sample;
 use super::unknowns::{Role, Unknown};
+use crate::parallel::vector::dot;
 use crate::solver::dense::Cholesky;
 use crate::solver::{Convergence, StopReason};
 use crate::{Progress, Result};
@@ -16,6 +18,9 @@ const NUDGE: f64 = 1e-5;
 const LEAST_GAIN: f64 = 0.03;
 const LEAST_GAIN_A_GAME: f64 = 5e-6;
 
+/// The home edge is taken to move if that lowers the loss by this much, which chance does in under one log in a hundred.
+const EVIDENT_GAIN: f64 = 3.0;
+
 /// No real or simulated log that was tried needs half as many.
 const MOST_STEPS: usize = 80;
 
@@ -24,9 +29,6 @@ const LONGEST_STEP: f64 = 1.5;
 
 /// A step is shortened to a third this often, before the loss is taken to be as low as it goes.
 const MOST_RETREATS: usize = 6;
-
-/// Halving the range from 0 to 1 this often leaves less than a part in a million.
-const BISECTIONS: usize = 20;
 
 pub(super) struct Learned {
     pub parameters: Parameters,
@@ -41,40 +43,45 @@ struct Search<'a> {
     objective: Objective<'a>,
     guess: &'a Parameters,
     unknowns: Vec<Unknown>,
+    least_gain: f64,
     passes: usize,
 }
 
-/// `tells_draws` says whether the outcomes do.
-pub(super) fn learn(
-    sample: &Sample,
-    guess: &Parameters,
-    is_fitted: &[bool],
-    tells_draws: bool,
-    progress: &Progress,
-) -> Result<Learned> {
+/// Where a search ended.
+struct Minimum {
+    point: Vec<f64>,
+    expansion: Expansion,
+    stop: StopReason,
+    /// What the last step promised.
+    gain: f64,
+}
+
+/// What the log holds beside who met and who won.
+pub(super) struct Features<'a> {
+    /// For each term, whether its effect can be told.
+    pub is_fitted: &'a [bool],
+    pub has_home_edge: bool,
+    pub tells_draws: bool,
+}
+
+pub(super) fn learn(sample: &Sample, guess: &Parameters, features: &Features, progress: &Progress) -> Result<Learned> {
+    let Features { is_fitted, has_home_edge, tells_draws } = *features;
     let unknowns = Unknown::list(guess, sample, is_fitted);
     let games = sample.games().count().max(1) as f64;
-    let mut point = vec![0.0; unknowns.len()];
-    let mut search = Search { objective: Objective::new(sample), guess, unknowns, passes: 0 };
-    let mut steps = 0;
-    let (stop, gain, expansion) = loop {
-        progress.report("learning", None)?;
-        let expansion = search.expand(&point);
-        let step = search.newton_step(&point, &expansion);
-        let gain = -0.5 * step.iter().zip(&expansion.gradient).map(|(step, slope)| step * slope).sum::<f64>();
-        steps += 1;
-        if steps > MOST_STEPS {
-            break (StopReason::OutOfProducts, gain, expansion);
+    let least_gain = LEAST_GAIN.max(LEAST_GAIN_A_GAME * games);
+    let mut search = Search { objective: Objective::new(sample), guess, unknowns, least_gain, passes: 0 };
+    let mut minimum = search.run(vec![0.0; search.unknowns.len()], progress)?;
+    if has_home_edge && guess.rule != Rule::Elo {
+        search.unknowns.push(Unknown::HOME_DRIFT);
+        let moving = search.run([&minimum.point[..], &[0.0]].concat(), progress)?;
+        if moving.expansion.loss < minimum.expansion.loss - EVIDENT_GAIN {
+            minimum = moving;
+        } else {
+            search.unknowns.pop();
         }
-        // Where a game starts to act in parts the loss has a corner, at which no step may help.
-        let better = search.descend(&point, &step, expansion.loss);
-        let has_ended = better.is_none() || gain < LEAST_GAIN.max(LEAST_GAIN_A_GAME * games);
-        point = better.unwrap_or(point);
-        if has_ended {
-            break (StopReason::Converged, gain, expansion);
-        }
-    };
+    }
 
+    let Minimum { point, expansion, stop, gain } = minimum;
     let mut parameters = search.parameters(&point);
     let mut standard_errors = vec![f64::INFINITY; is_fitted.len()];
     let variances = Cholesky::new(expansion.hessian, |_| 0.0).inverse_diagonal();
@@ -83,11 +90,38 @@ pub(super) fn learn(
             standard_errors[term] = unknown.deviation * variance.sqrt();
         }
     }
-    fit_draws_and_slope(&mut parameters, &search.objective, tells_draws);
+    let mut forecasts = Vec::new();
+    search.objective.for_each(&parameters, |game, outlook| forecasts.push((game, outlook)));
+    parameters.even_draw = tells_draws.then(|| readout::even_draw(&parameters, &forecasts));
+    if parameters.rule == Rule::Margins {
+        parameters.odds_slope = readout::odds_slope(&parameters, &forecasts);
+        parameters.margin_slope = readout::margin_slope(&parameters, &forecasts);
+    }
     Ok(Learned { parameters, standard_errors, convergence: Convergence::new(stop, gain / games, search.passes) })
 }
 
 impl Search<'_> {
+    fn run(&mut self, mut point: Vec<f64>, progress: &Progress) -> Result<Minimum> {
+        let mut steps = 0;
+        loop {
+            progress.report("learning", None)?;
+            let expansion = self.expand(&point);
+            let step = self.newton_step(&point, &expansion);
+            let gain = -0.5 * dot(&step, &expansion.gradient);
+            steps += 1;
+            if steps > MOST_STEPS {
+                return Ok(Minimum { point, expansion, stop: StopReason::OutOfProducts, gain });
+            }
+            // Where a game starts to act in parts the loss has a corner, at which no step may help.
+            let better = self.descend(&point, &step, expansion.loss);
+            let has_ended = better.is_none() || gain < self.least_gain;
+            point = better.unwrap_or(point);
+            if has_ended {
+                return Ok(Minimum { point, expansion, stop: StopReason::Converged, gain });
+            }
+        }
+    }
+
     fn parameters(&self, point: &[f64]) -> Parameters {
         let mut parameters = self.guess.clone();
         for (unknown, deviations) in self.unknowns.iter().zip(point) {
@@ -162,30 +196,4 @@ impl Search<'_> {
 
 fn prior_loss(point: &[f64]) -> f64 {
     0.5 * point.iter().map(|deviations| deviations * deviations).sum::<f64>()
-}
-
-/// Sets the two parameters that move no belief. The likeliest chance of a draw expects as many as there were.
-fn fit_draws_and_slope(parameters: &mut Parameters, objective: &Objective, tells_draws: bool) {
-    let mut games = Vec::new();
-    let (mut drawn, mut variances) = (0.0, 0.0);
-    objective.for_each(parameters, |game, outlook| {
-        games.push((game.weight, logistic(parameters.log_odds(outlook))));
-        drawn += game.weight * game.drawn;
-        variances += outlook.variance;
-    });
-    if parameters.rule == Rule::Margins {
-        let variance = variances / games.len().max(1) as f64;
-        parameters.usual_slope = parameters.log_odds(Outlook { gap: 1.0, variance });
-    }
-    let (mut low, mut high) = (0.0, 1.0);
-    for _ in 0..if drawn > 0.0 { BISECTIONS } else { 0 } {
-        let middle = f64::midpoint(low, high);
-        let expected: f64 = games.iter().map(|&(weight, chance)| weight * draw_probability(chance, middle)).sum();
-        if expected < drawn {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    parameters.even_draw = tells_draws.then_some(low);
 }

@@ -8,6 +8,7 @@ mod filter;
 mod learn;
 mod objective;
 mod parameters;
+mod readout;
 mod sample;
 mod scorecard;
 mod seen;
@@ -139,23 +140,25 @@ impl Ratings {
         let fitted_terms = covariates::check(rows, *outcome, rule != Rule::Margins, options.home)?;
         let is_fitted: Vec<bool> = terms.iter().map(|term| fitted_terms.contains(term)).collect();
         let tells_draws = rows.drawn_weight(*outcome).is_some();
+        let features =
+            learn::Features { is_fitted: &is_fitted, has_home_edge: fitted_terms.contains(&Term::Home), tells_draws };
         let mut held = held_anchors(anchors, components);
         let log = games.log(rule, &terms);
         let mut sample = Sample::new(log, &Fingerprinter::new(names), &held, sample::MOST_GAMES);
         let sampled_anchors = std::mem::take(&mut sample.anchors);
         let unit = if rule == Rule::Margins { usual_margin(&sample) } else { 1.0 };
         let guess = Parameters::guess(rule, unit, terms.len());
-        let learn = |sample: &Sample| learn::learn(sample, &guess, &is_fitted, tells_draws, &options.progress);
+        let learn = |sample: &Sample| learn::learn(sample, &guess, &features, &options.progress);
 
         let mut learned = learn(&sample)?;
         if !held.is_empty() {
-            // What an Elo point is worth in margins is known only now, and must then stay.
-            let usual_slope = learned.parameters.usual_slope;
+            // What a point of score is worth in strength is known only now, and must then stay.
+            let Parameters { odds_slope, margin_slope, .. } = learned.parameters;
             let factor = learned.parameters.score_factor(options.scale == Scale::Elo);
             sample.anchors = sampled_anchors;
             held.iter_mut().chain(&mut sample.anchors).for_each(|anchor| anchor.score /= factor);
             learned = learn(&sample)?;
-            learned.parameters.usual_slope = usual_slope;
+            learned.parameters = Parameters { odds_slope, margin_slope, ..learned.parameters };
         }
 
         let Convergence { converged, residual, products: passes, .. } = learned.convergence;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::batch::{Batch, Game};
 use super::filter::Filter;
-use super::parameters::{Belief, Outlook, Parameters, Rule, logistic};
+use super::parameters::{Beliefs, Outlook, Parameters, Rule, logistic};
 use super::sample::Sample;
 use super::state::first_beliefs;
 use crate::parallel::vector::{add_scaled, dot};
@@ -34,7 +34,7 @@ pub(super) struct Objective<'a> {
 /// A pass that is under way.
 struct Pass<'a> {
     parameters: &'a Parameters,
-    beliefs: Vec<Belief>,
+    beliefs: Beliefs,
     filter: Filter,
 }
 
@@ -58,7 +58,7 @@ impl<'a> Objective<'a> {
     }
 
     /// Calls `visit` with each game and its outlook.
-    pub fn for_each(&self, parameters: &Parameters, mut visit: impl FnMut(&Game, Outlook)) {
+    pub fn for_each(&self, parameters: &Parameters, mut visit: impl FnMut(&'a Game, Outlook)) {
         let mut pass = Pass::new(parameters, self.sample);
         for batch in &self.sample.batches {
             pass.run(batch);

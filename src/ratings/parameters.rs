@@ -32,6 +32,23 @@ pub(crate) struct Belief {
     pub variance: f64,
 }
 
+/// All that a pass changes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Beliefs {
+    /// By item, as of its last game.
+    pub items: Vec<Belief>,
+    pub home: HomeShift,
+}
+
+/// How far the home edge has moved from where it began.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct HomeShift {
+    pub belief: Belief,
+    /// The date of that belief, once the edge has been followed through one.
+    pub day: Option<f64>,
+}
+
 /// What the beliefs say about a game before it is played.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outlook {
@@ -77,12 +94,15 @@ pub(crate) struct Parameters {
     pub moderation: f64,
     /// The anchors' mean strength, where several are held.
     pub anchor_level: f64,
-    /// One for each term.
+    /// One for each term. The home edge, if there is one, is the last.
     pub effects: Vec<f64>,
+    /// The variance that a year adds to the home edge; 0 unless the games show that it moves.
+    pub home_drift: f64,
     /// The chance of a draw between equals. Absent if the outcomes do not tell the draws.
     pub even_draw: Option<f64>,
-    /// The log-odds that a lead of 1 is worth in a usual game.
-    pub usual_slope: f64,
+    /// What a lead of 1 is worth in a usual game: in log-odds, and in the margin.
+    pub odds_slope: f64,
+    pub margin_slope: f64,
 }
 
 impl Parameters {
@@ -105,8 +125,10 @@ impl Parameters {
             moderation: if is_elo { 0.0 } else { 1.0 },
             anchor_level: 0.0,
             effects: vec![0.0; terms],
+            home_drift: 0.0,
             even_draw: None,
-            usual_slope: 1.0,
+            odds_slope: 1.0,
+            margin_slope: unit,
         }
     }
 

@@ -16,7 +16,7 @@ pub(crate) const ACTIVE_DAYS: f64 = 2.0 * DAYS_A_YEAR;
 impl Parameters {
     /// The score that a strength of 1 is worth: in margins or, if `as_odds` or there are none, in log-odds.
     pub fn score_factor(&self, as_odds: bool) -> f64 {
-        if as_odds { self.usual_slope } else { self.unit }
+        if as_odds { self.odds_slope } else { self.margin_slope }
     }
 }
 
@@ -35,12 +35,17 @@ impl Ratings {
         total / count
     }
 
-    /// In the units that `factor` leads to.
+    /// Today's, in the units that `factor` leads to.
     pub fn effects(&self, factor: f64) -> Vec<Effect> {
-        let figures = self.parameters.effects.iter().zip(&self.standard_errors);
-        let effect =
-            |(term, (&value, &standard_error)): (&Term, _)| Effect { term: term.clone(), value, standard_error };
-        self.terms.iter().zip(figures).map(effect).map(|effect| effect.times(factor)).collect()
+        let effect = |(number, term): (usize, &Term)| {
+            let (mut value, mut standard_error) = (self.parameters.effects[number], self.standard_errors[number]);
+            if *term == Term::Home && self.parameters.home_drift > 0.0 {
+                let shift = self.state.beliefs.home.belief;
+                (value, standard_error) = (value + shift.mean, shift.variance.sqrt());
+            }
+            Effect { term: term.clone(), value, standard_error }.times(factor)
+        };
+        self.terms.iter().enumerate().map(effect).collect()
     }
 
     pub fn lacks_home_edge(&self) -> bool {

@@ -2,20 +2,20 @@
 
 use super::batch::{Batch, Career, Log};
 use super::filter::{Filter, Step};
-use super::parameters::{Belief, Outlook, Parameters};
+use super::parameters::{Belief, Beliefs, HomeShift, Outlook, Parameters};
 use crate::solver::laplacian::Anchor;
 use crate::{Progress, Result};
 
-/// Vectors go by item.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct State {
-    /// As of each item's last game.
-    pub beliefs: Vec<Belief>,
+    pub beliefs: Beliefs,
+    /// By item.
     pub careers: Vec<Career>,
     /// The games of the last date. Games of one date act at once, so it is run again if an update adds to it.
     pub last_date: Batch,
     /// For each visit of that date, the belief that it started from.
     pub before_last_date: Vec<Belief>,
+    pub home_before_last_date: HomeShift,
 }
 
 /// Hears of a pass.
@@ -27,12 +27,12 @@ pub(crate) trait Observer: Send {
 }
 
 /// Before any game. An anchor's score is its distance from the anchors' level.
-pub(super) fn first_beliefs(parameters: &Parameters, items: usize, anchors: &[Anchor]) -> Vec<Belief> {
+pub(super) fn first_beliefs(parameters: &Parameters, items: usize, anchors: &[Anchor]) -> Beliefs {
     let mut beliefs = vec![parameters.newcomer(); items];
     for anchor in anchors {
         beliefs[anchor.item] = Belief { mean: parameters.anchor_level + anchor.score, variance: 0.0 };
     }
-    beliefs
+    Beliefs { items: beliefs, home: HomeShift::default() }
 }
 
 impl State {
@@ -44,7 +44,7 @@ impl State {
     /// The item's strength and its variance on a day that is not before its last game.
     pub fn strength(&self, parameters: &Parameters, item: usize, day: f64) -> Belief {
         let career = &self.careers[item];
-        let belief = parameters.aged(self.beliefs[item], career.years_until(day));
+        let belief = parameters.aged(self.beliefs.items[item], career.years_until(day));
         Belief { mean: belief.mean + parameters.bonus(belief, career.practice()), ..belief }
     }
 
@@ -56,7 +56,7 @@ impl State {
         observer: &mut impl Observer,
         progress: &Progress,
     ) -> Result<()> {
-        self.beliefs.resize(log.rows.items, parameters.newcomer());
+        self.beliefs.items.resize(log.rows.items, parameters.newcomer());
         self.careers.resize(log.rows.items, Career::UNPLAYED);
         let runs = log.runs();
         let Some(first_run) = runs.first() else { return Ok(()) };
@@ -69,7 +69,9 @@ impl State {
             progress.report("rating", Some(run.start as f64 / log.days.len() as f64))?;
             let next_run = runs.get(number + 1);
             if next_run.is_none() {
-                self.before_last_date = batch.visits.iter().map(|visit| self.beliefs[visit.item as usize]).collect();
+                self.before_last_date =
+                    batch.visits.iter().map(|visit| self.beliefs.items[visit.item as usize]).collect();
+                self.home_before_last_date = self.beliefs.home;
             }
             // One thread lays out the next batch while another runs this one.
             let lay_out = || {
@@ -90,9 +92,10 @@ impl State {
     /// Undoes the last date, and returns its games.
     fn reopen(&mut self) -> Batch {
         for (place, (visit, &before)) in self.last_date.visits.iter().zip(&self.before_last_date).enumerate() {
-            self.beliefs[visit.item as usize] = before;
+            self.beliefs.items[visit.item as usize] = before;
             self.careers[visit.item as usize].visit = place as u32;
         }
+        self.beliefs.home = self.home_before_last_date;
         std::mem::take(&mut self.last_date)
     }
 }

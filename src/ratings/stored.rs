@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::batch::{Batch, Career};
+use super::parameters::{Beliefs, HomeShift};
 use super::{Belief, Parameters, Ratings, Seen, State, Training};
-use crate::comparisons::Effect;
+use crate::comparisons::{Effect, Term};
 
 /// Lists go by item.
 #[derive(Serialize, Deserialize)]
@@ -16,8 +17,10 @@ pub(crate) struct StoredRatings {
     games: Vec<f64>,
     /// Null for an item without a game.
     last_day: Vec<Option<f64>>,
+    home: HomeShift,
     last_date: Batch,
     before_last_date: Vec<Belief>,
+    home_before_last_date: HomeShift,
     seen: Seen,
 }
 
@@ -26,12 +29,14 @@ impl StoredRatings {
         Self {
             parameters: parameters.clone(),
             training: *training,
-            mean: state.beliefs.iter().map(|belief| belief.mean).collect(),
-            variance: state.beliefs.iter().map(|belief| belief.variance).collect(),
+            mean: state.beliefs.items.iter().map(|belief| belief.mean).collect(),
+            variance: state.beliefs.items.iter().map(|belief| belief.variance).collect(),
             games: state.careers.iter().map(|career| career.games).collect(),
             last_day: state.careers.iter().map(|career| career.has_played().then_some(career.last_day)).collect(),
             last_date: state.last_date.clone(),
             before_last_date: state.before_last_date.clone(),
+            home: state.beliefs.home,
+            home_before_last_date: state.home_before_last_date,
             seen: seen.clone(),
         }
     }
@@ -39,7 +44,12 @@ impl StoredRatings {
     /// `effects` are in the parameters' own units. `None` if the parts do not fit together.
     pub fn restore(self, items: usize, effects: Vec<Effect>) -> Option<Ratings> {
         let lengths = [self.mean.len(), self.variance.len(), self.games.len(), self.last_day.len()];
-        if lengths != [items; 4] || self.parameters.effects.len() != effects.len() || !self.has_sound_last_date(items) {
+        let has_home = effects.last().is_some_and(|effect| effect.term == Term::Home);
+        if lengths != [items; 4]
+            || (self.parameters.home_drift > 0.0 && !has_home)
+            || self.parameters.effects.len() != effects.len()
+            || !self.has_sound_last_date(items)
+        {
             return None;
         }
         let beliefs = self.mean.into_iter().zip(self.variance).map(|(mean, variance)| Belief { mean, variance });
@@ -48,7 +58,8 @@ impl StoredRatings {
             None => Career::UNPLAYED,
         };
         let state = State {
-            beliefs: beliefs.collect(),
+            beliefs: Beliefs { items: beliefs.collect(), home: self.home },
+            home_before_last_date: self.home_before_last_date,
             careers: self.games.into_iter().zip(self.last_day).map(career).collect(),
             last_date: self.last_date,
             before_last_date: self.before_last_date,

@@ -19,6 +19,7 @@ pub(super) enum Role {
     Sharpness,
     Moderation,
     AnchorLevel,
+    HomeDrift,
     Effect(usize),
 }
 
@@ -34,6 +35,10 @@ pub(super) struct Unknown {
 }
 
 impl Unknown {
+    /// It is expected to move by 0.03 in a year, if it moves at all.
+    pub const HOME_DRIFT: Self =
+        Self { role: Role::HomeDrift, expected: -7.0, deviation: 2.0, range: [-16.0, 0.0], is_logarithm: true };
+
     /// Of a rule that starts from `guess`. The effects of the terms that are not `is_fitted` stay 0.
     pub fn list(guess: &Parameters, sample: &Sample, is_fitted: &[bool]) -> Vec<Self> {
         const ANY: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
@@ -90,6 +95,7 @@ impl Unknown {
             Role::Sharpness => &mut parameters.sharpness,
             Role::Moderation => &mut parameters.moderation,
             Role::AnchorLevel => &mut parameters.anchor_level,
+            Role::HomeDrift => &mut parameters.home_drift,
             Role::Effect(term) => &mut parameters.effects[term],
         };
         *field = if self.is_logarithm { value.exp() } else { value };

@@ -191,7 +191,7 @@ impl Predictor {
             components: report.components[..components].iter().map(link).collect(),
             over_time: ranking.parameters().map(|parameters| OverTime {
                 score_factor: report.units.factor() * parameters.score_factor(report.units == Units::Elo),
-                unit: (parameters.rule == Rule::Margins).then_some(parameters.unit),
+                unit: (parameters.rule == Rule::Margins).then_some(parameters.margin_slope),
                 link: parameters.link(),
                 variances: ranking.variances().take(rows).map(|variance| variance as f32).collect(),
             }),
