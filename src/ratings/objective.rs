@@ -26,7 +26,7 @@ pub(super) struct Expansion {
 
 pub(super) struct Objective<'a> {
     sample: &'a Sample,
-    /// What a weight of 1 counts for in the log loss, and in the margins' loss.
+    /// What a weight of 1 counts for in the log loss, and what a row does in the margins' loss.
     win_weight: f64,
     margin_weight: f64,
 }
@@ -52,9 +52,9 @@ enum Part {
 impl<'a> Objective<'a> {
     pub fn new(sample: &'a Sample) -> Self {
         let weight: f64 = sample.games().map(|game| game.weight).sum();
+        let rows = sample.games().count() as f64;
         // A heavy row is one look at the forecasts, however many games it stands for.
-        let looks = weight.min(sample.games().count() as f64);
-        Self { sample, win_weight: looks / weight, margin_weight: looks.min(MARGIN_GAMES) / weight }
+        Self { sample, win_weight: (rows / weight).min(1.0), margin_weight: (MARGIN_GAMES / rows).min(1.0) }
     }
 
     /// Calls `visit` with each game and its outlook.
@@ -82,7 +82,7 @@ impl<'a> Objective<'a> {
         for batch in &self.sample.batches {
             let run = |pass: &mut Pass| {
                 pass.run(batch);
-                parts.iter().flat_map(|&part| pass.values(part)).collect()
+                parts.iter().flat_map(|&part| pass.values(part, batch)).collect()
             };
             let mut values: Vec<Vec<f64>> = passes.par_iter_mut().with_max_len(1).map(run).collect();
             let base = values.remove(0);
@@ -111,11 +111,11 @@ impl<'a> Objective<'a> {
         if parameters.rule != Rule::Margins {
             return loss;
         }
-        let spread = outlook.variance + parameters.noise;
+        let spread = parameters.spread(outlook, game.weight);
         let square = parameters.surprise(game.margin, outlook.gap).powi(2) / spread;
         let bounded =
             if square < OUTLYING_SQUARE { square } else { OUTLYING_SQUARE * (1.0 + (square / OUTLYING_SQUARE).ln()) };
-        loss + self.margin_weight * game.weight * 0.5 * (bounded + spread.ln())
+        loss + self.margin_weight * 0.5 * (bounded + spread.ln())
     }
 
     /// The slope of a game's loss by one part, and the curvature that is expected.
@@ -126,8 +126,8 @@ impl<'a> Objective<'a> {
             let weight = self.win_weight * decided;
             return (weight * (chance - share), weight * chance * (1.0 - chance));
         }
-        let weight = self.margin_weight * game.weight;
-        let precision = 1.0 / (outlook.variance + parameters.noise);
+        let weight = self.margin_weight;
+        let precision = 1.0 / parameters.spread(outlook, game.weight);
         let surprise = parameters.surprise(game.margin, outlook.gap);
         let square = surprise * surprise * precision;
         let trust = (OUTLYING_SQUARE / square).min(1.0);
@@ -152,12 +152,15 @@ impl<'a> Pass<'a> {
     }
 
     /// One for each game of the latest batch.
-    fn values(&self, part: Part) -> Vec<f64> {
+    fn values(&self, part: Part, batch: &Batch) -> Vec<f64> {
         let outlooks = self.filter.outlooks.iter();
         match part {
             Part::Odds => outlooks.map(|&outlook| self.parameters.log_odds(outlook)).collect(),
             Part::Gap => outlooks.map(|outlook| outlook.gap).collect(),
-            Part::Spread => outlooks.map(|outlook| outlook.variance + self.parameters.noise).collect(),
+            Part::Spread => outlooks
+                .zip(&batch.games)
+                .map(|(&outlook, game)| self.parameters.spread(outlook, game.weight))
+                .collect(),
         }
     }
 }

@@ -120,7 +120,7 @@ impl Parameters {
             experience: 0.0,
             matching: 0.0,
             noise: if rule == Rule::Margins { 1.0 } else { 0.0 },
-            tails: if rule == Rule::Margins { 0.02 } else { 0.0 },
+            tails: if rule == Rule::Margins { 0.04 } else { 0.0 },
             sharpness: 1.0,
             moderation: if is_elo { 0.0 } else { 1.0 },
             anchor_level: 0.0,
@@ -199,6 +199,12 @@ impl Parameters {
         // After an upset the curvature is near 0, but grows as soon as the gap moves.
         let stiffness = curvature.max(0.5 * slope.abs());
         Response { slope, curvature: if is_elo { 0.0 } else { curvature }, stiffness }
+    }
+
+    /// The variance of a margin about its forecast. A row of this `weight` is the mean of so many.
+    #[inline]
+    pub(super) fn spread(&self, outlook: Outlook, weight: f64) -> f64 {
+        outlook.variance + self.noise / weight
     }
 
     /// By how much a margin passed the `gap`.

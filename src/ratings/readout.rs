@@ -42,9 +42,9 @@ pub(super) fn odds_slope(parameters: &Parameters, forecasts: &[(&Game, Outlook)]
 /// The slope of the margins on the leads. The other parameters answer mostly to who won, which leaves it open.
 pub(super) fn margin_slope(parameters: &Parameters, forecasts: &[(&Game, Outlook)]) -> f64 {
     let (mut pull, mut precision) = (0.0, SLOPE_PRECISION);
-    for (game, Outlook { gap, variance }) in forecasts {
-        let deviation = (variance + parameters.noise).sqrt();
-        let surprise = (parameters.surprise(game.margin, *gap) / deviation).clamp(-FURTHEST, FURTHEST);
+    for &(game, outlook @ Outlook { gap, .. }) in forecasts {
+        let deviation = parameters.spread(outlook, game.weight).sqrt();
+        let surprise = (parameters.surprise(game.margin, gap) / deviation).clamp(-FURTHEST, FURTHEST);
         pull += surprise * gap / deviation;
         precision += (gap / deviation).powi(2);
     }

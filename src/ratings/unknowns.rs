@@ -69,8 +69,8 @@ impl Unknown {
         }
         if guess.rule == Rule::Margins {
             list.push(positive(Role::Noise, guess.noise, 1.5, [1e-6, 100.0]));
-            // At the low end, a mistyped margin still counts as no more than 10 deviations.
-            list.push(plain(Role::Tails, guess.tails, 0.1, [0.01, 10.0]));
+            // At the low end, a mistyped margin still counts as no more than 6 deviations.
+            list.push(plain(Role::Tails, guess.tails, 0.1, [0.03, 10.0]));
         }
         if !sample.anchors.is_empty() {
             list.push(plain(Role::AnchorLevel, 0.0, 3.0, ANY));

@@ -98,18 +98,19 @@ fn the_scale_of_the_scores_changes_no_figure_of_a_comparison() {
 }
 
 #[test]
-fn the_summary_points_to_recency_where_dates_span_many_years() {
+fn the_summary_points_to_dates_that_are_not_used() {
     let workspace = Workspace::new();
     // The first rows, which are all that a preview sees, are of one day.
     let games = |last: &str| format!("Match Date,a,b,margin\n{}{last},A,B,2\n\n", "2001-03-04,A,B,1\n".repeat(500));
     let points_to_it = |flags: &str| {
         let run = workspace.run(&format!("rank games.csv {flags}"));
         assert_eq!(run.status, Some(0), "{}", run.stderr);
-        run.stderr.contains("--date 1 with --half-life auto")
+        run.stderr.contains("--date 1 would give today's scores")
     };
     workspace.write("games.csv", games("2020-01-01"));
     assert!(points_to_it(""));
+    assert!(!points_to_it("--date 1"));
     assert!(!points_to_it("--date 1 --half-life 2y"));
-    workspace.write("games.csv", games("2003-01-01"));
+    workspace.write("games.csv", games("2001-03-04"));
     assert!(!points_to_it(""));
 }
