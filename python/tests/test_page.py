@@ -27,8 +27,12 @@ def test_the_page_is_the_commands(function, keywords, flags, league, executable,
     written = subprocess.run(command, capture_output=True, check=True).stdout
     assert result.to_html(tmp_path / "page.html", title="Liga") is None
     assert (tmp_path / "page.html").read_bytes() == result.to_html(title="Liga").encode() == written
-    with pytest.raises(ValueError, match="cannot make a page"):
-        pickle.loads(pickle.dumps(result)).to_html()
+    copy = pickle.loads(pickle.dumps(result))
+    if isinstance(result, skewrank.Ranking):
+        assert "<title>Liga</title>" in copy.to_html(title="Liga")
+    else:
+        with pytest.raises(ValueError, match="cannot make a page"):
+            copy.to_html()
 
 
 def test_the_page_words_options_as_keywords():

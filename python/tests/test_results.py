@@ -70,8 +70,7 @@ def test_ignore_case_holds_in_predict_and_evaluate():
     assert skewrank.evaluate(ranking, {"ada": 3, "bo": 2, "cy": 1}, ignore_case=True)["kendall_tau"] == 1
 
 
-def test_a_pickled_ranking_keeps_its_table_and_report(ranking):
+def test_a_pickled_ranking_keeps_its_table_report_and_model(ranking):
     copy = pickle.loads(pickle.dumps(ranking))
     assert (copy.items, copy.report, repr(copy)) == (ranking.items, ranking.report, repr(ranking))
-    with pytest.raises(ValueError, match="cannot predict"):
-        copy.predict("Ada", "東京")
+    assert copy.predict("Ada", "東京") == ranking.predict("Ada", "東京")

@@ -94,6 +94,8 @@ for (const [fit, scale] of [
   ["league.csv", ""],
   [`${LEAGUE} --method bradley-terry`, " --scale elo"],
   [`${LEAGUE} --date date --half-life 1y`, ""],
+  [`${LEAGUE} --date date`, ""],
+  [`${LEAGUE} --date date`, " --scale elo"],
   ["league.csv --covariate neutral", " --anchor Copperhollow=100"],
   ["ero.csv", ""],
   ["ero.csv --method robust", ""],

@@ -1,13 +1,15 @@
 //! Forecasts on the public files that `data/README.md` lists. `SKEWRANK_DATA` names their folder.
 //!
-//! Each fit sees the games before 1 January of a year, and predicts that year's.
+//! Unless a test says otherwise, each fit sees the games before 1 January of a year, and predicts that year's.
 
+use std::collections::HashMap;
 use std::{env, fs};
 
 use skewrank::input::{self, ReadOptions};
 use skewrank::{Options, Prediction, rank};
 
-use crate::workspace::Workspace;
+use crate::dynamic::{calibration_errors, log_loss};
+use crate::workspace::{Workspace, numbers};
 
 const TEST_YEARS: std::ops::Range<u32> = 2015..2020;
 
@@ -99,5 +101,40 @@ fn the_automatic_half_life_forecasts_as_well_as_one_chosen_in_hindsight() {
         });
         println!("{}: log loss {loss:.4}, without recency {plain:.4}", sport.0);
         assert!(loss <= most && loss < plain, "{}: {loss}", sport.0);
+    }
+}
+
+/// The parameters come from the first 70% of the games, and each later date is forecast from the dates before it.
+#[test]
+#[ignore = "needs the public data"]
+fn day_ahead_forecasts_beat_tuned_elo() {
+    let folder = env::var("SKEWRANK_DATA").expect("SKEWRANK_DATA names the folder of public files");
+    let workspace = Workspace::new();
+    // Elo's figures are those of an independent implementation.
+    for ((file, [date, a, b, scored, conceded, neutral]), most, elo) in
+        [(FOOTBALL, 0.4610, 0.4762), (NFL, 0.6275, 0.6464)]
+    {
+        let mut table = csv::Reader::from_path(format!("{folder}/{file}")).unwrap();
+        let games = table.deserialize().map(Result::<HashMap<String, String>, _>::unwrap);
+        let margin =
+            |game: &HashMap<_, String>| Some(game[scored].parse::<f64>().ok()? - game[conceded].parse::<f64>().ok()?);
+        let games: Vec<_> = games.filter_map(|game| Some((margin(&game)?, game))).collect();
+        let mut dates: Vec<_> = games.iter().map(|(_, game)| &game[date]).collect();
+        dates.sort();
+        let cut = dates[7 * dates.len() / 10];
+        let results = games.iter().filter(|(_, game)| game[date] >= *cut).map(|&(margin, _)| margin);
+        workspace.write("games.csv", fs::read(format!("{folder}/{file}")).unwrap());
+        let [own, baseline] = ["dynamic", "elo"].map(|method| {
+            let flags =
+                format!("--items {a},{b} --scores {scored},{conceded} --date {date} --home --neutral {neutral}");
+            workspace.output(&format!("rank games.csv {flags} --where {date}<{cut} --method {method} --save m"));
+            workspace.output(&format!("rank games.csv {flags} --where {date}>={cut} --from m --forecasts f.tsv"));
+            let chances = numbers(&workspace.read("f.tsv").replace(',', "").replace('\t', ","), "win_probability");
+            let decided = chances.into_iter().zip(results.clone()).filter(|&(_, margin)| margin != 0.0);
+            decided.map(|(chance, margin)| (chance, margin > 0.0)).collect::<Vec<_>>()
+        });
+        let errors = calibration_errors(&own);
+        println!("{file}: log loss {:.4}, Elo {:.4}; calibration {errors:.2?}", log_loss(&own), log_loss(&baseline));
+        assert!(log_loss(&own) <= most && (log_loss(&baseline) - elo).abs() < 5e-4);
     }
 }

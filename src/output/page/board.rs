@@ -95,7 +95,7 @@ struct OverTime {
     /// The log-odds are the gap in strength over sqrt(link[0] + link[1] (the sum of the variances)).
     link: [f64; 2],
     /// By row.
-    variances: Vec<f32>,
+    variances: Vec<f64>,
 }
 
 /// How a gap in score becomes a chance.
@@ -193,7 +193,7 @@ impl Predictor {
                 score_factor: report.units.factor() * parameters.score_factor(report.units == Units::Elo),
                 unit: (parameters.rule == Rule::Margins).then_some(parameters.margin_slope),
                 link: parameters.link(),
-                variances: ranking.variances().take(rows).map(|variance| variance as f32).collect(),
+                variances: ranking.variances().take(rows).collect(),
             }),
         })
     }

@@ -68,12 +68,11 @@ function obstacleTo({ component }, a, b) {
 }
 
 function outlook(board, a, b) {
-  const { margin, win, draw } = predict(board, a, b, Number(byId("venue").value));
-  const halfDraw = (draw ?? 0) / 2;
+  const { margin, win, outright, draw } = predict(board, a, b, Number(byId("venue").value));
   const results = [
-    { kind: "win", chance: win - halfDraw, label: nameOf(board, a) },
-    { kind: "draw", chance: 2 * halfDraw, label: "Draw" },
-    { kind: "loss", chance: 1 - win - halfDraw, label: nameOf(board, b) },
+    { kind: "win", chance: outright, label: nameOf(board, a) },
+    { kind: "draw", chance: draw ?? 0, label: "Draw" },
+    { kind: "loss", chance: 1 - outright - (draw ?? 0), label: nameOf(board, b) },
   ].filter(({ kind }) => kind !== "draw" || board.predictor.evenDraw > 0);
   const figure = ({ kind, chance, label }) => {
     return html("p", { class: kind }, html("data", { id: `chance-${kind}`, value: chance }, percent(chance)), label);
@@ -90,7 +89,7 @@ function outlook(board, a, b) {
   }
   if (draw !== 0) {
     add(
-      "Chance with a draw as half a win",
+      board.predictor.overTime ? "Chance if there is a winner" : "Chance with a draw as half a win",
       html("data", { id: "share", value: win }, percent(win)),
       " for the first item",
     );

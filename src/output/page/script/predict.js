@@ -41,7 +41,8 @@ function predictOverTime(lead, a, b, { isWins, evenDraw, overTime }) {
   const netWins = isWins ? (1 - draw) * (2 * win - 1) : null;
   return {
     margin: unit === null ? netWins : unit * gap,
-    win: (1 - draw) * win + draw / 2,
+    win,
+    outright: (1 - draw) * win,
     draw: evenDraw === null ? null : draw,
   };
 }
@@ -55,9 +56,6 @@ export function predict({ score, component, predictor }, a, b, venue) {
   const gap = lead / scoreFactor;
   const win = winProbability(gap, model);
   const netWins = isWins ? 2 * win - 1 : null;
-  return {
-    margin: model.isLogOdds ? netWins : gap,
-    win,
-    draw: evenDraw === null ? null : drawProbability(win, evenDraw),
-  };
+  const draw = evenDraw === null ? null : drawProbability(win, evenDraw);
+  return { margin: model.isLogOdds ? netWins : gap, win, outright: win - (draw ?? 0) / 2, draw };
 }
