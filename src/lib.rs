@@ -70,8 +70,9 @@ pub use history::{History, HistoryOptions, HistoryPoint, HistoryReport, ItemHist
 pub use matrix::SparseMatrix;
 pub use methods::{ComponentReport, Method, Options, PriorFamily, Reason, Scale, Units};
 pub use ranking::{
-    CalibrationBin, CovariateEffect, Estimate, Forecast, Interval, ItemRecord, MethodScore, Outlier, Prediction,
-    RankedItem, Ranking, RatingsReport, Report, Seconds, Verdict, Warning, compare, compare_forward, rank,
+    CalibrationBin, CovariateEffect, Difference, Estimate, Forecast, Interval, ItemRecord, MethodScore, Outlier,
+    Prediction, RankedItem, Ranking, RatingsReport, Report, Seconds, Suggestion, Verdict, Voter, Warning, compare,
+    compare_forward, next_pairs, rank,
 };
 #[cfg(feature = "files")]
 pub use ranking::{GroupRankings, rank_groups};

@@ -5,7 +5,7 @@
 ['Ada', 'Bo', 'Cy']
 
 `rank` scores the items, `compare` cross-validates the methods, and `evaluate` measures a ranking.
-`history` gives the scores over time, and `load` opens a saved model.
+`next_pairs` chooses what to compare next, `history` gives the scores over time, and `load` opens a saved model.
 `generate`, `sweep` and `threshold` study the methods on simulated data, and `top_eigenpair` is the bare eigensolver.
 """
 
@@ -17,7 +17,7 @@ from ._history import History, history
 from ._matrix import Eigenpair, top_eigenpair
 from ._messages import ConvergenceWarning, RankingWarning
 from ._native import VERSION as __version__
-from ._ranking import Prediction, Ranking
+from ._ranking import Prediction, Ranking, next_pairs
 from ._table import Table
 
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "generate",
     "history",
     "load",
+    "next_pairs",
     "rank",
     "sweep",
     "threshold",

@@ -89,13 +89,17 @@ def rank(
     -------
     Each is a column's name or its number from 1. Beside `a` and `b`, each is the values themselves.
 
-    items : the two columns of items, such as ("home", "away")
+    items : the two columns of items, such as ("home", "away"); for teams, such as ("a1+a2", "b1+b2")
+    team_separator : what stands between the players of a side in one cell, such as "+"
     margin : by how much the first item won; 0 is a draw, and a missing value a game not played
     scores : the two items' scores, or one column with scores such as "3-1"
     winner : the winning side, the winner's name, a tie label, or the first item's share of the win
     wins : True if the first item of each row won
     win_counts : the two columns that count each item's wins over the other; a third counts the draws
     place, contest : in a table with a row for each entrant, its place and its contest; `items` is then one column
+    team : beside `contest`, each player's team; the result is in `place`, `scores` or `winner`
+    cluster : rows with one value, such as a prompt, are not independent: for intervals, standard errors and folds
+    voter : who made each comparison; each is weighed by reliability, and `Ranking.voters` lists them
     draw : true where a row was a draw
     weight : how many times a row counts
     neutral : true where the first item had no home edge; needs `home`

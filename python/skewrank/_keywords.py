@@ -16,7 +16,7 @@ Columns: TypeAlias = str | Iterable[Column]
 Anchor: TypeAlias = tuple[str | int, float] | str
 Anchors: TypeAlias = Anchor | Iterable[Anchor] | Mapping[Any, float]
 
-ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by")
+ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by", "team", "cluster", "voter")
 SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
 OUTCOMES = ("margin", "scores", "winner", "win_counts")
 SPANS = ("half_life", "date_unit", "active_within")
@@ -33,6 +33,10 @@ class ReadKeywords(TypedDict, total=False):
     win_counts: Columns | None
     place: str | int | None
     contest: Columns | int | None
+    team: str | int | None
+    team_separator: str | None
+    cluster: Column | None
+    voter: Column | None
     labels: str | Iterable[str | float] | None
     draw: Column | None
     weight: Column | None

@@ -35,6 +35,12 @@ class Prediction(_MarginAndWin):
     """The chance that the first item wins, without the draws."""
     note: str = ""
     """Says so if an item was unknown and taken for a newcomer, with the nearest names."""
+    difference: float | None = None
+    """With `intervals=True`: the first score less the second, with a 95% interval from `difference_low` to `_high`."""
+    difference_low: float | None = None
+    difference_high: float | None = None
+    better_probability: float | None = None
+    """With `intervals=True`: the chance that the first item is truly the better."""
 
     def __repr__(self) -> str:
         names = [*self._fields, "draw_probability", "outright_win_probability"]
@@ -52,6 +58,7 @@ class Ranking(TableWithPage):
     # Pickles of earlier releases lack these.
     _model: tuple[str, dict[str, Any]] | None = None
     _forecasts: Table | None = None
+    _voters: Table | None = None
 
     def __init__(self, fit: _native.Ranking, texts: list[list[str]], keywords: dict[str, Any], seconds: float) -> None:
         self._fit: _native.Ranking | None = fit
@@ -66,6 +73,7 @@ class Ranking(TableWithPage):
         as_integers = isinstance(items, np.ndarray)
         self._outliers = _pairs(fit.outliers(), as_integers) if keywords.get("outliers") else None
         self._forecasts = _pairs(fit.forecasts(), as_integers) if keywords.get("forecasts") else None
+        self._voters = Table(fit.voters()) if "voter" in keywords else None
         self._summary = fit.summary()
         self._warnings = [message for message, _ in fit.warnings()]
 
@@ -101,6 +109,13 @@ class Ranking(TableWithPage):
             raise AttributeError("forecasts are kept only by rank(..., date=..., forecasts=True), or by update")
         return self._forecasts
 
+    @property
+    def voters(self) -> Table:
+        """Each voter's votes, agreement, side_bias and weight, the lowest weight first. It needs `voter`."""
+        if self._voters is None:
+            raise AttributeError("voters are listed only by rank(..., voter=...)")
+        return self._voters
+
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the model, whole or not at all, for `skewrank.load` and the command line's `--from`."""
         _native.save(self._live_fit(), as_path(path), {})
@@ -133,6 +148,7 @@ class Ranking(TableWithPage):
         *,
         neutral_ground: bool = False,
         covariate: Mapping[str, ArrayLike] | None = None,
+        intervals: bool = False,
     ) -> Prediction: ...
     @overload
     def predict(
@@ -142,9 +158,10 @@ class Ranking(TableWithPage):
         *,
         neutral_ground: bool = False,
         covariate: Mapping[str, ArrayLike] | None = None,
+        intervals: bool = False,
     ) -> Table: ...
     def predict(
-        self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None
+        self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None, intervals: bool = False
     ) -> Prediction | Table:
         """The expected margin and the chances of a win and a draw, for `a` against `b`.
 
@@ -152,7 +169,8 @@ class Ranking(TableWithPage):
         or raise `ValueError` if one is unknown or no chain of comparisons links them. Two sequences give a
         `Table`, in which such a pair has NaN and a note. `covariate` maps names to a value, or to one for each pair;
         a covariate that it leaves out is 0. A saved model, or one that follows time, takes an unknown item for a
-        newcomer, with a warning and a note.
+        newcomer, with a warning and a note. After games between teams, an item may be a line-up such as "Ash+Birch".
+        `intervals=True` adds the difference of the scores with its interval; the ranking needs it too.
         """
         is_single = [isinstance(side, str | bytes) or not isinstance(side, Iterable) for side in (a, b)]
         if is_single[0] != is_single[1]:
@@ -161,19 +179,23 @@ class Ranking(TableWithPage):
         if len(first) != len(second):
             raise ValueError(f"a has {len(first)} items, but b has {len(second)}")
         values = [(name, _one_each(name, given, len(first))) for name, given in (covariate or {}).items()]
-        answers = self._live_fit().predict(list(map(spell, first)), list(map(spell, second)), neutral_ground, values)
+        names = list(map(spell, first)), list(map(spell, second))
+        answers = self._live_fit().predict(*names, neutral_ground, values)
+        differences = self._live_fit().differences(*names) if intervals else {}
         notes, advice = answers["note"], answers.pop("help")
         unanswered = int(np.isnan(answers["win_probability"]).sum())
         if not is_single[0]:
             for count, lack in ((unanswered, "no prediction"), (sum(map(bool, notes)) - unanswered, "only a guess")):
                 if count:
                     warn(f"{lack} for {count} of {len(notes)} pairs; the note column says why")
-            return Table({"a": first, "b": second, **answers})
+            return Table({"a": first, "b": second, **answers, **differences})
         if unanswered:
             raise ValueError(f"{notes[0]}\n  help: {advice[0]}" if advice[0] else notes[0])
         prediction = Prediction(_first(answers["expected_margin"]), float(answers["win_probability"][0]))
         prediction.draw_probability = _first(answers["draw_probability"])
         prediction.outright_win_probability = _first(answers["outright_win_probability"])
+        for name, figures in differences.items():
+            setattr(prediction, name, _first(figures))
         if notes[0]:
             prediction.note = notes[0]
             warn(notes[0])
@@ -203,6 +225,18 @@ class Ranking(TableWithPage):
         return [*super()._notes(), "", self._summary, *(f"warning: {message}" for message in self._warnings)]
 
 
+def next_pairs(ranking: Ranking | None = None, count: int = 10, *, add: Iterable[str | int] = ()) -> Table:
+    """The `count` pairs that are most worth comparing, as a, b and gain. Those that join components come first.
+
+    They are among the items of the `ranking`, and those in `add`, which have no comparison yet.
+    """
+    added = [add] if isinstance(add, str) else as_list(add)
+    keywords = {"count": count, "add": [spell(item) for item in added]}
+    columns = _native.next_pairs(None if ranking is None else ranking._live_fit(), keywords)
+    has_integers = ranking is None or isinstance(ranking["item"], np.ndarray)
+    return _pairs(columns, has_integers and not any(isinstance(item, str) for item in added))
+
+
 def _one_each(name: str, given: ArrayLike, pairs: int) -> list[float]:
     values = np.asarray(given, np.float64)
     if values.shape not in ((), (pairs,)):
@@ -227,6 +261,7 @@ def warn_of(fit: _native.Ranking | _native.GroupRankings) -> None:
 
 
 def _pairs(columns: dict[str, Any], as_integers: bool) -> Table:
-    if as_integers:
+    # A line-up of numbered players is text.
+    if as_integers and all(name.lstrip("-").isdecimal() for side in ("a", "b") for name in columns[side]):
         columns.update({side: np.array(columns[side], np.int64) for side in ("a", "b")})
     return Table(columns)

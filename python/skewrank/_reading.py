@@ -95,7 +95,7 @@ def _naming_columns(keywords: dict[str, Any], frame: Frame | None = None) -> dic
 
 
 def _read_arrays(a: Any, b: Any, keywords: dict[str, Any]) -> Read:
-    _refuse(keywords, {"items", "place", "contest"}, "arrays")
+    _refuse(keywords, {"items", "place", "contest", "team"}, "arrays")
     columns = {"a": a, "b": b}
     named = {**keywords, "items": ["a", "b"]}
     for keyword in (*ONE_COLUMN, "scores", "win_counts", "covariate"):

@@ -107,6 +107,10 @@ impl<'py> Keywords<'py> {
         options.margin = self.optional("margin")?;
         options.winner = self.optional("winner")?;
         options.place = self.optional("place")?;
+        options.team = self.optional("team")?;
+        options.team_separator = self.optional("team_separator")?;
+        options.cluster = self.optional("cluster")?;
+        options.voter = self.optional("voter")?;
         options.labels = self.optional("labels")?;
         options.draw = self.optional("draw")?;
         options.venue = self.optional("venue")?;
@@ -163,6 +167,8 @@ impl<'py> Keywords<'py> {
         self.update("home", &mut options.home)?;
         self.update("min_comparisons", &mut options.min_comparisons)?;
         self.update("intervals", &mut options.intervals)?;
+        // Python cannot know yet whether `predict` will be asked for intervals.
+        options.differences = options.intervals;
         self.update("replicates", &mut options.replicates)?;
         self.update("outliers", &mut options.outliers)?;
         Ok(options)

@@ -39,7 +39,7 @@ mod _native {
         history::{History, history},
         matrix::{read_matrix, top_eigenpair},
         model::{from_model_json, load, save, to_model_json, update},
-        ranking::{Ranking, compare, rank},
+        ranking::{Ranking, compare, next_pairs, rank},
         reading::{Comparisons, read_columns, read_cross_table, read_files},
         run_command,
         scores::{Scores, read_scores},

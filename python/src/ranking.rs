@@ -85,6 +85,32 @@ impl Ranking {
         Ok(table.columns)
     }
 
+    fn voters<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let voters: Vec<_> = self.0.voters().collect();
+        let table = Table::new(py, &voters);
+        table.texts("voter", |voter| voter.voter)?;
+        table.values("votes", |voter| voter.votes)?;
+        table.optional("agreement", |voter| voter.agreement)?;
+        table.optional("side_bias", |voter| voter.side_bias)?;
+        table.values("weight", |voter| voter.weight)?;
+        Ok(table.columns)
+    }
+
+    /// A row a pair, with NaN for one that has no answer.
+    fn differences<'py>(&self, py: Python<'py>, a: Vec<String>, b: Vec<String>) -> PyResult<Bound<'py, PyDict>> {
+        let answer = |(a, b): (&String, &String)| match self.0.difference(a, b) {
+            Err(error) if error.kind() == ErrorKind::Usage => Err(exception(error)),
+            answer => Ok(answer.ok()),
+        };
+        let answers = a.iter().zip(&b).map(answer).collect::<PyResult<Vec<_>>>()?;
+        let table = Table::new(py, &answers);
+        table.optional("difference", |answer| Some(answer.as_ref()?.difference))?;
+        table.optional("difference_low", |answer| Some(answer.as_ref()?.difference_low))?;
+        table.optional("difference_high", |answer| Some(answer.as_ref()?.difference_high))?;
+        table.optional("better_probability", |answer| Some(answer.as_ref()?.better_probability))?;
+        Ok(table.columns)
+    }
+
     fn outliers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let outliers: Vec<_> = self.0.outliers().collect();
         let table = Table::new(py, &outliers);
@@ -143,6 +169,17 @@ impl Ranking {
         table.columns.set_item("help", answers.iter().map(help).collect::<Vec<_>>())?;
         Ok(table.columns)
     }
+}
+
+#[pyfunction]
+pub fn next_pairs<'py>(ranking: Option<&Ranking>, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyDict>> {
+    let (new_items, count): (Vec<String>, usize) = (keywords.required("add")?, keywords.required("count")?);
+    let pairs = work::run(&keywords, |_| skewrank::next_pairs(ranking.map(|ranking| &ranking.0), &new_items, count))?;
+    let table = Table::new(keywords.py(), &pairs);
+    table.texts("a", |pair| &pair.a)?;
+    table.texts("b", |pair| &pair.b)?;
+    table.values("gain", |pair| pair.gain)?;
+    Ok(table.columns)
 }
 
 fn add_predictions<'a, Row>(

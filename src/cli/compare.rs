@@ -88,7 +88,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
                 comparisons.source.dates.date(starts[0])
             )
         } else {
-            format!("{}, by row number", args.folds)
+            format!("{}, by {}", args.folds, if reading.cluster.is_some() { "cluster" } else { "row number" })
         };
         say(format_args!("folds:   {folds}; upsets and seconds are of one fit to all rows"));
         say("verdict: tied is within two standard errors of the best accuracy, on the same rows");

@@ -1,6 +1,6 @@
 //! The command line's wording of the options that messages name.
 
-use crate::diagnostics::{Mention, Setting, Value};
+use crate::diagnostics::{Mention, Value};
 
 /// Spells `mention` as a flag with its value.
 pub fn as_flag(mention: &Mention) -> String {
@@ -8,8 +8,10 @@ pub fn as_flag(mention: &Mention) -> String {
     match &mention.value {
         Value::Unstated => format!("--{name}"),
         Value::Off => format!("--no-{name}"),
-        // A shell would take a comparison for a redirection.
-        Value::List(values) if mention.setting == Setting::Where => format!("--{name} '{}'", values.join(",")),
+        // A shell would act on these signs.
+        Value::List(values) if values.iter().any(|value| value.contains(['<', '>', '&', ';', '|'])) => {
+            format!("--{name} '{}'", values.join(","))
+        }
         Value::List(values) => format!("--{name} {}", values.join(",")),
         Value::Either([one, other]) => format!("--{name} {one} or {other}"),
         Value::Placeholder(placeholder) => format!("--{name} {placeholder}"),

@@ -6,7 +6,8 @@ use crate::{Error, Progress, Result};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// The columns of the two items, or one of the entrants of contests; COL is a header name or a number from 1
+    /// The columns of the two items, as A1+A2,B1+B2 for teams, or one of the entrants of contests; COL is a header name
+    /// or a number from 1
     #[arg(long, value_name = "COL,COL")]
     items: Option<String>,
     /// The column that says by how much the first item won
@@ -30,6 +31,18 @@ pub(super) struct InputArgs {
     /// The column, or columns, that name the contest [default: each file is one]
     #[arg(long, value_name = "COL")]
     contest: Option<String>,
+    /// Beside --contest, the column of each player's team
+    #[arg(long, value_name = "COL")]
+    team: Option<String>,
+    /// What stands between the players of a side in one cell, such as +
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    team_separator: Option<String>,
+    /// Rows with one value here, such as a prompt, are not independent: for intervals, standard errors and folds
+    #[arg(long, value_name = "COL")]
+    cluster: Option<String>,
+    /// The column of voters, each of whom is then weighed by reliability
+    #[arg(long, value_name = "COL")]
+    voter: Option<String>,
     /// What the winner column calls the two sides
     #[arg(long, value_name = "FIRST,SECOND", allow_hyphen_values = true)]
     labels: Option<String>,
@@ -102,6 +115,10 @@ impl InputArgs {
             winner: self.winner.clone(),
             wins: self.wins,
             place: self.place.clone(),
+            team: self.team.clone(),
+            team_separator: self.team_separator.clone(),
+            cluster: self.cluster.clone(),
+            voter: self.voter.clone(),
             contest: listed(&self.contest),
             labels: labels.map_err(|_| Error::usage("--labels takes two labels, as in --labels 0,1"))?,
             draw: self.draw.clone(),

@@ -13,6 +13,7 @@ mod input_args;
 mod manual;
 mod method_args;
 mod model_args;
+mod next;
 mod output_args;
 mod page_args;
 mod pairs_file;
@@ -56,6 +57,7 @@ struct Cli {
 enum Command {
     Rank(rank::Args),
     Predict(predict::Args),
+    Next(next::Args),
     Compare(compare::Args),
     History(history::Args),
     Generate(generate::Args),
@@ -93,6 +95,7 @@ fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
         Command::Rank(args) if args.distributed => distributed::run(&args, quiet),
         Command::Rank(args) => rank::run(args, quiet),
         Command::Predict(args) => predict::run(args, quiet),
+        Command::Next(args) => next::run(args, quiet),
         Command::Compare(args) => compare::run(args, quiet),
         Command::History(args) => history::run(args, quiet),
         Command::Completions(args) => manual::completions(args).map(|()| 0),

@@ -22,7 +22,8 @@ pub(super) struct PairsFile {
 
 /// Which column holds what.
 struct Columns {
-    items: [usize; 2],
+    /// Of each side's players.
+    items: [Vec<usize>; 2],
     neutral: Option<usize>,
     covariates: Vec<Option<usize>>,
 }
@@ -39,7 +40,7 @@ impl PairsFile {
         covariates: &[&str],
         ranking: &Ranking,
     ) -> Result<(Vec<Fixture>, Vec<String>)> {
-        let is_item = |name: &str| ranking.score(name).is_some();
+        let is_item = |side: &str| ranking.line_up(side).iter().any(|name| ranking.score(name).is_some());
         let Some((_, first)) = self.records.first() else { return Ok(Default::default()) };
         let mut notes = Vec::new();
         let width = first.len();
@@ -58,7 +59,11 @@ impl PairsFile {
             self.columns_by_name(&header, reading, covariates, is_item)
         } else {
             let covariates: Vec<_> = (2..2 + covariates.len()).map(|column| (width > 2).then_some(column)).collect();
-            [2, 2 + covariates.len()].contains(&width).then_some(Columns { items: [0, 1], neutral: None, covariates })
+            [2, 2 + covariates.len()].contains(&width).then_some(Columns {
+                items: [vec![0], vec![1]],
+                neutral: None,
+                covariates,
+            })
         };
         let columns = columns.ok_or_else(|| {
             Error::data(format!(
@@ -99,8 +104,11 @@ impl PairsFile {
             };
             left.retain(|&column| known(column) > 0 && 2 * known(column) >= self.records.len());
         }
-        let named = reading.items.as_ref().and_then(|[first, second]| Some([find(first)?, find(second)?]));
-        Some(Columns { items: named.or(left.try_into().ok())?, neutral, covariates })
+        let side = |name: &str| find(name).map(|column| vec![column]).or_else(|| name.split('+').map(find).collect());
+        let named = reading.items.as_ref().and_then(|[first, second]| Some([side(first)?, side(second)?]));
+        let found = || <[usize; 2]>::try_from(left).ok().map(|columns| columns.map(|column| vec![column]));
+        let items = named.or_else(|| input::team_columns(header, &self.records)).or_else(found)?;
+        Some(Columns { items, neutral, covariates })
     }
 }
 
@@ -123,7 +131,10 @@ impl Columns {
                 .with_help("write true or false")),
         };
         Ok(Fixture {
-            items: self.items.map(|column| cells[column].clone()),
+            items: self.items.each_ref().map(|side| {
+                let players = side.iter().map(|&column| cells[column].as_str()).filter(|cell| !cell.is_empty());
+                players.collect::<Vec<_>>().join("+")
+            }),
             is_neutral: self.neutral.map_or(Ok(false), |column| is_neutral(&cells[column]))?,
             covariates: self.covariates.iter().zip(names).map(value).collect::<Result<_>>()?,
         })

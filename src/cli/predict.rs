@@ -22,7 +22,7 @@ use crate::{Error, Method, Options, Result};
   skewrank predict --from club.model --pair Ada Bo
   skewrank predict games.csv --home --neutral neutral --pairs fixtures.csv -o odds.csv")]
 pub(super) struct Args {
-    /// Two items; may be repeated
+    /// Two items, or two line-ups such as Ash+Birch; may be repeated
     #[arg(long, num_args = 2, value_names = ["A", "B"], group = "asked", allow_negative_numbers = true)]
     pair: Vec<String>,
     /// A file with two items a row, with or without a header; it may have the columns of --covariate and --neutral too
@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// With --home: predict without the edge, which otherwise goes to A
     #[arg(long, requires = "edge")]
     neutral_ground: bool,
+    /// Add the difference of the two scores with its 95% interval, and the chance that A is truly the better
+    #[arg(long)]
+    intervals: bool,
     #[command(flatten)]
     fit: FitArgs,
     /// How to turn comparisons into scores
@@ -48,12 +51,15 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     }
     let bar = Bar::new(quiet);
     let (mut reading, options) = args.fit.options(args.method, bar.progress())?;
-    let options = Options { upsets: false, ..options };
+    let options = Options { upsets: false, intervals: args.intervals, differences: true, ..options };
     let inputs: Vec<PathBuf> = args.fit.files.iter().chain(&args.pairs).cloned().collect();
     args.model.check(&reading, &options, args.output.output.as_deref().as_slice(), &inputs)?;
     let file = args.pairs.as_deref().map(PairsFile::read).transpose()?;
     let (ranking, _) = args.model.ranking(&args.fit.files, &mut reading, &options)?;
     drop(bar);
+    if args.intervals {
+        ranking.require_differences()?;
+    }
 
     let covariates: Vec<&str> = ranking.report().covariates.iter().map(|covariate| covariate.name.as_str()).collect();
     let predict = |Fixture { items: [a, b], is_neutral, covariates: values }: &Fixture| {
@@ -78,8 +84,17 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let row = Box::new(|row: usize, cells: &mut Vec<_>| {
         cells.extend(pairs[row].items.each_ref().map(|name| Cell::Text(name.into())));
         cells.extend(prediction_cells(answers[row].0, answers[row].1.as_str().into()));
+        if args.intervals {
+            let found = ranking.difference(&pairs[row].items[0], &pairs[row].items[1]).ok();
+            let figures =
+                found.map(|own| [own.difference, own.difference_low, own.difference_high, own.better_probability]);
+            cells.extend((0..4).map(|column| Cell::from(figures.map(|figures| figures[column]))));
+        }
     });
-    let columns = [&["a", "b"][..], &PREDICTION_COLUMNS].concat();
+    let mut columns = [&["a", "b"][..], &PREDICTION_COLUMNS].concat();
+    if args.intervals {
+        columns.extend(["difference", "difference_low", "difference_high", "better_probability"]);
+    }
     args.output.write(&Table { columns, len: pairs.len(), row })?;
     args.model.save(&ranking)?;
     let status = summarize(ranking.report(), quiet);

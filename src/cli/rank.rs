@@ -80,6 +80,9 @@ pub(super) struct Args {
     /// List the rows that --method robust takes for outliers
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     outliers: Option<PathBuf>,
+    /// List the voters of --voter, with their votes, agreement, side bias and weight
+    #[arg(long, value_name = "FILE", requires = "voter", help_heading = "Output")]
+    voters: Option<PathBuf>,
     /// Write what was expected of each row, from earlier dates alone
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     forecasts: Option<PathBuf>,
@@ -125,6 +128,7 @@ impl Args {
             upsets,
             outliers,
             record,
+            differences: self.model.save.is_some(),
             forecasts: self.forecasts.is_some(),
             active_within_days: self.active_within.as_deref().map(input::parse_duration_days).transpose()?,
             ..options
@@ -132,7 +136,7 @@ impl Args {
         options.following_time(reading.date.is_some()).map_or(options.clone(), |(dated, _)| dated).check()?;
         check_plot_name(self.plot.as_deref())?;
         self.output.check()?;
-        let outputs = [&self.output.to.output, &self.report, &self.outliers, &self.forecasts, &self.plot];
+        let outputs = [&self.output.to.output, &self.report, &self.outliers, &self.voters, &self.forecasts, &self.plot];
         let outputs: Vec<_> = outputs.into_iter().filter_map(Option::as_deref).collect();
         self.model.check(&reading, &options, &outputs, &self.fit.files)?;
         Ok((ReadOptions { by: self.by.clone(), ..reading }, options))
@@ -155,6 +159,9 @@ impl Args {
         }
         if let Some(path) = &self.outliers {
             self.output.to.write_beside(path, &tables::outliers(ranking))?;
+        }
+        if let Some(path) = &self.voters {
+            self.output.to.write_beside(path, &tables::voters(ranking))?;
         }
         if let Some(path) = &self.forecasts {
             self.output.to.write_beside(path, &tables::forecasts(ranking)).or_else(ignore_closed_pipe)?;
@@ -180,6 +187,9 @@ impl Args {
         written.or_else(ignore_closed_pipe)?;
         if let Some(path) = &self.outliers {
             self.output.to.write_beside(path, &tables::by_group(groups, tables::outliers))?;
+        }
+        if let Some(path) = &self.voters {
+            self.output.to.write_beside(path, &tables::by_group(groups, tables::voters))?;
         }
         if let Some(path) = &self.report {
             write_to(Some(path), |out| out.write_all(groups.to_worded_json(as_flag, read_seconds).as_bytes()))?;

@@ -94,7 +94,7 @@ impl Rows {
 
     /// The gap that `scores` and `effects` predict for `row`.
     pub fn expected(&self, scores: &[f64], effects: &[Effect], row: usize) -> f64 {
-        let gap = scores[self.first[row] as usize] - scores[self.second[row] as usize];
+        let gap = self.lead(scores, row);
         effects.iter().fold(gap, |gap, effect| gap + effect.value * self.value(&effect.term, row))
     }
 }

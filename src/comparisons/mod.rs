@@ -4,6 +4,8 @@ mod construct;
 mod contests;
 mod covariates;
 pub(crate) mod date;
+mod labels;
+mod lineups;
 mod names;
 mod records;
 mod rows;
@@ -16,6 +18,10 @@ mod visible;
 pub(crate) use contests::{Entrants, UNPLACED};
 pub(crate) use covariates::{Effect, Term};
 pub(crate) use date::{DAYS_A_YEAR, DateStyle};
+pub(crate) use labels::RowLabels;
+pub(crate) use lineups::Lineups;
+#[cfg(feature = "files")]
+pub(crate) use lineups::PLUS;
 pub(crate) use names::{Names, normalize_name};
 pub(crate) use records::Record;
 pub(crate) use rows::{Contest, Covariate, Rows, sign};
@@ -96,11 +102,14 @@ impl Comparisons {
     }
 
     /// Each comparison as (first item, second item, margin, weight). A win is the margin 1, a draw 0 and a loss -1.
+    /// A side of several players is their names with `+`, or the input's own sign, between them.
     pub fn iter(
         &self,
     ) -> impl ExactSizeIterator<Item = (std::borrow::Cow<'_, str>, std::borrow::Cow<'_, str>, f64, f64)> {
-        let Self { names, rows, .. } = self;
-        (0..rows.len())
-            .map(|k| (names.get(rows.first[k]), names.get(rows.second[k]), rows.margin[k], rows.weight_of(k)))
+        let Self { names, rows, source, .. } = self;
+        (0..rows.len()).map(|row| {
+            let [first, second] = rows.sides(row).map(|side| names.of_side(side, source.team_separator.as_deref()));
+            (first, second, rows.margin[row], rows.weight_of(row))
+        })
     }
 }

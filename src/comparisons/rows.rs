@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use super::labels::RowLabels;
+use super::lineups::Lineups;
 use super::source::Outcome;
 use crate::parallel::pages;
 use crate::parallel::vector::{self, copy};
@@ -60,6 +62,10 @@ pub(crate) struct Rows {
     /// Present if the rows are the pairs of larger contests. Those of one contest follow each other.
     pub contest: Option<Vec<Contest>>,
     pub covariates: Vec<Covariate>,
+    /// Present if some side has several players. `first` and `second` then hold only the first of each side.
+    pub lineups: Option<Lineups>,
+    pub clusters: Option<RowLabels>,
+    pub voters: Option<RowLabels>,
 }
 
 impl From<Rows> for Cow<'_, Rows> {
@@ -93,6 +99,9 @@ impl Clone for Rows {
                 .iter()
                 .map(|covariate| covariate.with_values(copy(&covariate.values)))
                 .collect(),
+            lineups: self.lineups.clone(),
+            clusters: self.clusters.clone(),
+            voters: self.voters.clone(),
         }
     }
 }
@@ -125,23 +134,13 @@ impl Rows {
         let mut counts = vec![0.0; self.items];
         let mut latest = vec![None; self.items];
         for (row, contest) in contests.iter().enumerate() {
-            for item in [self.first[row] as usize, self.second[row] as usize] {
+            for item in self.players(row).map(|(item, _)| item as usize) {
                 if latest[item].replace(contest.number) != Some(contest.number) {
                     counts[item] += contest.weight;
                 }
             }
         }
         Some(counts)
-    }
-
-    /// Each item of a row, with 1 if it is on the first side and -1 if on the second.
-    #[inline]
-    pub fn players(&self, row: usize) -> impl Iterator<Item = (u32, f32)> {
-        [(self.first[row], 1.0), (self.second[row], -1.0)].into_iter()
-    }
-
-    pub fn rename(&mut self, new_id: impl Fn(u32) -> u32) {
-        self.first.iter_mut().chain(&mut self.second).for_each(|item| *item = new_id(*item));
     }
 
     pub fn weight_of(&self, row: usize) -> f64 {

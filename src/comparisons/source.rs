@@ -156,6 +156,8 @@ pub(crate) struct Source {
     pub skipped_rows: usize,
     pub dates: DateStyle,
     pub date_column: Option<String>,
+    /// What stands between the players in a side's name, if sides may have several.
+    pub team_separator: Option<String>,
     /// Whether names that differ only in letter case are one item.
     pub ignores_case: bool,
     /// The options of the reading, which a saved model keeps for its updates.
@@ -204,6 +206,7 @@ impl Source {
     /// For rows that are added to a model: its names and dates keep their form.
     pub fn continue_from(&mut self, model: &Self) {
         self.dates = model.dates;
+        self.team_separator = model.team_separator.clone().or(self.team_separator.take());
         self.ignores_case |= model.ignores_case;
         #[cfg(feature = "files")]
         self.read_with.clone_from(&model.read_with);

@@ -33,12 +33,15 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
     }
 }
 
-/// Refuses dates and covariates, whose values are not sent to the items' owners.
+/// Refuses the columns whose values are not sent to the items' owners.
 pub(super) fn check_reading(reading: &ReadOptions) -> Result<()> {
-    if reading.date.is_some() {
-        return Err(cannot_honour(Setting::Date));
-    }
-    if reading.covariates.is_empty() { Ok(()) } else { Err(cannot_honour(Setting::Covariate)) }
+    let in_use = [
+        (Setting::Date, reading.date.is_some()),
+        (Setting::Covariate, !reading.covariates.is_empty()),
+        (Setting::Cluster, reading.cluster.is_some()),
+        (Setting::Voter, reading.voter.is_some()),
+    ];
+    in_use.into_iter().find(|&(_, is_used)| is_used).map_or(Ok(()), |(setting, _)| Err(cannot_honour(setting)))
 }
 
 fn cannot_honour(setting: Setting) -> Error {

@@ -25,7 +25,7 @@ const ROUGH_RESIDUAL: f64 = 1e-2;
 
 /// The method to start with, which is never `auto`.
 pub(super) fn first_choice(options: &Options, outcome: Outcome, rows: &Rows) -> (Method, Reason) {
-    match (options.method, options.beyond(Method::Normalized).or(rows.demand())) {
+    match (options.method, options.beyond(Method::Normalized).or(rows.demands().next())) {
         (Method::Auto, _) if outcome == Outcome::Wins => (Method::BradleyTerry, Reason::Wins),
         (Method::Auto, Some(setting)) => (Method::LeastSquares, Reason::beyond_spectral(setting)),
         (Method::Auto, None) if rows.items < MIN_SPECTRAL_ITEMS => (Method::LeastSquares, Reason::FewItems),

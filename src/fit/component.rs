@@ -7,9 +7,9 @@ use super::inputs::{Inputs, Needs};
 use super::{auto, outlier_check};
 use crate::comparisons::{Effect, Outcome, Rows};
 use crate::diagnostics::Setting;
-use crate::matrix::{Graph, Matrix};
+use crate::matrix::{Graph, Matrix, Teams, Upsets};
 use crate::methods::{Problem, Reads, Solution, Spec};
-use crate::parallel::Communicator;
+use crate::parallel::{Communicator, vector};
 use crate::solver::laplacian::Anchor;
 use crate::solver::{Budget, Convergence};
 use crate::{Error, Method, Options, Reason, Result};
@@ -46,8 +46,13 @@ impl Job<'_> {
         let h = graph_is_h.then_some(graph);
         if self.options.upsets {
             let started = Instant::now();
-            let h = h.unwrap_or_else(|| Graph::new(Matrix::new(&*given), self.comm));
-            solution.upsets = Some(h.upsets(self.comm, &solution.scores));
+            let h = || h.unwrap_or_else(|| Graph::new(Matrix::new(&*given), self.comm));
+            let has_teams = given.lineups.is_some();
+            solution.upsets = Some(if has_teams {
+                upsets_of_teams(&given, &solution.scores)
+            } else {
+                h().upsets(self.comm, &solution.scores)
+            });
             solution.upsets_seconds = started.elapsed().as_secs_f64();
         }
         solution.rescale(unit);
@@ -82,14 +87,17 @@ impl Job<'_> {
         let separate_h =
             (spec.reads == Reads::SignsAndH && !inputs.graph_is_h).then(|| Graph::new(Matrix::new(&**given), comm));
         let budget = Budget::new(options.max_products, &options.progress);
+        let rows = inputs.changed.as_ref().unwrap_or(given);
+        let teams = Teams::new(rows, self.effects.iter().map(|effect| effect.term.clone()).collect());
         let problem = Problem {
+            teams: teams.as_ref(),
             effects: &effects,
             fits_effects: self.is_largest,
             anchors: &[anchors.collect()],
             draw_share: inputs.draw_share,
             name: self.name,
             undecayed: inputs.undecayed.as_ref(),
-            rows: options.outliers.then(|| inputs.changed.as_ref().unwrap_or(given)),
+            rows: (options.outliers || rows.clusters.is_some()).then_some(rows),
             h: if inputs.graph_is_h { Some(graph) } else { separate_h.as_ref() },
             comparisons: &inputs.comparisons,
             ..Problem::new(comm, options, &budget, graph)
@@ -104,6 +112,15 @@ impl Job<'_> {
             .and_then(|rows| outlier_check::notable_share(rows, comm, &solution.scores, &solution.effects));
         Ok(solution)
     }
+}
+
+/// Line-ups seldom meet twice, so each game counts apart.
+fn upsets_of_teams(rows: &Rows, scores: &[f64]) -> Upsets {
+    let [decided, upset] = vector::sum(rows.len(), |row| {
+        let is_decided = rows.margin[row] != 0.0;
+        [is_decided, is_decided && rows.margin[row].signum() * rows.lead(scores, row) <= 0.0].map(f64::from)
+    });
+    Upsets { decided, upset }
 }
 
 pub(crate) fn require_finite(comm: &dyn Communicator, scores: &[f64]) -> Result<()> {

@@ -28,7 +28,9 @@ pub(crate) fn check(rows: &Rows, outcome: Outcome, fits_odds: bool, home: bool) 
     }
     // The home edge goes first, so that a covariate which repeats it takes the blame.
     let order: Vec<Term> = home.then_some(Term::Home).into_iter().chain(rows.terms(false)).collect();
-    let explained = if order.is_empty() { Vec::new() } else { explained_columns(rows, &order) };
+    // Line-ups have no spanning tree. There the fit itself notices an effect of which nothing is left.
+    let explained =
+        if order.is_empty() || rows.lineups.is_some() { Vec::new() } else { explained_columns(rows, &order) };
     match explained.iter().find(|&&column| order[column] != Term::Home) {
         Some(&column) => Err(explain_dependence(rows, &order[..=column])),
         None => Ok(rows.terms(home && explained.is_empty())),

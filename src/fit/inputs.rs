@@ -52,11 +52,13 @@ impl<'r> Inputs<'r> {
         let conversion @ Conversion { unit, signs_only } = Conversion::new(&given, needs.outcome, reads, comm)?;
         let decayed = options.half_life_days.and_then(|half_life| given.decayed_weights(half_life));
         let repeats = if reads == Reads::EachMargin { Repeats::Keep } else { Repeats::Merge };
-        let merges = repeats == Repeats::Merge && needs.terms.is_empty();
+        let has_teams = given.lineups.is_some();
+        let keeps_rows = options.outliers || has_teams || given.clusters.is_some();
+        let merges = repeats == Repeats::Merge && needs.terms.is_empty() && !has_teams;
         let graph_is_h = merges && !signs_only && decayed.is_none();
         let needs_h = options.upsets || reads == Reads::SignsAndH;
-        let keeps_given = options.outliers || (needs_h && !graph_is_h);
-        let mut counts = given.contests_per_item();
+        let keeps_given = keeps_rows || (needs_h && !graph_is_h);
+        let mut counts = given.contests_per_item().or_else(|| has_teams.then(|| prepare::comparisons_per_item(&given)));
         let mut rows = if keeps_given { Cow::Borrowed(&*given) } else { std::mem::take(&mut given) };
         conversion.apply(&mut rows);
 
@@ -65,19 +67,17 @@ impl<'r> Inputs<'r> {
             if let Cow::Owned(rows) = &mut rows {
                 rows.day = None;
             }
-            let entries =
-                options.prior.is_none().then(|| prepare::entries(Cow::Borrowed(&rows), needs.terms, Repeats::Merge));
+            let entries = (options.prior.is_none() && !has_teams)
+                .then(|| prepare::entries(Cow::Borrowed(&rows), needs.terms, Repeats::Merge));
             undecayed = entries.map(|entries| Graph::new(entries, comm));
             counts = counts
                 .or_else(|| Some(undecayed.as_ref().map_or_else(|| prepare::comparisons_per_item(&rows), weights_of)));
             rows.to_mut().weight = decayed;
         }
         let draw_share = prepare::draw_share(&rows, needs.outcome, reads, comm);
-        let sample = needs.sample.and_then(|most| outlier_check::sample(&rows, most, comm));
+        let sample = needs.sample.filter(|_| !has_teams).and_then(|most| outlier_check::sample(&rows, most, comm));
         let mut changed = None;
-        if options.outliers
-            && let Cow::Owned(own) = rows
-        {
+        if keeps_rows && let Cow::Owned(own) = rows {
             rows = Cow::Borrowed(changed.insert(own));
         }
         let (entries, each_margin) = match merges && needs.may_doubt && sample.is_some() {

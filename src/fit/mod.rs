@@ -9,13 +9,14 @@ mod outlier_check;
 pub(crate) mod prepare;
 mod rules;
 pub mod stages;
+pub(crate) mod voters;
 
 use std::borrow::Cow;
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-use crate::comparisons::{Effect, Outcome, Record, Rows, Term};
+use crate::comparisons::{Effect, Outcome, Record, RowLabels, Rows, Term};
 use crate::diagnostics::{Setting, message};
 use crate::matrix::{self, Components, Upsets};
 use crate::methods::{ComponentReport, Findings, ItemInterval, Method, Options, Solution, Suspect};
@@ -35,6 +36,12 @@ pub(crate) struct Fitted {
     pub intervals: Option<Vec<ItemInterval>>,
     /// Present while the intervals lack their ranges of ranks, which are then drawn from errors of these sizes.
     pub own_deviations: Option<Vec<f64>>,
+    /// As in a [`Solution`].
+    pub loadings: Option<Vec<Vec<f32>>>,
+    pub conditional_deviations: Option<Vec<f64>>,
+    pub voters: Option<voters::Voters>,
+    /// How many the rows come in.
+    pub clusters: Option<usize>,
     pub records: Option<Vec<Record>>,
     /// 0 is the largest.
     pub component: Vec<u32>,
@@ -68,7 +75,20 @@ pub(crate) fn fit_named(
             Setting::Method.to(options.method)
         )));
     }
-    memory::guarded(|| fit_components(rows, outcome, options, anchors, name))
+    let clusters = rows.clusters.as_ref().map(RowLabels::count);
+    let fitted = memory::guarded(|| {
+        if rows.voters.is_none() {
+            return fit_components(rows, outcome, options, anchors, name);
+        }
+        let comparisons = rows.contests_per_item().unwrap_or_else(|| prepare::comparisons_per_item(&rows));
+        let (weighted, voters) = voters::weigh(rows.into_owned(), outcome, options, name)?;
+        Ok(Fitted {
+            comparisons,
+            voters: Some(voters),
+            ..fit_components(weighted.into(), outcome, options, anchors, name)?
+        })
+    })?;
+    Ok(Fitted { clusters, ..fitted })
 }
 
 fn fit_components(
@@ -177,6 +197,12 @@ impl Fitted {
             }
             if let Some(intervals) = fit.intervals {
                 place(all.intervals.get_or_insert_default(), items, members, intervals);
+            }
+            if let Some(loadings) = fit.loadings {
+                place(all.loadings.get_or_insert_default(), items, members, loadings);
+            }
+            if let Some(deviations) = fit.conditional_deviations {
+                place(all.conditional_deviations.get_or_insert_default(), items, members, deviations);
             }
             let renamed =
                 |suspect: Suspect| Suspect { items: suspect.items.map(|item| members[item as usize]), ..suspect };

@@ -61,10 +61,10 @@ pub(crate) fn draw_share(rows: &Rows, outcome: Outcome, reads: Reads, comm: &dyn
     if drawn.is_nan() { 0.0 } else { drawn / weight }
 }
 
-/// Comparisons with `terms` cannot be merged.
+/// Comparisons with `terms`, or between teams, cannot be merged.
 pub(crate) fn entries(rows: Cow<Rows>, terms: &[Term], repeats: Repeats) -> Entries {
     match repeats {
-        Repeats::Merge if terms.is_empty() => Matrix::new(rows).into(),
+        Repeats::Merge if terms.is_empty() && rows.lineups.is_none() => Matrix::new(rows).into(),
         _ => Entries::with_terms(rows, terms),
     }
 }
@@ -77,8 +77,7 @@ pub(crate) fn unit_near(size: f64) -> f64 {
 pub(crate) fn comparisons_per_item(rows: &Rows) -> Vec<f64> {
     let mut counts = vec![0.0; rows.items];
     for row in 0..rows.len() {
-        counts[rows.first[row] as usize] += rows.weight_of(row);
-        counts[rows.second[row] as usize] += rows.weight_of(row);
+        rows.players(row).for_each(|(item, _)| counts[item as usize] += rows.weight_of(row));
     }
     counts
 }

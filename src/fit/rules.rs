@@ -87,8 +87,23 @@ impl Options {
             return Err(Error::usage(message!("{} needs a method that follows time", Setting::Forecasts))
                 .with_help(message!("use {}", Setting::Method.to_either(Method::Dynamic, Method::Elo))));
         }
-        if let Some(setting) = rows.demand().filter(|&setting| !self.method.offers(setting)) {
+        if let Some(setting) = rows.demands().find(|&setting| !self.method.offers(setting)) {
             return Err(self.method.cannot_honour(setting));
+        }
+        if rows.lineups.is_some() && self.prior_family == PriorFamily::Local {
+            return Err(Error::usage(message!("{} knows only pairs", Setting::Prior.to("local")))
+                .with_help("leave it out for teams"));
+        }
+        if rows
+            .clusters
+            .as_ref()
+            .is_some_and(|clusters| clusters.of_row.iter().all(|&cluster| cluster == clusters.of_row[0]))
+        {
+            return Err(Error::data("all comparisons are in one cluster, so nothing shows how clusters vary")
+                .with_help(message!("check that {} names the right column, or leave it out", Setting::Cluster)));
+        }
+        if rows.clusters.is_some() && self.intervals && self.method.follows_time() {
+            return Err(self.method.cannot_honour(Setting::Cluster));
         }
         self.check_scale(outcome)
     }
@@ -104,14 +119,29 @@ impl Options {
 }
 
 impl Rows {
-    /// The setting behind these rows that not every method offers.
-    pub(crate) fn demand(&self) -> Option<Setting> {
-        (!self.covariates.is_empty()).then_some(Setting::Covariate)
+    /// The settings behind these rows that not every method offers.
+    pub(crate) fn demands(&self) -> impl Iterator<Item = Setting> {
+        let in_use = [
+            (Setting::Team, self.lineups.is_some()),
+            (Setting::Covariate, !self.covariates.is_empty()),
+            (Setting::Voter, self.voters.is_some()),
+        ];
+        in_use.into_iter().filter_map(|(setting, is_used)| is_used.then_some(setting))
     }
 }
 
 impl Method {
     pub(crate) fn cannot_honour(self, setting: Setting) -> Error {
+        if setting == Setting::Team {
+            return Error::usage(message!(
+                "{} knows only pairs, and these sides have several players",
+                Setting::Method.to(self)
+            ))
+            .with_help(message!(
+                "use {}, or dynamic with dates",
+                Setting::Method.to_either(Self::BradleyTerry, Self::LeastSquares)
+            ));
+        }
         let help = match (self.follows_time(), setting) {
             (true, Setting::Intervals) => message!("use {}", Setting::Method.to(Self::Dynamic)),
             (true, _) => message!("leave it out, or use least-squares or bradley-terry with {}", Setting::HalfLife),
@@ -124,8 +154,9 @@ impl Method {
     pub(crate) fn offers(self, setting: Setting) -> bool {
         let setting = if setting == Setting::Covariate { Setting::Home } else { setting };
         match self {
-            Self::Dynamic => matches!(setting, Setting::Home | Setting::Intervals),
-            Self::Elo => setting == Setting::Home,
+            Self::Dynamic => matches!(setting, Setting::Home | Setting::Team | Setting::Intervals),
+            Self::Elo => matches!(setting, Setting::Home | Setting::Team),
+            _ if setting == Setting::Voter => self.offers(Setting::Home),
             _ => self.spec().map_or(setting != Setting::Outliers, |spec| spec.offers.contains(&setting)),
         }
     }

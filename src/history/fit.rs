@@ -102,6 +102,14 @@ fn fit(
     let (rows, outcome) = (&comparisons.rows, comparisons.outcome());
     check(options, history)?;
     options.check_against(rows, outcome)?;
+    if rows.lineups.is_some() {
+        return Err(Error::usage("a history of teams needs the method dynamic").with_help(message!(
+            "leave {}, {} and {} out",
+            Setting::Method,
+            Setting::Drift,
+            Setting::Prior
+        )));
+    }
     let (method, loss) = choose_loss(options.method, outcome)?;
     let days = dates(rows, "a history")?;
     let steady = steady_fit(comparisons, method, options)?;

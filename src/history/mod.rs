@@ -43,6 +43,10 @@ pub struct HistoryOptions {
 /// prior or a drift is given. Of the other `options`, those for the prior, the home edge, the scale, anchors, hiding
 /// items and the solver's limits apply.
 pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOptions) -> Result<History> {
+    let labels = [(Setting::Cluster, &comparisons.rows.clusters), (Setting::Voter, &comparisons.rows.voters)];
+    if let Some((setting, _)) = labels.into_iter().find(|(_, labels)| labels.is_some()) {
+        return Err(Error::usage(message!("a history cannot honour {}", setting)).with_help("leave it out"));
+    }
     let mut anchors = Anchors::find(&comparisons.names, options)?;
     let is_steered = history.drift.is_some() || options.prior.is_some() || options.prior_family != PriorFamily::Auto;
     let curves = crate::parallel::memory::guarded(|| match options.following_time(!is_steered) {

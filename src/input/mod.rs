@@ -41,7 +41,7 @@ pub(crate) use cells::parse_number;
 #[doc(hidden)]
 pub use columns::{Column, column_error, column_wanted, read_columns};
 #[cfg(feature = "cli")]
-pub(crate) use layout::names_two_sides;
+pub(crate) use layout::{names_two_sides, team_columns};
 pub use limits::parse_size;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use mapping::install_guard;
@@ -139,6 +139,9 @@ pub(crate) fn read_share(
         if layouts().any(|layout| layout.lists_entrants()) {
             return Err(Error::usage(message!("{} cannot rank contests of more than two", Setting::Distributed)));
         }
+        if layouts().any(|layout| layout.has_sides()) {
+            return Err(Error::usage(message!("{} cannot rank teams", Setting::Distributed)));
+        }
         let is_whole = parts == 1
             || (files.len() == 1
                 && !opened.iter().any(|(_, table)| table.as_ref().is_some_and(|table| table.is_share())));
@@ -180,6 +183,14 @@ fn open_share<'a>(
         return Ok(Some((name, table)));
     }
     Ok(None)
+}
+
+/// Any small text file, in whatever encoding it was saved.
+#[cfg(feature = "cli")]
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let (options, name) = (ReadOptions::default(), name_of(path));
+    let content = encoding::to_text(stream(path, &options)?.into_content(&name)?, &options);
+    Ok(encoding::decode(encoding::without_mark(&content.map_err(|error| error.at(for_terminal(&name)))?)).into_owned())
 }
 
 /// Any small delimited file, as each record's line and trimmed cells, with the header if there is one.

@@ -14,7 +14,7 @@ use crate::{Error, Options, Progress, Ranking, Result};
 #[serde(default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The columns of the two items.
+    /// The columns of the two items. For teams each is a sum of columns, such as `"A1+A2"`.
     pub items: Option<[String; 2]>,
     /// The column that says by how much the first item won.
     pub margin: Option<String>,
@@ -60,6 +60,14 @@ pub struct ReadOptions {
     pub contest: Vec<String>,
     /// Beside `place`, the column of the entrants.
     pub entrant: Option<String>,
+    /// Beside `contest`, the column of each entrant's team. The result may then be in `winner` too.
+    pub team: Option<String>,
+    /// What stands between the players of a side in one cell.
+    pub team_separator: Option<String>,
+    /// The column whose equal values mark rows that are not independent.
+    pub cluster: Option<String>,
+    /// The column that says who made each comparison.
+    pub voter: Option<String>,
     /// The column of dates.
     pub date: Option<String>,
     /// That column holds numbers, such as those of rounds, and 1 is this many days.
@@ -165,7 +173,7 @@ impl ReadOptions {
 
     /// Whether each row is one entrant of a contest.
     pub(super) fn lists_entrants(&self) -> bool {
-        self.place.is_some() || (!self.contest.is_empty() && self.scores.len() == 1)
+        self.place.is_some() || (!self.contest.is_empty() && (self.scores.len() == 1 || self.winner.is_some()))
     }
 
     /// The columns that the options name.
@@ -173,8 +181,9 @@ impl ReadOptions {
         let pairs = [&self.items, &self.win_counts].into_iter().flatten().flatten();
         let outcomes = [&self.margin, &self.winner, &self.draw_counts, &self.draw];
         let extras = [&self.weight, &self.neutral, &self.venue, &self.date, &self.by, &self.place, &self.entrant];
+        let labels = [&self.team, &self.cluster, &self.voter];
         let lists = [&self.scores, &self.contest, &self.covariates].into_iter().flatten();
-        let named = pairs.chain(lists).chain(outcomes.into_iter().chain(extras).flatten());
+        let named = pairs.chain(lists).chain(outcomes.into_iter().chain(extras).chain(labels).flatten());
         named.map(String::as_str).chain(self.filters.iter().filter_map(|condition| Filter::column_of(condition)))
     }
 
@@ -215,9 +224,16 @@ impl ReadOptions {
         if self.draw_counts.is_some() && self.win_counts.is_none() {
             return Err(Error::usage(message!("a column that counts draws needs {}", Setting::WinCounts)));
         }
+        if self.team_separator.as_deref() == Some("") {
+            return Err(Error::usage(message!("{} cannot be empty", Setting::TeamSeparator)));
+        }
+        if self.team.is_some() && self.contest.is_empty() && self.place.is_none() {
+            return Err(Error::usage(message!("{} needs {}", Setting::Team, Setting::Contest.placeholder("COL"))));
+        }
         if !self.lists_entrants() && !self.contest.is_empty() {
-            let [place, scores] = [Setting::Place, Setting::Scores].map(|setting| setting.placeholder("COL"));
-            return Err(Error::usage(message!("{} needs {} or {}", Setting::Contest, place, scores)));
+            let [place, scores, winner] =
+                [Setting::Place, Setting::Scores, Setting::Winner].map(|setting| setting.placeholder("COL"));
+            return Err(Error::usage(message!("{} needs {} or {}, or {}", Setting::Contest, place, scores, winner)));
         }
         if !self.lists_entrants() && self.entrant.is_some() {
             return Err(two_columns(Setting::Items));

@@ -21,7 +21,7 @@ pub(crate) struct Components {
 impl Components {
     pub fn new(rows: &Rows) -> Self {
         let forest = Forest::new(rows.items);
-        forest.join_all(&rows.first, &rows.second);
+        forest.join_rows(rows);
         forest.components()
     }
 
@@ -76,6 +76,9 @@ pub(crate) fn select(rows: &Rows, chosen: &[usize], items: usize, new_id: impl F
         covariates: (rows.covariates.iter())
             .map(|covariate| covariate.with_values(pick(chosen, |row| covariate.values[row])))
             .collect(),
+        lineups: rows.lineups.as_ref().map(|lineups| lineups.select(chosen.iter().copied(), &new_id)),
+        clusters: rows.clusters.as_ref().map(|clusters| clusters.select(chosen)),
+        voters: rows.voters.as_ref().map(|voters| voters.select(chosen)),
     }
 }
 
@@ -88,6 +91,16 @@ pub(crate) struct Forest {
 impl Forest {
     pub fn new(items: usize) -> Self {
         Self { parent: (0..items as u32).map(AtomicU32::new).collect(), trees: AtomicUsize::new(items) }
+    }
+
+    /// Team-mates are linked as opponents are.
+    pub fn join_rows(&self, rows: &Rows) {
+        self.join_all(&rows.first, &rows.second);
+        for row in rows.lineups.iter().flat_map(|lineups| 0..lineups.len()).take_while(|_| self.trees.load(Relaxed) > 1)
+        {
+            let joined = rows.players(row).filter(|&(player, _)| self.join(rows.first[row], player)).count();
+            self.trees.fetch_sub(joined, Relaxed);
+        }
     }
 
     pub fn join_all(&self, first: &[u32], second: &[u32]) {

@@ -16,6 +16,7 @@ mod product;
 mod schedule;
 mod short_sort;
 mod sweep;
+mod teams;
 #[cfg(test)]
 mod tests;
 mod tiler;
@@ -41,6 +42,7 @@ pub(crate) use pattern::{Pattern, Tile};
 pub(crate) use product::Product;
 pub(crate) use short_sort::sort_distinct;
 pub(crate) use sweep::Endpoints;
+pub(crate) use teams::Teams;
 
 /// The rows that one thread checks at a time.
 const CHECKED_ROWS: usize = 1 << 12;
@@ -120,6 +122,8 @@ impl Comparisons {
     /// The antisymmetric matrix H, whose entry (a, b) is the weighted mean margin of a over b, and the name of each row.
     /// A drawn pair is a stored zero. [`top_eigenpair`](crate::top_eigenpair) solves on such a matrix.
     ///
+    /// H knows only pairs, so a game between teams counts for every two opponents in it.
+    ///
     /// ```
     /// let games = skewrank::Comparisons::from_margins([("Ash", "Birch", 2.0), ("Birch", "Ash", 1.0)])?;
     /// let (h, names) = games.to_matrix();
@@ -129,7 +133,17 @@ impl Comparisons {
     /// ```
     pub fn to_matrix(&self) -> (SparseMatrix, Vec<String>) {
         let names = (0..self.rows.items as u32).map(|item| self.names.get(item).into_owned());
-        (Matrix::new(&self.rows).to_whole(), names.collect())
+        let rows = &self.rows;
+        let opponents = |row: usize| {
+            let [first, second] = rows.sides(row);
+            first.iter().flat_map(move |&a| second.iter().map(move |&b| (row, [a, b])))
+        };
+        let of_teams = rows.lineups.as_ref().map(|_| {
+            let (chosen, pairs): (Vec<usize>, Vec<[u32; 2]>) = (0..rows.len()).flat_map(opponents).unzip();
+            let [first, second] = [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect());
+            Rows { first, second, lineups: None, ..select(rows, &chosen, rows.items, |item| item) }
+        });
+        (Matrix::new(of_teams.as_ref().unwrap_or(rows)).to_whole(), names.collect())
     }
 }
 

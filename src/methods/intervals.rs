@@ -16,7 +16,7 @@ const TAIL: usize = 40;
 const LEAST_PIVOT: f64 = 1e-5;
 
 /// The best and the worst plausible rank of each item that is shown.
-type Bounds = Vec<[u32; 2]>;
+pub(crate) type Bounds = Vec<[u32; 2]>;
 
 /// The ranks that the items take when their scores are shaken by their errors.
 pub(super) struct RankRanges<'a> {

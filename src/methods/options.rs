@@ -66,6 +66,9 @@ pub struct Options {
     pub min_comparisons: usize,
     /// Compute 95% intervals for scores and ranks.
     pub intervals: bool,
+    /// With `intervals`, keep how the scores' errors go together, for [`Ranking::difference`](crate::Ranking::difference).
+    /// That takes four bytes for each item and sample.
+    pub differences: bool,
     /// The number of samples behind the intervals; 200 by default.
     pub replicates: usize,
     /// The units of scores that are log-odds, or that follow time.
@@ -101,6 +104,7 @@ impl Default for Options {
             active_within_days: None,
             min_comparisons: 0,
             intervals: false,
+            differences: false,
             replicates: 200,
             scale: Scale::Natural,
             anchor: None,

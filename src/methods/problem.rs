@@ -2,7 +2,7 @@
 
 use super::options::Options;
 use crate::comparisons::{Effect, Rows};
-use crate::matrix::Graph;
+use crate::matrix::{Graph, Teams};
 use crate::parallel::Communicator;
 use crate::solver::Budget;
 use crate::solver::laplacian::{Anchor, Paths};
@@ -23,6 +23,9 @@ pub(crate) struct Problem<'a> {
     pub budget: &'a Budget<'a>,
     /// The comparisons in the form that the method reads.
     pub graph: &'a Graph,
+    /// Where sides have several players, the design. The graph then holds each side's first player, and serves only
+    /// for its counts and its sums over all rows.
+    pub teams: Option<&'a Teams<'a>>,
     /// One for each of the graph's covariates.
     pub effects: &'a [Effect],
     /// Whether their values are to be fitted, or are known.
@@ -36,7 +39,7 @@ pub(crate) struct Problem<'a> {
     pub name: &'a (dyn Fn(usize) -> String + Sync),
     /// The graph without the decay of old comparisons, where the prior is to be chosen on it.
     pub undecayed: Option<&'a Graph>,
-    /// The rows behind `graph`, where outliers are to be listed.
+    /// The rows behind `graph`, where outliers are to be listed or rows come in clusters.
     pub rows: Option<&'a Rows>,
     /// H itself, for a method that reads it beside the signs.
     pub h: Option<&'a Graph>,
@@ -52,6 +55,7 @@ impl<'a> Problem<'a> {
             options,
             budget,
             graph,
+            teams: None,
             effects: &[],
             fits_effects: true,
             anchors: &[],
@@ -72,6 +76,10 @@ impl<'a> Problem<'a> {
     /// The number of items, however many scores each has.
     pub fn items(&self) -> usize {
         self.paths().map_or(self.graph.items(), Paths::len)
+    }
+
+    pub fn players_a_side(&self) -> f64 {
+        self.teams.map_or(1.0, |teams| teams.players_a_side)
     }
 
     pub fn fitted_effects(&self) -> &'a [Effect] {

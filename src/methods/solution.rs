@@ -68,6 +68,10 @@ pub(crate) struct Solution {
     /// Each item's comparisons, counted with their weights.
     pub comparisons: Vec<f64>,
     pub intervals: Option<Vec<ItemInterval>>,
+    /// Vectors of length 1, whose dot products are the correlations of the scores' errors.
+    pub loadings: Option<Vec<Vec<f32>>>,
+    /// Each score's standard deviation if all other scores were known.
+    pub conditional_deviations: Option<Vec<f64>>,
     pub suspects: Vec<Suspect>,
     pub effects: Vec<Effect>,
     pub upsets: Option<Upsets>,
@@ -85,6 +89,8 @@ impl Solution {
             raw_scores: None,
             comparisons: Vec::new(),
             intervals: None,
+            loadings: None,
+            conditional_deviations: None,
             suspects: Vec::new(),
             effects: Vec::new(),
             upsets: None,
@@ -126,7 +132,8 @@ impl Solution {
         let widths = self.intervals.iter_mut().flatten().map(|interval| &mut interval.half_width);
         let suspects = self.suspects.iter_mut().flat_map(|suspect| [&mut suspect.margin, &mut suspect.expected]);
         let singles = [eigenvalue, self.report.noise.as_mut()].into_iter().flatten();
-        let singles = singles.chain([&mut self.report.forecast_noise]);
+        let singles =
+            singles.chain([&mut self.report.forecast_noise]).chain(self.conditional_deviations.iter_mut().flatten());
         self.scores.iter_mut().chain(widths).chain(suspects).chain(singles).for_each(|value| *value *= factor);
     }
 }

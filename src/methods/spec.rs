@@ -9,8 +9,8 @@ use crate::diagnostics::Setting;
 pub(crate) struct Spec {
     pub reads: Reads,
     pub units: Units,
-    /// The options that it can honour among `Home`, `HalfLife`, `Prior`, `Intervals`, `Outliers` and `Distributed`.
-    /// `Home` stands for every covariate.
+    /// The options that it can honour among `Home`, `HalfLife`, `Prior`, `Intervals`, `Outliers`, `Team` and
+    /// `Distributed`. `Home` stands for every covariate, and for the weights of voters.
     pub offers: &'static [Setting],
     /// Whether `compare` tries it unasked.
     pub compared_by_default: bool,

@@ -46,7 +46,8 @@ impl SufficientStatistics {
         let size = weight / problem.comm.max(graph.statistics.heaviest).min(1.0);
         // Walks can follow any one row, so its weight must not pass for repeats that happen to agree.
         let (size, count) = if problem.walk.is_some() { (rows, rows) } else { (size, rows.max(weight)) };
-        let unknowns = (problem.items() - 1 + problem.fitted_effects().len()) as f64;
+        let unknowns = (problem.items() - usize::from(problem.teams.is_none_or(|teams| teams.are_even))
+            + problem.fitted_effects().len()) as f64;
         let squares = squares + scatter;
         Self { weight, squares, scatter, size, observations: size.max(rows), unknowns, count }
     }

@@ -1,4 +1,4 @@
-//! A ranking, its forecasts and its outliers as tables.
+//! A ranking, its forecasts, its voters and its outliers as tables.
 
 use std::borrow::Cow;
 
@@ -75,6 +75,15 @@ pub(crate) fn forecasts(ranking: &Ranking) -> Table<'_> {
     });
     let columns = [&["a", "b", "date"][..], &PREDICTION_COLUMNS, &["line"]].concat();
     Table { columns, len: ranking.forecasts().len(), row }
+}
+
+pub(crate) fn voters(ranking: &Ranking) -> Table<'_> {
+    let row = Box::new(|place, cells: &mut Vec<_>| {
+        let voter = ranking.voter(place);
+        cells.extend([Cell::Text(voter.voter.into()), weighted_count(voter.votes)]);
+        cells.extend([voter.agreement, voter.side_bias, Some(voter.weight)].map(Cell::from));
+    });
+    Table { columns: vec!["voter", "votes", "agreement", "side_bias", "weight"], len: ranking.voters().len(), row }
 }
 
 pub(crate) fn outliers(ranking: &Ranking) -> Table<'_> {

@@ -32,6 +32,10 @@ struct ReportJson {
     half_life_days: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ratings: Option<crate::RatingsReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clusters: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    voters: Option<usize>,
     warnings: Vec<String>,
     seconds: serde_json::Value,
     components: Vec<ComponentJson>,
@@ -93,6 +97,8 @@ impl Report {
             anchors: anchors_json(&self.anchors),
             half_life_days: self.half_life_days,
             ratings: self.ratings.clone(),
+            clusters: self.clusters,
+            voters: self.voters,
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),
             components: self.components.iter().map(|component| ComponentJson::new(component, wording)).collect(),

@@ -7,7 +7,7 @@ use super::holdout::{Estimate, Mean, Split};
 use super::trained::Trained;
 use crate::comparisons::{Comparisons, Outcome, sign};
 use crate::diagnostics::{Setting, message};
-use crate::{Error, Method, Options, Result, Scale};
+use crate::{Error, Method, Options, Result, Scale, matrix};
 
 /// How a method's accuracy stands to the best one's, on the same comparisons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,8 @@ pub struct CalibrationBin {
     pub observed: Estimate,
 }
 
-/// Cross-validates `methods`, the most accurate first. Row k is held out in fold k modulo `folds`.
+/// Cross-validates `methods`, the most accurate first. Row k, or cluster k, is held out in fold k
+/// modulo `folds`.
 ///
 /// If `methods` is empty, every method that can honour `options` is tried. A held-out comparison
 /// counts only if its fold's other comparisons link its two items.
@@ -124,6 +125,13 @@ fn compare_on(
     splits: &[Split],
     options: &Options,
 ) -> Result<Vec<MethodScore>> {
+    // A mean takes the rows of one cluster together, so they must follow each other.
+    let by_cluster = comparisons.rows.clusters.as_ref().map(|clusters| {
+        let rows =
+            matrix::select(&comparisons.rows, &clusters.by_label().into_rows(), comparisons.rows.items, |item| item);
+        Comparisons { names: comparisons.names.clone(), rows, source: comparisons.source.clone(), groups: None }
+    });
+    let comparisons = by_cluster.as_ref().unwrap_or(comparisons);
     let progress = options.progress.within("comparing");
     let with = |&method: &Method| Options {
         method,
@@ -141,7 +149,7 @@ fn compare_on(
         Options { method: Method::Auto, ..options.clone() }.check()?;
         let named = Method::ALL.iter().filter(|method| method.spec().is_some_and(|spec| spec.compared_by_default));
         let named = named.chain(Method::DATED.iter().filter(|_| matches!(splits[0], Split::Period { .. })));
-        let able = named.filter(|method| comparisons.rows.demand().is_none_or(|setting| method.offers(setting)));
+        let able = named.filter(|method| comparisons.rows.demands().all(|setting| method.offers(setting)));
         candidates = able.map(with).filter(|options| options.check().is_ok()).collect();
     }
     let mut results = Vec::new();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Prediction, Ranking};
-use crate::comparisons::Rows;
+use crate::comparisons::{Lineups, Rows};
 use crate::ratings::{Chronicle, Outlook, Scorecard};
 
 /// What the ratings expected of a comparison, from earlier dates alone.
@@ -29,8 +29,7 @@ pub struct Forecast<'a> {
 /// Vectors go by row, in the order of the input.
 #[derive(Clone, Debug)]
 pub(super) struct Forecasts {
-    first: Vec<u32>,
-    second: Vec<u32>,
+    lineups: Lineups,
     day: Vec<f64>,
     outlooks: Vec<Option<Outlook>>,
     has_times: bool,
@@ -46,8 +45,9 @@ impl Forecasts {
             rows.players(row).for_each(|(item, _)| debuts[item as usize] = debuts[item as usize].min(day));
         }
         let has_times = day.iter().any(|day| day.fract() != 0.0);
-        let (first, second) = (rows.first.clone(), rows.second.clone());
-        Self { first, second, day, outlooks: vec![None; rows.len()], has_times, debuts }
+        let mut lineups = Lineups::default();
+        (0..rows.len()).for_each(|row| lineups.push(rows.sides(row)));
+        Self { lineups, day, outlooks: vec![None; rows.len()], has_times, debuts }
     }
 
     /// Says that the items with ids below `known` had played before.
@@ -74,17 +74,17 @@ impl Ranking {
     pub(crate) fn forecast(&self, row: usize) -> Forecast<'_> {
         let dated = self.dated.as_ref().expect("only dated rankings have forecasts");
         let forecasts = dated.forecasts.as_ref().expect("the row exists");
-        let (items, day) = ([forecasts.first[row], forecasts.second[row]], forecasts.day[row]);
+        let (sides, day) = (forecasts.lineups.sides(row), forecasts.day[row]);
         let predict = |outlook| Prediction::of_outlook(outlook, &dated.ratings.parameters, self.source.outcome);
         let prediction = forecasts.outlooks[row].map(predict);
-        let note = match items.map(|item| forecasts.debuts[item as usize] == day) {
+        let note = match sides.map(|side| side.iter().any(|&item| forecasts.debuts[item as usize] == day)) {
             _ if prediction.is_none() => "the model had seen this comparison",
-            [true, true] => "a and b are newcomers",
-            [true, false] => "a is a newcomer",
-            [false, true] => "b is a newcomer",
+            [true, true] => "newcomers in a and b",
+            [true, false] => "a newcomer in a",
+            [false, true] => "a newcomer in b",
             [false, false] => "",
         };
-        let [a, b] = items.map(|item| self.names.get(item));
+        let [a, b] = sides.map(|side| self.names.of_side(side, self.source.team_separator.as_deref()));
         let (file, line) = self.source.place(row);
         let date = self.source.dates.text(day, forecasts.has_times);
         Forecast { a, b, date, prediction, note: note.into(), file, line }

@@ -42,7 +42,7 @@ pub fn rank_groups(comparisons: &Comparisons, options: &Options) -> Result<Group
 
 /// The `chosen` rows, and only the items in them.
 fn subset(Comparisons { names, rows, source, .. }: &Comparisons, chosen: &[usize]) -> Comparisons {
-    let mut items: Vec<u32> = chosen.iter().flat_map(|&row| [rows.first[row], rows.second[row]]).collect();
+    let mut items: Vec<u32> = chosen.iter().flat_map(|&row| rows.players(row)).map(|(item, _)| item).collect();
     items.sort_unstable();
     items.dedup();
     let mut own_source = Source::new(source.outcome);

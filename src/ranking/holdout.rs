@@ -100,9 +100,10 @@ impl Split {
     }
 }
 
-/// The number of the row's contest, or else its own.
+/// The number of the row's cluster, or else of its contest, or else its own.
 fn observation_number(rows: &Rows, row: usize) -> usize {
-    rows.contest.as_ref().map_or(row, |contests| contests[row].number as usize)
+    let cluster = rows.clusters.as_ref().map(|clusters| clusters.of_row[row]);
+    cluster.or_else(|| Some(rows.contest.as_ref()?[row].number)).map_or(row, |number| number as usize)
 }
 
 /// The rows' dates, of which there are at least two different ones.
@@ -121,7 +122,7 @@ pub(crate) fn dates(rows: &Rows, asker: impl Into<Message>) -> Result<&[f64]> {
 pub struct Estimate {
     /// The mean.
     pub value: f64,
-    /// Its standard error, in which a contest of many counts once. It is infinite if only one contest was tested.
+    /// Its standard error, in which a contest of many or a cluster counts once. It is infinite if only one was tested.
     pub standard_error: f64,
 }
 

@@ -5,6 +5,7 @@ mod anchor;
 mod calibration;
 mod compare;
 mod dated;
+mod difference;
 mod draws;
 mod effects;
 mod forecasts;
@@ -14,6 +15,7 @@ mod half_life;
 mod holdout;
 mod league;
 mod lookup;
+mod next;
 mod predict;
 mod report;
 #[cfg(feature = "files")]
@@ -22,6 +24,7 @@ mod settings;
 mod summary;
 mod trained;
 mod update;
+mod voters;
 mod warning;
 
 use std::borrow::Cow;
@@ -46,6 +49,7 @@ pub(crate) use calibration::Calibration;
 pub(crate) use compare::period_starts;
 pub use compare::{CalibrationBin, MethodScore, Verdict, compare, compare_forward};
 pub use dated::RatingsReport;
+pub use difference::Difference;
 use draws::Draws;
 pub use effects::CovariateEffect;
 pub(crate) use effects::{ShownEffects, describe_effects};
@@ -60,10 +64,12 @@ pub use league::ItemRecord;
 pub(crate) use league::SETTLED_FROM;
 #[cfg(feature = "files")]
 pub(crate) use lookup::find_item;
+pub use next::{Suggestion, next_pairs};
 pub use predict::Prediction;
 pub use report::{Report, Seconds};
 #[cfg(feature = "files")]
 pub(crate) use summary::{counted, explain, floored, grouped, rounded};
+pub use voters::Voter;
 pub use warning::Warning;
 
 /// Ranks the items, each connected component on its own.
@@ -214,6 +220,14 @@ impl Ranking {
             hidden_items: names.len() - order.len() - inactive_items,
             inactive_items,
             ratings: None,
+            clusters: fitted.clusters,
+            voters: fitted.voters.as_ref().map(|voters| voters.standings.len()),
+            doubted_voters: fitted
+                .voters
+                .iter()
+                .flat_map(|voters| &voters.standings)
+                .filter(|voter| voter.weight < 0.5)
+                .count(),
             readings: source.account().reading_texts(),
             units,
             upsets: fitted.upsets.rate(),

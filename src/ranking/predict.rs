@@ -80,7 +80,8 @@ impl Error {
 }
 
 impl Ranking {
-    /// `a` against `b` on neutral ground, with every covariate at 0.
+    /// `a` against `b` on neutral ground, with every covariate at 0. After games between teams, each may be a
+    /// line-up such as `"Ash+Birch"`.
     ///
     /// A saved model, or one that follows time, takes an unknown item for a newcomer: see [`note`](Self::note). Other
     /// rankings fail for one. Across components, only a method that follows time predicts.
@@ -109,15 +110,13 @@ impl Ranking {
                 )));
             }
         }
-        let players = [(self.id_or_newcomer(a)?, 1.0), (self.id_or_newcomer(b)?, -1.0)];
+        let players = self.players(a, b)?;
         if let Some(Dated { ratings, .. }) = &self.dated {
             let factor = ratings.parameters.score_factor(self.report.units == Units::Elo);
             let outlook = ratings.outlook(&players, edge / factor, ratings.state.last_day());
             return Ok(Prediction::of_outlook(outlook, &ratings.parameters, self.source.outcome));
         }
-        if let Some(gulf) = self.gulf(&players) {
-            return Err(Error::data(gulf).with_help("add a comparison between the two components"));
-        }
+        self.require_link(&players)?;
         let prediction = self.predict_at_one_time(&players, edge).ok_or_else(Error::no_predictor)?;
         Ok(prediction.with_draws(self.even_draw_probability()))
     }
@@ -130,9 +129,37 @@ impl Ranking {
                 lookup::suggestion(&self.names, name, SCANNED).map_or(String::new(), |guess| format!(" ({guess})"));
             format!("{} is unknown, and taken for a newcomer{guess}", quoted(name))
         };
-        let mut notes: Vec<String> = [a, b].into_iter().filter(|name| self.id(name).is_none()).map(newcomer).collect();
-        notes.extend(self.gulf(&[(self.id(a), 1.0), (self.id(b), -1.0)]));
+        let names = [a, b].into_iter().flat_map(|side| self.line_up(side));
+        let mut notes: Vec<String> = names.filter(|name| self.id(name).is_none()).map(newcomer).collect();
+        notes.extend(self.players(a, b).ok().and_then(|players| self.gulf(&players)));
         (!notes.is_empty()).then(|| notes.join("; "))
+    }
+
+    /// The names in a side such as "Ash+Birch", if the comparisons had teams. An item's own name is never cut.
+    pub(crate) fn line_up<'a>(&self, side: &'a str) -> Vec<&'a str> {
+        let separator = self.source.team_separator.as_deref().filter(|_| self.id(side).is_none());
+        let separator = separator.map(|own| if side.contains(own) { own } else { "+" });
+        separator.map_or(vec![side], |separator| side.split(separator).map(str::trim).collect())
+    }
+
+    /// Each player's id, which a newcomer lacks, with 1 on the side `a` and -1 on the side `b`.
+    pub(super) fn players(&self, a: &str, b: &str) -> Result<Vec<(Option<u32>, f64)>> {
+        let mut players = Vec::new();
+        for (side, sign) in [(a, 1.0), (b, -1.0)] {
+            for name in self.line_up(side) {
+                let id = self.id_or_newcomer(name)?;
+                if id.is_some() && players.contains(&(id, sign)) {
+                    return Err(Error::data(format!("{} is on one side twice", quoted(name))));
+                }
+                players.push((id, sign));
+            }
+        }
+        Ok(players)
+    }
+
+    pub(super) fn require_link(&self, players: &[(Option<u32>, f64)]) -> Result<()> {
+        self.gulf(players)
+            .map_or(Ok(()), |gulf| Err(Error::data(gulf).with_help("add a comparison between the two components")))
     }
 
     #[cfg(feature = "cli")]
@@ -160,18 +187,27 @@ impl Ranking {
         Some(format!("no chain of comparisons links {first} to {other}"))
     }
 
-    /// A newcomer is one more item of the others' component, with the mean and the variance of its scores.
-    fn predict_at_one_time(&self, players: &[(Option<u32>, f64)], edge: f64) -> Option<Prediction> {
-        let known = players.iter().find_map(|&(item, _)| item);
-        let number = known.map_or(0, |item| self.fitted.component[item as usize] as usize);
-        let (mut gap, mut variance) = (0.0, 0.0);
+    /// That of the first known player, or else the largest.
+    fn component_of(&self, players: &[(Option<u32>, f64)]) -> usize {
+        players.iter().find_map(|&(item, _)| item).map_or(0, |item| self.fitted.component[item as usize] as usize)
+    }
+
+    /// The first side's lead, and the variance that newcomers give it. A newcomer is one more item of the others'
+    /// component, with the mean and the variance of its scores.
+    pub(super) fn lead_at_one_time(&self, players: &[(Option<u32>, f64)]) -> (f64, f64) {
+        let (mut lead, mut variance) = (0.0, 0.0);
         for &(item, side) in players {
-            let (score, doubt) =
-                item.map_or_else(|| self.spreads()[number], |item| (self.fitted.scores[item as usize], 0.0));
-            gap += side * score;
+            let of_newcomer = || self.spreads()[self.component_of(players)];
+            let (score, doubt) = item.map_or_else(of_newcomer, |item| (self.fitted.scores[item as usize], 0.0));
+            lead += side * score;
             variance += doubt;
         }
-        let (component, gap) = (&self.report.components[number], gap + edge);
+        (lead, variance)
+    }
+
+    fn predict_at_one_time(&self, players: &[(Option<u32>, f64)], edge: f64) -> Option<Prediction> {
+        let (lead, variance) = self.lead_at_one_time(players);
+        let (component, gap) = (&self.report.components[self.component_of(players)], lead + edge);
         if variance == 0.0 {
             return Prediction::new(gap, component, self.source.outcome);
         }

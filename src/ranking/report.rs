@@ -39,6 +39,12 @@ pub struct Report {
     /// found that decay does not help.
     pub half_life_days: Option<f64>,
     pub(crate) half_life_is_chosen: bool,
+    /// The number of clusters, if intervals and standard errors go by them.
+    pub clusters: Option<usize>,
+    /// The number of voters, if they were weighed.
+    pub voters: Option<usize>,
+    /// Those of them with under half the weight.
+    pub(crate) doubted_voters: usize,
     /// Present if the method follows time.
     pub ratings: Option<RatingsReport>,
     /// Reasons to doubt the ranking, each with a next step.

@@ -17,10 +17,13 @@ use crate::matrix::{Components, Upsets};
 use crate::methods::statistics::NORMAL_95;
 use crate::methods::{Findings, ItemInterval};
 use crate::ratings::{Scorecard, StoredRatings};
-use crate::{ComponentReport, Error, Method, Options, Outcome, Reason, Result, Scale, Units};
+use crate::{ComponentReport, Error, Method, Options, Outcome, Reason, Result, Scale, Units, Warning};
 
 const FORMAT: &str = "skewrank model";
 const VERSION: u64 = 1;
+
+/// The correlations of the errors take 2 kB an item, so they are kept for at most 20 MB.
+const MOST_WITH_LOADINGS: usize = 10_000;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope<'a> {
@@ -46,6 +49,7 @@ struct Model {
     read_with: Option<serde_json::Value>,
     date_unit_days: Option<f64>,
     ignore_case: bool,
+    team_separator: Option<String>,
     skipped_rows: usize,
     /// What was said about the input.
     notices: Vec<String>,
@@ -69,6 +73,10 @@ struct Scores {
     scores: Vec<f64>,
     comparisons: Vec<f64>,
     intervals: Option<Vec<ItemInterval>>,
+    /// Null where they would make the file too large.
+    loadings: Option<Vec<Vec<f32>>>,
+    conditional_deviations: Option<Vec<f64>>,
+    clusters: Option<usize>,
     /// Whether the ranges of ranks are among all items.
     ranks_all: bool,
     components: Vec<ComponentReport>,
@@ -115,6 +123,9 @@ impl Ranking {
                 scores: fitted.scores.clone(),
                 comparisons: fitted.comparisons.clone(),
                 intervals: fitted.intervals.clone(),
+                loadings: fitted.loadings.as_ref().filter(|loadings| loadings.len() <= MOST_WITH_LOADINGS).cloned(),
+                conditional_deviations: fitted.conditional_deviations.clone(),
+                clusters: fitted.clusters,
                 ranks_all: self.len() == report.items,
                 components: report.components.clone(),
                 findings: fitted.findings.clone(),
@@ -127,6 +138,7 @@ impl Ranking {
             let Record { comparisons, wins, draws, losses, last_day } = *record;
             (comparisons, wins, draws, losses, last_day.is_finite().then_some(last_day))
         };
+        let needs_the_rows = |warning: &&Warning| matches!(warning, Warning::Input(_) | Warning::FewVoters { .. });
         Model {
             method,
             outcome: source.outcome,
@@ -138,8 +150,9 @@ impl Ranking {
             read_with: source.read_with.clone(),
             date_unit_days: source.dates.unit_days,
             ignore_case: source.ignores_case,
+            team_separator: source.team_separator.clone(),
             skipped_rows: source.skipped_rows,
-            notices: source.notices().iter().map(ToString::to_string).collect(),
+            notices: report.warnings.iter().filter(needs_the_rows).map(ToString::to_string).collect(),
             items: (0..self.names.len() as u32).map(|id| self.names.get(id).into_owned()).collect(),
             component: fitted.component.clone(),
             records: fitted.records.as_ref().map(|records| records.iter().map(record).collect()),
@@ -205,6 +218,7 @@ impl Model {
         source.read_with = self.read_with;
         source.dates = DateStyle { unit_days: self.date_unit_days };
         source.ignores_case = self.ignore_case;
+        source.team_separator = self.team_separator;
         source.skipped_rows = self.skipped_rows;
         self.notices.into_iter().for_each(|notice| source.assume(format!("when the model was saved: {notice}")));
         let record = |(comparisons, wins, draws, losses, last_day): (_, _, _, _, Option<f64>)| Record {
@@ -252,6 +266,8 @@ impl Scores {
         let items = fitted.component.len();
         let lengths = [self.scores.len(), self.comparisons.len(), self.intervals.as_ref().map_or(items, Vec::len)];
         let is_sound = lengths == [items; 3]
+            && self.loadings.as_ref().is_none_or(|loadings| loadings.len() == items)
+            && self.conditional_deviations.as_ref().is_none_or(|deviations| deviations.len() == items)
             && self.findings.len() == sizes.len()
             && self.components.iter().map(|report| report.items).eq(sizes.iter().copied())
             && self.components.iter().all(|report| report.method.units().is_some());
@@ -264,6 +280,9 @@ impl Scores {
             comparisons: self.comparisons,
             own_deviations: intervals.as_ref().filter(|_| shows_others).map(deviations),
             intervals,
+            loadings: self.loadings,
+            conditional_deviations: self.conditional_deviations,
+            clusters: self.clusters,
             reports: self.components,
             findings: self.findings,
             upsets: self.upsets,

@@ -7,6 +7,9 @@ use crate::diagnostics::{Message, Setting, message};
 use crate::methods::{MIN_ALIGNMENT, PriorBasis};
 use crate::{ComponentReport, Method, Reason};
 
+/// With fewer clusters than this, Student's t is over 1% wider than the normal distribution.
+const FEW_CLUSTERS: usize = 120;
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.summary().fmt(f)
@@ -46,6 +49,17 @@ impl Report {
         }
         if let Some(ratings) = &self.ratings {
             text.push(ratings.describe());
+        }
+        if let Some(clusters) = self.clusters {
+            let widened =
+                if clusters < FEW_CLUSTERS { "; with so few, intervals are widened by Student's t" } else { "" };
+            text.push(format!("\nerrors:  by {}{widened}", counted(clusters, "cluster")));
+        }
+        if let Some(voters) = self.voters {
+            let (voters, doubted) = (grouped(voters), grouped(self.doubted_voters));
+            text.push(format!(
+                "\nvoters:  {voters}, weighed by how they agree with the others; {doubted} with under half the weight"
+            ));
         }
         text.push(format!("\nscores:  {}", self.units.explanation()));
         if let Some((anchors, them)) = describe_anchors(&self.anchors) {
@@ -119,6 +133,7 @@ fn describe_prior(component: &ComponentReport) -> Option<String> {
 
 pub(crate) fn explain(reason: Reason) -> Message {
     match reason {
+        Reason::Flag(flag) if flag == Setting::Team.name() => "the spectral method knows only pairs".into(),
         Reason::Flag(flag) if let Some(setting) = Setting::named(flag) => {
             message!("the spectral method cannot honour {}", setting)
         }

@@ -185,6 +185,6 @@ fn joined(component: &[u32], rows: &Rows) -> Components {
     let (items, others): (Vec<u32>, Vec<u32>) = (0..).zip(component).map(link).unzip();
     let forest = Forest::new(rows.items);
     forest.join_all(&items, &others);
-    forest.join_all(&rows.first, &rows.second);
+    forest.join_rows(rows);
     forest.components()
 }

@@ -65,6 +65,10 @@ pub enum Warning {
     /// These items are among the leaders, but have not played for over two years. Each has the date when it last did.
     #[non_exhaustive]
     IdleLeaders { items: Vec<(String, String)> },
+    /// A top place rests on these few voters. If they have been weighed down, `prevented_rank` is the place that they
+    /// would have given the item.
+    #[non_exhaustive]
+    FewVoters { item: String, voters: Vec<String>, prevented_rank: Option<usize> },
     /// A method that follows time has seen only one date.
     OneDate,
     /// A model's parameters were learned on this small part of the comparisons that it now holds.
@@ -173,6 +177,19 @@ impl Warning {
                     Setting::ActiveWithin.to("2y")
                 )
             }
+            Self::FewVoters { item, voters, prevented_rank } => {
+                let named: Vec<_> = voters.iter().take(LEADERS).map(|voter| quoted(voter)).collect();
+                let (item, voters) =
+                    (quoted(item), format!("{} ({})", counted(voters.len(), "voter"), named.join(", ")));
+                match prevented_rank {
+                    Some(rank) => message!(
+                        "{voters} picked {item} far more often than the others do, and would lift it to place {rank}; their votes count for little"
+                    ),
+                    None => message!(
+                        "{item} is in the top {LEADERS}, but most of its comparisons come from {voters}; get other voters to compare it"
+                    ),
+                }
+            }
             Self::OneDate => message!(
                 "every comparison has the same date, so nothing was learned about time; check {}",
                 Setting::Date
@@ -250,6 +267,7 @@ pub(super) fn collect(
         .into_iter()
         .flatten(),
     );
+    warnings.extend(fitted.voters.iter().flat_map(|voters| super::voters::warnings(voters, names)));
     warnings
 }
 

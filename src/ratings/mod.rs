@@ -30,7 +30,7 @@ use crate::matrix::{self, Components};
 use crate::solver::laplacian::Anchor;
 use crate::{Convergence, Method, Options, Progress, Result, Scale, StopReason};
 use batch::Log;
-pub(crate) use parameters::{Belief, Outlook, Parameters, Rule, draw_probability, logistic};
+pub(crate) use parameters::{Belief, LOGIT_A_PROBIT, Outlook, Parameters, Rule, draw_probability, logistic};
 use sample::Sample;
 pub(crate) use scorecard::Scorecard;
 pub(crate) use seen::Overlap;
@@ -187,6 +187,14 @@ impl Ratings {
         let log = games.log(self.parameters.rule, &self.terms);
         self.seen.add(self.state.last_day(), log, &Fingerprinter::new(names));
         self.state.advance(&self.parameters, log, observer, progress)
+    }
+
+    /// An item's strength today and its standard deviation, in log-odds. Elo has no variances, so there each of the
+    /// item's `games` counts as one between equals.
+    pub fn log_odds_of(&self, item: usize, games: f64) -> (f64, f64) {
+        let Belief { mean, variance } = self.state.strength(&self.parameters, item, self.state.last_day());
+        let variance = if self.parameters.rule == Rule::Elo { 4.0 / (games + 1.0) } else { variance };
+        (self.parameters.odds_slope * mean, self.parameters.odds_slope * variance.sqrt())
     }
 
     pub fn method(&self) -> Method {

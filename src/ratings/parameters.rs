@@ -3,12 +3,13 @@
 use std::f64::consts::PI;
 
 use crate::methods::likelihood::exponential::exp_minus;
+pub(crate) use crate::methods::likelihood::exponential::logistic;
 
 /// Time away stops lowering a score after this many years: by then the item has left, and is no longer getting rusty.
 const LONGEST_IDLE: f64 = 2.0;
 
 /// The logistic of this times z is within 0.01 of the normal distribution at z.
-const LOGIT_A_PROBIT: f64 = 1.7;
+pub(crate) const LOGIT_A_PROBIT: f64 = 1.7;
 
 /// A surprise is cut at this many deviations, so that its square cannot overflow.
 const LARGEST_SURPRISE: f64 = 1e6;
@@ -212,12 +213,6 @@ impl Parameters {
     pub(super) fn surprise(&self, margin: f64, gap: f64) -> f64 {
         (margin / self.unit - gap).clamp(-LARGEST_SURPRISE, LARGEST_SURPRISE)
     }
-}
-
-#[inline]
-pub(crate) fn logistic(log_odds: f64) -> f64 {
-    let [numerator, denominator] = exp_minus(log_odds.abs());
-    (if log_odds < 0.0 { numerator } else { denominator }) / (numerator + denominator)
 }
 
 /// Davidson's model of ties: the odds of a draw are in proportion to sqrt(p (1 - p)), where p is the `chance` that

@@ -26,7 +26,9 @@ impl Sample {
     pub fn new(log: Log, names: &Fingerprinter, anchors: &[Anchor], most_games: usize) -> Self {
         let rows = log.rows;
         let share = (most_games as f64 / rows.len() as f64).min(1.0);
-        let item_share = share.sqrt().max(FEWEST_ITEMS as f64 / rows.items as f64).min(1.0);
+        // Hardly a game between teams has all of its players in a random set.
+        let least_share = if rows.lineups.is_some() { 1.0 } else { FEWEST_ITEMS as f64 / rows.items as f64 };
+        let item_share = share.sqrt().max(least_share).min(1.0);
         let row_share = share / (item_share * item_share);
         let rng = CounterRng::new(0);
         let mut is_chosen: Vec<bool> = names.of_items().iter().map(|&name| rng.uniform(name) < item_share).collect();

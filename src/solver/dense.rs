@@ -30,6 +30,17 @@ impl Cholesky {
         Self { rows }
     }
 
+    /// The columns of L for a covariance, which may be singular. Their outer products add up to it.
+    pub fn columns_of(covariance: Triangle) -> Vec<Vec<f64>> {
+        /// A pivot below this share of its variance is rounding error.
+        const LEAST_PIVOT: f64 = 1e-10;
+        let variances: Vec<f64> = covariance.iter().enumerate().map(|(j, row)| row[j]).collect();
+        let Self { rows } = Self::new(covariance, |j| LEAST_PIVOT * variances[j].abs());
+        let entry =
+            |j: usize, k: usize| if j == k { inverse_or_zero(rows[j][j]) } else { *rows[j].get(k).unwrap_or(&0.0) };
+        (0..rows.len()).map(|k| (0..rows.len()).map(|j| entry(j, k)).collect()).collect()
+    }
+
     pub fn dropped(&self) -> impl Iterator<Item = usize> {
         (0..self.rows.len()).filter(|&j| self.rows[j][j] == 0.0)
     }

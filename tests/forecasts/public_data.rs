@@ -9,7 +9,7 @@ use skewrank::input::{self, ReadOptions};
 use skewrank::{Options, Prediction, rank};
 
 use crate::dynamic::{calibration_errors, log_loss};
-use crate::workspace::{Workspace, numbers};
+use crate::workspace::{Workspace, column, numbers};
 
 const TEST_YEARS: std::ops::Range<u32> = 2015..2020;
 
@@ -136,5 +136,30 @@ fn day_ahead_forecasts_beat_tuned_elo() {
         let errors = calibration_errors(&own);
         println!("{file}: log loss {:.4}, Elo {:.4}; calibration {errors:.2?}", log_loss(&own), log_loss(&baseline));
         assert!(log_loss(&own) <= most && (log_loss(&baseline) - elo).abs() < 5e-4);
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn two_partisans_among_real_voters_move_a_middling_model_by_five_places_at_most() {
+    let folder = env::var("SKEWRANK_DATA").expect("SKEWRANK_DATA names the folder of public files");
+    let votes = fs::read_to_string(format!("{folder}/llmfao_crowd.csv")).unwrap();
+    let workspace = Workspace::new();
+    let order = |text: &str, flags: &str| {
+        workspace.write("votes.csv", text);
+        let table = workspace.output(&format!("rank votes.csv --items left,right --winner winner {flags}"));
+        column(&table, "item").into_iter().map(String::from).collect::<Vec<_>>()
+    };
+    let before = order(&votes, "--voter worker");
+    for place in [20, 29, 38] {
+        let (model, mut text) = (&before[place], votes.clone());
+        for (vote, other) in before.iter().filter(|other| *other != model).cycle().take(120).enumerate() {
+            let sides = if vote % 4 < 2 { format!("left,{model},{other}") } else { format!("right,{other},{model}") };
+            text += &format!("0,0,0,0,added{},{sides}\n", vote / 60);
+        }
+        let [plain, weighed] =
+            ["", "--voter worker"].map(|flags| order(&text, flags).iter().position(|item| item == model).unwrap());
+        println!("from place {}: to {} without weights, and to {} with them", place + 1, plain + 1, weighed + 1);
+        assert!(plain + 10 < place && weighed.abs_diff(place) <= 5);
     }
 }

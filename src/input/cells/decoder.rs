@@ -9,7 +9,7 @@ use crate::Error;
 use crate::comparisons::{Skip, UNPLACED, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
-use crate::input::layout::{Layout, Reading};
+use crate::input::layout::{Layout, Reading, Standing};
 
 /// Up to here, every whole number has a float of its own.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
@@ -93,7 +93,17 @@ impl<'d> Decoder<'d> {
             _ => self.outcome(row, names)?,
         };
         let Some(mut values) = values else { return Ok(Decoded::Skip(Skip::NoOutcome)) };
-        for (name, column) in names.into_iter().zip(layout.items) {
+        for column in [layout.team, layout.cluster, layout.voter].into_iter().flatten() {
+            let mut buffer = NumberBuffer::default();
+            if row.cell(column).spell(&mut buffer).trim_ascii().is_empty() {
+                return Err(Fault::Row(
+                    Error::data(format!("{} is empty", layout.label(column)))
+                        .with_help(message!("fill it in, or pass {} to leave such rows out", Setting::SkipBadRows)),
+                ));
+            }
+        }
+        // A side is checked as its players are taken.
+        for (name, column) in names.into_iter().zip(layout.items).filter(|_| !layout.has_sides()) {
             if matches!(row.cell(column), Cell::Float(id) if id.abs() >= EXACT_FLOATS) {
                 return Err(self.fault(row, column, "is a float too large to be an id: it may have lost digits"));
             }
@@ -121,7 +131,7 @@ impl<'d> Decoder<'d> {
         if let Some(column) = layout.date {
             values.day = self.plain_day(row, column).map_or_else(|| self.day(row, column), Ok)?;
         }
-        Ok(match names[0] == names[1] && !layout.lists_entrants() {
+        Ok(match names[0] == names[1] && !layout.lists_entrants() && !layout.has_sides() {
             true => Decoded::Skip(Skip::SelfComparison),
             false if values.weight == 0.0 => Decoded::Skip(Skip::ZeroWeight),
             false => Decoded::Keep(values),
@@ -151,7 +161,10 @@ impl<'d> Decoder<'d> {
                 if let Some(&unnamed) = self.layout.event.iter().find(|&&event| row.cell(event).text().is_empty()) {
                     return Err(Fault::Row(Error::data(format!("{} names no contest", self.layout.label(unnamed)))));
                 }
-                let sign = if self.layout.has_points { -1.0 } else { 1.0 };
+                if self.layout.standing == Standing::Result {
+                    return Ok(self.entrants_result(row, column).map(|place| Values::new(place, 1.0)));
+                }
+                let sign = if self.layout.standing == Standing::Points { -1.0 } else { 1.0 };
                 self.place(row, column)?.map(|place| if place == UNPLACED { place } else { sign * place + 0.0 })
             }
             Reading::WinCounts([first, second], draws) => {

@@ -9,9 +9,11 @@ mod filter;
 mod known_labels;
 mod number;
 mod place;
+mod sides;
 mod winner;
 mod words;
 
+pub(super) use sides::{LOST, WON};
 use std::borrow::Cow;
 
 pub(super) use ambiguity::Ambiguities;

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::tags::Tags;
-use super::{place, store};
-use crate::comparisons::{Entrants, Groups, Names, Skip, Skipped, quoted};
+use super::{place, store, teams};
+use crate::comparisons::{Entrants, Groups, Names, RowLabels, Skip, Skipped, quoted};
 use crate::diagnostics::{Setting, message};
+use crate::input::ReadOptions;
+use crate::input::layout::Standing;
 use crate::{Comparisons, Error, Result};
 
 /// By chance, the first item wins this many games in a row once in a million tables.
@@ -29,6 +31,7 @@ impl Gathered {
             }
         }
         (source.files, source.jumps) = source.places_of(kept.iter().cloned().flatten());
+        rows.lineups = rows.lineups.as_ref().map(|lineups| lineups.select(kept.iter().cloned().flatten(), |id| id));
         store::keep_ranges(rows, &mut self.tags.of_row, &kept);
     }
 
@@ -44,14 +47,13 @@ impl Gathered {
         self.drop_unused_items();
     }
 
-    fn drop_unused_items(&mut self) {
+    pub fn drop_unused_items(&mut self) {
         let Comparisons { names, rows, .. } = &mut self.comparisons;
         let mut is_used = vec![false; rows.items];
-        rows.first.iter().chain(&rows.second).for_each(|&id| is_used[id as usize] = true);
+        (0..rows.len()).flat_map(|row| rows.players(row)).for_each(|(id, _)| is_used[id as usize] = true);
         let used: Vec<u32> = (0..rows.items as u32).filter(|&id| is_used[id as usize]).collect();
         if used.len() < rows.items {
-            let ids = rows.first.iter_mut().chain(&mut rows.second);
-            ids.for_each(|id| *id = used.partition_point(|other| other < id) as u32);
+            rows.rename(|id| used.partition_point(|&other| other < id) as u32);
             *names = Names::from_texts(used.iter().map(|&id| names.get(id)));
             rows.items = used.len();
         }
@@ -62,6 +64,7 @@ impl Gathered {
         let rows = &mut self.comparisons.rows;
         for row in (0..rows.len()).filter(|&row| self.tags.get(row).is_some_and(|tag| tag.is_away)) {
             std::mem::swap(&mut rows.first[row], &mut rows.second[row]);
+            rows.lineups.iter_mut().for_each(|lineups| lineups.swap_sides(row));
             rows.margin[row] = 0.0 - rows.margin[row];
             rows.covariates.iter_mut().for_each(|covariate| covariate.values[row] = 0.0 - covariate.values[row]);
         }
@@ -80,9 +83,41 @@ impl Gathered {
     }
 
     /// Replaces rows of entrants, which have their place for a margin, by the pairs of each contest.
-    pub fn pair_entrants(&mut self, most_pairs: usize) -> Result<()> {
-        let Comparisons { names, rows, source, .. } = &mut self.comparisons;
-        let entrants = Entrants { rows, contest: &self.tags.of_row };
+    pub fn pair_entrants(&mut self, standing: Standing, options: &ReadOptions, most_pairs: usize) -> Result<()> {
+        let classes = self.tags.classes(|tag| (&tag.group, &tag.event, tag.table));
+        let mut contests: Vec<u32> = self.tags.of_row.iter().map(|&tag| classes[tag as usize]).collect();
+        self.check_entrants(&contests)?;
+        let has_sides = options.team.is_some() || self.comparisons.rows.lineups.is_some();
+        let sides =
+            has_sides.then(|| self.merge_entrants(&mut contests, standing, options.team.is_some())).transpose()?;
+        if standing == Standing::Result {
+            self.require_winners(&contests)?;
+        }
+
+        let Comparisons { rows, source, .. } = &mut self.comparisons;
+        let pairs = Entrants { rows, contest: &contests }.into_pairs(most_pairs)?;
+        source.add_reading(pairs.account());
+        if pairs.idle_contests > 0 {
+            let (idle, one) = (pairs.idle_contests, if has_sides { "side" } else { "entrant" });
+            source.assume(format!("left out {idle} of the contests, which had only one {one} or no finisher"));
+        }
+        (source.files, source.jumps) = source.places_of(pairs.origins.iter().copied());
+        self.tags.of_row = pairs.origins.iter().map(|&row| self.tags.of_row[row]).collect();
+        let entrants = std::mem::replace(rows, pairs.rows);
+        if let Some(sides) = sides {
+            if standing == Standing::Points {
+                teams::read_points_as_margins(&mut self.comparisons, &entrants.margin);
+            }
+            self.expand_sides(&sides);
+        }
+        self.drop_unused_items();
+        Ok(())
+    }
+
+    /// Refuses an entrant who is in a contest twice, and a contest with several weights.
+    fn check_entrants(&self, contests: &[u32]) -> Result<()> {
+        let Comparisons { names, rows, source, .. } = &self.comparisons;
+        let entrants = Entrants { rows, contest: contests };
         if let Some([earlier, later]) = entrants.repeated() {
             let [first, again] = [earlier, later].map(|row| source.place(row)).map(|(file, line)| place(file, line));
             let contest = match self.tags.get(later).map_or("", |tag| &tag.event) {
@@ -99,23 +134,17 @@ impl Gathered {
                 .at(place(file, line))
                 .with_help("a weight says how many times the whole contest counts"));
         }
-        let pairs = entrants.into_pairs(most_pairs)?;
-        source.add_reading(pairs.account());
-        if pairs.idle_contests > 0 {
-            let idle = pairs.idle_contests;
-            source.assume(format!("left out {idle} of the contests, which had only one entrant or no finisher"));
-        }
-        (source.files, source.jumps) = source.places_of(pairs.origins.iter().copied());
-        self.tags.of_row = pairs.origins.iter().map(|&row| self.tags.of_row[row]).collect();
-        *rows = pairs.rows;
-        self.drop_unused_items();
         Ok(())
     }
 
-    pub fn groups(&self) -> Groups {
-        let classes = self.tags.classes(|tag| &tag.group);
-        let mut names = vec![String::new(); classes.iter().max().map_or(0, |&last| last as usize + 1)];
-        classes.iter().zip(&self.tags.distinct).for_each(|(&class, tag)| names[class as usize].clone_from(&tag.group));
-        Groups { names, of_row: self.tags.of_row.iter().map(|&tag| classes[tag as usize]).collect() }
+    /// The comparisons, with the groups, clusters and voters that the `options` ask for.
+    pub fn into_labelled(self, options: &ReadOptions) -> Comparisons {
+        let Self { mut comparisons, tags, .. } = self;
+        let labels = |(names, of_row): (Vec<String>, _)| RowLabels { names: names.into(), of_row };
+        comparisons.rows.clusters = options.cluster.as_ref().map(|_| labels(tags.labels(|tag| &tag.cluster)));
+        comparisons.rows.voters = options.voter.as_ref().map(|_| labels(tags.labels(|tag| &tag.voter)));
+        comparisons.groups =
+            options.by.as_ref().map(|_| tags.labels(|tag| &tag.group)).map(|(names, of_row)| Groups { names, of_row });
+        comparisons
     }
 }

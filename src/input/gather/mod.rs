@@ -13,6 +13,7 @@ mod sink;
 mod store;
 mod tags;
 mod tally;
+mod teams;
 pub(crate) mod twins;
 
 use std::ops::Range;
@@ -32,9 +33,11 @@ use self::store::Run;
 use self::tags::Tags;
 use super::ReadOptions;
 use super::cells::Ambiguities;
+use super::layout::Standing;
 use super::layout::{Layout, Mirrors};
 use super::limits::room_for_rows;
-use crate::comparisons::{Rows, Source, for_terminal};
+use crate::comparisons::{Lineups, PLUS, Rows, Source, for_terminal};
+use crate::diagnostics::{Setting, message};
 use crate::parallel::memory;
 use crate::parallel::vector::take_front;
 use crate::{Comparisons, Error, Outcome, Result};
@@ -136,13 +139,20 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
     if lists_entrants && !layouts().all(Layout::lists_entrants) {
         return Err(Error::data("some files hold finishing orders and others pairs").with_help("rank them apart"));
     }
+    let has_sides = layouts().any(Layout::has_sides);
+    if has_sides && !layouts().all(Layout::has_sides) {
+        return Err(Error::data("some files hold teams and others pairs")
+            .with_help("give all the same columns, and leave spare ones empty"));
+    }
+    let standing = layouts().next().map_or(Standing::Place, |layout| layout.standing);
     let mirrors =
         layouts().map(|layout| layout.mirrors).reduce(|one, other| if one == other { one } else { Mirrors::Never });
 
-    let Reader { store, ledger, threads, runs, arrivals, tags, repeats, .. } = Reader::read(tables, source, options)?;
+    let Reader { store, ledger, mut lineups, threads, runs, arrivals, tags, repeats, .. } =
+        Reader::read(tables, source, options)?;
     let (mut source, mut skipped) = ledger.finish();
     let (numbering, names) = numbering::number_items(&threads, arrivals.into_iter(), options.ignore_case, &mut source)?;
-    let any_spelled = !lists_entrants && threads.iter().any(|seen| seen.table.len() > 0);
+    let any_spelled = !lists_entrants && !has_sides && threads.iter().any(|seen| seen.table.len() > 0);
     drop(threads);
     let (mut rows, tags_of_rows) = store.into_rows();
     let any_self_comparison = match repeats.filter(Repeats::is_counting) {
@@ -153,12 +163,24 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
         None => give_ids(&mut rows, &runs, &numbering, any_spelled),
     };
     rows.items = names.len();
+    if has_sides {
+        lineups.par_iter_mut().for_each(|(thread, piece)| numbering.apply(*thread, &mut piece.players));
+        let mut all = Lineups::default();
+        lineups.into_iter().for_each(|(_, piece)| all.append(&piece));
+        rows.set_lineups(all);
+    }
+    if has_sides || options.team.is_some() {
+        source.team_separator = Some(options.team_separator.clone().unwrap_or(PLUS.into()));
+    } else if let Some(separator) = teams::likely_separator(&names) {
+        let option = Setting::TeamSeparator.to(separator);
+        source.add_reading(message!("each name is one item; if they are teams, {} ranks their players", option));
+    }
     // Beside a file of shares of a win, the number of draws is unknown.
     rows.drawn.take_if(|drawn| drawn.iter().any(|share| share.is_nan()));
 
     let tags = Tags { distinct: tags.into_tags(), of_row: tags_of_rows };
     let mut gathered = Gathered { comparisons: Comparisons { names, rows, source, groups: None }, tags, has_venues };
-    if any_self_comparison {
+    if any_self_comparison || (has_sides && !lists_entrants && gathered.comparisons.rows.lineups.is_none()) {
         gathered.drop_self_comparisons(&mut skipped);
     }
     if let Some(mirrors) = mirrors.filter(|_| !options.keep_mirrors) {
@@ -170,11 +192,15 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
         gathered.check_hosts_also_lose();
     }
     if lists_entrants {
-        gathered.pair_entrants(room_for_rows(options))?;
+        gathered.pair_entrants(standing, options, room_for_rows(options))?;
     }
-    let groups = options.by.is_some().then(|| gathered.groups());
-    let mut comparisons = Comparisons { groups, ..gathered.comparisons };
+    gathered.drop_repeated_players(&mut skipped, options.skip_bad_rows)?;
+    let mut comparisons = gathered.into_labelled(options);
     comparisons.source.note_skipped(skipped);
+    // One night's games tell few players apart, but they join those of the model.
+    if !options.may_be_empty {
+        comparisons.note_inseparable_players();
+    }
     Ok(comparisons)
 }
 

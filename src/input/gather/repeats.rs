@@ -41,7 +41,8 @@ impl Repeats {
     /// `None` unless rows hold nothing but two items and a result, and no later stage reads them one by one.
     pub fn if_allowed<'a>(mut layouts: impl Iterator<Item = &'a Layout>, options: &ReadOptions) -> Option<Self> {
         let is_bare = |layout: &Layout| {
-            let has_more = layout.is_weighted() || layout.is_tagged() || !layout.covariates.is_empty();
+            let has_more =
+                layout.is_weighted() || layout.is_tagged() || layout.has_sides() || !layout.covariates.is_empty();
             let matches_rows = matches!(layout.mirrors, Mirrors::Expected | Mirrors::Matrix);
             layout.outcome() == Outcome::Wins && !has_more && !matches_rows && layout.neutral.or(layout.date).is_none()
         };

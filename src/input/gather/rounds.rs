@@ -16,6 +16,7 @@ use super::tags::TagNumbering;
 use super::tally::Tally;
 use super::{Piece, Portion, Stop, Table};
 use crate::Result;
+use crate::comparisons::Lineups;
 use crate::comparisons::Source;
 use crate::input::ReadOptions;
 use crate::input::limits::RowLimit;
@@ -59,6 +60,8 @@ pub(super) struct Reader<'a> {
     limit: RowLimit,
     pub store: Store,
     pub ledger: Ledger,
+    /// Each piece's, with the thread whose keys they hold.
+    pub lineups: Vec<(usize, Lineups)>,
     pub threads: Vec<SeenNames>,
     pub runs: Vec<Run>,
     /// In the order of the input: a thread, and the numbers of the names that it met for the first time.
@@ -80,6 +83,7 @@ impl<'a> Reader<'a> {
             limit: RowLimit::new(store.bytes_a_row(), options),
             store,
             ledger: Ledger::new(source),
+            lineups: Vec::new(),
             threads: Vec::new(),
             runs: Vec::new(),
             arrivals: Vec::new(),
@@ -218,6 +222,7 @@ impl<'a> Reader<'a> {
                 filled.push(start..start + tally.rows);
                 start += piece.capacity;
                 end += tally.rows;
+                self.lineups.extend((tally.lineups.len() > 0).then_some((thread, tally.lineups)));
             }
             if number < round.finished {
                 self.ledger.close(&**table)?;

@@ -29,6 +29,27 @@ impl SeenNames {
         Self { numbers: Vec::new(), keys: 0, table: NameTable::new(), dictionaries: Default::default() }
     }
 
+    /// The number that the name spells, if that is small enough to be its own key.
+    #[inline(always)]
+    pub fn own_key(&self, name: &[u8]) -> Option<u32> {
+        let is_number =
+            matches!(name, [b'1'..=b'9', ..] | b"0") && name.len() <= 9 && name.iter().all(u8::is_ascii_digit);
+        let number = is_number.then(|| name.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')));
+        number.filter(|&number| number < self.keys)
+    }
+
+    /// The key of a name that is not empty, at once.
+    #[inline]
+    pub fn key(&mut self, name: &[u8]) -> u32 {
+        match self.own_key(name) {
+            Some(key) => {
+                self.note(key);
+                key
+            }
+            None => SPELLED | self.table.number(&self.table.probe(name), name),
+        }
+    }
+
     #[inline(always)]
     pub fn note(&mut self, key: u32) {
         let (word, bit) = (key as usize / 64, 1 << (key % 64));

@@ -33,6 +33,8 @@ pub(in crate::input) struct Sink<'a> {
     waiting_count: usize,
     long_names: Vec<u8>,
     any_repeated: bool,
+    /// Room for the keys of one row's two sides.
+    players: [Vec<u32>; 2],
 }
 
 impl<'a> Sink<'a> {
@@ -51,6 +53,7 @@ impl<'a> Sink<'a> {
             waiting_count: 0,
             long_names: Vec::new(),
             any_repeated: false,
+            players: Default::default(),
         }
     }
 
@@ -103,11 +106,8 @@ impl<'a> Sink<'a> {
     /// Sets one item of the next row to a name that is not empty.
     #[inline(always)]
     pub fn put_name(&mut self, side: usize, name: &[u8]) {
-        if matches!(name, [b'1'..=b'9', ..] | b"0") && name.len() <= 9 && name.iter().all(u8::is_ascii_digit) {
-            let number = name.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0'));
-            if self.is_key(number.into()) {
-                return self.put_key(side, number);
-            }
+        if let Some(key) = self.seen.own_key(name) {
+            return self.put_key(side, key);
         }
         if name.len() > INLINE {
             self.long_names.extend_from_slice(name);
@@ -250,10 +250,15 @@ impl<'a> Sink<'a> {
         if !self.slices.covariates.is_empty() && matches!(decoded, Ok(Decoded::Keep(_))) {
             decoded = self.put_covariates(row, decoder).and(decoded);
         }
+        if decoder.layout.has_sides() && matches!(decoded, Ok(Decoded::Keep(_))) {
+            decoded = self.put_sides(row, names, decoder).and(decoded);
+        }
         match decoded {
             Ok(Decoded::Keep(values)) => {
-                self.put_name(0, names[0]);
-                self.put_name(1, names[1]);
+                if !decoder.layout.has_sides() {
+                    self.put_name(0, names[0]);
+                    self.put_name(1, names[1]);
+                }
                 if let Some(tag) = self.slices.tags.get_mut(self.tally.rows) {
                     *tag = self.tally.tags.number(row, decoder.layout, values.is_away);
                 }
@@ -270,6 +275,22 @@ impl<'a> Sink<'a> {
             Err(Fault::Row(error)) => return self.reject(error, decoder),
             Err(Fault::Ambiguous(error)) => return Err(error),
         }
+        Ok(())
+    }
+
+    /// Adds the row's line-ups, and gives it the first player of each for an item.
+    fn put_sides(&mut self, row: &impl Row, names: [&[u8]; 2], decoder: &Decoder) -> Result<(), Fault> {
+        let (seen, keys) = (&mut *self.seen, &mut self.players);
+        for side in 0..2 {
+            keys[side].clear();
+            decoder.for_each_player(row, side, names[side], |name| keys[side].push(seen.key(name)));
+            let Some(&first) = keys[side].first() else {
+                let column = decoder.layout.label(decoder.layout.items[side]);
+                return Err(Fault::Row(Error::data(format!("the side of {column} has no player"))));
+            };
+            self.slices.items[side][self.tally.rows] = first;
+        }
+        self.tally.lineups.push([&keys[0], &keys[1]]);
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! What rows carry besides their comparison: a group, an event and a venue. Rows that are alike in these share a tag.
+//! What rows carry besides their comparison: labels, an event and a venue. Rows that are alike in these share a tag.
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
@@ -11,11 +11,14 @@ use crate::input::layout::Layout;
 /// Ends each cell in a key.
 const SEPARATOR: u8 = 0x1f;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Tag {
     /// Whether the first item played away.
     pub is_away: bool,
     pub group: String,
+    pub team: String,
+    pub cluster: String,
+    pub voter: String,
     /// A contest, or the date of a game.
     pub event: String,
     /// The table, if its events are its own.
@@ -33,7 +36,7 @@ impl PieceTags {
     pub fn number(&mut self, row: &impl Row, layout: &Layout, is_away: bool) -> u32 {
         self.key.clear();
         self.key.push(is_away.into());
-        for column in std::iter::once(layout.group).chain(layout.event.iter().copied().map(Some)) {
+        for column in layout.label_columns().into_iter().chain(layout.event.iter().copied().map(Some)) {
             let mut buffer = NumberBuffer::default();
             self.key.extend_from_slice(column.map_or(&[], |column| row.cell(column).spell(&mut buffer)));
             self.key.push(SEPARATOR);
@@ -49,8 +52,16 @@ impl PieceTags {
         keys.into_iter().map(move |key| {
             let cells = key[1..key.len() - 1].split(|&byte| byte == SEPARATOR);
             let mut cells = cells.map(|cell| normalize_name(&decode(cell), false).into_owned());
-            let group = cells.next().unwrap_or_default();
-            Tag { is_away: key[0] == 1, group, event: cells.collect::<Vec<_>>().join(", "), table }
+            let [group, team, cluster, voter] = [(); 4].map(|()| cells.next().unwrap_or_default());
+            Tag {
+                is_away: key[0] == 1,
+                group,
+                team,
+                cluster,
+                voter,
+                event: cells.collect::<Vec<_>>().join(", "),
+                table,
+            }
         })
     }
 }
@@ -68,7 +79,7 @@ impl TagNumbering {
         };
         let common: Vec<u32> = piece.tags(table).map(&mut number_of).collect();
         if common.is_empty() {
-            numbers.fill(number_of(Tag { is_away: false, group: String::new(), event: String::new(), table }));
+            numbers.fill(number_of(Tag { table, ..Tag::default() }));
         } else {
             numbers.iter_mut().for_each(|number| *number = common[*number as usize]);
         }
@@ -91,6 +102,14 @@ pub(super) struct Tags {
 impl Tags {
     pub fn get(&self, row: usize) -> Option<&Tag> {
         self.of_row.get(row).map(|&number| &self.distinct[number as usize])
+    }
+
+    /// The distinct values of one `part`, and each row's place among them.
+    pub fn labels<'a>(&'a self, part: impl Fn(&'a Tag) -> &'a String) -> (Vec<String>, Vec<u32>) {
+        let classes = self.classes(&part);
+        let mut names = vec![String::new(); classes.iter().max().map_or(0, |&last| last as usize + 1)];
+        classes.iter().zip(&self.distinct).for_each(|(&class, tag)| names[class as usize].clone_from(part(tag)));
+        (names, self.of_row.iter().map(|&tag| classes[tag as usize]).collect())
     }
 
     /// For each distinct tag, a number that it shares with those that have the same `part`.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::tags::PieceTags;
 use crate::Error;
+use crate::comparisons::Lineups;
 
 /// Lines of one kind: how many, and where the first is.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +36,8 @@ pub(super) struct Tally {
     /// The rows that failed a condition.
     pub filtered: usize,
     pub tags: PieceTags,
+    /// With keys for ids. Empty unless sides have several players.
+    pub lineups: Lineups,
     /// The numbers of the names that the thread first met here.
     pub new_names: Range<usize>,
 }

@@ -3,7 +3,7 @@
 use super::checks;
 use super::entrants::entrants_layout;
 use super::header::{Header, Peek};
-use super::items::find_items;
+use super::items::find_sides;
 use super::labels::find_labels;
 use super::outcome::{Search, asked_reading};
 use super::sides::{Kind, Sides, columns_named};
@@ -29,22 +29,37 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
         let filter = Filter::parse(text, options)?;
         filters.push((header.find(&filter.column)?, filter));
     }
-    let group = options.by.as_deref().map(|name| header.find(name)).transpose()?;
+    let find = |name: &Option<String>| name.as_deref().map(|name| header.find(name)).transpose();
+    let (group, cluster, voter) = (find(&options.by)?, find(&options.cluster)?, find(&options.voter)?);
+    header.taken.extend(cluster.into_iter().chain(voter));
+    let team_separator = options.team_separator.clone();
     // A named column may both group the rows and have a role.
     header.taken.extend(group.filter(|_| !header.is_named()));
 
     let asked = asked_reading(&header, options)?;
     header.taken.extend(asked.into_iter().flat_map(Reading::columns));
     if let Some(Reading::Place(place)) = asked {
-        let mut layout =
-            Layout { weight, date, covariates, group, filters, ..entrants_layout(&mut header, place, options)? };
+        let mut layout = Layout {
+            weight,
+            date,
+            covariates,
+            group,
+            cluster,
+            voter,
+            team_separator,
+            filters,
+            ..entrants_layout(&mut header, place, options)?
+        };
         find_weight(&header, &mut layout, true);
         return one_role_each(layout);
     }
-    let items = match &options.items {
-        Some(names) => header.find_two(names)?,
-        None => find_items(&mut header, asked.is_some())?,
+    let mut team_mates = match &options.items {
+        Some([first, second]) => [header.find_side(first)?, header.find_side(second)?],
+        None => find_sides(&mut header, asked.is_some())?,
     };
+    let items = team_mates.each_mut().map(|columns| columns.remove(0));
+    header.taken.extend(team_mates.iter().flatten());
+    let has_sides = team_separator.is_some() || team_mates.iter().any(|mates| !mates.is_empty());
     if items[0] == items[1] && !checks::holds_both_items(&header.cells(items[0])?) {
         return Err(Error::usage(message!("{} takes two different columns", Setting::Items)));
     }
@@ -68,9 +83,13 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
         draw: draw.map(|column| draw_column(&mut header, column)).transpose()?,
         covariates,
         group,
+        cluster,
+        voter,
+        team_mates,
+        team_separator,
         filters,
         mirrors: match sides.kind() {
-            _ if reading == Reading::FirstWins => Mirrors::Never,
+            _ if reading == Reading::FirstWins || has_sides => Mirrors::Never,
             Some(Kind::PerTeam) => Mirrors::Expected,
             Some(Kind::Roles | Kind::Decided) => Mirrors::Never,
             _ => Mirrors::Possible,
@@ -86,6 +105,7 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
     if options.home && layout.venue.is_none() {
         find_venue(&mut header, &mut layout)?;
     }
+    note_dependence(&mut header, &mut layout)?;
     if layout.mirrors == Mirrors::Expected && !options.keep_mirrors {
         let dates = header.holding(columns_named(&header.keys, words::DATE), |cells| !cells.is_empty())?;
         layout.event.extend(dates.first());
@@ -99,6 +119,23 @@ fn one_role_each(layout: Layout) -> Result<Layout> {
         Some(k) => Err(Error::usage(format!("{} is given two roles", layout.label(roles[k])))),
         None => Ok(layout),
     }
+}
+
+/// Points to a column such as a prompt or a voter, if its values repeat and no option uses it.
+fn note_dependence(header: &mut Header, layout: &mut Layout) -> Result<()> {
+    let repeats =
+        |cells: &[String]| (1..cells.len()).any(|row| !cells[row].is_empty() && cells[..row].contains(&cells[row]));
+    let uses = [
+        (Setting::Cluster, layout.cluster, words::CLUSTERS, "keep intervals from being too narrow"),
+        (Setting::Voter, layout.voter, words::VOTERS, "weigh each by reliability"),
+    ];
+    for (setting, _, names, purpose) in uses.into_iter().filter(|(_, column, ..)| column.is_none()) {
+        if let Some(&column) = header.holding(header.named(names), repeats)?.first() {
+            let option = header.option(setting, &[column]);
+            layout.notes.push(message!("{} repeats, and {} would {purpose}", header.label(column), option));
+        }
+    }
+    Ok(())
 }
 
 fn find_weight(header: &Header, layout: &mut Layout, outcome_given: bool) {

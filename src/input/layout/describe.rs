@@ -1,6 +1,6 @@
 //! How a layout is described to the user.
 
-use super::{Layout, Reading};
+use super::{Layout, Reading, Standing};
 use crate::comparisons::{for_terminal, quoted};
 use crate::diagnostics::{Message, Setting, message};
 
@@ -13,7 +13,10 @@ impl Layout {
         };
         let [first, second] = match self.items {
             [both, same] if both == same => [format!("the first name in {}", name(both)), "the second".into()],
-            items => items.map(name),
+            items => [0, 1].map(|side| {
+                let columns = std::iter::once(&items[side]).chain(&self.team_mates[side]);
+                columns.map(|&column| name(column)).collect::<Vec<_>>().join(" + ")
+            }),
         };
         let against = format!("{first} against {second}");
         let mut text = match self.reading {
@@ -29,7 +32,11 @@ impl Layout {
             Reading::Place(place) => {
                 let contest = self.event.iter().map(|&column| name(column)).collect::<Vec<_>>().join(" and ");
                 let contest = if contest.is_empty() { "file".into() } else { contest };
-                let best = if self.has_points { "highest" } else { "lowest" };
+                let best = match self.standing {
+                    Standing::Place => "lowest",
+                    Standing::Points => "highest",
+                    Standing::Result => "winners",
+                };
                 format!(
                     "{} finished in the order of {}, {best} first, in each {contest}",
                     name(self.items[0]),
@@ -47,10 +54,14 @@ impl Layout {
             ("neutral ground", self.neutral),
             ("dates", self.date),
             ("groups", self.group),
+            ("teams", self.team),
+            ("clusters", self.cluster),
+            ("voters", self.voter),
         ];
         for (role, column) in roles.into_iter().filter(|_| self.description.is_none()) {
             text.extend(column.map(|column| format!(", {role} in {}", name(column))));
         }
+        text.extend(self.team_separator.iter().map(|sign| format!(", {} between a side's players", quoted(sign))));
         text.extend(self.covariates.iter().map(|&column| format!(", a covariate in {}", name(column))));
         text.extend(self.venue.map(|venue| format!(", the side at home put first by {}", name(venue.column))));
         text.extend(self.filters.iter().map(|(column, filter)| format!(", where {} {filter}", name(*column))));

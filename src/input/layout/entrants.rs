@@ -1,7 +1,7 @@
 //! Tables with one row for each entrant of a contest.
 
 use super::header::Header;
-use super::{Layout, Reading, checks, words};
+use super::{Layout, Reading, Standing, checks, words};
 use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::{Error, Result};
@@ -22,6 +22,7 @@ pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadO
     }
     let event = options.contest.iter().map(|name| header.find(name)).collect::<Result<Vec<_>>>()?;
     header.taken.extend(&event);
+    let team = header.take(&options.team)?;
     let entrant = match &options.entrant {
         Some(name) => header.find(name)?,
         None => likely_entrants(header)?.ok_or_else(|| {
@@ -29,12 +30,20 @@ pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadO
             header.refusal("cannot tell which column holds the entrants", help)
         })?,
     };
-    if event.contains(&entrant) || event.contains(&place) {
+    if team.is_some_and(|team| team == entrant || event.contains(&team))
+        || event.contains(&entrant)
+        || event.contains(&place)
+    {
         return Err(Error::usage(message!("{} needs a column of its own", Setting::Contest)));
     }
     let mut layout = Layout::new(header.names.clone(), [entrant; 2], Reading::Place(place));
-    layout.has_points = options.place.is_none();
-    if !layout.has_points && words::SCORES.contains(&header.keys[place].as_str()) && !event.is_empty() {
+    layout.team = team;
+    layout.standing = match (&options.place, &options.winner) {
+        (Some(_), _) => Standing::Place,
+        (None, Some(_)) => Standing::Result,
+        (None, None) => Standing::Points,
+    };
+    if layout.standing == Standing::Place && words::SCORES.contains(&header.keys[place].as_str()) && !event.is_empty() {
         let points = header.option(Setting::Scores, &[place]);
         let doubt =
             message!("the lowest in {} was taken to be best; else pass {} instead", header.label(place), points);
@@ -59,17 +68,34 @@ fn likely_entrants(header: &mut Header) -> Result<Option<usize>> {
 pub(super) fn advice_on_places(header: &mut Header) -> Result<Option<Message>> {
     let first_named = |names: &[&str]| names.iter().find_map(|name| header.named(&[name]).first().copied());
     let contest = first_named(words::CONTEST);
-    let (outcome, place) = match (first_named(words::PLACE), contest.and(first_named(words::SCORES))) {
-        (Some(place), _) => (Setting::Place, place),
-        (None, Some(points)) => (Setting::Scores, points),
-        (None, None) => return Ok(None),
+    // Beside a column of players, one of teams says who played together.
+    let team = contest
+        .and(first_named(&["player", "playername", "playerid", "name"]))
+        .and(first_named(&["team", "side", "teamid"]));
+    let result = team.and(first_named(&[words::RESULT, words::WINNER, words::WINS].concat()));
+    let (outcome, place) = match (first_named(words::PLACE), result, contest.and(first_named(words::SCORES))) {
+        (Some(place), ..) => (Setting::Place, place),
+        (None, Some(result), _) => (Setting::Winner, result),
+        (None, None, Some(points)) => (Setting::Scores, points),
+        (None, None, None) => return Ok(None),
     };
-    header.taken.extend(contest.into_iter().chain([place]));
+    let mut repeats_in_contests = |team: usize, contest: usize| -> Result<bool> {
+        let mut sides: Vec<_> = header.cells(contest)?.into_iter().zip(header.cells(team)?).collect();
+        sides.sort_unstable();
+        Ok(sides.windows(2).any(|two| two[0] == two[1]))
+    };
+    let team = match team.zip(contest) {
+        // In a race, team-mates have places of their own.
+        Some((team, contest)) if outcome != Setting::Place && repeats_in_contests(team, contest)? => Some(team),
+        _ => None,
+    };
+    header.taken.extend(contest.into_iter().chain([place]).chain(team));
     let entrant = likely_entrants(header)?;
     let option = |setting: Setting, column: Option<usize>| -> Mention {
         column.map_or(setting.placeholder("COL"), |column| header.option(setting, &[column]))
     };
     let mut options = vec![option(Setting::Items, entrant), option(outcome, Some(place))];
+    options.extend(team.map(|team| header.option(Setting::Team, &[team])));
     if contest.is_some() || !header.free().iter().all(|&column| Some(column) == entrant) {
         options.insert(0, option(Setting::Contest, contest));
     }

@@ -2,7 +2,7 @@
 
 use super::checks::Contents;
 use super::roles::{are_positions, argument, label};
-use super::sides::{Kind, columns_named, item_pairs, key, pairs};
+use super::sides::{Kind, columns_named, item_pairs, key, pairs, pairs_with_one_stem};
 use super::words;
 use crate::comparisons::quoted;
 use crate::diagnostics::{Mention, Message, Setting, message};
@@ -21,7 +21,7 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
     let mut named = options.columns().filter(|name| name.parse::<usize>().is_err()).peekable();
     let is_present =
         |name: &str| cells.iter().any(|cell| cell == name) || (!key(name).is_empty() && keys.contains(&key(name)));
-    if named.peek().is_some() && named.all(is_present) {
+    if named.peek().is_some() && named.all(|name| is_present(name) || name.split('+').all(is_present)) {
         return true;
     }
     let has = |names: &[&str]| keys.iter().any(|key| !key.is_empty() && names.contains(&key.as_str()));
@@ -29,6 +29,18 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
         return true;
     }
     let outcomes = [words::MARGIN, words::WINNER, words::RESULT, words::SCORE_PAIR, words::EDGE_VALUE, words::WEIGHT];
+    let numbered = pairs_with_one_stem(&keys)
+        .into_iter()
+        .filter(|(pair, _)| matches!(pair.family.kind, Kind::Decided | Kind::Roles));
+    if numbered
+        .filter(|(pair, stem)| {
+            stem.contains(|c: char| c.is_ascii_digit()) && keys[pair.columns[0]].len() > stem.len() + 1
+        })
+        .count()
+        > 1
+    {
+        return true;
+    }
     // Single letters are as likely to be items, and so are "Red" and "Blue".
     item_pairs(&keys).iter().any(|pair| {
         (pair.family.kind == Kind::Decided && pair.columns.iter().all(|&column| keys[column].len() > 1))

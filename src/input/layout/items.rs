@@ -4,6 +4,7 @@ use super::checks::{self, Contents};
 use super::entrants::advice_on_places;
 use super::header::Header;
 use super::sides::{Kind, Pair, item_pairs, pairs_with_one_stem};
+use super::teams::{SideColumns, find_teams, require_whole_group};
 use super::words;
 use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
@@ -11,8 +12,21 @@ use crate::{Error, Result};
 /// Without a header, a table has at most two items and their scores.
 const MOST_UNNAMED: usize = 4;
 
-pub(super) fn find_items(header: &mut Header, outcome_given: bool) -> Result<[usize; 2]> {
+/// The columns of each side's one player, or of its several.
+pub(super) fn find_sides(header: &mut Header, outcome_given: bool) -> Result<SideColumns> {
     let named = named_pairs(header)?;
+    // Columns such as home_team and away_team go before a list of their players.
+    let covers =
+        |teams: &SideColumns| named.iter().flatten().all(|column| teams.iter().any(|side| side.contains(column)));
+    if let Some(teams) = find_teams(header)?.filter(covers) {
+        return Ok(teams);
+    }
+    let items = find_items(header, named, outcome_given)?;
+    require_whole_group(header, items)?;
+    Ok(items.map(|column| vec![column]))
+}
+
+fn find_items(header: &mut Header, named: Vec<[usize; 2]>, outcome_given: bool) -> Result<[usize; 2]> {
     let mut free = header.free();
     let outcomes = [words::MARGIN, words::WINNER, words::WEIGHT];
     free.retain(|&column| !outcomes.iter().any(|names| names.contains(&header.keys[column].as_str())));
@@ -124,7 +138,11 @@ fn likely_items(header: &mut Header) -> Result<Option<[usize; 2]>> {
 }
 
 fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {
-    header.two_readings("the items", pairs.iter().map(|pair| header.option(Setting::Items, pair)))
+    let sides = [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect::<Vec<_>>());
+    let are_apart =
+        |(number, pair): (usize, &[usize; 2])| pairs[..number].iter().flatten().all(|column| !pair.contains(column));
+    let as_teams = pairs.iter().enumerate().all(are_apart).then(|| header.sides_option(&sides));
+    header.two_readings("the items", pairs.iter().map(|pair| header.option(Setting::Items, pair)).chain(as_teams))
 }
 
 fn no_items(header: &mut Header) -> Result<Error> {

@@ -12,10 +12,14 @@ mod outcome;
 mod positional;
 mod roles;
 mod sides;
+mod teams;
 mod words;
 
 pub(super) use choose::choose;
 pub(super) use header::is_header;
 pub(crate) use header::names_two_sides;
+pub(super) use roles::Standing;
 pub(super) use roles::{DrawColumn, Labels, Layout, Mirrors, Reading, VenueColumn};
 pub(super) use sides::{Sides, squashed};
+#[cfg(feature = "cli")]
+pub(crate) use teams::team_columns;

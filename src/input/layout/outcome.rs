@@ -26,7 +26,10 @@ pub(super) fn asked_reading(header: &Header, options: &ReadOptions) -> Result<Op
     let asked = [
         options.margin.as_deref().map(|name| header.find(name).map(Reading::Margin)),
         scores,
-        options.winner.as_deref().map(|name| header.find(name).map(Reading::Winner)),
+        options
+            .winner
+            .as_deref()
+            .map(|name| header.find(name).map(if options.lists_entrants() { Reading::Place } else { Reading::Winner })),
         options.wins.then_some(Ok(Reading::FirstWins)),
         options.win_counts.as_ref().map(win_counts),
         options.place.as_deref().map(|name| header.find(name).map(Reading::Place)),

@@ -38,6 +38,16 @@ impl Reading {
     }
 }
 
+/// What an entrant's cell says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) enum Standing {
+    Place,
+    /// More are better.
+    Points,
+    /// Whether it won, or who did.
+    Result,
+}
+
 /// What the winner column calls the first and the second item.
 #[derive(Clone, Debug)]
 pub(in crate::input) struct Labels {
@@ -81,6 +91,14 @@ pub(in crate::input) struct Layout {
     pub header: Vec<String>,
     /// The same column twice if it holds both, as in "Ash vs. Birch", or the entrants of contests.
     pub items: [usize; 2],
+    /// The columns of each side's further players.
+    pub team_mates: [Vec<usize>; 2],
+    /// What stands between the players in one cell.
+    pub team_separator: Option<String>,
+    /// The column of an entrant's team.
+    pub team: Option<usize>,
+    pub cluster: Option<usize>,
+    pub voter: Option<usize>,
     pub reading: Reading,
     pub weight: Option<usize>,
     pub neutral: Option<usize>,
@@ -93,8 +111,7 @@ pub(in crate::input) struct Layout {
     pub event: Vec<usize>,
     /// Whether equal names in other files are other contests.
     pub has_own_contests: bool,
-    /// Whether the entrants have points in place of places, so that more is better.
-    pub has_points: bool,
+    pub standing: Standing,
     pub filters: Vec<(usize, Filter)>,
     pub labels: Option<Labels>,
     pub sides: Sides,
@@ -138,7 +155,12 @@ impl Layout {
             group: None,
             event: Vec::new(),
             has_own_contests: false,
-            has_points: false,
+            standing: Standing::Place,
+            team_mates: Default::default(),
+            team_separator: None,
+            team: None,
+            cluster: None,
+            voter: None,
             filters: Vec::new(),
             labels: None,
             sides: Sides::default(),
@@ -154,15 +176,29 @@ impl Layout {
         matches!(self.reading, Reading::Place(_))
     }
 
-    /// Whether rows have a group, an event or a venue, which are dealt with once all rows are in.
+    /// Whether a row may name several players on a side.
+    #[inline]
+    pub fn has_sides(&self) -> bool {
+        self.team_separator.is_some() || self.team_mates.iter().any(|mates| !mates.is_empty())
+    }
+
+    /// The columns of a row's group, team, cluster and voter.
+    pub fn label_columns(&self) -> [Option<usize>; 4] {
+        [self.group, self.team, self.cluster, self.voter]
+    }
+
+    /// Whether rows have a label, an event or a venue, which are dealt with once all rows are in.
     pub fn is_tagged(&self) -> bool {
-        self.group.is_some() || self.venue.is_some() || !self.event.is_empty() || self.lists_entrants()
+        self.label_columns().iter().any(Option::is_some)
+            || self.venue.is_some()
+            || !self.event.is_empty()
+            || self.lists_entrants()
     }
 
     /// Whether a row needs more than its items, its outcome and its weight.
     pub fn has_extras(&self) -> bool {
         let has_lists = !self.filters.is_empty() || !self.covariates.is_empty();
-        self.neutral.or(self.date).is_some() || self.is_tagged() || self.draw.is_some() || has_lists
+        self.neutral.or(self.date).is_some() || self.is_tagged() || self.has_sides() || self.draw.is_some() || has_lists
     }
 
     /// The columns that make up a comparison, the items first.
@@ -171,12 +207,16 @@ impl Layout {
         let draw = self.draw.map(|draw| draw.column);
         let optional = [self.weight, self.neutral, self.date, venue, draw];
         let further = optional.into_iter().flatten().chain(self.covariates.iter().copied());
-        self.items.into_iter().chain(self.reading.columns()).chain(further)
+        self.items
+            .into_iter()
+            .chain(self.team_mates.iter().flatten().copied())
+            .chain(self.reading.columns())
+            .chain(further)
     }
 
     pub fn used_columns(&self) -> impl Iterator<Item = usize> {
         self.role_columns()
-            .chain(self.group)
+            .chain(self.label_columns().into_iter().flatten())
             .chain(self.event.iter().copied())
             .chain(self.filters.iter().map(|filter| filter.0))
     }

@@ -103,3 +103,38 @@ pub(super) const CONTEST: &[&str] = &[
     "ballot",
 ];
 pub(super) const ENTRANT: &[&str] = &["entrant", "driver", "driverid", "runner", "rider", "horse", "boat", "athlete"];
+
+// Teams and votes.
+/// Beside a side and a number, the name of a player's column has only these. The longer go first.
+pub(super) const IN_A_PLAYERS_NAME: &[&str] = &["player", "member", "partner", "team", "side", "name", "id", "p"];
+/// Rows that share a value in such a column are seldom independent.
+pub(super) const CLUSTERS: &[&str] = &[
+    "prompt",
+    "promptid",
+    "question",
+    "questionid",
+    "task",
+    "taskid",
+    "query",
+    "queryid",
+    "opening",
+    "fen",
+    "segmentid",
+];
+pub(super) const VOTERS: &[&str] = &[
+    "voter",
+    "voterid",
+    "worker",
+    "workerid",
+    "judge",
+    "judgeid",
+    "annotator",
+    "annotatorid",
+    "rater",
+    "raterid",
+    "user",
+    "userid",
+    "participant",
+    "participantid",
+    "respondent",
+];

@@ -14,7 +14,14 @@ use crate::{Error, Result};
 pub(crate) const SPEC: Spec = Spec {
     reads: Reads::Signs,
     units: Units::LogOdds,
-    offers: &[Setting::Home, Setting::HalfLife, Setting::Prior, Setting::Intervals, Setting::Distributed],
+    offers: &[
+        Setting::Home,
+        Setting::HalfLife,
+        Setting::Prior,
+        Setting::Intervals,
+        Setting::Team,
+        Setting::Distributed,
+    ],
     compared_by_default: true,
     solve: fit,
 };
@@ -35,13 +42,14 @@ const CERTAIN_GAP: f64 = 30.0;
 
 pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
     let Problem { graph, options, comm, .. } = *problem;
-    if options.prior == Some(0.0) {
+    if options.prior == Some(0.0) && problem.teams.is_none() {
         unbeaten::require_finite_scores(problem)?;
     }
     let mut fit = Fit::new(problem, Loss::Logistic)?;
     let is_small = graph.items() <= CONSISTENT_UP_TO;
     let by_schedule = fit.choice.strongest_ridge.filter(|ridge| ridge.is_finite());
-    let is_plain = options.prior.is_none() && problem.effects.is_empty() && !problem.binds_anchors();
+    let is_plain =
+        options.prior.is_none() && problem.teams.is_none() && problem.effects.is_empty() && !problem.binds_anchors();
     let is_consistent =
         is_plain && (is_small || by_schedule.is_some()) && comm.is_single_process() && unbeaten::is_consistent(graph);
     if let Some(ridge) = by_schedule.filter(|_| is_consistent) {
@@ -51,6 +59,12 @@ pub(crate) fn fit(problem: &Problem) -> Result<Solution> {
     }
     let mut record = fit.converge(false)?;
     refuse_runaway_effects(&fit.objective, record)?;
+    if let Some(teams) = problem.teams.filter(|_| options.prior == Some(0.0))
+        && let scores = fit.scores()
+        && teams.largest(|row| teams.rows.lead(scores, row).abs()) > CERTAIN_GAP
+    {
+        return Err(unbeaten::no_finite_answer("some scores explain their games' results without exception"));
+    }
     let settled = fit.prior();
     if is_consistent && is_small {
         record = put_winners_ahead(&mut fit.objective, record)?;
@@ -85,8 +99,16 @@ fn refuse_runaway_effects(objective: &Objective, record: Convergence) -> Result<
         let gap = graph.gap(scores, effects, (a, b, entry));
         f64::from(graph.covariates[number][entry] != 0.0 && gap.abs() < CERTAIN_GAP)
     };
-    let is_settled =
-        record.converged && objective.lost_effect().is_none() && graph.largest(problem.comm, is_open) > 0.0;
+    let any_open = || match problem.teams {
+        Some(teams) => teams.largest(|row| {
+            f64::from(
+                teams.rows.value(&teams.terms[number], row) != 0.0
+                    && teams.gap(scores, effects, row).abs() < CERTAIN_GAP,
+            )
+        }),
+        None => graph.largest(problem.comm, is_open),
+    };
+    let is_settled = record.converged && objective.lost_effect().is_none() && any_open() > 0.0;
     if is_settled || record.stop == StopReason::OutOfProducts {
         return Ok(());
     }

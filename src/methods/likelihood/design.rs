@@ -30,6 +30,8 @@ pub(super) struct Terms {
     /// Each entry's curvature; empty where that is its weight.
     pub curvature: Vec<f64>,
     pub misfit: f64,
+    /// The sum of the rows' curvatures, where it is not half of the degrees'.
+    pub total_curvature: Option<f64>,
     /// Empty unless effects are fitted.
     pub border: Border,
 }
@@ -48,6 +50,9 @@ pub(super) struct Border {
 impl Terms {
     /// One sweep. If it `is_stiff`, the descents keep their rounding errors.
     pub fn update(&mut self, problem: &Problem, loss: Loss, scores: &[f64], effects: &[f64], is_stiff: bool) {
+        if let Some(teams) = problem.teams {
+            return *self = Self::of_teams(teams, loss, scores, effects, problem.fitted_effects().len());
+        }
         let graph = problem.graph;
         let scores = &*problem.comm.gather(scores);
         let entries = if matches!(loss, Loss::Gaussian) { 0 } else { graph.margin.len() };

@@ -69,6 +69,12 @@ impl Objective<'_> {
         self.hessian.eliminates_scores || self.is_stiff()
     }
 
+    /// Has the next evidence made by exact solves, for a client that uses its shifts and not only its factor.
+    pub fn require_exact_evidence(&mut self) {
+        self.hessian.eliminates_scores = true;
+        self.hessian.evidence.iter_mut().for_each(|evidence| evidence.made_with = None);
+    }
+
     /// Brings the evidence up to the current scores and prior.
     pub fn update_evidence(&mut self) -> Run<()> {
         self.linearize()?;

@@ -26,6 +26,12 @@ pub(crate) fn exp_minus(x: f64) -> [f64; 2] {
     [f64::from_bits((even + odd).to_bits().wrapping_sub(shifted.to_bits() << 52)), even - odd]
 }
 
+#[inline]
+pub(crate) fn logistic(log_odds: f64) -> f64 {
+    let [numerator, denominator] = exp_minus(log_odds.abs());
+    (if log_odds < 0.0 { numerator } else { denominator }) / (numerator + denominator)
+}
+
 #[cfg(test)]
 mod tests {
     use super::exp_minus;

@@ -1,15 +1,17 @@
 //! From a problem to its solution: choose the prior, minimize, and say how sure the result is.
 
+use super::clusters::Clusters;
+use super::errors::Errors;
 use super::loss::Loss;
 use super::minimize::{ROUGH, minimize, step};
 use super::noise;
 use super::objective::Objective;
-use super::posterior::{LARGE, Origin, Posterior};
+use super::posterior::Posterior;
 use super::prior::{self, Choice, weights};
 use crate::comparisons::Effect;
-use crate::methods::intervals::{self, RankRanges};
+use crate::methods::intervals;
 use crate::methods::statistics::Noise;
-use crate::methods::{ItemInterval, Method, PriorBasis, Problem, Solution};
+use crate::methods::{Method, PriorBasis, Problem, Solution};
 use crate::parallel::vector;
 use crate::solver::laplacian::{Norm, Prior};
 use crate::solver::{Budget, Convergence, Run, StopReason, if_finished};
@@ -20,9 +22,6 @@ const PILOT_TOL: f64 = 1e-3;
 
 /// A misfit below this share of the sum of w y^2 may be mostly that error.
 const DOUBTFUL_MISFIT: f64 = 1e-3;
-
-/// Up to this many items, the whole covariance costs less than samples.
-const EXACT_UP_TO: usize = 64;
 
 /// The variance that its approximations add to the log of an estimated ridge.
 const RIDGE_DOUBT: f64 = 0.1;
@@ -173,12 +172,32 @@ impl<'a> Fit<'a> {
     pub fn finish(mut self, method: Method, mut record: Convergence) -> Result<Solution> {
         let problem = self.objective.problem;
         let noise = self.noise();
-        let effects = self.effects_with_errors(noise, &mut record)?;
+        let is_clustered = problem.rows.is_some_and(|rows| rows.clusters.is_some());
+        if is_clustered {
+            self.objective.require_exact_evidence();
+        }
+        let mut effects = self.effects_with_errors(noise, &mut record)?;
+        let needs_clusters = problem.options.intervals || !problem.fitted_effects().is_empty();
+        let clusters = (is_clustered && needs_clusters).then(|| Clusters::new(&self.objective)).flatten();
+        for (effect, error) in effects.iter_mut().zip(clusters.iter().flat_map(Clusters::standard_errors)) {
+            effect.standard_error = if effect.standard_error.is_finite() { error } else { effect.standard_error };
+        }
         let home_unknown = record.stop != StopReason::OutOfProducts && self.objective.lost_effect().is_some();
-        let intervals = problem.options.intervals.then(|| self.intervals_with_rival(noise, &mut record)).transpose()?;
-        let Self { objective: Objective { scores, prior, loss, statistics, .. }, choice } = self;
-        let mut solution =
-            Solution { intervals, effects, ..Solution::new(method, problem.graph.items(), scores, record) };
+        let errors = problem.options.intervals.then(|| self.errors_with_rival(noise, clusters.as_ref(), &mut record));
+        let errors = errors.transpose()?;
+        let Self { objective: Objective { scores, prior, loss, statistics, terms, .. }, choice } = self;
+        let mut solution = Solution { effects, ..Solution::new(method, problem.graph.items(), scores, record) };
+        if let Some(Errors { intervals, loadings }) = errors {
+            (solution.intervals, solution.loadings) = (Some(intervals), loadings);
+        }
+        if problem.comm.is_single_process() {
+            let mut deviations = terms.degree;
+            let pull = prior.ridge + prior.local;
+            vector::map_in_place(&mut deviations, |_, degree| {
+                (noise.variance * vector::inverse_or_zero(degree + pull)).sqrt()
+            });
+            solution.conditional_deviations = Some(deviations);
+        }
         if !loss.is_logistic() {
             solution.record_noise(noise);
         }
@@ -193,8 +212,13 @@ impl<'a> Fit<'a> {
     }
 
     /// Where another prior is about as likely, the intervals reach over what that one would say.
-    fn intervals_with_rival(&mut self, noise: Noise, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
-        let Some(rival) = self.choice.rival else { return self.intervals(noise, record) };
+    fn errors_with_rival(
+        &mut self,
+        noise: Noise,
+        clusters: Option<&Clusters>,
+        record: &mut Convergence,
+    ) -> Result<Errors> {
+        let Some(rival) = self.choice.rival else { return self.errors(noise, clusters, record) };
         let problem = self.objective.problem;
         let budget = Budget::new(problem.options.max_products, &problem.options.progress);
         let mut other = self.on(&Problem { budget: &budget, ..problem });
@@ -203,58 +227,11 @@ impl<'a> Fit<'a> {
         let mut solved = minimize(&mut other.objective, PILOT_TOL)?;
         let noise = other.noise();
         other.effects_with_errors(noise, &mut solved)?;
-        let intervals = other.intervals(noise, &mut solved)?;
+        let clusters = clusters.and_then(|_| Clusters::new(&other.objective));
+        let errors = other.errors(noise, clusters.as_ref(), &mut solved)?;
         if solved.stop == StopReason::OutOfProducts {
             *record = record.cut_short();
         }
-        Ok(intervals::moved(intervals, other.scores(), self.scores(), &problem))
-    }
-
-    fn intervals(&mut self, noise: Noise, record: &mut Convergence) -> Result<Vec<ItemInterval>> {
-        let problem = self.objective.problem;
-        let Problem { graph, options, .. } = problem;
-        let by_item = matches!(self.objective.loss, Loss::Gaussian).then(|| noise::by_item(&self.objective)).flatten();
-        let scores = vector::copy(self.scores());
-        let ranges = RankRanges::new(&problem, &scores);
-        let origin = MeanOrAnchor { items: graph.items(), anchor: problem.origin() };
-        // With the noise from few residuals, errors follow Student's t.
-        let mut posterior = self.posterior(Noise { variance: noise.variance * noise.widening().powi(2), ..noise });
-        let (mut variances, bounds, converged) = if graph.items() <= EXACT_UP_TO {
-            let (covariance, converged) = posterior.covariance(&origin)?;
-            let variances = covariance.iter().filter_map(|row| row.last().copied()).collect();
-            (variances, ranges.by_covariance(covariance), converged)
-        } else {
-            // In a large graph each sample also serves with its sign changed, which halves the solves.
-            let signs: &[f64] = if graph.margin.len() >= LARGE { &[1.0, -1.0] } else { &[1.0] };
-            let count = options.replicates.div_ceil(signs.len());
-            let samples = posterior.sample(&origin, count, |errors| ranges.ranks(errors, signs))?;
-            (samples.variances, ranges.by_samples(samples.kept), samples.converged)
-        };
-        if let Some(ratios) = by_item {
-            let own = posterior.own_variances();
-            let excess = |i: usize| (ratios[i] - 1.0) * own[i] * (1.0 - origin.share(i)).powi(2);
-            vector::map_in_place(&mut variances, |i, variance| variance + excess(i));
-        }
-        problem.anchors.iter().flatten().for_each(|anchor| variances[anchor.item] = 0.0);
-        if !converged {
-            *record = record.cut_short();
-        }
-        Ok(ranges.into_intervals(&variances, bounds))
-    }
-}
-
-struct MeanOrAnchor {
-    items: usize,
-    anchor: Option<usize>,
-}
-
-impl Origin for MeanOrAnchor {
-    fn measure(&self, errors: &mut [f64]) {
-        let origin = self.anchor.map_or_else(|| vector::total(errors) / self.items as f64, |anchor| errors[anchor]);
-        vector::map_in_place(errors, |_, error| error - origin);
-    }
-
-    fn share(&self, item: usize) -> f64 {
-        self.anchor.map_or(1.0 / self.items as f64, |anchor| f64::from(item == anchor))
+        Ok(Errors { intervals: intervals::moved(errors.intervals, other.scores(), self.scores(), &problem), ..errors })
     }
 }

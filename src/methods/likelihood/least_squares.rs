@@ -10,7 +10,14 @@ use crate::solver::if_finished;
 pub(crate) const SPEC: Spec = Spec {
     reads: Reads::MeanMargins,
     units: Units::Margin,
-    offers: &[Setting::Home, Setting::HalfLife, Setting::Prior, Setting::Intervals, Setting::Distributed],
+    offers: &[
+        Setting::Home,
+        Setting::HalfLife,
+        Setting::Prior,
+        Setting::Intervals,
+        Setting::Team,
+        Setting::Distributed,
+    ],
     compared_by_default: true,
     solve: fit,
 };

@@ -26,6 +26,16 @@ impl Loss {
     pub fn is_logistic(self) -> bool {
         matches!(self, Self::Logistic)
     }
+
+    /// For designs whose rows cost far more than this choice.
+    #[inline]
+    pub(super) fn terms(self, gap: f64, margin: f64, weight: f64) -> LossTerms {
+        match self {
+            Self::Gaussian => gaussian(gap, margin, weight),
+            Self::Logistic => logistic(gap, margin, weight),
+            Self::Mixture(mixture) => mixed(mixture)(gap, margin, weight),
+        }
+    }
 }
 
 #[inline(always)]

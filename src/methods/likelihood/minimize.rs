@@ -86,7 +86,10 @@ fn step_along(objective: &mut Objective, descent: &Direction, norm: Norm, accura
 }
 
 /// The slope along a step does not notice a light comparison that is overshot, so no two scores may part much at once.
-fn safe_share(&Problem { graph, comm, .. }: &Problem, step: &Direction) -> f64 {
+fn safe_share(&Problem { graph, teams, comm, .. }: &Problem, step: &Direction) -> f64 {
+    if let Some(teams) = teams {
+        return (LONGEST_CHANGE / teams.largest(|row| teams.rows.lead(&step.scores, row).abs())).min(1.0);
+    }
     if 2.0 * comm.max(vector::largest(&step.scores)) <= LONGEST_CHANGE {
         return 1.0;
     }

@@ -144,7 +144,7 @@ impl<'a> Objective<'a> {
     /// Whether the graph's totals and a product give the Gaussian terms, all but their last digits.
     fn is_plain(&self) -> bool {
         let is_static = self.problem.walk.is_none() && self.prior.local == 0.0;
-        is_static && self.effects.is_empty() && self.weight_ratio() <= HARMLESS_RATIO
+        is_static && self.problem.teams.is_none() && self.effects.is_empty() && self.weight_ratio() <= HARMLESS_RATIO
     }
 
     /// Brings the terms up to the current scores.
@@ -189,10 +189,10 @@ impl<'a> Objective<'a> {
         self.terms.misfit + self.statistics.scatter
     }
 
-    /// The sum over all comparisons, each of which is in two items' terms.
+    /// The sum over all comparisons. A pair is in two items' terms.
     pub fn total_curvature(&self) -> f64 {
         let degree = &self.terms.degree;
-        self.problem.comm.sum_over(degree.len(), |i| [degree[i]])[0] / 2.0
+        self.terms.total_curvature.unwrap_or_else(|| self.problem.comm.sum_over(degree.len(), |i| [degree[i]])[0] / 2.0)
     }
 
     /// The weight that pulls a fitted effect to 0. Only the home edge has one, since its unit is known.
@@ -224,10 +224,10 @@ impl<'a> Objective<'a> {
 
     /// The scores' Hessian at the last linearization, less U U', where `low_rank` holds the columns of U.
     pub fn laplacian<'s>(&'s mut self, is_stiff: bool, low_rank: &'s [Vec<f64>]) -> Laplacian<'s> {
-        let Problem { graph, comm, anchors, .. } = self.problem;
+        let Problem { graph, teams, comm, anchors, .. } = self.problem;
         let curvature = Some(&self.terms.curvature[..]).filter(|curvature| !curvature.is_empty());
         let plain = System::new(graph, &self.terms.degree, self.prior);
-        let system = System { curvature, paths: self.problem.paths(), anchors, is_stiff, low_rank, ..plain };
+        let system = System { teams, curvature, paths: self.problem.paths(), anchors, is_stiff, low_rank, ..plain };
         Laplacian::new(system, &mut self.hessian.preconditioner, comm)
     }
 

@@ -59,6 +59,10 @@ impl<'a> Laplacian<'a> {
         norm: Norm,
         limits: Limits,
     ) -> Result<(Vec<f64>, Convergence)> {
+        // The stronger preconditioners read pairs. Changing line-ups mix the players well enough to do without.
+        if self.system.teams.is_some() {
+            return self.solve_again(comm, rhs, norm, limits);
+        }
         let rhs = self.balanced(comm, rhs);
         let mut iterate = Iterate::at_zero(&rhs);
         let mut products = 0;
@@ -91,7 +95,7 @@ impl<'a> Laplacian<'a> {
     pub fn estimate(&self, comm: &dyn Communicator, rhs: Vec<f64>) -> Vec<f64> {
         let mut guess = pages::zeroed(rhs.len());
         self.precondition(comm, &self.balanced(comm, rhs), &mut guess);
-        if self.system.paths.is_none() {
+        if self.system.is_centred() {
             comm.centre(&mut guess);
         }
         guess
@@ -108,14 +112,14 @@ impl<'a> Laplacian<'a> {
         } else {
             self.preconditioner.apply(self.system, comm, r, z)
         };
-        if self.system.paths.is_some() { [0.0, 0.0, r_z, z_z] } else { [r_sum, z_sum, r_z, z_z] }
+        if !self.system.is_centred() { [0.0, 0.0, r_z, z_z] } else { [r_sum, z_sum, r_z, z_z] }
     }
 
     /// Makes `rhs` sum to 0. Heavy items take the correction, since it is their rounding error.
     fn balanced(&self, comm: &dyn Communicator, mut rhs: Vec<f64>) -> Vec<f64> {
         // The forces that hold the anchors may dwarf the rest, and their rounding errors with them.
         prior::level(self.system.anchors, &mut rhs);
-        if self.system.paths.is_some() {
+        if !self.system.is_centred() {
             return rhs;
         }
         let weight = |i: usize| self.system.degree[i] + self.system.prior.ridge;

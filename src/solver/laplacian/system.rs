@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::paths::Paths;
 use super::prior::{Anchor, Prior};
 use super::roughness::Roughness;
-use crate::matrix::{Graph, Product, Values};
+use crate::matrix::{Graph, Product, Teams, Values};
 use crate::parallel::cpu::with_wide_vectors;
 use crate::parallel::vector::{self, add_scaled};
 use crate::parallel::{Communicator, CounterRng, SingleProcess, pages};
@@ -16,6 +16,8 @@ use crate::solver::{BlockStep, NO_STEP, Operator};
 pub(crate) struct System<'a> {
     /// Its weights are the prior's A.
     pub graph: &'a Graph,
+    /// Where they are present, L is X' W X for their matrix X, and an entry is one of their rows.
+    pub teams: Option<&'a Teams<'a>>,
     /// L's weight for each entry, where that is not the graph's.
     pub curvature: Option<&'a [f64]>,
     /// L's diagonal, for the items that this process owns.
@@ -34,7 +36,22 @@ pub(crate) struct System<'a> {
 impl<'a> System<'a> {
     /// The graph's own Laplacian, which has this `degree`.
     pub fn new(graph: &'a Graph, degree: &'a [f64], prior: Prior) -> Self {
-        Self { graph, curvature: None, degree, prior, paths: None, anchors: &[], is_stiff: false, low_rank: &[] }
+        Self {
+            graph,
+            teams: None,
+            curvature: None,
+            degree,
+            prior,
+            paths: None,
+            anchors: &[],
+            is_stiff: false,
+            low_rank: &[],
+        }
+    }
+
+    /// Whether the comparisons leave the mean of the unknowns open, so that solves keep it at 0.
+    pub fn is_centred(&self) -> bool {
+        self.paths.is_none() && self.teams.is_none_or(|teams| teams.are_even)
     }
 
     /// Absent if every weight is 1.
@@ -63,9 +80,12 @@ impl<'a> System<'a> {
         let [for_entries, for_ridge, for_local, for_walk] = [0, 1, 2, 3].map(|stream| draws.fork(stream));
         let weights = self.weights();
         let mut noise = pages::zeroed(graph.len());
-        graph.pattern.net_sums(&mut noise, |_, _, entry| {
-            weights.map_or(1.0, |weights| weights[entry].sqrt()) * for_entries.normal(entry as u64)
-        });
+        let of_entry =
+            |entry: usize| weights.map_or(1.0, |weights| weights[entry].sqrt()) * for_entries.normal(entry as u64);
+        match self.teams {
+            Some(teams) => noise = teams.net_sums(of_entry),
+            None => graph.pattern.net_sums(&mut noise, |_, _, entry| of_entry(entry)),
+        }
         if let Some(paths) = self.paths {
             let link = |node: usize| paths.closeness.get(node).map_or(0.0, |closeness| prior.walk * closeness);
             let flow = |node: usize| link(node).sqrt() * for_walk.normal(node as u64);
@@ -75,7 +95,9 @@ impl<'a> System<'a> {
         }
         let normals = |draws: CounterRng| vector::from_fn(graph.len(), |i| draws.normal(i as u64));
         let mut centres = normals(for_ridge);
-        comm.centre(&mut centres);
+        if self.is_centred() {
+            comm.centre(&mut centres);
+        }
         add_scaled(&mut noise, prior.ridge.sqrt(), &centres);
         if prior.local > 0.0 {
             let rough = Roughness::new(graph, comm, prior.local).apply_root(normals(for_local));
@@ -140,6 +162,10 @@ impl Operator for SystemOperator<'_> {
                 y.fill(0.0);
                 finish(range, y)
             });
+        }
+        if let Some((teams, curvature)) = self.system.teams.zip(self.system.curvature) {
+            y.copy_from_slice(&teams.net_sums(|row| curvature[row] * teams.rows.lead(x, row)));
+            return vector::update([y], |range, [y]| finish(range, y));
         }
         let whole = &*comm.gather(x);
         // Nodes in time have about one entry each, which would not pay for the states of a product.

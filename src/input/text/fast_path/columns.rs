@@ -30,8 +30,11 @@ impl<'a> Columns<'a> {
     pub fn suit(layout: &Layout, separator: u8) -> bool {
         let is_plain =
             matches!(layout.reading, Reading::FirstWins | Reading::Margin(_) | Reading::Scores(_) | Reading::Winner(_));
-        let has_rare_role =
-            layout.is_tagged() || layout.neutral.is_some() || layout.draw.is_some() || !layout.filters.is_empty();
+        let has_rare_role = layout.is_tagged()
+            || layout.has_sides()
+            || layout.neutral.is_some()
+            || layout.draw.is_some()
+            || !layout.filters.is_empty();
         is_plain && !has_rare_role && layout.items[0] != layout.items[1] && b",;|\t".contains(&separator)
     }
 

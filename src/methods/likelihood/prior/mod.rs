@@ -99,7 +99,7 @@ pub(super) fn choose(problem: &Problem, loss: Loss) -> Run<Choice> {
     let plain = Choice::plain(problem, loss);
     let is_wins = loss.is_logistic();
     let is_exact = plain.basis == PriorBasis::Assumed && !is_wins;
-    if plain.basis == PriorBasis::Given || is_exact || problem.walk.is_some() {
+    if plain.basis == PriorBasis::Given || is_exact || problem.walk.is_some() || problem.teams.is_some() {
         return Ok(plain);
     }
     let family = problem.options.prior_family;

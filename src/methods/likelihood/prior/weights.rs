@@ -67,11 +67,12 @@ pub(super) fn rounded(prior: Prior, unit: f64) -> Prior {
 }
 
 /// Log-odds have a variance of about 1, and half of a margin's square is put down to each of its scores.
-/// Anchors may show that scores are further apart.
+/// A side's players share that. Anchors may show that scores are further apart.
 fn typical_variance(problem: &Problem, loss: Loss) -> f64 {
     let [weight, squares] = problem.graph.sums;
     let [scatter] = problem.comm.total([problem.graph.statistics.scatter]);
     let of_results = if loss.is_logistic() { 1.0 } else { (squares + scatter) / weight / 2.0 };
+    let of_results = of_results / problem.players_a_side();
     let distances = problem.anchors.iter().flat_map(|group| group.iter().map(|anchor| anchor.score - group[0].score));
     distances.map(|distance| distance * distance / 4.0).fold(of_results.max(f64::EPSILON.powi(2)), f64::max)
 }
@@ -155,7 +156,7 @@ pub(in crate::methods::likelihood) fn estimate(
     let items = problem.items() as f64;
     let typical = typical_variance(problem, *loss);
     let total_curvature = objective.total_curvature();
-    let mean_curvature = 2.0 * total_curvature / items;
+    let mean_curvature = 2.0 * problem.players_a_side() * total_curvature / items;
     let strongest = strongest_ridge.map(|ridge| ridge.min(STRONGEST * mean_curvature));
     let mut imagined = if loss.is_logistic() { IMAGINED_FOR_WINS } else { 1.0 };
     let mut skew = 0.0;
@@ -232,7 +233,8 @@ impl Sums {
     /// which an `earlier_count` tells.
     fn new(objective: &Objective, prior: Prior, earlier_count: f64) -> Self {
         let Objective { problem, scores, terms, .. } = objective;
-        let kept = (1.0 - earlier_count / (2.0 * problem.graph.entries(problem.comm))).max(0.5);
+        let own_share = 0.5 / problem.players_a_side();
+        let kept = (1.0 - (1.0 - own_share) * earlier_count / problem.graph.entries(problem.comm)).max(own_share);
         let information = |i: usize| terms.degree[i] * scores[i] + terms.descent[i];
         let pull = prior.ridge + prior.local;
         let [first_count, first_squares, step_count, step_squares] = match problem.paths() {

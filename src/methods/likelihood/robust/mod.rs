@@ -76,7 +76,10 @@ pub(crate) fn refine(mut fit: Fit) -> Result<Solution> {
         None => Convergence::new(StopReason::OutOfProducts, 1.0, problem.budget.spent()),
     };
     let Loss::Mixture(mixture) = fit.objective.loss else { unreachable!("the rounds begin by setting it") };
-    let suspects = problem.rows.map(|rows| suspects(rows, fit.scores(), &fit.effects(), mixture));
+    let suspects = problem
+        .rows
+        .filter(|_| problem.options.outliers)
+        .map(|rows| suspects(rows, fit.scores(), &fit.effects(), mixture));
     let mut solution = fit.finish(Method::Robust, record)?;
     solution.report.reason = Reason::Outliers;
     solution.report.outlier_share = Some(1.0 - mixture.good);

@@ -145,7 +145,7 @@ impl Preconditioner {
 
         let (made_with, made_at) = self.made_for;
         let has_drifted = made_at.max(self.mean_degree) > OUTDATED * made_at.min(self.mean_degree);
-        if system.is_stiff && (self.is_stale || !self.is_factored()) {
+        if system.is_stiff && system.teams.is_none() && (self.is_stale || !self.is_factored()) {
             self.set(Kind::factor_of(system, comm), system);
         } else if has_drifted || !prior.is_within(OUTDATED_PRIOR, made_with) {
             self.remake(system, comm);

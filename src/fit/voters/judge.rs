@@ -1,0 +1,215 @@
+//! One voter's votes against the scores that the other voters give.
+//!
+//! Those scores are one Newton step from the fit to all, for each item with its opponents held.
+
+use std::f64::consts::PI;
+
+use super::habits::HABITS;
+use crate::comparisons::{Outcome, Rows, sign};
+use crate::fit::Fitted;
+use crate::methods::likelihood::exponential::logistic;
+use crate::parallel::vector;
+
+/// No vote is taken as surer than this, so that one slip cannot condemn a voter.
+const SUREST: f64 = 0.99;
+
+/// So many chances of 0.01 or more can be multiplied before the product could underflow.
+const FACTORS: usize = 128;
+
+/// One voter in a hundred is expected to have a stake in some item, worth about 2 in its log-odds.
+const PARTISAN_ODDS: f64 = 0.01;
+const STAKE_VARIANCE: f64 = 4.0;
+
+/// What a voter's votes show.
+pub(super) struct Judgement {
+    /// Of the votes under each habit, over the largest of them.
+    pub likelihoods: [f64; HABITS.len()],
+    /// The chance that the voter has a stake in one item.
+    pub partisan: f64,
+    /// The likeliest such item, if it is one that the voter favours.
+    stake: Option<u32>,
+    /// The share of the decided votes that went to the others' favourite.
+    pub agreement: Option<f64>,
+    /// The share of them that went to the first item, less the share that the others expect.
+    pub side_bias: Option<f64>,
+}
+
+impl Judgement {
+    /// The item that the voter probably votes for whatever its merit.
+    pub fn favourite(&self) -> Option<u32> {
+        self.stake.filter(|_| self.partisan > 0.5)
+    }
+}
+
+pub(super) struct Judge<'a> {
+    /// With the voters' current weights.
+    rows: &'a Rows,
+    outcome: Outcome,
+    gaps: Vec<f64>,
+    /// By item, the curvature of all votes and of the prior.
+    precisions: Vec<f64>,
+    ridge: f64,
+}
+
+/// One voter's sums for an item.
+#[derive(Clone, Copy, Default)]
+struct Dealings {
+    is_met: bool,
+    /// In the fit to all: the voter's part of the gradient, and of the curvature.
+    pull: f64,
+    curvature: f64,
+    /// Without the voter: how far the score moves, and its variance.
+    shift: f64,
+    variance: f64,
+    /// Against those scores: the wins beyond what is expected, and their variance.
+    excess: f64,
+    spread: f64,
+}
+
+/// Room for a voter's dealings with each item, and a list of the items that have any.
+pub(super) struct Scratch(Vec<Dealings>, Vec<u32>);
+
+impl<'a> Judge<'a> {
+    pub fn new(rows: &'a Rows, outcome: Outcome, fitted: &Fitted, ridge: f64) -> Self {
+        let gaps = vector::from_fn(rows.len(), |row| rows.expected(&fitted.scores, &fitted.effects, row));
+        let curvatures = vector::from_fn(rows.len(), |row| rows.weight_of(row) * closeness(logistic(gaps[row])));
+        let mut precisions = vec![ridge; rows.items];
+        for (row, curvature) in curvatures.into_iter().enumerate() {
+            rows.players(row).for_each(|(item, _)| precisions[item as usize] += curvature);
+        }
+        Self { rows, outcome, gaps, precisions, ridge }
+    }
+
+    pub fn scratch(&self) -> Scratch {
+        Scratch(vec![Dealings::default(); self.rows.items], Vec::new())
+    }
+
+    /// The first item's share of the win.
+    fn share(&self, row: usize) -> f64 {
+        0.5 + 0.5 * if self.outcome == Outcome::Wins { self.rows.margin[row] } else { sign(self.rows.margin[row]) }
+    }
+
+    /// `votes` are the rows of one voter, who has this `weight` in them.
+    pub fn judge(&self, votes: &[usize], weight: f64, Scratch(dealings, met): &mut Scratch) -> Judgement {
+        self.leave_out(votes, dealings, met);
+        let mut evidence = Evidence::default();
+        let (mut decided, mut agreed, mut to_first) = (0.0, 0.0, 0.0);
+        for &row in votes {
+            let (mut gap, mut variance) = (self.gaps[row], 0.0);
+            self.rows.players(row).for_each(|(item, side)| {
+                gap += f64::from(side) * dealings[item as usize].shift;
+                variance += dealings[item as usize].variance;
+            });
+            let chance = logistic(gap / (1.0 + PI / 8.0 * variance).sqrt()).clamp(1.0 - SUREST, SUREST);
+            let (share, count) = (self.share(row), self.rows.weight_of(row) / weight);
+            self.rows.players(row).for_each(|(item, side)| {
+                dealings[item as usize].excess += f64::from(side) * count * (share - chance);
+                dealings[item as usize].spread += count * closeness(chance);
+            });
+            if share != 0.5 {
+                evidence.add(share, chance, count);
+                decided += count;
+                agreed += count * (0.5 + sign(gap) * (share - 0.5));
+                to_first += count * (share - chance);
+            }
+        }
+        let (partisan, stake) = stake(dealings, met);
+        met.drain(..).for_each(|item| dealings[item as usize] = Dealings::default());
+        let of_decided = |sum: f64| (decided > 0.0).then(|| sum / decided);
+        Judgement {
+            likelihoods: evidence.likelihoods(),
+            partisan,
+            stake,
+            agreement: of_decided(agreed),
+            side_bias: of_decided(to_first),
+        }
+    }
+
+    /// Sets the shift and the variance of each item that the `votes` are about.
+    fn leave_out(&self, votes: &[usize], dealings: &mut [Dealings], met: &mut Vec<u32>) {
+        for &row in votes {
+            let (chance, weight) = (logistic(self.gaps[row]), self.rows.weight_of(row));
+            let pull = weight * (self.share(row) - chance);
+            self.rows.players(row).for_each(|(item, side)| {
+                let own = &mut dealings[item as usize];
+                if !std::mem::replace(&mut own.is_met, true) {
+                    met.push(item);
+                }
+                own.pull += f64::from(side) * pull;
+                own.curvature += weight * closeness(chance);
+            });
+        }
+        for &item in met.iter() {
+            let own = &mut dealings[item as usize];
+            own.variance = 1.0 / (self.precisions[item as usize] - own.curvature).max(self.ridge);
+            own.shift = -own.pull * own.variance;
+        }
+    }
+}
+
+fn closeness(chance: f64) -> f64 {
+    chance * (1.0 - chance)
+}
+
+/// The chance that a voter has a stake in one of the items `met`, and the likeliest such item if it is favoured.
+fn stake(dealings: &[Dealings], met: &[u32]) -> (f64, Option<u32>) {
+    // An excess is normal, with a variance that a stake adds to as the doubt about the item's own score does.
+    let log_factor = |item: u32| {
+        let Dealings { excess, spread, variance, .. } = dealings[item as usize];
+        let without = spread * (1.0 + spread * variance);
+        let with = without + spread * spread * STAKE_VARIANCE;
+        0.5 * (excess * excess * (1.0 / without - 1.0 / with) - (with / without).ln())
+    };
+    let likeliest = met.iter().map(|&item| (log_factor(item), item)).max_by(|a, b| a.0.total_cmp(&b.0));
+    let Some((log_factor, item)) = likeliest else { return (0.0, None) };
+    let chance = logistic(log_factor + (PARTISAN_ODDS / met.len() as f64).ln());
+    (chance, (dealings[item as usize].excess > 0.0).then_some(item))
+}
+
+/// The likelihood of some votes under each habit: the exponential of `logs`, times `products`.
+struct Evidence {
+    logs: [f64; HABITS.len()],
+    products: [f64; HABITS.len()],
+    factors: usize,
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self { logs: [0.0; HABITS.len()], products: [1.0; HABITS.len()], factors: 0 }
+    }
+}
+
+impl Evidence {
+    /// A vote that counts so many times gave the first item this `share`, where the others give it this `chance`.
+    #[inline]
+    fn add(&mut self, share: f64, chance: f64, count: f64) {
+        let likelihood = |habit: usize| {
+            let (faithful, first) = (HABITS[habit].faithful, HABITS[habit].first);
+            let for_first = 0.5 + faithful * (chance - 0.5) + (1.0 - faithful.abs()) * (first - 0.5);
+            share * for_first + (1.0 - share) * (1.0 - for_first)
+        };
+        // Taking the voter's weight off again may leave a rounding error.
+        if (count - 1.0).abs() > 1e-9 {
+            return self.logs.iter_mut().enumerate().for_each(|(habit, log)| *log += count * likelihood(habit).ln());
+        }
+        self.products.iter_mut().enumerate().for_each(|(habit, product)| *product *= likelihood(habit));
+        self.factors += 1;
+        if self.factors == FACTORS {
+            self.fold();
+        }
+    }
+
+    fn fold(&mut self) {
+        self.logs
+            .iter_mut()
+            .zip(&mut self.products)
+            .for_each(|(log, product)| *log += std::mem::replace(product, 1.0).ln());
+        self.factors = 0;
+    }
+
+    fn likelihoods(mut self) -> [f64; HABITS.len()] {
+        self.fold();
+        let largest = self.logs.into_iter().fold(f64::MIN, f64::max);
+        self.logs.map(|log| (log - largest).exp())
+    }
+}

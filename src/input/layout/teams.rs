@@ -1,0 +1,91 @@
+//! Columns that hold the players of two teams, and other groups of numbered columns.
+
+use super::checks;
+use super::header::Header;
+use super::sides::{Kind, Pair, pairs_with_one_stem};
+use super::words;
+use crate::Result;
+use crate::diagnostics::{Mention, Setting, message};
+
+/// The columns of each side's players.
+pub(super) type SideColumns = [Vec<usize>; 2];
+
+impl Header<'_> {
+    /// The column with this name, or else the columns in a sum such as `A1+A2`.
+    pub(super) fn find_side(&self, name: &str) -> Result<Vec<usize>> {
+        if self.names.iter().any(|own| own == name) || !name.contains('+') {
+            return Ok(vec![self.find(name)?]);
+        }
+        name.split('+')
+            .map(|part| self.find(part.trim()))
+            .collect::<Result<_>>()
+            .or_else(|error| self.find(name).map(|column| vec![column]).map_err(|_| error))
+    }
+
+    pub(super) fn sides_option(&self, sides: &SideColumns) -> Mention {
+        Setting::Items.to_list(sides.iter().map(|columns| super::roles::argument(&self.names, columns).join("+")))
+    }
+}
+
+/// Sides such as red_1, red_2 and blue_1, blue_2: pairs of columns whose names are a side, a number and no more than
+/// a word for a player.
+pub(super) fn find_teams(header: &mut Header) -> Result<Option<SideColumns>> {
+    let mut numbered: Vec<Pair> = Vec::new();
+    for (pair, stem) in pairs_with_one_stem(&header.free_keys()) {
+        let numbers_the_team = ["team1", "team2", "side1", "side2"].iter().any(|team| stem.contains(team));
+        let has_number = stem.contains(|c: char| c.is_ascii_digit()) && !numbers_the_team;
+        let rest = words::IN_A_PLAYERS_NAME.iter().fold(stem.clone(), |rest, word| rest.replace(word, ""));
+        let is_sided = matches!(pair.family.kind, Kind::Ordered | Kind::Roles | Kind::Decided);
+        // Columns such as W1 and L1 hold the scores of sets.
+        let holds_players =
+            stem.contains("player") || stem.contains("id") || checks::is_text(&header.cells(pair.columns[0])?);
+        if is_sided && has_number && rest.bytes().all(|byte| byte.is_ascii_digit()) && holds_players {
+            numbered.push(pair);
+        }
+    }
+    // A file may give both the ids and the names.
+    let mut named = Vec::new();
+    for pair in &numbered {
+        named.extend(checks::is_text(&header.cells(pair.columns[0])?).then_some(*pair));
+    }
+    let has_ids_too = numbered.iter().any(|pair| header.keys[pair.columns[0]].ends_with("id")) && named.len() > 1;
+    let mut pairs = if has_ids_too { named } else { numbered };
+    pairs.sort_by_key(|pair| pair.columns);
+    let is_one_reading = pairs.len() > 1 && pairs.iter().all(|pair| pair.family == pairs[0].family);
+    let sides = [0, 1].map(|side| pairs.iter().map(|pair| pair.columns[side]).collect::<Vec<_>>());
+    let are_distinct = sides[0].iter().all(|column| !sides[1].contains(column));
+    Ok((is_one_reading && are_distinct).then_some(sides))
+}
+
+/// The free columns whose names differ from this one's only in a number, with itself, in their order.
+pub(super) fn group_of(header: &Header, column: usize) -> Vec<usize> {
+    let stem = |column: usize| header.keys[column].replace(|c: char| c.is_ascii_digit(), "");
+    let is_numbered = |column: usize| !stem(column).is_empty() && stem(column) != header.keys[column];
+    let is_alike =
+        |&other: &usize| other == column || (is_numbered(column) && is_numbered(other) && stem(other) == stem(column));
+    header.free().into_iter().filter(is_alike).collect()
+}
+
+/// Refuses two `items` that are only a part of a group, such as player1 and player2 beside player3.
+pub(super) fn require_whole_group(header: &Header, items: [usize; 2]) -> Result<()> {
+    let group = group_of(header, items[0]);
+    if group.len() <= 2 || !group.contains(&items[1]) {
+        return Ok(());
+    }
+    let (first, second) = group.split_at(group.len().div_ceil(2));
+    let as_teams = header.sides_option(&[first.to_vec(), second.to_vec()]);
+    let help = message!(
+        "if they are two teams, pass {}; to use only two, pass {}",
+        as_teams,
+        header.option(Setting::Items, &items)
+    );
+    let cause = format!("{} is one of {} columns that are alike", header.label(items[0]), group.len());
+    Err(header.refusal(&cause, help))
+}
+
+/// The columns of two teams in a small table, if its `header` plainly has them.
+#[cfg(feature = "cli")]
+pub(crate) fn team_columns(header: &[String], records: &[(u64, Vec<String>)]) -> Option<SideColumns> {
+    let mut peek = |column: usize| Ok(records.iter().filter_map(|(_, cells)| cells.get(column).cloned()).collect());
+    find_teams(&mut Header::new(header.to_vec(), &mut peek)).ok().flatten()
+}
