@@ -2,8 +2,13 @@
 //!
 //! A pair's gain is p (1 - p) (v + v'), where p is the chance of a win and v and v' are the variances of the two
 //! log-odds: close pairs of unsure items teach the most. Each choice lowers the variances of its two items.
+//! A few pairs are drawn blindly instead.
 
 use std::collections::{BinaryHeap, HashSet};
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
 
 use super::Ranking;
 use crate::comparisons::normalize_name;
@@ -14,6 +19,10 @@ use crate::{Error, Outcome, Result, Units};
 
 /// An item's partner is sought among this many neighbours in the order, on each side.
 const NEIGHBOURS: usize = 32;
+
+/// One pair in this many is drawn blindly. If only neighbours met, the next fit would take the schedule for one that knows
+/// the true strengths, and choose its prior accordingly. This keeps the schedule's trend above `CLOSER_THAN_RESULTS`.
+const ONE_BLIND_IN: usize = 10;
 
 /// With nothing to go by, log-odds are taken to have this variance.
 const UNKNOWN_VARIANCE: f64 = 1.0;
@@ -73,6 +82,10 @@ pub fn next_pairs(ranking: Option<&Ranking>, new_items: &[impl AsRef<str>], coun
     let mut plan = Plan { uses: vec![0; items.len()], items, has_margins, chosen: Vec::new(), taken: HashSet::new() };
     plan.join_components(spread, count);
     let joins = plan.chosen.len();
+    // Counted along the whole log, so that a few pairs at a time get their share too.
+    let so_far = ranking.map_or(0, |ranking| ranking.report.comparisons);
+    let blind = (so_far % ONE_BLIND_IN + count - joins) / ONE_BLIND_IN;
+    plan.choose_blindly(blind, so_far as u64);
     // An item may be in one pair more than its share, and in further ones only when no other pair is left.
     let mut most_uses = (2 * count).div_ceil(plan.items.len()) + 1;
     let mut order: Vec<usize> = (0..plan.items.len()).collect();
@@ -111,6 +124,14 @@ impl Plan {
         chance * (1.0 - chance)
     }
 
+    fn gain(&self, [a, b]: [usize; 2]) -> f64 {
+        self.closeness([a, b]) * (self.items[a].variance + self.items[b].variance)
+    }
+
+    fn is_taken(&self, [a, b]: [usize; 2]) -> bool {
+        self.taken.contains(&[a.min(b), a.max(b)])
+    }
+
     fn take(&mut self, pair: [usize; 2], gain: f64) {
         // A margin tells as much whoever is ahead.
         let information = if self.has_margins { LOGIT_A_PROBIT.powi(-2) } else { self.closeness(pair) };
@@ -140,14 +161,30 @@ impl Plan {
         }
     }
 
+    /// Takes up to `count` pairs from random matchings of the items.
+    fn choose_blindly(&mut self, count: usize, seed: u64) {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut items: Vec<usize> = (0..self.items.len()).collect();
+        let mut left = count;
+        while left > 0 {
+            items.shuffle(&mut random);
+            for &pair in items.as_chunks().0.iter().take(left) {
+                left -= 1;
+                if !self.is_taken(pair) {
+                    self.take(pair, self.gain(pair));
+                }
+            }
+        }
+    }
+
     /// The best partner of the item at this place of the `order`, and the pair's gain.
     fn best_partner(&self, order: &[usize], place: usize, most_uses: usize) -> Option<(usize, f64)> {
         let item = order[place];
         let near = &order[place.saturating_sub(NEIGHBOURS)..order.len().min(place + NEIGHBOURS + 1)];
         let mut best: Option<(usize, f64)> = None;
         for &other in near.iter().filter(|&&other| other != item && self.uses[other] < most_uses) {
-            let gain = self.closeness([item, other]) * (self.items[item].variance + self.items[other].variance);
-            if best.is_none_or(|best| gain > best.1) && !self.taken.contains(&[item.min(other), item.max(other)]) {
+            let gain = self.gain([item, other]);
+            if best.is_none_or(|best| gain > best.1) && !self.is_taken([item, other]) {
                 best = Some((other, gain));
             }
         }

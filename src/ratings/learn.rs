@@ -18,10 +18,10 @@ const NUDGE: f64 = 1e-5;
 const LEAST_GAIN: f64 = 0.03;
 const LEAST_GAIN_A_GAME: f64 = 5e-6;
 
-/// The home edge is taken to move if that lowers the loss by this much, which chance does in under one log in a hundred.
+/// The home edge is taken to move if that lowers the loss by this much: a likelihood-ratio test at about 1%.
 const EVIDENT_GAIN: f64 = 3.0;
 
-/// No real or simulated log that was tried needs half as many.
+/// Bounds the time where the loss is too flat for the steps to settle.
 const MOST_STEPS: usize = 80;
 
 /// The expansion is trusted for no step longer than this many prior deviations.

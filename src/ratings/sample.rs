@@ -7,7 +7,7 @@ use super::seen::Fingerprinter;
 use crate::parallel::CounterRng;
 use crate::solver::laplacian::Anchor;
 
-/// Parameters from this many games forecast within about 0.0001 of log loss of those from all.
+/// Learning k parameters from N games adds about k / 2N to the log loss, which is under 0.0001 from this many.
 pub(super) const MOST_GAMES: usize = 200_000;
 
 /// Fewer items than this would tell too little about newcomers and about the spread of skill, so games are left out

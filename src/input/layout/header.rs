@@ -25,7 +25,8 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
         return true;
     }
     let has = |names: &[&str]| keys.iter().any(|key| !key.is_empty() && names.contains(&key.as_str()));
-    if has(words::PLACE) && (has(words::NAMES) || has(words::ENTRANT)) {
+    let has_result = has(words::PLACE) || (has(words::CONTEST) && (has(words::RESULT) || has(words::WINNER)));
+    if has_result && (has(words::NAMES) || has(words::ENTRANT)) {
         return true;
     }
     let outcomes = [words::MARGIN, words::WINNER, words::RESULT, words::SCORE_PAIR, words::EDGE_VALUE, words::WEIGHT];
