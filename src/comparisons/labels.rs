@@ -65,8 +65,16 @@ impl RowsByLabel {
 
     /// The label at this place among those that have rows, and its rows.
     pub fn get(&self, place: usize) -> (u32, &[usize]) {
-        let start = place.checked_sub(1).map_or(0, |earlier| self.ends[earlier].1);
-        (self.ends[place].0, &self.rows[start..self.ends[place].1])
+        (self.ends[place].0, &self.rows[self.span(place)])
+    }
+
+    /// Where those rows are among [`all`](Self::all).
+    pub fn span(&self, place: usize) -> std::ops::Range<usize> {
+        place.checked_sub(1).map_or(0, |earlier| self.ends[earlier].1)..self.ends[place].1
+    }
+
+    pub fn all(&self) -> &[usize] {
+        &self.rows
     }
 
     pub fn into_rows(self) -> Vec<usize> {

@@ -125,6 +125,16 @@ impl Rows {
         first.iter().map(|&item| (item, 1.0)).chain(second.iter().map(|&item| (item, -1.0)))
     }
 
+    /// Visits the [`players`](Self::players), in a loop that a pair is spared.
+    #[inline(always)]
+    pub fn for_players(&self, row: usize, mut visit: impl FnMut(u32, f64)) {
+        if self.lineups.is_some() {
+            return self.players(row).for_each(|(item, side)| visit(item, side.into()));
+        }
+        visit(self.first[row], 1.0);
+        visit(self.second[row], -1.0);
+    }
+
     /// The first side's sum of `scores` less the second's.
     #[inline(always)]
     pub fn lead(&self, scores: &[f64], row: usize) -> f64 {

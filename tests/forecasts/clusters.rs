@@ -201,3 +201,15 @@ fn one_cluster_or_a_missing_one_is_refused() {
                 .all(|(high, score)| high - score > 0.3)
     );
 }
+
+#[test]
+fn labels_read_alike_on_the_fast_path_and_off_it() {
+    let workspace = Workspace::with_sample_data();
+    // A space after each comma keeps every line from the fast path.
+    workspace.write("spaced.csv", workspace.read("data/crowd.csv").replace(',', ", "));
+    for flags in ["--cluster prompt --voter voter --intervals", "--by prompt"] {
+        let [plain, spaced] =
+            ["data/crowd.csv", "spaced.csv"].map(|file| workspace.output(&format!("rank {file} {flags}")));
+        assert_eq!(plain, spaced);
+    }
+}

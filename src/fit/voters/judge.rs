@@ -3,6 +3,7 @@
 //! Those scores are one Newton step from the fit to all, for each item with its opponents held.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::habits::HABITS;
 use crate::comparisons::{Outcome, Rows, sign};
@@ -46,6 +47,7 @@ pub(super) struct Judge<'a> {
     rows: &'a Rows,
     outcome: Outcome,
     gaps: Vec<f64>,
+    chances: Vec<f64>,
     /// By item, the curvature of all votes and of the prior.
     precisions: Vec<f64>,
     ridge: f64,
@@ -66,22 +68,30 @@ struct Dealings {
     spread: f64,
 }
 
-/// Room for a voter's dealings with each item, and a list of the items that have any.
-pub(super) struct Scratch(Vec<Dealings>, Vec<u32>);
+/// Room for one voter at a time.
+pub(super) struct Scratch {
+    /// By item.
+    dealings: Vec<Dealings>,
+    /// The items that have any.
+    met: Vec<u32>,
+    /// By vote, the others' log-odds, and then their chance.
+    forecasts: Vec<f64>,
+}
 
 impl<'a> Judge<'a> {
     pub fn new(rows: &'a Rows, outcome: Outcome, fitted: &Fitted, ridge: f64) -> Self {
         let gaps = vector::from_fn(rows.len(), |row| rows.expected(&fitted.scores, &fitted.effects, row));
-        let curvatures = vector::from_fn(rows.len(), |row| rows.weight_of(row) * closeness(logistic(gaps[row])));
+        let chances = vector::from_fn(rows.len(), |row| logistic(gaps[row]));
         let mut precisions = vec![ridge; rows.items];
-        for (row, curvature) in curvatures.into_iter().enumerate() {
-            rows.players(row).for_each(|(item, _)| precisions[item as usize] += curvature);
+        for (row, &chance) in chances.iter().enumerate() {
+            let curvature = rows.weight_of(row) * closeness(chance);
+            rows.for_players(row, |item, _| precisions[item as usize] += curvature);
         }
-        Self { rows, outcome, gaps, precisions, ridge }
+        Self { rows, outcome, gaps, chances, precisions, ridge }
     }
 
     pub fn scratch(&self) -> Scratch {
-        Scratch(vec![Dealings::default(); self.rows.items], Vec::new())
+        Scratch { dealings: vec![Dealings::default(); self.rows.items], met: Vec::new(), forecasts: Vec::new() }
     }
 
     /// The first item's share of the win.
@@ -90,26 +100,32 @@ impl<'a> Judge<'a> {
     }
 
     /// `votes` are the rows of one voter, who has this `weight` in them.
-    pub fn judge(&self, votes: &[usize], weight: f64, Scratch(dealings, met): &mut Scratch) -> Judgement {
-        self.leave_out(votes, dealings, met);
-        let mut evidence = Evidence::default();
-        let (mut decided, mut agreed, mut to_first) = (0.0, 0.0, 0.0);
-        for &row in votes {
+    pub fn judge(&self, votes: Range<usize>, weight: f64, scratch: &mut Scratch) -> Judgement {
+        let Scratch { dealings, met, forecasts } = scratch;
+        self.leave_out(votes.clone(), dealings, met);
+        forecasts.clear();
+        forecasts.extend(votes.clone().map(|row| {
             let (mut gap, mut variance) = (self.gaps[row], 0.0);
-            self.rows.players(row).for_each(|(item, side)| {
-                gap += f64::from(side) * dealings[item as usize].shift;
+            self.rows.for_players(row, |item, side| {
+                gap += side * dealings[item as usize].shift;
                 variance += dealings[item as usize].variance;
             });
-            let chance = logistic(gap / (1.0 + PI / 8.0 * variance).sqrt()).clamp(1.0 - SUREST, SUREST);
+            gap / (1.0 + PI / 8.0 * variance).sqrt()
+        }));
+        // A loop of its own vectorizes.
+        forecasts.iter_mut().for_each(|forecast| *forecast = logistic(*forecast).clamp(1.0 - SUREST, SUREST));
+        let mut evidence = Evidence::default();
+        let (mut decided, mut agreed, mut to_first) = (0.0, 0.0, 0.0);
+        for (row, &chance) in votes.zip(forecasts.iter()) {
             let (share, count) = (self.share(row), self.rows.weight_of(row) / weight);
-            self.rows.players(row).for_each(|(item, side)| {
-                dealings[item as usize].excess += f64::from(side) * count * (share - chance);
+            self.rows.for_players(row, |item, side| {
+                dealings[item as usize].excess += side * count * (share - chance);
                 dealings[item as usize].spread += count * closeness(chance);
             });
             if share != 0.5 {
                 evidence.add(share, chance, count);
                 decided += count;
-                agreed += count * (0.5 + sign(gap) * (share - 0.5));
+                agreed += count * (0.5 + sign(chance - 0.5) * (share - 0.5));
                 to_first += count * (share - chance);
             }
         }
@@ -126,16 +142,16 @@ impl<'a> Judge<'a> {
     }
 
     /// Sets the shift and the variance of each item that the `votes` are about.
-    fn leave_out(&self, votes: &[usize], dealings: &mut [Dealings], met: &mut Vec<u32>) {
-        for &row in votes {
-            let (chance, weight) = (logistic(self.gaps[row]), self.rows.weight_of(row));
+    fn leave_out(&self, votes: Range<usize>, dealings: &mut [Dealings], met: &mut Vec<u32>) {
+        for row in votes {
+            let (chance, weight) = (self.chances[row], self.rows.weight_of(row));
             let pull = weight * (self.share(row) - chance);
-            self.rows.players(row).for_each(|(item, side)| {
+            self.rows.for_players(row, |item, side| {
                 let own = &mut dealings[item as usize];
                 if !std::mem::replace(&mut own.is_met, true) {
                     met.push(item);
                 }
-                own.pull += f64::from(side) * pull;
+                own.pull += side * pull;
                 own.curvature += weight * closeness(chance);
             });
         }

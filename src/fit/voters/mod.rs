@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::{Fitted, fit_components};
 use crate::comparisons::{Outcome, RowLabels, Rows};
+use crate::matrix;
 use crate::parallel::vector;
 use crate::{Method, Options, PriorFamily, Result};
 use judge::{Judge, Judgement};
@@ -71,8 +72,10 @@ pub(super) fn weigh(
 ) -> Result<(Rows, Voters)> {
     let labels = rows.voters.take().expect("the rows have voters");
     let clusters = rows.clusters.take();
-    let given = rows.weight.take();
     let by_voter = labels.by_label();
+    // Each round then reads a voter's rows in one run.
+    let mut sorted = matrix::select(&rows, by_voter.all(), rows.items, |item| item);
+    let given = rows.weight.take();
     let judging = Options {
         method: Method::BradleyTerry,
         prior: Some(RIDGE),
@@ -88,16 +91,15 @@ pub(super) fn weigh(
     };
     let given_weight = |row: usize| given.as_ref().map_or(1.0, |given| given[row]);
     let mut weights = vec![1.0; labels.names.len()];
-    rows.weight.clone_from(&given);
+    let weighted = |row: usize, weights: &[f64]| given_weight(row) * weights[labels.of_row[row] as usize];
     let mut unweighted = None;
     let (mut judgements, mut fitted) = (Vec::<Judgement>::new(), Fitted::default());
     for _ in 0..MOST_ROUNDS {
-        fitted = fit_components(Cow::Borrowed(&rows), outcome, &judging, &[], name)?;
+        fitted = fit_components(Cow::Borrowed(&sorted), outcome, &judging, &[], name)?;
         unweighted.get_or_insert_with(|| fitted.scores.clone());
-        let judge = Judge::new(&rows, outcome, &fitted, RIDGE);
+        let judge = Judge::new(&sorted, outcome, &fitted, RIDGE);
         let one = |scratch: &mut _, place: usize| {
-            let (voter, votes) = by_voter.get(place);
-            judge.judge(votes, weights[voter as usize], scratch)
+            judge.judge(by_voter.span(place), weights[by_voter.get(place).0 as usize], scratch)
         };
         judgements = (0..by_voter.len())
             .into_par_iter()
@@ -109,11 +111,13 @@ pub(super) fn weigh(
             let earlier = std::mem::replace(&mut weights[by_voter.get(place).0 as usize], weight.max(LEAST_WEIGHT));
             change = change.max((earlier - weight).abs());
         }
-        rows.weight = Some(vector::from_fn(rows.len(), |row| given_weight(row) * weights[labels.of_row[row] as usize]));
         if change <= SETTLED {
             break;
         }
+        sorted.weight = Some(vector::from_fn(rows.len(), |place| weighted(by_voter.all()[place], &weights)));
     }
+    drop(sorted);
+    rows.weight = Some(vector::from_fn(rows.len(), |row| weighted(row, &weights)));
 
     let standing = |(place, judgement): (usize, &Judgement)| {
         let (label, votes) = by_voter.get(place);
@@ -165,9 +169,11 @@ fn resting_on_few(rows: &Rows, labels: &RowLabels, scores: &[f64]) -> Vec<Sway> 
     leaders.iter().enumerate().for_each(|(place, &item)| places[item as usize] = Some(place));
     let mut weights = vec![vec![0.0; labels.names.len()]; leaders.len()];
     for row in 0..rows.len() {
-        for place in rows.players(row).filter_map(|(item, _)| places[item as usize]) {
-            weights[place][labels.of_row[row] as usize] += rows.weight_of(row);
-        }
+        rows.for_players(row, |item, _| {
+            if let Some(place) = places[item as usize] {
+                weights[place][labels.of_row[row] as usize] += rows.weight_of(row);
+            }
+        });
     }
     let sway = |(item, weights): (u32, Vec<f64>)| {
         let mut voters: Vec<u32> = (0..weights.len() as u32).filter(|&voter| weights[voter as usize] > 0.0).collect();

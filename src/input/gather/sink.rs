@@ -176,6 +176,13 @@ impl<'a> Sink<'a> {
         self.tally.rows += 1;
     }
 
+    /// Tags the last `rows` that were kept by their `labels`, in the order of `Layout::label_columns`.
+    pub fn tag_last<'t>(&mut self, rows: usize, labels: impl Fn(usize) -> [&'t [u8]; 4]) {
+        for (row, tag) in self.slices.tags[self.tally.rows - rows..self.tally.rows].iter_mut().enumerate() {
+            *tag = self.tally.tags.number_of_labels(labels(row));
+        }
+    }
+
     /// Beside a file of win counts: says which of the room's first `rows` are draws.
     pub fn note_draws(&mut self, rows: usize) {
         let ColumnSlices { margin, drawn, .. } = &mut self.slices;

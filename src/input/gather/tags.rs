@@ -41,6 +41,22 @@ impl PieceTags {
             self.key.extend_from_slice(column.map_or(&[], |column| row.cell(column).spell(&mut buffer)));
             self.key.push(SEPARATOR);
         }
+        self.number_of_key()
+    }
+
+    /// For a row that has no event and no venue.
+    #[inline]
+    pub fn number_of_labels(&mut self, labels: [&[u8]; 4]) -> u32 {
+        self.key.clear();
+        self.key.push(false.into());
+        for label in labels {
+            self.key.extend(label.iter().copied());
+            self.key.push(SEPARATOR);
+        }
+        self.number_of_key()
+    }
+
+    fn number_of_key(&mut self) -> u32 {
         let next = self.numbers.len() as u32;
         *self.numbers.entry_ref(&self.key[..]).or_insert(next)
     }

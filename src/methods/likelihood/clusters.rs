@@ -68,12 +68,12 @@ impl Clusters {
         for (_, members) in (0..by_cluster.len()).map(|place| by_cluster.get(place)) {
             let start = entries.len();
             for &row in members {
-                rows.players(row).for_each(|(item, side)| {
+                rows.for_players(row, |item, side| {
                     if !(start..entries.len()).contains(&places[item as usize]) {
                         places[item as usize] = entries.len();
                         entries.push((item, 0.0));
                     }
-                    entries[places[item as usize]].1 += f64::from(side) * descents[row];
+                    entries[places[item as usize]].1 += side * descents[row];
                 });
             }
             ends.push(entries.len());

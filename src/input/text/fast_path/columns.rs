@@ -30,7 +30,8 @@ impl<'a> Columns<'a> {
     pub fn suit(layout: &Layout, separator: u8) -> bool {
         let is_plain =
             matches!(layout.reading, Reading::FirstWins | Reading::Margin(_) | Reading::Scores(_) | Reading::Winner(_));
-        let has_rare_role = layout.is_tagged()
+        let has_rare_role = layout.venue.is_some()
+            || !layout.event.is_empty()
             || layout.has_sides()
             || layout.neutral.is_some()
             || layout.draw.is_some()
@@ -57,11 +58,12 @@ impl<'a> Columns<'a> {
             let new = known[self.labels.len()..].iter().map(|(label, margin)| (ShortName::of(label), *margin));
             self.labels.extend(new);
         });
+        let is_labelled = self.decoder.layout.is_tagged();
         let mut wanted = 1;
         loop {
             let lines = self.grid.cut(&text[at..end.max(at)], wanted.min(sink.rows_left()), kernels);
             let valued = self.read_values(lines, sink, kernels);
-            let rows = self.read_items(valued, sink);
+            let rows = if is_labelled { self.read_labelled(valued, sink) } else { self.read_items(valued, sink) };
             at += usize::from(self.grid.start(rows));
             if rows < lines || lines == 0 {
                 return at;
@@ -212,6 +214,19 @@ impl<'a> Columns<'a> {
         sink.note_draws(rows);
         let numbered = self.read_ids([&first[..rows], &second[..rows]], sink);
         numbered + self.read_names([&first[numbered..rows], &second[numbered..rows]], sink)
+    }
+
+    /// Like [`read_items`](Self::read_items), for rows that also have a group, a cluster or a voter.
+    fn read_labelled(&self, mut rows: usize, sink: &mut Sink) -> usize {
+        let labels = self.decoder.layout.label_columns().map(|column| column.map(|column| self.cells(column, rows)));
+        for cells in labels.iter().flatten() {
+            rows = cells[..rows].iter().take_while(|&&cell| !is_padded(self.grid.bytes(cell))).count();
+        }
+        rows = self.read_items(rows, sink);
+        sink.tag_last(rows, |row| {
+            labels.each_ref().map(|cells| cells.as_ref().map_or(&[][..], |cells| self.grid.bytes(cells[row])))
+        });
+        rows
     }
 
     /// Completes the first rows whose items are small whole numbers, and returns how many.
