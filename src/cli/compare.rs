@@ -32,11 +32,12 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     /// Write each method's predicted and observed share of wins, by tenths of the predicted chance
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, help_heading = "Output")]
     calibration: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
+    args.output.format()?;
     let bar = Bar::new(quiet);
     let (reading, options) = args.fit.options(Method::Auto, bar.progress())?;
     // Only --forward can test a method that follows time, and there auto stands for it as it does in `rank`.

@@ -104,7 +104,7 @@ impl Findings {
                 len: numbers.len(),
                 row: Box::new(|at, cells| cells.extend([Cell::Text(numbers[at].0.into()), cell(at)])),
             },
-            Format::Csv | Format::Tsv => Table {
+            Format::Csv | Format::Tsv | Format::Jsonl | Format::Parquet => Table {
                 columns: numbers.iter().map(|&(key, _)| key).collect(),
                 len: 1,
                 row: Box::new(|_, cells| cells.extend((0..numbers.len()).map(cell))),
@@ -121,6 +121,8 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
         return Err(Error::usage("standard input can be read only once").with_help("pass the other input as a file"));
     }
     check_outputs(args.output.as_deref().as_slice(), &inputs)?;
+    let unnamed = if io::stdout().is_terminal() { Format::Table } else { Format::Csv };
+    let format = args.format.map(Ok).or(args.output.as_deref().map(format_of)).unwrap_or(Ok(unnamed))?;
     let bar = Bar::new(quiet);
     let options = args.input.options(bar.progress())?;
     let mut findings = Findings::default();
@@ -155,7 +157,5 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
         findings.readings.iter().for_each(say);
     }
     findings.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    let unnamed = if io::stdout().is_terminal() { Format::Table } else { Format::Csv };
-    let format = args.format.or(args.output.as_deref().map(format_of)).unwrap_or(unnamed);
     write_to(args.output.as_deref(), |out| findings.write(out, format))
 }

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::progress_bar::Bar;
-use super::say;
+use super::{output_args, say};
 use crate::comparisons::quoted;
 use crate::metrics::{ItemScores, ScoreFile};
 use crate::model::write::{Format, Part, Writer};
-use crate::model::{Graph, Instance, Model, Scores, Sparsity};
-use crate::output::file::{check_outputs, write_to};
+use crate::model::{Graph, Instance, Model, Schedule, Scores, Sparsity};
+use crate::output::file::{check_outputs, ending, packing, write_to};
+use crate::output::table;
 use crate::{Error, Result};
 
 /// About two terabytes of text: anything more is a slip of the keyboard.
@@ -24,9 +25,9 @@ Examples:
 /// Draw random comparisons with outliers, from known true scores
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
-#[command(group = clap::ArgGroup::new("sparsity").required(true))]
+#[command(group = clap::ArgGroup::new("sparsity"))]
 pub(super) struct Args {
-    /// Number of items; a file of scores decides it
+    /// Number of items; a file of scores or of a schedule decides it
     #[arg(long, value_parser = parse_count, help_heading = "Size")]
     n: Option<usize>,
     /// Probability that a pair is observed
@@ -60,57 +61,74 @@ pub(super) struct Args {
     parts: Option<u16>,
 }
 
-/// The options that `generate`, `sweep` and `threshold` share.
+pub(super) const GRAPH_HELP: &str = "Who meets whom: uniform, heavy-tailed, communities, ladder, versions, neighbours; \
+    by earlier results, swiss, elo-ladder, knockout, quicksort, insertion-sort, adaptive-test; or a file of real comparisons";
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
-pub(super) struct ModelArgs {
+struct ModelArgs {
     /// True scores: linear, gamma, uniform, normal, or a file of item,score
     #[arg(long, value_name = "KIND|FILE", default_value = "linear")]
     scores: PathBuf,
     /// Standard deviation of Gaussian noise on good margins, in the units of the scores
     #[arg(long, value_name = "SD", default_value_t = 0.0)]
-    pub noise: f64,
+    noise: f64,
     /// Draw winners, not margins, with the scores as log-odds; an outlier is then a coin toss
     #[arg(long)]
-    pub wins: bool,
-    /// Which pairs tend to be observed
-    #[arg(long, value_enum, default_value_t)]
-    pub graph: Graph,
+    wins: bool,
+    #[arg(long, value_name = "KIND|FILE", default_value = "uniform", help = GRAPH_HELP)]
+    graph: PathBuf,
     /// The same seed gives the same data on any machine
     #[arg(long, default_value_t = 0)]
-    pub seed: u64,
+    seed: u64,
 }
 
 /// What `--scores` named.
-pub(super) struct TrueScores {
-    pub scores: Scores,
-    pub names: Option<Vec<String>>,
-    pub files: Vec<PathBuf>,
+pub(super) enum TrueScores {
+    Drawn(Scores),
+    Given(ItemScores),
 }
 
 impl TrueScores {
-    /// The number of items, for when `--n` is left out.
-    pub fn count(&self) -> Result<usize> {
-        let missing = || Error::usage("the number of items is missing").with_help("pass --n, such as --n 1000");
-        self.names.as_ref().map(Vec::len).ok_or_else(missing)
-    }
-}
-
-impl ModelArgs {
-    pub fn true_scores(&self) -> Result<TrueScores> {
-        let word = self.scores.to_string_lossy();
+    pub fn named(path: &Path) -> Result<Self> {
+        let word = path.to_string_lossy();
         if let Ok(scores) = word.parse() {
-            return Ok(TrueScores { scores, names: None, files: Vec::new() });
+            return Ok(Self::Drawn(scores));
         }
-        if word != "-" && !self.scores.exists() {
+        if word != "-" && !path.exists() {
             return Err(Error::usage(format!("--scores {} is neither a kind of scores nor a file", quoted(&word)))
                 .with_help("use linear, gamma, uniform, normal, or a file of item,score"));
         }
-        let file = ScoreFile::read(&self.scores, None, false)?;
+        let file = ScoreFile::read(path, None, false)?;
         file.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        let ItemScores { names, scores, .. } = file.scores;
-        Ok(TrueScores { scores: Scores::Given(scores), names: Some(names), files: vec![self.scores.clone()] })
+        Ok(Self::Given(file.scores))
     }
+
+    /// A schedule's items find their scores by name.
+    pub fn on(&self, schedule: Option<&Schedule>) -> Result<Scores> {
+        match (self, schedule) {
+            (Self::Drawn(scores), _) => Ok(scores.clone()),
+            (Self::Given(given), Some(schedule)) => schedule.scores_from(given),
+            (Self::Given(given), None) => Ok(Scores::Given(given.scores.clone())),
+        }
+    }
+
+    pub fn no_size() -> Error {
+        Error::usage("the number of items is missing").with_help("pass --n, such as --n 1000")
+    }
+}
+
+/// What `--graph` named.
+pub(super) fn graph_named(path: &Path) -> Result<(Graph, Option<Schedule>)> {
+    match path.to_string_lossy().parse() {
+        Ok(graph) => Ok((graph, None)),
+        Err(_) if path.as_os_str() == "-" || path.exists() => Ok((Graph::default(), Some(Schedule::read(path)?))),
+        Err(unknown) => Err(unknown),
+    }
+}
+
+pub(super) fn no_sparsity() -> Error {
+    Error::usage("one of --p, --density and --snr is required").with_help("pass --density 4, or a file for --graph")
 }
 
 /// A whole number, also in the forms `1e6` and `1_000_000`.
@@ -122,18 +140,21 @@ pub(super) fn parse_count(text: &str) -> std::result::Result<usize, String> {
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
-    let given = args.model.true_scores()?;
-    let n = args.n.map_or_else(|| given.count(), Ok)?;
-    let sparsity = args.p.map(Sparsity::Probability).or(args.density.map(Sparsity::Density));
-    let sparsity = sparsity.or(args.snr.map(Sparsity::Snr)).expect("the group requires one of the three");
-    let ModelArgs { noise, wins, graph, seed, .. } = args.model;
-    let model = Model { n, sparsity, eta: args.eta, scores: given.scores, noise, wins, graph, seed, trial: args.trial };
+    let given = TrueScores::named(&args.model.scores)?;
+    let (graph, schedule) = graph_named(&args.model.graph)?;
+    let given_names = if let TrueScores::Given(given) = &given { Some(given.names.clone()) } else { None };
+    let names: Option<Vec<String>> = schedule.as_ref().map(|schedule| schedule.items().collect()).or(given_names);
+    let n = args.n.or(names.as_ref().map(Vec::len)).ok_or_else(TrueScores::no_size)?;
+    let sparsity = args.density.map(Sparsity::Density).or(args.snr.map(Sparsity::Snr));
+    let sparsity = sparsity.or(args.p.or(schedule.as_ref().map(Schedule::p)).map(Sparsity::Probability));
+    let (sparsity, scores) = (sparsity.ok_or_else(no_sparsity)?, given.on(schedule.as_ref())?);
+    let ModelArgs { noise, wins, seed, .. } = args.model;
+    let model = Model { n, sparsity, eta: args.eta, scores, noise, wins, graph, schedule, seed, trial: args.trial };
 
-    let implied = format_of(args.output.as_deref());
-    let format = args.format.map_or(implied, Ok)?;
-    let truth_separator = if format_of(args.truth.as_deref())? == Format::Tsv { b'\t' } else { b',' };
-    if format == Format::Mtx && given.names.is_some() {
-        return Err(Error::usage("Matrix Market numbers its items, so the names in --scores would be lost")
+    let format = args.format.map_or_else(|| format_of(args.output.as_deref()), Ok)?;
+    let truth_format = format_of(args.truth.as_deref())?;
+    if format == Format::Mtx && names.is_some() {
+        return Err(Error::usage("Matrix Market numbers its items, so the items' names would be lost")
             .with_help("write CSV or TSV"));
     }
     if format == Format::Mtx && (wins || graph.repeats_pairs()) {
@@ -146,7 +167,9 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
         _ => vec![args.output.clone()],
     };
     let outputs: Vec<&Path> = files.iter().chain([&args.truth]).filter_map(Option::as_deref).collect();
-    check_outputs(&outputs, &given.files)?;
+    let inputs =
+        [&args.model.scores, &args.model.graph].into_iter().filter(|path| path.exists() || path.as_os_str() == "-");
+    check_outputs(&outputs, &inputs.cloned().collect::<Vec<_>>())?;
     let is_dash = |path: &Path| path.as_os_str() == "-";
     let piped = args.output.as_deref().is_none_or(is_dash);
     if piped && (args.parts.is_some() || args.truth.as_deref().is_some_and(is_dash)) {
@@ -160,10 +183,10 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
             .with_help("use a smaller --n, or a sparse graph such as --density 4"));
     }
     let bar = Bar::new(quiet);
-    let writer = Writer { instance: &instance, names: given.names.as_deref(), progress: bar.progress() };
+    let writer = Writer { instance: &instance, names: names.as_deref(), progress: bar.progress() };
     // The truth goes first: a reader that closes the pipe early ends the program.
     if let Some(path) = &args.truth {
-        write_to(Some(path), |out| writer.truth(out, truth_separator))?;
+        write_to(Some(path), |out| writer.truth(out, truth_format))?;
     }
     let mut written = 0;
     for (index, file) in files.iter().enumerate() {
@@ -175,22 +198,25 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
     Ok(())
 }
 
-/// Refuses an extension that would promise another format than the file holds.
 fn format_of(path: Option<&Path>) -> Result<Format> {
-    let extension = path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
-    match extension.as_str() {
-        "mtx" | "mm" => Ok(Format::Mtx),
-        "tsv" | "tab" => Ok(Format::Tsv),
-        "gz" | "zst" | "json" | "jsonl" | "parquet" | "xlsx" => {
-            Err(Error::usage(format!("generate does not write .{extension} files"))
-                .with_help("name a .csv, .tsv or .mtx file; to compress, pipe standard output through gzip or zstd"))
-        }
-        _ => Ok(Format::Csv),
+    let Some(path) = path else { return Ok(Format::Csv) };
+    if ["mtx", "mm"].contains(&&ending(path)[..]) {
+        return Ok(Format::Mtx);
     }
+    Ok(match output_args::format_of(path)? {
+        table::Format::Table | table::Format::Csv => Format::Csv,
+        table::Format::Tsv => Format::Tsv,
+        table::Format::Json => Format::Json,
+        table::Format::Jsonl => Format::Jsonl,
+        table::Format::Parquet => Format::Parquet,
+    })
 }
 
 /// Numbers are padded so that the names sort in order.
 fn part_path(path: &Path, part: u16, parts: u16) -> PathBuf {
+    if let Some(packing) = packing(path) {
+        return part_path(&path.with_extension(""), part, parts).with_added_extension(packing);
+    }
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("-{part:0width$}-of-{parts}", width = parts.to_string().len()));
     if let Some(extension) = path.extension() {
@@ -208,7 +234,7 @@ fn summarize(model: &Model, instance: &Instance, written: u64, quiet: bool) {
         say(format_args!("{written} comparisons of {n} items: p {p:.3e}, density {density:.2}, eta {}", model.eta));
         let premise = match model {
             Model { wins: true, .. } => " (margins, uniform graph, no noise)",
-            Model { graph: Graph::Uniform, noise: 0.0, .. } => "",
+            Model { graph: Graph::Uniform, noise: 0.0, schedule: None, .. } => "",
             _ => " (uniform graph, no noise)",
         };
         say(format_args!(
@@ -217,7 +243,7 @@ fn summarize(model: &Model, instance: &Instance, written: u64, quiet: bool) {
         ));
     }
     let needed = model.graph.connectivity_threshold(model.n);
-    if density < needed {
+    if density < needed && model.schedule.is_none() {
         let needed = (100.0 * needed).round() / 100.0;
         say(format_args!("warning: at density {density:.2}, below {needed}, the graph is likely to be disconnected"));
     }

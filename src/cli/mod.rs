@@ -17,7 +17,9 @@ mod next;
 mod output_args;
 mod page_args;
 mod pairs_file;
+mod plot;
 mod predict;
+mod program;
 mod progress_bar;
 mod rank;
 mod signals;
@@ -64,6 +66,7 @@ enum Command {
     Evaluate(evaluate::Args),
     Sweep(sweep::Args),
     Threshold(threshold::Args),
+    Plot(plot::Args),
     Figures(figures::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
@@ -104,6 +107,7 @@ fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
         Command::Evaluate(args) => evaluate::run(args, quiet).map(|()| 0),
         Command::Sweep(args) => sweep::run(args, quiet).map(|()| 0),
         Command::Threshold(args) => threshold::run(args, quiet).map(|()| 0),
+        Command::Plot(args) => plot::run(args, quiet).map(|()| 0),
         Command::Figures(args) => figures::run(args, quiet).map(|()| 0),
     }
 }

@@ -44,6 +44,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
+    args.output.format()?;
     let bar = Bar::new(quiet);
     let (mut reading, options) = args.fit.options(args.method, bar.progress())?;
     let active_within_days = args.active_within.as_deref().map(input::parse_duration_days).transpose()?;

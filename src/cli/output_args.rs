@@ -3,7 +3,8 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use crate::output::file::write_to;
+use crate::comparisons::for_terminal;
+use crate::output::file::{ending, write_to};
 use crate::output::table::{Format, Table};
 use crate::{Error, Result};
 
@@ -39,17 +40,27 @@ impl<F: Formats> OutputArgs<F> {
         self.format.is_none() && self.output.is_none() && std::io::stdout().is_terminal()
     }
 
+    /// Called before the work too, so that a name which promises another format is refused at once.
+    pub fn format(&self) -> Result<Format> {
+        match (self.format.and_then(F::of_table), &self.output) {
+            _ if self.is_for_screen() => Ok(Format::Table),
+            (Some(Format::Parquet), None) if std::io::stdout().is_terminal() => {
+                Err(Error::usage("a terminal cannot show Parquet").with_help("pass -o FILE.parquet"))
+            }
+            (Some(format), _) => Ok(format),
+            (None, path) => path.as_deref().map_or(Ok(Format::Csv), format_of),
+        }
+    }
+
     pub fn write(&self, table: &Table) -> Result<()> {
-        let format = match &self.output {
-            _ if self.is_for_screen() => Format::Table,
-            path => self.format.and_then(F::of_table).or(path.as_deref().map(format_of)).unwrap_or(Format::Csv),
-        };
+        let format = self.format()?;
         write_to(self.output.as_deref(), |out| table.write(out, format, self.raw_names))
     }
 
     /// Writes a further table, in the format that the file's ending names.
     pub fn write_beside(&self, path: &Path, table: &Table) -> Result<()> {
-        write_to(Some(path), |out| table.write(out, format_of(path), self.raw_names))
+        let format = format_of(path)?;
+        write_to(Some(path), |out| table.write(out, format, self.raw_names))
     }
 }
 
@@ -61,10 +72,29 @@ pub(super) fn check_plot_name(path: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn format_of(path: &Path) -> Format {
-    match path.extension().map(|ending| ending.to_ascii_lowercase()) {
-        Some(ending) if ending == "json" => Format::Json,
-        Some(ending) if ending == "tsv" => Format::Tsv,
-        _ => Format::Csv,
+/// Refuses an ending that promises a format which cannot be written. Any that promises none gets CSV.
+pub(super) fn format_of(path: &Path) -> Result<Format> {
+    const FOREIGN: &[&str] = &[
+        "xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "feather", "arrow", "ipc", "orc", "avro", "h5", "hdf5", "npy",
+        "npz", "pkl", "pickle", "rds", "rdata", "dta", "sav", "mat", "db", "sqlite", "duckdb", "xml", "yaml", "yml",
+        "toml", "html", "htm", "pdf", "docx", "png", "svg", "zip", "tar", "7z", "bz2", "xz", "lz4", "br",
+    ];
+    match &ending(path)[..] {
+        "json" => Ok(Format::Json),
+        "jsonl" | "ndjson" => Ok(Format::Jsonl),
+        "tsv" | "tab" => Ok(Format::Tsv),
+        "parquet" | "pq" if cfg!(feature = "parquet") => Ok(Format::Parquet),
+        other if FOREIGN.contains(&other) || ["parquet", "pq"].contains(&other) => {
+            Err(Error::usage(format!("this table cannot be written as .{other}"))
+                .at(for_terminal(&path.to_string_lossy()))
+                .with_help("name a .csv, .tsv, .json, .jsonl or .parquet file; add .gz or .zst to compress it"))
+        }
+        _ => Ok(Format::Csv),
     }
+}
+
+/// The name of a further table, refused at once if its format cannot be written.
+pub(super) fn parse_table_path(text: &str) -> std::result::Result<PathBuf, String> {
+    let refusal = |error: Error| format!("{}; {}", error.message(), error.help().unwrap_or_default());
+    format_of(text.as_ref()).map(|_| text.into()).map_err(refusal)
 }

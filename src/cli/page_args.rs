@@ -8,7 +8,7 @@ use clap::builder::PossibleValue;
 
 use super::as_flag;
 use super::output_args::{Formats, OutputArgs};
-use crate::output::file::write_to;
+use crate::output::file::{ending, packing, write_to};
 use crate::output::page::Page;
 use crate::output::table::{Format, Table};
 use crate::{Error, Result};
@@ -21,8 +21,16 @@ pub(super) enum TableOrPage {
 
 impl ValueEnum for TableOrPage {
     fn value_variants<'a>() -> &'a [Self] {
-        use Format::{Csv, Json, Table, Tsv};
-        &[Self::Table(Table), Self::Table(Csv), Self::Table(Tsv), Self::Table(Json), Self::Page]
+        use Format::{Csv, Json, Jsonl, Parquet, Table, Tsv};
+        &[
+            Self::Table(Table),
+            Self::Table(Csv),
+            Self::Table(Tsv),
+            Self::Table(Json),
+            Self::Table(Jsonl),
+            Self::Table(Parquet),
+            Self::Page,
+        ]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -50,7 +58,7 @@ pub(super) struct PageArgs {
 
 impl PageArgs {
     fn is_page(&self) -> bool {
-        let ending = self.to.output.as_deref().and_then(Path::extension).map(|ending| ending.to_ascii_lowercase());
+        let ending = self.to.output.as_deref().map(ending);
         let is_named_so = ending.is_some_and(|ending| ending == "html" || ending == "htm");
         self.to.format.map_or(is_named_so, |format| format == TableOrPage::Page)
     }
@@ -59,7 +67,7 @@ impl PageArgs {
         if self.title.is_some() && !self.is_page() {
             return Err(Error::usage("--title is for a page").with_help("add -o FILE.html or --format html"));
         }
-        Ok(())
+        if self.is_page() { Ok(()) } else { self.to.format().map(drop) }
     }
 
     /// Writes `table`, or else the page that `render` makes of what was read from `inputs`.
@@ -86,7 +94,6 @@ fn title_of(inputs: &[PathBuf]) -> Option<String> {
     if input == Path::new("-") || input.starts_with("/dev") {
         return None;
     }
-    let is_compressed = input.extension().is_some_and(|ending| ending == "gz" || ending == "zst");
-    let unpacked = if is_compressed { input.with_extension("") } else { input.clone() };
+    let unpacked = if packing(input).is_some() { input.with_extension("") } else { input.clone() };
     Some(unpacked.file_stem()?.to_string_lossy().replace('_', " "))
 }

@@ -49,6 +49,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     if args.method.units() == Some(crate::Units::ItemsBelow) {
         return Err(Error::no_predictor());
     }
+    args.output.format()?;
     let bar = Bar::new(quiet);
     let (mut reading, options) = args.fit.options(args.method, bar.progress())?;
     let options = Options { upsets: false, intervals: args.intervals, differences: true, ..options };

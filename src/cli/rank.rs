@@ -78,13 +78,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
     /// List the rows that --method robust takes for outliers
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, help_heading = "Output")]
     outliers: Option<PathBuf>,
     /// List the voters of --voter, with their votes, agreement, side bias and weight
-    #[arg(long, value_name = "FILE", requires = "voter", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, requires = "voter", help_heading = "Output")]
     voters: Option<PathBuf>,
     /// Write what was expected of each row, from earlier dates alone
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, help_heading = "Output")]
     forecasts: Option<PathBuf>,
     /// Draw the leaders, with their intervals if there are any
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]

@@ -17,6 +17,7 @@ pub(super) fn install() {
         let signals = signal_hook::iterator::Signals::new(wanted);
         let _ = sender.send(());
         if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+            super::program::stop_all();
             remove_unfinished();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
@@ -38,6 +39,7 @@ fn is_ignored(signal: libc::c_int) -> bool {
 pub(super) fn install() {
     const INTERRUPTED: i32 = 130;
     let _ = ctrlc::set_handler(|| {
+        super::program::stop_all();
         remove_unfinished();
         std::process::exit(INTERRUPTED);
     });

@@ -5,17 +5,19 @@ use std::fmt;
 use std::hash::Hash;
 
 use super::schedule::{Job, run_in_order};
-use super::{Row, Sweep, trial};
+use super::{NamedMethod, Regime, Row, Sweep, named_method, trial};
 use crate::diagnostics::{Setting, message};
 use crate::metrics::check_top;
-use crate::model::{Model, Sparsity, best_snr, check_repeats, memory};
-use crate::{Error, Method, Result};
+use crate::model::{Sparsity, best_snr, check_repeats, memory};
+use crate::{Error, Progress, Result};
 
 /// Rows are kept in memory for the summary.
 const MOST_ROWS: f64 = 5e6;
 /// Peak use of a trial: the comparisons and the matrix, and the solver's basis.
 const BYTES_PER_COMPARISON: f64 = 56.0;
 const BYTES_PER_ITEM: f64 = 600.0;
+
+pub(super) type CellKey = (usize, usize, u64, u64);
 
 /// One point of the grid, with its sparsity told in all three ways.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,23 +33,26 @@ pub struct Cell {
     pub snr: f64,
     /// `p n / ln n`.
     pub density: f64,
+    /// Its place in [`Sweep::regimes`], or 0 if there are none.
+    pub regime: usize,
 }
 
 impl Cell {
     /// The number that was asked for stays exact, so that rows can be grouped by it.
-    pub(super) fn new(n: usize, sparsity: Sparsity, eta: f64, best_snr: f64) -> Self {
+    pub(super) fn new(regime: usize, n: usize, sparsity: Sparsity, eta: f64, best_snr: f64) -> Self {
         let p = sparsity.probability(n, eta * best_snr);
         let snr = if let Sparsity::Snr(snr) = sparsity { snr } else { eta * best_snr * p.sqrt() };
         let density =
             if let Sparsity::Density(density) = sparsity { density } else { p * n as f64 / libm::log(n as f64) };
-        Self { n, p, eta, snr, density }
+        Self { n, p, eta, snr, density, regime }
     }
 
-    pub(super) fn key(&self) -> (usize, u64, u64) {
-        (self.n, self.p.to_bits(), self.eta.to_bits())
+    pub(super) fn key(&self) -> CellKey {
+        (self.regime, self.n, self.p.to_bits(), self.eta.to_bits())
     }
 
-    fn comparisons(&self) -> f64 {
+    /// `p n (n - 1) / 2`, which an instance has on average.
+    pub fn comparisons(&self) -> f64 {
         self.p * self.n as f64 * (self.n - 1) as f64 / 2.0
     }
 
@@ -68,32 +73,28 @@ impl fmt::Display for Cell {
     }
 }
 
-pub(crate) struct Plan<'a> {
+pub(crate) struct Plan<'a, 'm> {
     pub sweep: &'a Sweep,
+    pub regimes: Vec<Regime>,
     pub cells: Vec<Cell>,
-    pub methods: Vec<Method>,
+    pub methods: Vec<&'a NamedMethod<'m>>,
     pub impossible: Vec<Cell>,
 }
 
-impl<'a> Plan<'a> {
-    pub fn new(sweep: &'a Sweep) -> Result<Self> {
-        check_counts(sweep)?;
+impl<'a, 'm> Plan<'a, 'm> {
+    pub fn new(sweep: &'a Sweep, methods: &'a [NamedMethod<'m>]) -> Result<Self> {
+        let regimes = sweep.all_regimes();
+        check_counts(sweep, &regimes, methods.len())?;
         let mut cells = Vec::new();
-        for &n in &sweep.n {
-            sweep.sparsity.iter().try_for_each(|&sparsity| sweep.model(n, sparsity, 1.0, 1).check())?;
-            sweep.eta.iter().try_for_each(|&eta| sweep.model(n, sweep.sparsity[0], eta, 1).check())?;
-            sweep.top.map_or(Ok(()), |top| check_top(top, n))?;
-            memory::check(BYTES_PER_ITEM * n as f64, format_args!("a trial at n = {n}"))?;
-            let best_snr = best_snr(&sweep.scores.draw(n, sweep.seed)?);
-            for &eta in &sweep.eta {
-                cells.extend(sweep.sparsity.iter().map(|&sparsity| Cell::new(n, sparsity, eta, best_snr)));
+        for number in distinct((0..regimes.len()).collect(), |&number| regimes[number].labels()) {
+            for n in sizes(sweep, &regimes, &regimes[number]) {
+                cells.extend(cells_of(sweep, &regimes, number, n)?);
             }
         }
-        let repeats = sweep.graph.repeats_pairs();
-        if repeats {
-            cells.iter().try_for_each(|cell| check_repeats(cell.n, cell.p))?;
-        }
-        let (cells, impossible): (Vec<Cell>, Vec<Cell>) = cells.into_iter().partition(|cell| repeats || cell.p <= 1.0);
+        let repeats = |cell: &Cell| regimes[cell.regime].repeats_pairs();
+        cells.iter().filter(|cell| repeats(cell)).try_for_each(|cell| check_repeats(cell.n, cell.p))?;
+        let (cells, impossible): (Vec<Cell>, Vec<Cell>) =
+            cells.into_iter().partition(|cell| repeats(cell) || cell.p <= 1.0);
         let Some(largest) = cells.iter().max_by(|a, b| a.bytes().total_cmp(&b.bytes())) else {
             let first = impossible[0];
             return Err(Error::usage(format!("every cell needs p above 1: {first} needs p = {:.3}", first.p))
@@ -106,55 +107,93 @@ impl<'a> Plan<'a> {
         };
         let size = largest.comparisons();
         memory::check(largest.bytes(), format_args!("a trial at {largest}, with {size:.1e} comparisons,"))?;
-        let methods = distinct(sweep.methods.clone(), |method| method.name());
-        Ok(Self { sweep, cells: distinct(cells, Cell::key), methods, impossible })
+        Ok(Self {
+            sweep,
+            regimes,
+            cells: distinct(cells, Cell::key),
+            methods: named_method::distinct(methods)?,
+            impossible,
+        })
     }
 
-    /// Hands the rows of each trial to `take`, in the grid's order, leaving out those that are `done`.
-    pub fn run(&self, done: &[Row], take: impl FnMut(Vec<Row>) -> Result<()>) -> Result<()> {
-        let done: HashSet<_> = done.iter().map(Row::key).collect();
+    /// Adds the rows that `rows` lacks, in the grid's order, and shows each trial's to `take` as it finishes.
+    pub fn run(
+        &self,
+        mut rows: Vec<Row<String>>,
+        mut take: impl FnMut(&[Row<String>]) -> Result<()>,
+    ) -> Result<Vec<Row<String>>> {
+        let done: HashSet<_> = rows.iter().map(Row::key).collect();
         let mut jobs = Vec::new();
         for cell in &self.cells {
             for trial in 1..=self.sweep.trials {
                 let mut methods = self.methods.clone();
-                methods.retain(|method| !done.contains(&(cell.key(), trial, method.name())));
+                methods.retain(|method| !done.contains(&(cell.key(), trial, method.name.clone())));
                 if !methods.is_empty() {
                     jobs.push(Job { task: (cell, trial, methods), bytes: cell.bytes() });
                 }
             }
         }
+        let keep = |finished: Vec<Row<String>>| {
+            take(&finished)?;
+            rows.extend(finished);
+            Ok(())
+        };
         run_in_order(
             &jobs,
             &self.sweep.progress,
-            |(cell, trial, methods), progress| trial::run(self.sweep, cell, *trial, methods, progress),
-            take,
-        )
+            |(cell, trial, methods), inner| self.trial(cell, *trial, methods, inner),
+            keep,
+        )?;
+        Ok(rows)
+    }
+
+    pub(super) fn trial(
+        &self,
+        cell: &Cell,
+        trial: u32,
+        methods: &[&NamedMethod],
+        progress: &Progress,
+    ) -> Result<Vec<Row<String>>> {
+        trial::run(&self.regimes[cell.regime].model_at(cell, trial), cell, self.sweep.top, methods, progress)
     }
 }
 
-impl Sweep {
-    /// The model's options, for the title of a picture.
-    #[cfg(feature = "cli")]
-    pub(super) fn caption(&self) -> String {
-        let noise = if self.noise > 0.0 { format!(", noise {}", self.noise) } else { String::new() };
-        let wins = if self.wins { ", wins" } else { "" };
-        let (scores, graph) = (self.scores.name(), self.graph.name());
-        format!("{scores} scores, {graph} graph{noise}{wins}; trials per point: {}", self.trials)
-    }
-
-    pub(super) fn model(&self, n: usize, sparsity: Sparsity, eta: f64, trial: u32) -> Model {
-        let &Self { noise, wins, graph, seed, .. } = self;
-        Model { n, sparsity, eta, scores: self.scores.clone(), noise, wins, graph, seed, trial }
+/// A regime that decides its size keeps it, unless `n` can only have been meant for it. Others take `n`, or else the
+/// first such size, so that a real schedule and a drawn graph can be compared as they stand.
+fn sizes(sweep: &Sweep, regimes: &[Regime], regime: &Regime) -> Vec<usize> {
+    match regime.n() {
+        Some(n) if sweep.n.is_empty() || regimes.iter().any(|other| other.n().is_none()) => vec![n],
+        _ if sweep.n.is_empty() => regimes.iter().filter_map(Regime::n).take(1).collect(),
+        _ => sweep.n.clone(),
     }
 }
 
-fn check_counts(sweep: &Sweep) -> Result<()> {
+fn cells_of(sweep: &Sweep, regimes: &[Regime], number: usize, n: usize) -> Result<Vec<Cell>> {
+    let regime = &regimes[number];
+    let mut sparsities = sweep.sparsity.clone();
+    if sparsities.is_empty() {
+        let schedule = regime.schedule.as_ref().or(regimes.iter().find_map(|other| other.schedule.as_ref()));
+        sparsities.extend(schedule.map(|schedule| Sparsity::Probability(schedule.p())));
+    }
+    sparsities.iter().try_for_each(|&sparsity| regime.model(n, sparsity, 1.0, 1).check())?;
+    sweep.eta.iter().try_for_each(|&eta| regime.model(n, sparsities[0], eta, 1).check())?;
+    sweep.top.map_or(Ok(()), |top| check_top(top, n))?;
+    memory::check(BYTES_PER_ITEM * n as f64, format_args!("a trial at n = {n}"))?;
+    let best_snr = best_snr(&regime.scores.draw(n, regime.seed)?);
+    let at_eta = |&eta: &f64| sparsities.iter().map(move |&sparsity| Cell::new(number, n, sparsity, eta, best_snr));
+    Ok(sweep.eta.iter().flat_map(at_eta).collect())
+}
+
+fn check_counts(sweep: &Sweep, regimes: &[Regime], methods: usize) -> Result<()> {
+    let has_size = regimes.iter().any(|regime| regime.n().is_some());
+    let has_schedule = regimes.iter().any(|regime| regime.schedule.is_some());
     let counts = [
-        ("n", sweep.n.len()),
-        ("p, density or snr", sweep.sparsity.len()),
+        ("n", sweep.n.len().max(has_size.into())),
+        ("p, density or snr", sweep.sparsity.len().max(has_schedule.into())),
         ("eta", sweep.eta.len()),
-        ("methods", sweep.methods.len()),
+        ("methods", methods),
         ("trials", sweep.trials as usize),
+        ("regimes", regimes.len()),
     ];
     if let Some((name, _)) = counts.iter().find(|(_, count)| *count == 0) {
         return Err(Error::usage(format!("the sweep has no {name}")));

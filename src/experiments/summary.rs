@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Cell, Row};
+use super::{Cell, Regime, Row};
 use crate::Method;
 use crate::metrics::Accuracy;
 use crate::output::table::{Cell as Entry, Table};
@@ -25,7 +25,10 @@ pub(crate) enum Measure {
 }
 
 impl Measure {
-    pub fn of(self, row: &Row) -> Option<f64> {
+    pub fn of<M>(self, row: &Row<M>) -> Option<f64> {
+        if row.failure.is_some() {
+            return None;
+        }
         let Accuracy { relative_max_error, relative_l2_error, max_displacement, mean_displacement, .. } = row.accuracy;
         match self {
             Self::RelativeMaxError => Some(relative_max_error),
@@ -61,7 +64,7 @@ impl Measure {
 
     /// Its name in a picture.
     pub fn label(self) -> String {
-        self.name().replace('_', " ").replace("kendall", "Kendall").replace("l2", "L2")
+        super::chart::label(self.name())
     }
 }
 
@@ -82,25 +85,25 @@ impl MeanAndDeviation {
 }
 
 /// The trials of one method in one cell.
-pub(crate) struct Group<'a> {
+pub(crate) struct Group<'a, M = Method> {
     pub cell: Cell,
-    pub method: Method,
-    pub rows: Vec<&'a Row>,
+    pub method: M,
+    pub rows: Vec<&'a Row<M>>,
 }
 
-impl Group<'_> {
+impl<M> Group<'_, M> {
     pub fn spread(&self, measure: Measure) -> Option<MeanAndDeviation> {
         MeanAndDeviation::of(&self.rows.iter().filter_map(|row| measure.of(row)).collect::<Vec<_>>())
     }
 }
 
 /// In the order in which they first appear.
-pub(crate) fn groups(rows: &[Row]) -> Vec<Group<'_>> {
+pub(crate) fn groups<M: Clone + ToString>(rows: &[Row<M>]) -> Vec<Group<'_, M>> {
     let mut places = HashMap::new();
     let mut groups = Vec::new();
     for row in rows {
-        let place = *places.entry((row.cell.key(), row.method.name())).or_insert_with(|| {
-            groups.push(Group { cell: row.cell, method: row.method, rows: Vec::new() });
+        let place = *places.entry((row.cell.key(), row.method.to_string())).or_insert_with(|| {
+            groups.push(Group { cell: row.cell, method: row.method.clone(), rows: Vec::new() });
             groups.len() - 1
         });
         groups[place].rows.push(row);
@@ -109,20 +112,24 @@ pub(crate) fn groups(rows: &[Row]) -> Vec<Group<'_>> {
 }
 
 /// The main means, for people to read.
-pub(crate) fn means<'a>(groups: &'a [Group<'_>]) -> Table<'a> {
+pub(crate) fn means<'a>(groups: &'a [Group<'_, String>], regimes: &[Regime]) -> Table<'a> {
     use Measure::{Alignment, KendallTau, MaxDisplacement, RelativeMaxError, Seconds, TopShare};
     let mut measures = vec![RelativeMaxError, MaxDisplacement, KendallTau, Alignment, Seconds];
     if groups.iter().any(|group| group.spread(TopShare).is_some()) {
         measures.push(TopShare);
     }
     let names = measures.iter().map(|measure| measure.name());
-    let columns = ["n", "eta", "density", "snr", "method"].into_iter().chain(names).collect();
+    let varying = Regime::varying(regimes);
+    let labels: Vec<_> = regimes.iter().map(Regime::labels).collect();
+    let axes = varying.iter().map(|&column| Regime::COLUMNS[column]);
+    let columns = axes.chain(["n", "eta", "density", "snr", "method"]).chain(names).collect();
     let row = Box::new(move |at: usize, cells: &mut Vec<_>| {
         let group = &groups[at];
-        let Cell { n, eta, density, snr, .. } = group.cell;
+        let Cell { n, eta, density, snr, regime, .. } = group.cell;
+        cells.extend(varying.iter().map(|&column| Entry::Text(labels[regime][column].clone().into())));
         cells.push(Entry::Count(n as u64));
         cells.extend([eta, density, snr].map(Entry::Number));
-        cells.push(Entry::Text(group.method.name().into()));
+        cells.push(Entry::Text(group.method.as_str().into()));
         cells.extend(measures.iter().map(|&measure| Entry::from(group.spread(measure).map(|spread| spread.mean))));
     });
     Table { columns, len: groups.len(), row }

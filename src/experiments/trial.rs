@@ -3,28 +3,31 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use super::{Cell, Sweep};
+use super::named_method::{Attempt, Kind, attempt};
+use super::plan::CellKey;
+use super::{Cell, NamedMethod};
 use crate::comparisons::Rows;
 use crate::fit::{Fitted, fit};
+use crate::matrix::Components;
 use crate::metrics::{self, Accuracy};
-use crate::model::{Sparsity, Theory};
+use crate::model::{Model, Theory};
 use crate::{Method, Options, Outcome, Progress, Result};
 
 /// One method on one instance.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Row {
+pub struct Row<M = Method> {
     /// The point of the grid.
     pub cell: Cell,
     /// The method that was asked for.
-    pub method: Method,
+    pub method: M,
     /// Counts from 1.
     pub trial: u32,
     /// Over all `n` items; those outside the largest component count as scored 0.
     ///
     /// For the spectral methods, this measures the raw scores against the paper's targets.
     pub accuracy: Accuracy,
-    /// With [`Sweep::top`], the [`top_share`](metrics::top_share).
+    /// With [`Sweep::top`](super::Sweep::top), the [`top_share`](metrics::top_share).
     pub top_share: Option<f64>,
     /// The spectral self-check on the largest component, if the method made it.
     pub alignment: Option<f64>,
@@ -38,43 +41,117 @@ pub struct Row {
     pub converged: bool,
     /// The number of comparisons drawn.
     pub comparisons: usize,
+    /// Why a method of your own gave no scores. The accuracy is then NaN.
+    pub failure: Option<String>,
 }
 
-impl Row {
-    pub(super) fn key(&self) -> ((usize, u64, u64), u32, &'static str) {
-        (self.cell.key(), self.trial, self.method.name())
+impl Row<String> {
+    /// A row that has no results yet.
+    pub(crate) fn unmeasured(cell: Cell, method: &str, trial: u32) -> Self {
+        Self {
+            cell,
+            method: method.into(),
+            trial,
+            accuracy: Accuracy::from_values([f64::NAN; 6]),
+            top_share: None,
+            alignment: None,
+            components: 0,
+            products: 0,
+            seconds: 0.0,
+            converged: false,
+            comparisons: 0,
+            failure: None,
+        }
+    }
+
+    pub(super) fn key(&self) -> (CellKey, u32, String) {
+        (self.cell.key(), self.trial, self.method.clone())
+    }
+
+    pub(super) fn of_built_in(self) -> Row {
+        let Self {
+            cell,
+            method,
+            trial,
+            accuracy,
+            top_share,
+            alignment,
+            components,
+            products,
+            seconds,
+            converged,
+            comparisons,
+            failure,
+        } = self;
+        let method = method.parse().expect("the method is one of ours");
+        Row {
+            cell,
+            method,
+            trial,
+            accuracy,
+            top_share,
+            alignment,
+            components,
+            products,
+            seconds,
+            converged,
+            comparisons,
+            failure,
+        }
     }
 }
 
-pub(super) fn run(sweep: &Sweep, cell: &Cell, trial: u32, methods: &[Method], progress: &Progress) -> Result<Vec<Row>> {
-    let instance = sweep.model(cell.n, Sparsity::Probability(cell.p), cell.eta, trial).instance()?;
+pub(super) fn run(
+    model: &Model,
+    cell: &Cell,
+    top: Option<usize>,
+    methods: &[&NamedMethod],
+    progress: &Progress,
+) -> Result<Vec<Row<String>>> {
+    let instance = model.instance()?;
     let mut rows = instance.rows(progress)?;
     let theory = instance.theory();
     let comparisons = rows.len();
-    let outcome = if sweep.wins { Outcome::Wins } else { Outcome::Margins };
-    let measure = |(at, &method): (usize, &Method)| {
-        // The last method may use up the rows, which lowers the peak of memory.
-        let rows = if at + 1 == methods.len() { Cow::Owned(std::mem::take(&mut rows)) } else { Cow::Borrowed(&rows) };
-        let started = Instant::now();
-        let fitted =
-            solve(rows, outcome, method, progress).map_err(|error| error.at(format_args!("{cell}, trial {trial}")))?;
-        let seconds = started.elapsed().as_secs_f64();
-        let estimate = estimate(&fitted, method);
-        Ok(Row {
-            cell: *cell,
-            method,
-            trial,
-            accuracy: metrics::measure(&estimate, instance.truth(), &estimate, target(&theory, method)),
-            top_share: sweep.top.map(|top| metrics::share_of_top(&estimate, instance.truth(), top)),
-            alignment: fitted.reports[0].alignment,
-            components: fitted.reports.len(),
-            products: fitted.reports.iter().map(|report| report.products).sum(),
-            seconds,
-            converged: fitted.reports.iter().all(|report| report.converged),
-            comparisons,
-        })
-    };
-    methods.iter().enumerate().map(measure).collect()
+    let outcome = if model.wins { Outcome::Wins } else { Outcome::Margins };
+    let mut results = Vec::new();
+    for (at, named) in methods.iter().enumerate() {
+        let mut row = Row { comparisons, ..Row::unmeasured(*cell, &named.name, model.trial) };
+        let estimate = match &named.kind {
+            &Kind::BuiltIn(method) => {
+                // The last method may use up the rows, which lowers the peak of memory.
+                let rows =
+                    if at + 1 == methods.len() { Cow::Owned(std::mem::take(&mut rows)) } else { Cow::Borrowed(&rows) };
+                let started = Instant::now();
+                let fitted = solve(rows, outcome, method, progress)
+                    .map_err(|error| error.at(format_args!("{cell}, trial {}", model.trial)))?;
+                row.seconds = started.elapsed().as_secs_f64();
+                row.alignment = fitted.reports[0].alignment;
+                row.components = fitted.reports.len();
+                row.products = fitted.reports.iter().map(|report| report.products).sum();
+                row.converged = fitted.reports.iter().all(|report| report.converged);
+                Ok(estimate(&fitted, method))
+            }
+            Kind::Own(function) => {
+                let components = Components::new(&rows);
+                let Attempt { estimate, seconds } = attempt(function, &rows, &components);
+                // A call that was cut short by a cancellation is no failed run.
+                progress.report("trials", None)?;
+                (row.seconds, row.components, row.converged) = (seconds, components.sizes.len(), estimate.is_ok());
+                estimate
+            }
+        };
+        match estimate {
+            Ok(estimate) => {
+                let target =
+                    named.as_built_in().map_or(&theory.unnormalized_target[..], |method| target(&theory, method));
+                row.accuracy = metrics::measure(&estimate, instance.truth(), &estimate, target);
+                row.top_share = top.map(|top| metrics::share_of_top(&estimate, instance.truth(), top));
+            }
+            Err(cause) => row.failure = Some(cause),
+        }
+        results.push(row);
+    }
+    Ok(results)
 }
 
 pub(super) fn solve(rows: Cow<'_, Rows>, outcome: Outcome, method: Method, progress: &Progress) -> Result<Fitted> {

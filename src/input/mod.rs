@@ -28,6 +28,7 @@ mod layout;
 mod limits;
 mod mapping;
 mod options;
+mod records;
 mod search;
 mod stream;
 mod text;
@@ -47,6 +48,9 @@ pub use limits::parse_size;
 pub(crate) use mapping::install_guard;
 pub use options::ReadOptions;
 use rayon::prelude::*;
+pub(crate) use records::{Record, read_records};
+#[cfg(feature = "cli")]
+pub(crate) use records::{filter_records, records_in};
 #[cfg(fuzzing)]
 pub use text::agreement::{assert_readers_agree, assert_stream_agrees};
 
@@ -191,14 +195,6 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (options, name) = (ReadOptions::default(), name_of(path));
     let content = encoding::to_text(stream(path, &options)?.into_content(&name)?, &options);
     Ok(encoding::decode(encoding::without_mark(&content.map_err(|error| error.at(for_terminal(&name)))?)).into_owned())
-}
-
-/// Any small delimited file, as each record's line and trimmed cells, with the header if there is one.
-pub(crate) fn read_records(path: &Path) -> Result<Vec<(u64, Vec<String>)>> {
-    let options = ReadOptions::default();
-    let name = name_of(path);
-    let content = encoding::to_text(stream(path, &options)?.into_content(&name)?, &options);
-    text::all_records(&name, &content.map_err(|error| error.at(for_terminal(&name)))?)
 }
 
 /// Whether the path can be read only once, and only from its start.

@@ -75,7 +75,7 @@ impl ItemScores {
         Ok(())
     }
 
-    fn score_of(&self, name: &str) -> Option<f64> {
+    pub(crate) fn score_of(&self, name: &str) -> Option<f64> {
         self.places.get(normalize_name(name, self.ignore_case).as_ref()).map(|&place| self.scores[place])
     }
 

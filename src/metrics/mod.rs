@@ -43,6 +43,13 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
+    /// In the order of [`NAMES`](Self::NAMES).
+    pub(crate) fn from_values(values: [f64; 6]) -> Self {
+        let [relative_max_error, relative_l2_error, max_displacement, mean_displacement, kendall_tau, correlation] =
+            values;
+        Self { relative_max_error, relative_l2_error, max_displacement, mean_displacement, kendall_tau, correlation }
+    }
+
     /// The names of the measures, in the order of [`values`](Self::values).
     pub const NAMES: &[&str] = &[
         "relative_max_error",

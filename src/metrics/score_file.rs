@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::ItemScores;
-use super::score_cells::{DecimalMark, Record, is_ambiguous, records};
+use super::score_cells::{DecimalMark, is_ambiguous};
 use crate::comparisons::{for_terminal, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::input::parse_number;
+use crate::input::{Record, parse_number, read_records};
 use crate::output::escape::unescape_cell;
 use crate::{Error, Result};
 
@@ -45,9 +45,16 @@ impl ScoreFile {
     /// found by their usual names, or are the only two columns.
     pub fn read(path: &Path, columns: Option<&[String; 2]>, ignore_case: bool) -> Result<Self> {
         let file = if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() };
-        let file = for_terminal(&file);
-        let records = records(path, &file)?;
-        let layout = Layout::find(&records, columns).map_err(|error| error.at(&file))?;
+        Self::of_records(&read_records(path)?, &for_terminal(&file), columns, ignore_case)
+    }
+
+    pub(crate) fn of_records(
+        records: &[Record],
+        file: &str,
+        columns: Option<&[String; 2]>,
+        ignore_case: bool,
+    ) -> Result<Self> {
+        let layout = Layout::find(records, columns).map_err(|error| error.at(file))?;
         let (item_label, score_label) = (layout.label(layout.item), layout.label(layout.score));
         let places = layout.header.get(layout.score).is_some_and(|name| is_one_of(name, &PLACE_NAMES));
         let mut scores = ItemScores::empty(ignore_case);
@@ -64,7 +71,7 @@ impl ScoreFile {
             scores.push(&unescape_cell(name), if places { -score } else { score }).map_err(at)?;
         }
         if scores.names.is_empty() {
-            return Err(Error::data("there are no scores").at(&file));
+            return Err(Error::data("there are no scores").at(file));
         }
         let mut warnings = Vec::new();
         if let Some(line) = unscored.first() {

@@ -22,11 +22,31 @@ pub enum Graph {
     Versions,
     /// Items are points in a square, and meet their nearest neighbours
     Neighbours,
+    /// Rounds in which items with equal wins so far meet
+    Swiss,
+    /// Rounds in which items with nearly equal Elo ratings so far meet
+    EloLadder,
+    /// Winners meet until one is left, again and again
+    Knockout,
+    /// The comparisons of sorting by quicksort, again and again
+    Quicksort,
+    /// The comparisons of sorting by binary insertion, again and again
+    InsertionSort,
+    /// A sixth of the items are questions, and the others get those near their estimated level
+    AdaptiveTest,
 }
 
 impl Graph {
-    const ALL: [Self; 6] =
+    const FIXED: [Self; 6] =
         [Self::Uniform, Self::HeavyTailed, Self::Communities, Self::Ladder, Self::Versions, Self::Neighbours];
+
+    /// Those in which earlier results decide who meets next.
+    const ADAPTIVE: [Self; 6] =
+        [Self::Swiss, Self::EloLadder, Self::Knockout, Self::Quicksort, Self::InsertionSort, Self::AdaptiveTest];
+
+    pub(crate) fn is_adaptive(self) -> bool {
+        Self::ADAPTIVE.contains(&self)
+    }
 
     /// The name on the command line.
     pub(crate) fn name(self) -> &'static str {
@@ -37,19 +57,25 @@ impl Graph {
             Self::Ladder => "ladder",
             Self::Versions => "versions",
             Self::Neighbours => "neighbours",
+            Self::Swiss => "swiss",
+            Self::EloLadder => "elo-ladder",
+            Self::Knockout => "knockout",
+            Self::Quicksort => "quicksort",
+            Self::InsertionSort => "insertion-sort",
+            Self::AdaptiveTest => "adaptive-test",
         }
     }
 
     /// Whether a pair can meet more than once. `p` is then the mean number of meetings, and may exceed 1.
     pub(crate) fn repeats_pairs(self) -> bool {
-        matches!(self, Self::Ladder | Self::Versions | Self::Neighbours)
+        matches!(self, Self::Ladder | Self::Versions | Self::Neighbours) || self.is_adaptive()
     }
 
     /// The density below which a graph of `n` items is likely to be disconnected.
     #[doc(hidden)]
     pub fn connectivity_threshold(self, n: usize) -> f64 {
-        // A chain needs one comparison for each link.
-        if self == Self::Versions { 2.0 / libm::log(n as f64) } else { 1.0 }
+        // A chain needs one comparison for each link, and the adaptive schedules waste few.
+        if self == Self::Versions || self.is_adaptive() { 2.0 / libm::log(n as f64) } else { 1.0 }
     }
 }
 
@@ -57,8 +83,9 @@ impl FromStr for Graph {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|graph| graph.name() == name).ok_or_else(|| {
-            let known = Self::ALL.map(Self::name).join(", ");
+        let all = [Self::FIXED, Self::ADAPTIVE].concat();
+        all.iter().copied().find(|graph| graph.name() == name).ok_or_else(|| {
+            let known = all.iter().map(|graph| graph.name()).collect::<Vec<_>>().join(", ");
             Error::usage(format!("unknown graph {name:?}")).with_help(format!("use one of {known}"))
         })
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::pairs::{Pairs, pairs_among};
 use super::random::{Purpose, Stream};
 use super::scores::largest_magnitude;
-use super::{Model, Theory, memory};
+use super::{Model, Theory, adaptive, memory};
 use crate::comparisons::Rows;
 use crate::parallel::cpu::prefetch;
 use crate::parallel::pages;
@@ -48,10 +48,21 @@ impl Part {
 }
 
 impl Instance {
-    pub(super) fn new(model: &Model, truth: Vec<f64>, p: f64) -> Self {
+    pub(super) fn new(model: &Model, truth: Vec<f64>, p: f64) -> Result<Self> {
         let &Model { eta, noise, wins, graph, seed, trial, .. } = model;
-        let (pairs, labels) = Pairs::new(graph, &truth, p, |purpose| Stream::new(seed, purpose, trial, 0));
-        Self { largest: largest_magnitude(&truth), truth, p, eta, noise, wins, seed, trial, pairs, labels }
+        let stream = |purpose| Stream::new(seed, purpose, trial, 0);
+        let (pairs, labels) = Pairs::new(model, &truth, p, stream);
+        let mut instance =
+            Self { largest: largest_magnitude(&truth), truth, p, eta, noise, wins, seed, trial, pairs, labels };
+        if let Pairs::Played(_) = instance.pairs {
+            let wanted = instance.expected_comparisons().round() as usize;
+            memory::check(wanted as f64 * BYTES_PER_COMPARISON, format_args!("a schedule of {wanted} games"))?;
+            let mut margins = stream(Purpose::Margins);
+            let margin = |a, b| instance.margin(a, b, &mut margins);
+            instance.pairs =
+                Pairs::Played(adaptive::play(graph, &instance.truth, wanted, stream(Purpose::Pairs), margin));
+        }
+        Ok(instance)
     }
 
     /// The true score of each item.
@@ -140,6 +151,19 @@ impl Instance {
 
     /// `partners` is room to work in.
     fn draw_row(&self, row: usize, partners: &mut Vec<u32>, mut emit: impl FnMut(u32, u32, f64)) {
+        let mut emit = |a: u32, b: u32, margin: f64| match self.wins {
+            false => emit(a, b, margin),
+            true if margin > 0.0 => emit(a, b, 1.0),
+            true => emit(b, a, 1.0),
+        };
+        if let Pairs::Played(games) = &self.pairs {
+            for &(a, b, margin) in
+                games.chunks(games.len().div_ceil(self.truth.len()).max(1)).nth(row).unwrap_or_default()
+            {
+                emit(a.max(b), a.min(b), if a > b { margin } else { 0.0 - margin });
+            }
+            return;
+        }
         let stream = |purpose| Stream::new(self.seed, purpose, self.trial, row as u32);
         let item = |position: usize| self.labels.as_ref().map_or(position as u32, |labels| labels[position]);
         let own = item(row);
@@ -153,12 +177,7 @@ impl Instance {
         });
         for &other in &*partners {
             let (a, b) = (own.max(other), own.min(other));
-            let margin = self.margin(a, b, &mut margins);
-            match self.wins {
-                false => emit(a, b, margin),
-                true if margin > 0.0 => emit(a, b, 1.0),
-                true => emit(b, a, 1.0),
-            }
+            emit(a, b, self.margin(a, b, &mut margins));
         }
     }
 

@@ -13,6 +13,7 @@
 //! # Ok::<(), skewrank::Error>(())
 //! ```
 
+mod adaptive;
 mod graph;
 mod instance;
 mod ladder;
@@ -20,6 +21,7 @@ pub(crate) mod memory;
 mod neighbours;
 mod pairs;
 mod random;
+mod schedule;
 mod scores;
 mod theory;
 #[cfg(feature = "cli")]
@@ -27,10 +29,12 @@ pub(crate) mod write;
 
 pub use graph::Graph;
 pub use instance::Instance;
+pub use schedule::Schedule;
 pub use scores::Scores;
 pub use theory::Theory;
 pub(crate) use theory::best_snr;
 
+use self::random::{Purpose, Stream};
 use crate::diagnostics::{Setting, message};
 use crate::{Error, Result};
 
@@ -96,6 +100,8 @@ pub struct Model {
     pub wins: bool,
     /// Which pairs tend to be observed.
     pub graph: Graph,
+    /// Real pairs, in place of `graph`. Given scores go to its items in their order, and drawn ones at random.
+    pub schedule: Option<Schedule>,
     /// Decides the true scores and, with `trial`, the comparisons.
     pub seed: u64,
     /// Each trial draws new comparisons over the same true scores.
@@ -113,6 +119,7 @@ impl Model {
             noise: 0.0,
             wins: false,
             graph: Graph::Uniform,
+            schedule: None,
             seed: 0,
             trial: 1,
         }
@@ -121,14 +128,28 @@ impl Model {
     /// Checks the parameters and draws the true scores. The comparisons are drawn when asked for.
     pub fn instance(&self) -> Result<Instance> {
         self.check()?;
-        let truth = self.scores.draw(self.n, self.seed)?;
+        let truth = self.truth()?;
         let p = self.sparsity.probability(self.n, self.eta * best_snr(&truth));
-        if self.graph.repeats_pairs() {
+        if self.repeats_pairs() {
             check_repeats(self.n, p)?;
         } else if p > 1.0 {
             return Err(self.impossible(p));
         }
-        Ok(Instance::new(self, truth, p))
+        Instance::new(self, truth, p)
+    }
+
+    pub(crate) fn repeats_pairs(&self) -> bool {
+        self.schedule.is_some() || self.graph.repeats_pairs()
+    }
+
+    fn truth(&self) -> Result<Vec<f64>> {
+        let scores = self.scores.draw(self.n, self.seed)?;
+        if self.schedule.is_none() || matches!(self.scores, Scores::Given(_)) {
+            return Ok(scores);
+        }
+        // Drawn scores are sorted, and a file's order of items must say nothing about them.
+        let places = Stream::new(self.seed, Purpose::Labels, 0, 0).permutation(self.n);
+        Ok(places.into_iter().map(|place| scores[place as usize]).collect())
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -136,6 +157,10 @@ impl Model {
         let refuse = |message: String| Err(Error::usage(message));
         if !(2..u32::MAX as usize).contains(&self.n) {
             return refuse(format!("n must be from 2 to {}, not {}", u32::MAX - 1, self.n));
+        }
+        if let Some(items) = self.schedule.as_ref().map(Schedule::n).filter(|&items| items != self.n) {
+            return Err(Error::usage(format!("n is {}, but the schedule has {items} items", self.n))
+                .with_help(message!("leave {} out: the schedule decides it", Setting::N)));
         }
         if !(0.0..=1.0).contains(&self.eta) {
             return refuse(format!("eta is the share of good margins and must be from 0 to 1, not {}", self.eta));
@@ -175,4 +200,10 @@ pub(crate) fn check_repeats(n: usize, p: f64) -> Result<()> {
     }
     Err(Error::usage(format!("this is {per_item:.1e} comparisons an item, and the limit is {MOST_PER_ITEM:e}"))
         .with_help(message!("ask for a lower {}, {} or {}", Setting::P, Setting::Density, Setting::Snr)))
+}
+
+/// FNV-1a, which unlike the standard hasher is the same in every release.
+pub(crate) fn fingerprint(words: impl Iterator<Item = u64>) -> u64 {
+    let bytes = words.flat_map(u64::to_le_bytes);
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }

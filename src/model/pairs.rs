@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::Graph;
+use super::adaptive::Game;
 use super::ladder::Ladder;
 use super::neighbours::Plane;
 use super::random::{Purpose, Stream};
+use super::{Graph, Model, Schedule};
 
 /// The k-th busiest item has weight k^(-2/3), which gives degrees a power-law tail with exponent 2.5.
 const WEIGHT_DECAY: f64 = 2.0 / 3.0;
@@ -41,14 +42,30 @@ pub(super) enum Pairs {
         games: f64,
         plane: Plane,
     },
+    /// Real meetings, so many times over.
+    Listed {
+        times: f64,
+        schedule: Schedule,
+    },
+    /// The games of an adaptive schedule, which cannot be told from their results.
+    Played(Vec<Game>),
 }
 
 impl Pairs {
     /// Also returns the item at each position, unless that is the position itself.
-    pub fn new(graph: Graph, truth: &[f64], p: f64, stream: impl Fn(Purpose) -> Stream) -> (Self, Option<Vec<u32>>) {
+    pub fn new(model: &Model, truth: &[f64], p: f64, stream: impl Fn(Purpose) -> Stream) -> (Self, Option<Vec<u32>>) {
         let n = truth.len();
         let wanted = p * pairs_among(n);
-        let pairs = match graph {
+        if let Some(schedule) = model.schedule.clone() {
+            return (Self::Listed { times: p / schedule.p(), schedule }, None);
+        }
+        let pairs = match model.graph {
+            Graph::Swiss
+            | Graph::EloLadder
+            | Graph::Knockout
+            | Graph::Quicksort
+            | Graph::InsertionSort
+            | Graph::AdaptiveTest => return (Self::Played(Vec::new()), None),
             Graph::Uniform => return (Self::Uniform(p), None),
             Graph::Versions => return (Self::Chain { games: wanted / (n - 1) as f64 }, None),
             Graph::Ladder => {
@@ -89,6 +106,8 @@ impl Pairs {
             Self::Ladder { games, ref ladder } => {
                 (0..stream.poisson(games)).for_each(|_| visit(ladder.opponent(row, stream)));
             }
+            Self::Listed { times, ref schedule } => schedule.partners(row, times, stream, visit),
+            Self::Played(_) => {}
             Self::Chain { .. } if row == 0 => {}
             Self::Chain { games } => (0..stream.rounded(games)).for_each(|_| visit(row - 1)),
             Self::Nearest { games, ref plane } => {
@@ -115,7 +134,7 @@ impl Pairs {
     /// The share of all comparisons that lie in this first share of the rows.
     pub fn share_within(&self, rows: f64) -> f64 {
         match self {
-            Self::Ladder { .. } | Self::Chain { .. } | Self::Nearest { .. } => rows,
+            Self::Ladder { .. } | Self::Chain { .. } | Self::Nearest { .. } | Self::Played(_) => rows,
             // The rows fill a triangle.
             _ => rows * rows,
         }

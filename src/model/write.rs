@@ -1,4 +1,4 @@
-//! Streams an instance to a file, in memory that does not grow with the comparisons.
+//! Writes an instance to a file. Delimited text needs no memory that grows with the comparisons.
 
 use std::io::{self, Write};
 
@@ -6,6 +6,7 @@ use super::Instance;
 pub(crate) use super::instance::Part;
 use crate::Progress;
 use crate::output::escape::push_cell;
+use crate::output::table::{self, Cell, Table};
 
 /// Every whole number up to this is an exact `f64`.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
@@ -18,6 +19,24 @@ pub(crate) enum Format {
     Tsv,
     /// Matrix Market, skew-symmetric
     Mtx,
+    /// An array of objects
+    Json,
+    /// One object a line
+    Jsonl,
+    /// Typed columns
+    Parquet,
+}
+
+impl Format {
+    /// These are written from a table in memory.
+    fn of_table(self) -> Option<table::Format> {
+        match self {
+            Self::Csv | Self::Tsv | Self::Mtx => None,
+            Self::Json => Some(table::Format::Json),
+            Self::Jsonl => Some(table::Format::Jsonl),
+            Self::Parquet => Some(table::Format::Parquet),
+        }
+    }
 }
 
 /// Items are numbered from 1 unless they have `names`.
@@ -32,10 +51,13 @@ impl Writer<'_> {
     pub fn comparisons(&self, out: &mut dyn Write, format: Format, part: Part) -> io::Result<u64> {
         let wins = self.instance.wins;
         let columns: &[&str] = if wins { &["winner", "loser"] } else { &["a", "b", "margin"] };
+        if let Some(format) = format.of_table() {
+            return self.as_table(out, format, part, columns);
+        }
         let (separator, header) = match format {
-            Format::Csv => (b',', columns.join(",")),
             Format::Tsv => (b'\t', columns.join("\t")),
             Format::Mtx => (b' ', self.matrix_market_header(part)?),
+            _ => (b',', columns.join(",")),
         };
         writeln!(out, "{header}")?;
         let push = |text: &mut Vec<u8>, a, b, margin| {
@@ -57,7 +79,43 @@ impl Writer<'_> {
         Ok(lines)
     }
 
-    pub fn truth(&self, out: &mut dyn Write, separator: u8) -> io::Result<()> {
+    fn as_table(
+        &self,
+        out: &mut dyn Write,
+        format: table::Format,
+        part: Part,
+        columns: &[&'static str],
+    ) -> io::Result<u64> {
+        let bytes = self.instance.expected_comparisons() / part.of as f64 * size_of::<(u32, u32, f64)>() as f64;
+        super::memory::check(2.0 * bytes, "a file of this format")
+            .map_err(|error| io::Error::other(error.message()))?;
+        let mut edges = Vec::new();
+        let push = |block: &mut Vec<_>, a, b, margin| block.push((a, b, margin));
+        self.instance.stream(part, push, |block, done| {
+            edges.extend_from_slice(block);
+            self.report("generating", done)
+        })?;
+        let row = Box::new(|row: usize, cells: &mut Vec<_>| {
+            let (a, b, margin) = edges[row];
+            cells.extend([self.item(a), self.item(b), Cell::Number(margin)].into_iter().take(columns.len()));
+        });
+        Table { columns: columns.into(), len: edges.len(), row }.write(out, format, false)?;
+        Ok(edges.len() as u64)
+    }
+
+    fn item(&self, item: u32) -> Cell<'_> {
+        self.names.map_or(Cell::Count(u64::from(item) + 1), |names| Cell::Text(names[item as usize].as_str().into()))
+    }
+
+    pub fn truth(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
+        if let Some(format) = format.of_table() {
+            let truth = self.instance.truth();
+            let row = Box::new(|row: usize, cells: &mut Vec<_>| {
+                cells.extend([self.item(row as u32), Cell::Number(truth[row])])
+            });
+            return Table { columns: vec!["item", "score"], len: truth.len(), row }.write(out, format, false);
+        }
+        let separator = if format == Format::Tsv { b'\t' } else { b',' };
         writeln!(out, "item{}score", separator as char)?;
         let mut line = Vec::new();
         for (item, &score) in self.instance.truth().iter().enumerate() {

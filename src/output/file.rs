@@ -47,9 +47,40 @@ pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -
 }
 
 /// Writes beside `path` and renames, so that a failure leaves what was there. Devices and pipes are written directly.
+/// A name that ends in .gz or .zst gets that compression.
 #[cfg(feature = "cli")]
 pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    write_file(path, true, write)
+    write_file(path, true, |out| match packing(path).as_deref() {
+        None => write(out),
+        Some("gz") => {
+            let mut packer = flate2::write::GzEncoder::new(out, flate2::Compression::default());
+            buffered(&mut packer, write)?;
+            packer.try_finish()
+        }
+        Some(_) => {
+            let mut packer = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+            packer.include_checksum(true)?;
+            buffered(&mut packer, write)?;
+            packer.do_finish()
+        }
+    })
+}
+
+#[cfg(feature = "cli")]
+fn last_ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The ending that names a file's compression.
+#[cfg(feature = "cli")]
+pub(crate) fn packing(path: &Path) -> Option<String> {
+    Some(last_ending(path)).filter(|ending| ["gz", "zst", "zstd"].contains(&&ending[..]))
+}
+
+/// The ending that names a file's format, in lower case: `csv` for `table.CSV.gz`.
+#[cfg(feature = "cli")]
+pub(crate) fn ending(path: &Path) -> String {
+    if packing(path).is_some() { last_ending(&path.with_extension("")) } else { last_ending(path) }
 }
 
 /// Never copies over the old file, which a kill could leave half done. So a hard link keeps the old contents, the

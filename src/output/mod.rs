@@ -1,4 +1,4 @@
-//! Results as text: tables, CSV, TSV, JSON and a web page, written whole or not at all.
+//! Results as tables, CSV, TSV, JSON, Parquet and a web page, written whole or not at all.
 
 pub(crate) mod escape;
 pub(crate) mod file;
@@ -7,6 +7,8 @@ mod groups;
 pub(crate) mod history;
 mod model;
 pub(crate) mod page;
+#[cfg(all(feature = "cli", feature = "parquet"))]
+mod parquet;
 #[cfg(feature = "cli")]
 pub(crate) mod ranking;
 mod report;

@@ -27,6 +27,10 @@ pub(crate) enum Format {
     Tsv,
     /// An array of objects, at full precision
     Json,
+    /// JSON Lines: one object a line
+    Jsonl,
+    /// Typed columns
+    Parquet,
 }
 
 pub(crate) enum Cell<'a> {
@@ -44,7 +48,7 @@ impl From<Option<f64>> for Cell<'_> {
 }
 
 pub(crate) struct Table<'a> {
-    pub columns: Vec<&'static str>,
+    pub columns: Vec<&'a str>,
     pub len: usize,
     pub row: Box<RowSource<'a>>,
 }
@@ -59,13 +63,19 @@ impl<'a> Table<'a> {
             Format::Table => self.write_aligned(out),
             Format::Csv => self.write_separated(out, b',', raw_names),
             Format::Tsv => self.write_separated(out, b'\t', raw_names),
-            Format::Json => self.write_json(out),
+            Format::Json => self.write_json(out, false),
+            Format::Jsonl => self.write_json(out, true),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => super::parquet::write(self, out),
+            #[cfg(not(feature = "parquet"))]
+            Format::Parquet => {
+                Err(io::Error::other("this build has no Parquet; use CSV, or the Cargo feature parquet"))
+            }
         }
     }
 
     fn write_separated(&self, out: &mut dyn Write, separator: u8, raw_names: bool) -> io::Result<()> {
-        writeln!(out, "{}", self.columns.join(&char::from(separator).to_string()))?;
-        self.write_rows(out, |_, cells, line| {
+        let push_row = |_, cells: &[Cell], line: &mut Vec<u8>| {
             for cell in cells {
                 match cell {
                     Cell::Text(text) => push_cell(line, text, separator, raw_names),
@@ -75,25 +85,33 @@ impl<'a> Table<'a> {
             }
             line.pop();
             line.push(b'\n');
-        })
+        };
+        let mut header = Vec::new();
+        push_row(0, &self.columns.iter().map(|&name| Cell::Text(name.into())).collect::<Vec<_>>(), &mut header);
+        out.write_all(&header)?;
+        self.write_rows(out, push_row)
     }
 
-    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(b"[")?;
+    /// An array, or else one object a line.
+    fn write_json(&self, out: &mut dyn Write, as_lines: bool) -> io::Result<()> {
+        let keys: Vec<String> =
+            self.columns.iter().map(|&name| format!("{}: ", serde_json::Value::from(name))).collect();
+        let [start, before_first, before, after, end] =
+            if as_lines { ["", "", "", "}\n", ""] } else { ["[", "\n  ", ",\n  ", "}", "\n]\n"] };
+        out.write_all(start.as_bytes())?;
         self.write_rows(out, |row, cells, line| {
-            line.extend_from_slice(if row == 0 { b"\n  " } else { b",\n  " });
-            for (number, (column, cell)) in self.columns.iter().zip(cells).enumerate() {
-                line.extend(
-                    [if number == 0 { "{\"" } else { ", \"" }, column, "\": "].iter().flat_map(|part| part.bytes()),
-                );
+            line.extend_from_slice(if row == 0 { before_first } else { before }.as_bytes());
+            for (number, (key, cell)) in keys.iter().zip(cells).enumerate() {
+                line.extend_from_slice(if number == 0 { b"{" } else { b", " });
+                line.extend_from_slice(key.as_bytes());
                 match cell {
                     Cell::Text(text) => serde_json::to_writer(&mut *line, text).expect("text fits in memory"),
                     other => other.push_number(line, "null"),
                 }
             }
-            line.push(b'}');
+            line.extend_from_slice(after.as_bytes());
         })?;
-        out.write_all(b"\n]\n")
+        out.write_all(end.as_bytes())
     }
 
     /// Formats in parallel, a bounded number of rows at a time, while this thread writes those before them.
@@ -171,7 +189,7 @@ fn aligned_column(name: &str, cells: &[&Cell]) -> Vec<String> {
 }
 
 impl Cell<'_> {
-    fn push_number(&self, line: &mut Vec<u8>, missing: &str) {
+    pub(super) fn push_number(&self, line: &mut Vec<u8>, missing: &str) {
         match *self {
             Self::Count(count) => line.extend_from_slice(itoa::Buffer::new().format(count).as_bytes()),
             Self::Number(number) if number.is_finite() => {

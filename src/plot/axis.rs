@@ -13,6 +13,25 @@ pub(crate) struct Axis {
     low: f64,
     high: f64,
     logarithmic: bool,
+    /// If there are any, they stand for 0, 1, 2 and so on.
+    names: Vec<String>,
+}
+
+/// The values that a coordinate of a grid takes.
+pub(crate) struct Grid {
+    pub label: String,
+    /// Rising.
+    pub values: Vec<f64>,
+    /// Where the values only count categories, their names.
+    pub names: Vec<String>,
+}
+
+impl Grid {
+    /// Also returns the borders of a cell around each value.
+    pub fn axis(&self) -> (Axis, Vec<f64>) {
+        let (axis, borders) = Axis::for_grid(&self.label, &self.values);
+        (Axis { names: self.names.clone(), ..axis }, borders)
+    }
 }
 
 impl Axis {
@@ -26,7 +45,7 @@ impl Axis {
         } else {
             1.0
         };
-        Self { label: label.into(), low: low - room, high: high + room, logarithmic: false }
+        Self { label: label.into(), low: low - room, high: high + room, logarithmic: false, names: Vec::new() }
     }
 
     /// A linear axis that holds every finite value, with a little room at both ends.
@@ -39,12 +58,12 @@ impl Axis {
     /// A logarithmic axis that holds every positive value.
     pub fn around_positive(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let Self { label, low, high, .. } = Self::around(label, values.into_iter().map(f64::ln));
-        Self { label, low: low.exp(), high: high.exp(), logarithmic: true }
+        Self { label, low: low.exp(), high: high.exp(), logarithmic: true, names: Vec::new() }
     }
 
     /// An axis for the rising values of a grid, logarithmic if that spaces them more evenly.
     /// Also returns the borders of a cell around each value.
-    pub fn for_grid(label: impl Into<String>, values: &[f64]) -> (Self, Vec<f64>) {
+    fn for_grid(label: impl Into<String>, values: &[f64]) -> (Self, Vec<f64>) {
         let unevenness = |step: fn(&[f64]) -> f64| {
             let (least, most) = extent(values.windows(2).map(step));
             most / least
@@ -65,7 +84,10 @@ impl Axis {
         if logarithmic {
             borders.iter_mut().for_each(|border| *border = border.exp());
         }
-        (Self { label: label.into(), low: borders[0], high: borders[values.len()], logarithmic }, borders)
+        (
+            Self { label: label.into(), low: borders[0], high: borders[values.len()], logarithmic, names: Vec::new() },
+            borders,
+        )
     }
 
     pub fn ends(&self) -> [f64; 2] {
@@ -86,6 +108,9 @@ impl Axis {
     }
 
     pub(super) fn ticks(&self) -> Vec<f64> {
+        if !self.names.is_empty() {
+            return (0..self.names.len()).map(|place| place as f64).collect();
+        }
         if self.logarithmic {
             let decades = self.low.log10().floor() as i32..=self.high.log10().ceil() as i32;
             let leading: &[f64] = if self.high / self.low > 500.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
@@ -135,7 +160,7 @@ impl Ranged for Axis {
 }
 
 impl ValueFormatter<f64> for Axis {
-    fn format(value: &f64) -> String {
-        tick_label(*value)
+    fn format_ext(&self, value: &f64) -> String {
+        self.names.get(*value as usize).cloned().unwrap_or_else(|| tick_label(*value))
     }
 }

@@ -13,9 +13,11 @@ pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
 pub(super) type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
+pub(crate) const MOST_SERIES: usize = 9;
+
 /// Okabe and Ito's colours, which stay apart for colour-blind readers, without their faint yellow.
 /// Tol's wine, indigo and olive follow, and black is left for lines to compare with.
-pub(super) const PALETTE: [RGBColor; 9] = [
+pub(super) const PALETTE: [RGBColor; MOST_SERIES] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -86,7 +88,9 @@ pub(super) fn write(area: &Area<'_>, text: &str, size: u32, align: HPos, at: (i3
 /// A titled chart with labelled axes.
 pub(super) fn frame<'a, 'b>(area: &'a Area<'b>, title: &str, x: &Axis, y: &Axis) -> Drawn<Chart<'a, 'b>> {
     let middle = (area.dim_in_pixel().0 + LEFT_OF_PLOT - TEXT) / 2;
-    write(area, title, TEXT + 2, HPos::Center, (middle as i32, ABOVE_PLOT as i32 / 2))?;
+    let size =
+        (2 * (area.dim_in_pixel().0 - LEFT_OF_PLOT) / title.chars().count().max(1) as u32).clamp(TEXT / 2, TEXT + 2);
+    write(area, title, size, HPos::Center, (middle as i32, ABOVE_PLOT as i32 / 2))?;
     let mut chart = ChartBuilder::on(area)
         .margin_top(ABOVE_PLOT)
         .margin_left(TEXT / 2)

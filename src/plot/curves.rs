@@ -23,6 +23,8 @@ pub(crate) struct Series {
 pub(crate) enum Mark {
     /// Markers with error bars, joined by a line.
     Line,
+    /// Markers joined by a line, in a band through their error bars.
+    Band,
     /// Markers alone.
     Dots,
     /// Small dots with thin error bars, for hundreds of points.
@@ -69,14 +71,18 @@ impl Series {
         match self.mark {
             Mark::Reference | Mark::Dashed => Vec::new(),
             Mark::Bars => marker(index, 3),
-            Mark::Line | Mark::Dots => marker(index, 8),
+            Mark::Line | Mark::Band | Mark::Dots => marker(index, 8),
         }
     }
 }
 
 impl Panel for Curves {
     fn draw(&self, area: &Area<'_>) -> Drawn {
-        legend(&mut self.draw_series(area)?, self.emptiest_corner())
+        let mut chart = self.draw_series(area)?;
+        if self.series.iter().all(|series| series.label.is_empty()) {
+            return Ok(());
+        }
+        legend(&mut chart, self.emptiest_corner())
     }
 }
 
@@ -111,12 +117,20 @@ impl Curves {
             let &Series { ref label, mark, ref points } = series;
             let colour = series.colour(index);
             let bar = colour.mix(if mark == Mark::Bars { 0.5 } else { 1.0 });
-            let bars = points.iter().filter(|point| point.error_bar[0] < point.error_bar[1]);
+            let has_band = mark == Mark::Band && points.len() > 1;
+            if has_band {
+                let edge = |end: usize| points.iter().map(move |point| (point.x, point.error_bar[end]));
+                chart.draw_series([Polygon::new(
+                    edge(0).chain(edge(1).rev()).collect::<Vec<_>>(),
+                    colour.mix(0.18).filled(),
+                )])?;
+            }
+            let bars = points.iter().filter(|point| !has_band && point.error_bar[0] < point.error_bar[1]);
             chart.draw_series(
                 bars.map(|point| PathElement::new(point.reach().map(|y| (point.x, y)), bar.stroke_width(2))),
             )?;
             let places: Vec<_> = points.iter().map(|point| (point.x, point.y)).collect();
-            let joined = matches!(mark, Mark::Line | Mark::Reference);
+            let joined = matches!(mark, Mark::Line | Mark::Band | Mark::Reference);
             if joined {
                 chart.draw_series([PathElement::new(places.clone(), colour.stroke_width(3))])?;
             } else if mark == Mark::Dashed {

@@ -3,9 +3,9 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Axis;
 use super::axis::tick_label;
 use super::canvas::{ABOVE_PLOT, Area, BELOW_PLOT, Drawn, Panel, TEXT, font, frame, write};
+use super::{Axis, Grid};
 
 const BAR_AREA: u32 = 170;
 const BAR_WIDTH: i32 = 32;
@@ -14,9 +14,8 @@ const NO_VALUE: RGBColor = RGBColor(200, 200, 200);
 
 pub(crate) struct HeatMap {
     pub title: String,
-    /// The label and the rising values of the columns.
-    pub x: (String, Vec<f64>),
-    pub y: (String, Vec<f64>),
+    pub x: Grid,
+    pub y: Grid,
     /// `(x, y, value)`. A cell that is not listed is grey.
     pub cells: Vec<(f64, f64, f64)>,
     pub scale: Axis,
@@ -27,13 +26,13 @@ pub(crate) struct HeatMap {
 impl Panel for HeatMap {
     fn draw(&self, area: &Area<'_>) -> Drawn {
         let (map, bar) = area.split_horizontally(area.dim_in_pixel().0 - BAR_AREA);
-        let (x, columns) = Axis::for_grid(&self.x.0, &self.x.1);
-        let (y, rows) = Axis::for_grid(&self.y.0, &self.y.1);
+        let (x, columns) = self.x.axis();
+        let (y, rows) = self.y.axis();
         let mut chart = frame(&map, &self.title, &x, &y)?;
         chart.plotting_area().fill(&NO_VALUE)?;
         let cells = self.cells.iter().filter_map(|&(at_x, at_y, value)| {
-            let column = self.x.1.iter().position(|&x| x == at_x)?;
-            let row = self.y.1.iter().position(|&y| y == at_y)?;
+            let column = self.x.values.iter().position(|&x| x == at_x)?;
+            let row = self.y.values.iter().position(|&y| y == at_y)?;
             let corners = [(columns[column], rows[row]), (columns[column + 1], rows[row + 1])];
             Some(Rectangle::new(corners, colour(self.scale.share(value)).filled()))
         });

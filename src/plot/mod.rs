@@ -10,9 +10,9 @@ mod heat_map;
 mod leaders;
 mod paths;
 
-pub(crate) use axis::Axis;
+pub(crate) use axis::{Axis, Grid};
 pub(crate) use boxes::Boxes;
-pub(crate) use canvas::panels_svg;
+pub(crate) use canvas::{MOST_SERIES, panels_svg};
 pub(crate) use curves::{Curves, LegendBeside, Mark, Point, Series};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use leaders::{Leader, leaders_svg};

@@ -56,10 +56,12 @@ struct Model {
     items: Vec<String>,
     /// From 0, largest first.
     component: Vec<u32>,
-    /// Comparisons, wins, draws, losses, and the day of the last, which is null without dates.
-    records: Option<Vec<(f64, f64, f64, f64, Option<f64>)>>,
+    records: Option<Vec<StoredRecord>>,
     fit: Fit,
 }
+
+/// Comparisons, wins, draws, losses, and the day of the last, which is null without dates.
+type StoredRecord = (f64, f64, f64, f64, Option<f64>);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

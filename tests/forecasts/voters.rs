@@ -70,7 +70,7 @@ fn bad_voters_are_found_and_the_order_is_nearly_that_without_them() {
         taus.iter_mut().zip(&rankings).for_each(|(sum, ranking)| *sum += tau(ranking, &truth) / 5.0);
         for voter in rankings[1].voters() {
             let number: usize = voter.voter.parse().unwrap();
-            assert!(number < 33 || number % 3 == 0 || voter.weight < 0.1, "{voter:?}");
+            assert!(number < 33 || number.is_multiple_of(3) || voter.weight < 0.1, "{voter:?}");
             assert_eq!(voter.side_bias.unwrap() > 0.3, number >= 33 && number % 3 == 1, "{voter:?}");
         }
     }
@@ -101,7 +101,7 @@ fn the_command_lists_the_voters_and_warns_of_a_leader_that_few_have_seen() {
     let workspace = Workspace::new();
     let line =
         |&(a, b, is_first, voter): &Vote| format!("m{a},m{b},{},v{voter}\n", if is_first { "left" } else { "right" });
-    let mut text: String = crowd(&vec![FAITHFUL; 12], 100, 1).1.iter().map(line).collect();
+    let mut text: String = crowd(&[FAITHFUL; 12], 100, 1).1.iter().map(line).collect();
     text.extend((0..30).map(|other| format!("New,m{other},left,v3\n")));
     workspace.write("votes.csv", format!("left,right,winner,worker\n{text}"));
     assert!(workspace.run("rank votes.csv").stderr.contains("--voter worker would weigh each"));

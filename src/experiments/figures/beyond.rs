@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use super::charts::{Dimension, curves, split};
 use super::{BOTH_ALGORITHMS, Figure, Studio, algorithm, means_csv, steps};
-use crate::experiments::chart::{Dimension, curves, split};
 use crate::experiments::summary::{Measure, groups};
 use crate::experiments::{Row, Sweep};
 use crate::model::{Graph, Sparsity};

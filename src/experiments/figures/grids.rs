@@ -1,8 +1,8 @@
 //! Figures 2 to 5: heat maps of the errors.
 
+use super::charts::{Dimension, heat_map};
 use super::{BOTH_ALGORITHMS, Figure, Studio, algorithm, means_csv, steps};
 use crate::experiments::Sweep;
-use crate::experiments::chart::{Dimension, heat_map};
 use crate::experiments::summary::{Group, Measure, groups};
 use crate::model::{Scores, Sparsity};
 use crate::plot::{HeatMap, panels_svg};

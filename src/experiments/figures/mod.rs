@@ -1,13 +1,14 @@
 //! The six figures of Zhong and Ling's paper, and two that it could not show.
 
 mod beyond;
+mod charts;
 mod grids;
 mod items;
 
 use std::fmt::Write;
 
 use super::summary::{Group, Measure};
-use super::{Cell, Plan, Row, Sweep};
+use super::{Cell, Plan, Row, Sweep, named};
 use crate::diagnostics::{Setting, message};
 use crate::model::Sparsity;
 use crate::{Method, Progress, Result};
@@ -38,7 +39,7 @@ impl Studio {
     /// Refuses at once what would fail after minutes of work.
     pub fn check(&self, numbers: &[u8]) -> Result<()> {
         if numbers.contains(&7) {
-            let refusal = self.scaling_sweeps().iter().find_map(|sweep| Plan::new(sweep).err());
+            let refusal = self.scaling_sweeps().iter().find_map(|sweep| Plan::new(sweep, &named(&sweep.methods)).err());
             refusal.map_or(Ok(()), |error| {
                 Err(error.at("figure 7").with_help(message!(
                     "pass {}, or leave it out with {}",
@@ -91,7 +92,7 @@ fn means_csv(panels: &[(&str, &[Group<'_>])], measures: &[Measure]) -> String {
         let _ = write!(csv, ",{name},{name}_sd");
     }
     for (panel, group) in panels.iter().flat_map(|&(panel, groups)| groups.iter().map(move |group| (panel, group))) {
-        let Cell { n, p, eta, snr, density } = group.cell;
+        let Cell { n, p, eta, snr, density, .. } = group.cell;
         let (trials, converged) = (group.rows.len(), group.rows.iter().filter(|row| row.converged).count());
         let _ = write!(csv, "\n{panel},{n},{p},{eta},{snr:.4},{density:.4},{},{trials},{converged}", group.method);
         for spread in measures.iter().map(|&measure| group.spread(measure)) {

@@ -12,9 +12,9 @@ const STUDENT: [f64; 9] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.3
 
 /// The mean of some trials, and half the width of its 95% interval.
 #[derive(Clone, Copy)]
-pub(super) struct Estimate {
+pub(crate) struct Estimate {
     pub mean: f64,
-    half_width: f64,
+    pub half_width: f64,
 }
 
 impl Estimate {

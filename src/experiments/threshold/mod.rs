@@ -5,12 +5,16 @@ mod bisection;
 pub(crate) mod chart;
 mod search;
 
-use super::{Cell, Sweep};
+use super::{Cell, NamedMethod, Regime, Sweep, named};
 use crate::diagnostics::{Message, Setting, message};
-use crate::model::{Graph, Scores};
+use crate::model::{Graph, Schedule, Scores};
 use crate::{Method, Progress, Result};
 #[cfg(feature = "cli")]
-pub(crate) use search::find;
+pub(crate) use {bisection::Estimate, search::find};
+
+/// A search gives up at this density, or at so many times that of a real schedule if that is more.
+const MAX_DENSITY: f64 = 128.0;
+const MOST_REPEATS: f64 = 32.0;
 
 /// A search for each method's threshold, at every combination of `n` and `eta`.
 ///
@@ -26,7 +30,7 @@ pub(crate) use search::find;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ThresholdSearch {
-    /// Numbers of items.
+    /// Numbers of items. It may be empty if a regime's schedule or given scores decide it.
     pub n: Vec<usize>,
     /// Shares of good margins.
     pub eta: Vec<f64>,
@@ -48,6 +52,8 @@ pub struct ThresholdSearch {
     pub graph: Graph,
     /// Decides every instance.
     pub seed: u64,
+    /// If there are any, the search is made under each, in place of `scores`, `noise`, `wins`, `graph` and `seed`.
+    pub regimes: Vec<Regime>,
     /// Hears how much is done, and may cancel.
     pub progress: Progress,
 }
@@ -55,9 +61,9 @@ pub struct ThresholdSearch {
 /// What one method needs at one `n` and `eta`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Threshold {
+pub struct Threshold<M = Method> {
     /// The method that was asked for.
-    pub method: Method,
+    pub method: M,
     /// Whether its mean tau got to the target.
     pub reached: bool,
     /// The sparsest cell in which it did, to within 3% of the density. Otherwise the densest that was tried.
@@ -72,39 +78,101 @@ pub struct Threshold {
     pub densities_tried: usize,
     /// The fits among them that did not converge.
     pub unconverged: usize,
+    /// The cause of each failed run of a method of your own. Such a run counts as a tau of 0.
+    pub failures: Vec<String>,
 }
 
 impl ThresholdSearch {
     /// Five trials of the normalized method on the paper's model with linear scores, up to density 128.
     pub fn new(n: Vec<usize>, eta: Vec<f64>, tau: f64) -> Self {
-        let Sweep { n, eta, methods, trials, scores, noise, wins, graph, seed, progress, .. } =
+        let Sweep { n, eta, methods, trials, scores, noise, wins, graph, seed, regimes, progress, .. } =
             Sweep::new(n, Vec::new(), eta);
-        Self { n, eta, tau, methods, trials, max_density: 128.0, scores, noise, wins, graph, seed, progress }
+        Self {
+            n,
+            eta,
+            tau,
+            methods,
+            trials,
+            max_density: MAX_DENSITY,
+            scores,
+            noise,
+            wins,
+            graph,
+            seed,
+            regimes,
+            progress,
+        }
     }
 
-    /// The thresholds, ordered by `n`, `eta` and method. Bad parameters fail before the first trial.
+    /// A [`max_density`](Self::max_density) that leaves room to repeat the schedules of these `regimes`.
+    pub fn usual_max_density(regimes: &[Regime]) -> f64 {
+        let schedules = regimes.iter().filter_map(|regime| regime.schedule.as_ref());
+        schedules.map(|schedule| MOST_REPEATS * schedule.density()).fold(MAX_DENSITY, f64::max)
+    }
+
+    /// The thresholds, ordered by regime, `n`, `eta` and method. Bad parameters fail before the first trial.
     pub fn run(&self) -> Result<Vec<Threshold>> {
-        let Self { n, eta, tau, methods, trials, max_density, scores, noise, wins, graph, seed, progress } =
+        Ok(self.run_with(&named(&self.methods))?.into_iter().map(Threshold::of_built_in).collect())
+    }
+
+    /// Searches for these `methods`, which may be your own, in place of the field of that name.
+    pub fn run_with(&self, methods: &[NamedMethod<'_>]) -> Result<Vec<Threshold<String>>> {
+        let Self { n, eta, tau, trials, max_density, scores, noise, wins, graph, seed, regimes, progress, .. } =
             self.clone();
-        let sweep = Sweep { methods, trials, scores, noise, wins, graph, seed, progress, ..Sweep::new(n, vec![], eta) };
-        search::find(&sweep, tau, max_density)
+        let sweep = Sweep { trials, scores, noise, wins, graph, seed, regimes, progress, ..Sweep::new(n, vec![], eta) };
+        search::find(&sweep, methods, tau, max_density)
+    }
+}
+
+impl Threshold<String> {
+    fn of_built_in(self) -> Threshold {
+        let Self {
+            method,
+            reached,
+            cell,
+            kendall_tau,
+            density_low,
+            density_high,
+            densities_tried,
+            unconverged,
+            failures,
+        } = self;
+        let method = method.parse().expect("the method is one of ours");
+        Threshold {
+            method,
+            reached,
+            cell,
+            kendall_tau,
+            density_low,
+            density_high,
+            densities_tried,
+            unconverged,
+            failures,
+        }
     }
 }
 
 impl Threshold {
+    /// The names of [`figures`](Self::figures).
+    #[doc(hidden)]
+    pub const FIGURES: &[&str] =
+        &["density", "density_low", "density_high", "comparisons_per_item", "snr", "kendall_tau"];
+}
+
+impl<M: std::fmt::Display> Threshold<M> {
     /// The comparisons that an item takes part in, on average, in [`cell`](Self::cell).
     pub fn comparisons_per_item(&self) -> f64 {
         self.cell.p * (self.cell.n - 1) as f64
     }
 
-    /// The names of [`figures`](Self::figures).
-    #[doc(hidden)]
-    pub const FIGURES: &[&str] =
-        &["density", "density_low", "density_high", "comparisons_per_item", "snr", "kendall_tau"];
+    /// How many more comparisons than the `schedule` has are needed: 0 if it has enough, and none if no number was.
+    pub fn more_comparisons(&self, schedule: &Schedule) -> Option<f64> {
+        self.reached.then(|| (self.cell.comparisons() - schedule.comparisons()).max(0.0).round())
+    }
 
     /// The columns that both shells show. Those of a threshold that was not reached are absent.
     #[doc(hidden)]
-    pub fn figures(&self) -> impl Iterator<Item = Option<f64>> + use<> {
+    pub fn figures(&self) -> impl Iterator<Item = Option<f64>> + use<M> {
         let if_reached = |figure: f64| self.reached.then_some(figure);
         let figures = [
             if_reached(self.cell.density),
@@ -139,6 +207,11 @@ impl Threshold {
         }
         if *unconverged > 0 {
             warnings.push(format!("{place} did not converge in {unconverged} of its fits").into());
+        }
+        if let Some(cause) = self.failures.first() {
+            let count = self.failures.len();
+            warnings
+                .push(format!("{place} failed in {count} of its runs, which count as tau 0; the first {cause}").into());
         }
         warnings
     }

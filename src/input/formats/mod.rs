@@ -13,6 +13,7 @@ mod workbook;
 use std::path::Path;
 
 use self::converted::Converted;
+pub(super) use self::json::is_json;
 use super::ReadOptions;
 use super::content::Content;
 use super::encoding::{check_is_text, foreign_encoding, to_text};
@@ -36,6 +37,14 @@ const END: usize = 1 << 20;
 fn is_parquet(bytes: &[u8]) -> bool {
     // A text could start with these letters, but not go on with a control character.
     bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.get(4) == Some(&0x15))
+}
+
+/// The header and the rows of a small table as text, if the bytes are Parquet.
+pub(super) fn parquet_rows(bytes: &[u8]) -> Option<Result<Vec<Vec<String>>>> {
+    #[cfg(feature = "parquet")]
+    return is_parquet(bytes).then(|| catch_panic(|| parquet::rows(bytes)));
+    #[cfg(not(feature = "parquet"))]
+    return is_parquet(bytes).then(|| Err(not_built("Parquet", "parquet")));
 }
 
 /// A zip archive, or the container of the old binary workbooks.

@@ -25,7 +25,7 @@ const LIST_NAMES: &[&str] =
     &["matches", "games", "results", "fixtures", "comparisons", "battles", "rounds", "edges", "links"];
 
 /// A name such as "[1] Duke" may start a text file, so a bracket alone is not enough.
-pub(super) fn is_json(file: &str, text: &[u8]) -> bool {
+pub(in crate::input) fn is_json(file: &str, text: &[u8]) -> bool {
     let is_named =
         file.to_ascii_lowercase().split('.').skip(1).any(|ending| matches!(ending, "json" | "jsonl" | "ndjson"));
     let text = without_mark(text).trim_ascii_start();

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::Field;
 use parquet::schema::types::SchemaDescriptor;
 use rayon::prelude::*;
 
@@ -110,6 +111,23 @@ pub(super) fn open(
     }
     let info = TableInfo::of_typed_columns(Some(file), layout);
     Ok(Some(Box::new(Parquet { info, groups, rows, unread: 0, rows_read: 0 })))
+}
+
+/// The header and the rows, as text.
+pub(super) fn rows(bytes: &[u8]) -> Result<Vec<Vec<String>>> {
+    let reader = SerializedFileReader::new(bytes::Bytes::copy_from_slice(bytes)).map_err(damaged)?;
+    let text = |(_, field): (&String, &Field)| match field {
+        Field::Null => String::new(),
+        Field::Str(text) => text.trim().into(),
+        Field::Double(number) => number.to_string(),
+        other => other.to_string(),
+    };
+    let fields = reader.metadata().file_metadata().schema().get_fields();
+    let mut rows = vec![fields.iter().map(|field| field.name().into()).collect()];
+    for row in reader.get_row_iter(None).map_err(damaged)? {
+        rows.push(row.map_err(damaged)?.get_column_iter().map(text).collect());
+    }
+    Ok(rows)
 }
 
 fn count(claimed: i64) -> usize {
