@@ -119,7 +119,7 @@ fn bad_parameters_name_the_cause_and_leave_the_file() {
         ("--n 10 --p 0.5 --scores gama", "gamma"),
         ("--n 1e6 --p 1", "limit"),
         ("--n 10 --p 0.5 --truth g.csv", "two outputs"),
-        ("--n 10 --p 0.5 --truth t.csv.gz", "does not write .gz"),
+        ("--n 10 --p 0.5 --truth t.xlsx", "cannot be written as .xlsx"),
     ] {
         here.refuses(&format!("generate {arguments} -o g.csv"), 2, cause);
     }

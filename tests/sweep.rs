@@ -160,7 +160,7 @@ mod command {
         here.output(&format!("{GRID} --plot curves.svg"));
         let curves = here.read("curves.svg");
         assert!(
-            ["least-squares, η = 0.8", "n = 90", "Kendall tau (mean ± SD)"].iter().all(|text| curves.contains(text))
+            ["least-squares", "η = 0.8", "n = 90", "Kendall tau (mean ± SD)"].iter().all(|text| curves.contains(text))
         );
         here.output("sweep --n 30 --p 0.2:1:0.2 --eta 0.2:1:0.2 --trials 1 --plot map.svg --measure max_displacement");
         let map = here.read("map.svg");

@@ -78,7 +78,7 @@ mod command {
         let here = Workspace::new();
         for (options, cause) in [
             ("--n 50 --tau 1.5", "--tau must be"),
-            ("--n 50 --tau nan", "--tau must be"),
+            ("--n 50 --tau nan", "is not a number"),
             ("--n 50 --tau 0.5 --trials 1", "at least 2 trials"),
             ("--n 50 --tau 0.5 --max-density 0", "--max-density must be"),
             ("--n 50 --tau 0.5 --eta 2", "eta is the share"),

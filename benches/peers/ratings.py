@@ -36,7 +36,14 @@ def simulate(games: int) -> pl.DataFrame:
     talent, trend = random.normal(size=(2, players))
     a, b = (oldest + place for place in places)
     ages = [1 - place / pool for place in places]
-    lead = talent[a] + np.sqrt(ages[0]) + 0.5 * trend[a] * ages[0] - talent[b] - np.sqrt(ages[1]) - 0.5 * trend[b] * ages[1]
+    lead = (
+        talent[a]
+        + np.sqrt(ages[0])
+        + 0.5 * trend[a] * ages[0]
+        - talent[b]
+        - np.sqrt(ages[1])
+        - 0.5 * trend[b] * ages[1]
+    )
     won = (random.logistic(size=games) < lead).astype(np.int8)
     return pl.DataFrame({"date": np.datetime64("2015-01-01") + day, "a": a, "b": b, "won": won})
 

@@ -45,7 +45,9 @@ def line_ups(random: np.random.Generator, players: int, games: int, size: int) -
 
 def team_table(winners: Array, losers: Array) -> pl.DataFrame:
     sides = {"winner": winners, "loser": losers}
-    return pl.DataFrame({f"{side}_player{k + 1}": ids[:, k] for side, ids in sides.items() for k in range(ids.shape[1])})
+    return pl.DataFrame(
+        {f"{side}_player{k + 1}": ids[:, k] for side, ids in sides.items() for k in range(ids.shape[1])}
+    )
 
 
 def by_trueskill(winners: Array, losers: Array, players: int) -> tuple[Array, Array]:
@@ -123,9 +125,14 @@ def voters(program: Path, bad: float, votes_each: int) -> None:
         frame = table.to_pandas()
         frame["label"] = frame.left.where(frame.winner == "left", frame.right)
         found = [run(program, table, "rank", *flags).sort_values("item").score for flags in ([], ["--voter", "worker"])]
-        for own, scores in zip(taus.values(), [*found, NoisyBradleyTerry().fit_predict(frame).sort_index()], strict=True):
+        for own, scores in zip(
+            taus.values(), [*found, NoisyBradleyTerry().fit_predict(frame).sort_index()], strict=True
+        ):
             own.append(kendalltau(scores, truth)[0])
-    print(f"{bad:.0%} bad, {votes_each} votes each, tau:", ", ".join(f"{who} {mean(own):.4f}" for who, own in taus.items()))
+    print(
+        f"{bad:.0%} bad, {votes_each} votes each, tau:",
+        ", ".join(f"{who} {mean(own):.4f}" for who, own in taus.items()),
+    )
 
 
 def clusters(program: Path) -> None:

@@ -1,7 +1,9 @@
 """Random instances with known true scores, and sweeps and thresholds over them."""
 
-from collections.abc import Iterable
-from typing import Any, Literal, TypeAlias
+import itertools
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,9 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._keywords import listed
 from ._messages import warn
+from ._own_methods import Methods, named_methods
+from ._ranking import Ranking
+from ._reading import as_path
 from ._table import Table
 
-Graph: TypeAlias = Literal["uniform", "heavy-tailed", "communities", "ladder", "versions", "neighbours"]
+Graph: TypeAlias = str | os.PathLike[str]
+Scores: TypeAlias = str | ArrayLike | Mapping[Any, float] | Ranking
 Numbers: TypeAlias = float | Iterable[float]
 
 _CELLS_NAMED = 10
@@ -49,7 +55,7 @@ def generate(
     density: float | None = None,
     snr: float | None = None,
     eta: float = 0.8,
-    scores: str | ArrayLike = "linear",
+    scores: Scores = "linear",
     noise: float = 0.0,
     wins: bool = False,
     graph: Graph = "uniform",
@@ -63,10 +69,13 @@ def generate(
     A margin is the true difference with probability `eta`, plus Gaussian `noise`; else it is a uniform outlier.
     `scores` is "linear", "gamma", "uniform", "normal", or the true scores themselves, which then decide `n`.
     `wins=True` draws winners in place of margins, with the scores as log-odds; an outlier is then a coin toss.
+    `graph` is a name such as "uniform", "ladder" or "swiss", or the path of real comparisons, whose pairs then decide
+    `n` and, unless it is given, the sparsity. On those, `scores` may be a ranking or a dictionary by name.
     The same `seed` gives the same data on any machine, and each `trial` draws anew over the same scores.
     """
-    model = _model(n, scores, noise, wins, graph, seed, threads)
-    model.update(n=_whole(model["n"]), p=p, density=density, snr=snr, eta=eta, trial=trial)
+    model = _regime(scores, graph, noise, wins, seed)
+    _sizes(n, [model])
+    model.update(n=_whole(n), p=p, density=density, snr=snr, eta=eta, trial=trial, threads=threads)
     parts = _native.generate(model)
     needed = parts.pop("connectivity_threshold")
     instance = Instance(parts, wins)
@@ -83,27 +92,40 @@ def sweep(
     density: Numbers | None = None,
     snr: Numbers | None = None,
     eta: Numbers = 0.8,
-    methods: str | Iterable[str] = "normalized",
+    methods: Methods = "normalized",
     trials: int = 5,
     top: int | None = None,
-    scores: str | ArrayLike = "linear",
-    noise: float = 0.0,
-    wins: bool = False,
-    graph: Graph = "uniform",
-    seed: int = 0,
+    output: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    scores: Scores | Iterable[Scores] = "linear",
+    noise: Numbers = 0.0,
+    wins: bool | Iterable[bool] = False,
+    graph: Graph | Iterable[Graph] = "uniform",
+    seed: int | Iterable[int] = 0,
+    time_limit: float | None = 300.0,
     threads: int | None = None,
 ) -> Table:
-    """Measures accuracy and time on every combination of `n`, `eta` and one of `p`, `density` and `snr`.
+    """Measures accuracy and time on every combination of the models' settings, each of which is a value or several.
 
-    Each of these is a number or several, and the model is that of `generate`. All `methods` rank the same
-    `trials` instances of a cell. The table has a row for each cell, trial and method, with the measures of
-    `evaluate`, and top_share if `top` is given. A cell that would need p above 1 is left out, with a warning.
+    The model is that of `generate`. All `methods` rank the same `trials` instances of a cell. The table has a row for
+    each cell, trial and method, with the measures of `evaluate`, and top_share if `top` is given. A cell that would
+    need p above 1 is left out, with a warning.
+
+    `methods` may hold functions, as in `{"mine": f, "theirs": "row-sums"}`. `f(a, b, margin, n)` gets NumPy arrays, in
+    which `a[k]` beat `b[k]` by `margin[k]`, and returns scores for the items 0 to `n` - 1. If it raises, returns
+    something else, or takes over `time_limit` seconds, its row has NaN and the cause under `failure`.
+
+    `output` names a CSV file that gets each trial as it finishes. With `resume=True` the rows in it are kept, and the
+    missing and failed ones are run.
     """
-    model = _model(n, scores, noise, wins, graph, seed, threads)
-    axes = {"p": p, "density": density, "snr": snr, "eta": eta, "methods": methods}
-    model.update({name: listed(values) for name, values in axes.items() if values is not None})
-    model.update(n=[_whole(count) for count in listed(model["n"])], trials=trials, top=top)
-    columns, impossible = _native.sweep(model)
+    if resume and output is None:
+        raise ValueError("resume needs output, the file to continue")
+    regimes = _regimes(scores, graph, noise, wins, seed)
+    axes = {"p": p, "density": density, "snr": snr, "eta": eta}
+    grid: dict[str, Any] = {name: listed(values) for name, values in axes.items() if values is not None}
+    grid.update(n=_sizes(n, regimes), trials=trials, top=top, threads=threads)
+    grid.update(output=None if output is None else as_path(output), resume=resume)
+    columns, impossible = _native.sweep(grid, regimes, named_methods(methods, time_limit))
     table = Table(columns)
     if impossible:
         more = "; ..." if len(impossible) > _CELLS_NAMED else ""
@@ -113,7 +135,10 @@ def sweep(
             f"in {split} of {len(table)} rows the graph is disconnected; "
             "items outside its largest component count as scored 0"
         )
-    if unfinished := np.count_nonzero(~table["converged"]):
+    failed = [row for row in table if row.failure] if "failure" in columns else []
+    if failed:
+        warn(f"{len(failed)} of {len(table)} runs failed; in the first, {failed[0].method} {failed[0].failure}")
+    if unfinished := np.count_nonzero(~table["converged"]) - len(failed):
         warn(f"in {unfinished} of {len(table)} rows the solver did not converge", unconverged=True)
     return table
 
@@ -121,40 +146,69 @@ def sweep(
 def threshold(
     n: int | Iterable[int] | None = None,
     *,
-    tau: float,
+    tau: Numbers,
     eta: Numbers = 0.8,
-    methods: str | Iterable[str] = "normalized",
+    methods: Methods = "normalized",
     trials: int = 5,
-    max_density: float = 128.0,
-    scores: str | ArrayLike = "linear",
-    noise: float = 0.0,
-    wins: bool = False,
-    graph: Graph = "uniform",
-    seed: int = 0,
+    max_density: float | None = None,
+    scores: Scores | Iterable[Scores] = "linear",
+    noise: Numbers = 0.0,
+    wins: bool | Iterable[bool] = False,
+    graph: Graph | Iterable[Graph] = "uniform",
+    seed: int | Iterable[int] = 0,
+    time_limit: float | None = 300.0,
     threads: int | None = None,
 ) -> Table:
     """Finds the least density at which each method's mean Kendall tau reaches `tau`, for every `n` and `eta`.
 
-    The model is that of `generate`. The table has the density, its 95% interval from density_low to density_high,
-    and the comparisons_per_item. A method that falls short up to `max_density` has NaN there, with a warning.
+    The models and `methods` are those of `sweep`. The table has the density, its 95% interval from density_low to
+    density_high, and the comparisons_per_item; for a real `graph` also the more_comparisons that it needs. A method that
+    falls short up to `max_density` (128, or 32 times that of a real graph) has NaN there, with a warning.
     """
-    model = _model(n, scores, noise, wins, graph, seed, threads)
-    model.update(n=[_whole(count) for count in listed(model["n"])], eta=listed(eta), methods=listed(methods))
-    columns, doubts = _native.threshold({**model, "tau": tau, "trials": trials, "max_density": max_density})
+    regimes = _regimes(scores, graph, noise, wins, seed)
+    search: dict[str, Any] = {"n": _sizes(n, regimes), "eta": listed(eta), "tau": listed(tau), "trials": trials}
+    search.update(max_density=max_density, threads=threads)
+    columns, doubts = _native.threshold(search, regimes, named_methods(methods, time_limit))
     for doubt in doubts:
         warn(doubt)
     return Table(columns)
 
 
-def _model(n: Any, scores: Any, noise: float, wins: bool, graph: str, seed: int, threads: int | None) -> dict[str, Any]:
-    """The keywords that `generate`, `sweep` and `threshold` share."""
-    model = {"n": n, "noise": noise, "wins": wins, "graph": graph, "seed": seed, "threads": threads}
-    if isinstance(scores, str):
-        if n is None:
-            raise TypeError("the number of items is missing; pass n, such as n=1000")
-        return {**model, "scores": scores}
-    given = listed(scores)
-    return {**model, "n": len(given) if n is None else n, "given_scores": given}
+def _regime(scores: Any, graph: Any, noise: Any, wins: Any, seed: Any) -> dict[str, Any]:
+    """The keywords of one model, but for its size, sparsity and eta."""
+    regime = {"noise": noise, "wins": wins, "seed": seed}
+    # A plain word is a kind of graph, even if a file has that name.
+    is_word = isinstance(graph, str) and graph.replace("-", "").isalpha()
+    is_path = isinstance(graph, str | os.PathLike) and not is_word
+    regime.update({"schedule": as_path(graph)} if is_path else {"graph": graph})
+    if isinstance(scores, Ranking):
+        scores = dict(zip(scores.items, scores.scores, strict=True))
+    if isinstance(scores, Mapping) or (is_path and hasattr(scores, "keys")):
+        names, values = zip(*dict(scores).items(), strict=True)
+        return {**regime, "given_names": list(map(str, names)), "given_scores": list(values)}
+    return {**regime, "scores": scores} if isinstance(scores, str) else {**regime, "given_scores": listed(scores)}
+
+
+def _regimes(scores: Any, graph: Any, noise: Any, wins: Any, seed: Any) -> list[dict[str, Any]]:
+    """Every combination, in the order of the command line."""
+    if isinstance(scores, Ranking | Mapping) or hasattr(scores, "keys"):
+        kinds = [scores]
+    else:
+        kinds = listed(scores)
+        if not any(isinstance(kind, Iterable) for kind in kinds):
+            kinds = [kinds]
+    graphs = [graph] if isinstance(graph, str) and os.path.isfile(graph) else listed(graph)
+    axes = {"scores": kinds, "graph": graphs, "noise": listed(noise), "wins": listed(wins), "seed": listed(seed)}
+    if empty := [name for name, values in axes.items() if not values]:
+        raise ValueError(f"the sweep has no {empty[0]}")
+    return [_regime(*values) for values in itertools.product(*axes.values())]
+
+
+def _sizes(n: Any, regimes: list[dict[str, Any]]) -> list[Any]:
+    """None if the scores or a schedule decide it."""
+    if n is None and not any("schedule" in regime or "given_scores" in regime for regime in regimes):
+        raise TypeError("the number of items is missing; pass n, such as n=1000")
+    return [] if n is None else [_whole(count) for count in listed(n)]
 
 
 def _whole(count: Any) -> Any:

@@ -16,7 +16,20 @@ Columns: TypeAlias = str | Iterable[Column]
 Anchor: TypeAlias = tuple[str | int, float] | str
 Anchors: TypeAlias = Anchor | Iterable[Anchor] | Mapping[Any, float]
 
-ONE_COLUMN = ("margin", "winner", "place", "draw", "weight", "neutral", "venue", "date", "by", "team", "cluster", "voter")
+ONE_COLUMN = (
+    "margin",
+    "winner",
+    "place",
+    "draw",
+    "weight",
+    "neutral",
+    "venue",
+    "date",
+    "by",
+    "team",
+    "cluster",
+    "voter",
+)
 SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
 OUTCOMES = ("margin", "scores", "winner", "win_counts")
 SPANS = ("half_life", "date_unit", "active_within")
@@ -124,7 +137,9 @@ def fit_keywords(function: str, own: dict[str, Any], options: FitKeywords) -> di
     keywords.update({name: value for name, value in own.items() if value is not None})
     follows_time = function == "rank" and keywords["method"] in ("auto", "dynamic", "elo")
     shows_dates = keywords.get("record") or "active_within" in keywords
-    refuse_idle(keywords, uses_dates=bool(function == "history" or keywords.get("forward") or follows_time or shows_dates))
+    refuse_idle(
+        keywords, uses_dates=bool(function == "history" or keywords.get("forward") or follows_time or shows_dates)
+    )
     return keywords
 
 

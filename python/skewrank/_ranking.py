@@ -161,7 +161,13 @@ class Ranking(TableWithPage):
         intervals: bool = False,
     ) -> Table: ...
     def predict(
-        self, a: Any, b: Any, *, neutral_ground: bool = False, covariate: Mapping[str, ArrayLike] | None = None, intervals: bool = False
+        self,
+        a: Any,
+        b: Any,
+        *,
+        neutral_ground: bool = False,
+        covariate: Mapping[str, ArrayLike] | None = None,
+        intervals: bool = False,
     ) -> Prediction | Table:
         """The expected margin and the chances of a win and a draw, for `a` against `b`.
 

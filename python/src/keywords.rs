@@ -27,6 +27,7 @@ values! {
     "a number": f64;
     "a whole number that is neither negative nor huge": u32, u64, usize;
     "a string": String;
+    "a path": std::path::PathBuf;
     "two values": [String; 2];
     "items and their scores": Vec<(String, f64)>;
     "one name or several": Vec<String>;

@@ -7,6 +7,7 @@ mod keywords;
 mod matrix;
 mod messages;
 mod model;
+mod own_methods;
 mod page;
 mod ranking;
 mod reading;

@@ -165,7 +165,8 @@ impl Ranking {
         let answers = a.iter().zip(&b).enumerate().map(answer).collect::<PyResult<Vec<_>>>()?;
         let table = Table::new(py, &answers);
         add_predictions(&table, |(_, answer)| answer.as_ref().ok().copied(), |(note, _)| note)?;
-        let help = |(_, answer): &(String, skewrank::Result<_>)| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
+        let help =
+            |(_, answer): &(String, skewrank::Result<_>)| Some(answer.as_ref().err()?.typed_help()?.worded(as_keyword));
         table.columns.set_item("help", answers.iter().map(help).collect::<Vec<_>>())?;
         Ok(table.columns)
     }
@@ -223,7 +224,8 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     if options.auto_half_life {
         table.optional("half_life_days", |score| score.half_life_days.filter(|days| days.is_finite()))?;
     }
-    let bins: Vec<_> = scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
+    let bins: Vec<_> =
+        scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
     let tenths = Table::new(keywords.py(), &bins);
     tenths.texts("method", |(method, _)| method.name())?;
     tenths.values("chance_from", |(_, bin)| bin.tenth as f64 / 10.0)?;

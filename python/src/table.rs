@@ -29,7 +29,7 @@ impl<'a, 'py, Row> Table<'a, 'py, Row> {
         self.values(name, |row| value(row).unwrap_or(f64::NAN))
     }
 
-    pub fn texts(&self, name: &str, text: impl Fn(&'a Row) -> &'a str) -> PyResult<()> {
+    pub fn texts<T: IntoPyObject<'py>>(&self, name: &str, text: impl Fn(&'a Row) -> T) -> PyResult<()> {
         self.columns.set_item(name, PyList::new(self.columns.py(), self.rows.iter().map(text))?)
     }
 }

@@ -20,21 +20,33 @@ const STACK_BYTES: usize = 8 << 20;
 ///
 /// The pool ends with the call. A lasting one would hang the child of a `fork`, which inherits none of its threads.
 pub fn run<T: Send>(keywords: &Keywords<'_>, job: impl FnOnce(Progress) -> skewrank::Result<T> + Send) -> PyResult<T> {
+    run_until(keywords, &Arc::default(), job)
+}
+
+/// A signal sets `stopped`, and so may the job.
+pub fn run_until<T: Send>(
+    keywords: &Keywords<'_>,
+    stopped: &Arc<AtomicBool>,
+    job: impl FnOnce(Progress) -> skewrank::Result<T> + Send,
+) -> PyResult<T> {
     let threads = keywords.optional::<usize>("threads")?;
     if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
         return Err(PyValueError::new_err(format!("threads must be from 1 to {MOST_THREADS}, or None for all cores")));
     }
     let outcome = keywords.py().detach(|| {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES);
-        builder.build_scoped(rayon::ThreadBuilder::run, |pool| watch(pool, job))
+        builder.build_scoped(rayon::ThreadBuilder::run, |pool| watch(pool, stopped, job))
     });
     let outcome = outcome.map_err(|cause| PyOSError::new_err(format!("cannot start a thread: {cause}; lower threads")));
     outcome??.map_err(exception)
 }
 
 /// The outer error is a signal handler's, such as `KeyboardInterrupt`.
-fn watch<T: Send>(pool: &rayon::ThreadPool, job: impl FnOnce(Progress) -> T + Send) -> PyResult<T> {
-    let stopped = Arc::new(AtomicBool::new(false));
+fn watch<T: Send>(
+    pool: &rayon::ThreadPool,
+    stopped: &Arc<AtomicBool>,
+    job: impl FnOnce(Progress) -> T + Send,
+) -> PyResult<T> {
     let progress = Progress::new({
         let stopped = stopped.clone();
         move |_, _| !stopped.load(Relaxed)

@@ -31,7 +31,9 @@ def test_voters_clusters_differences_and_next_pairs(repository, command):
         (expected.difference_low, expected.better_probability)
     )
     pairs = skewrank.next_pairs(ranking, 7, add=["umber"]).to_pandas()
-    pd.testing.assert_frame_equal(pairs, command("next", path, *flags, "--count", 7, "--add", "umber"), check_dtype=False)
+    pd.testing.assert_frame_equal(
+        pairs, command("next", path, *flags, "--count", 7, "--add", "umber"), check_dtype=False
+    )
     with pytest.raises(ValueError, match="intervals=True"):
         skewrank.rank(path).predict("azure", "dun", intervals=True)
 

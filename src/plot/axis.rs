@@ -32,6 +32,16 @@ impl Grid {
         let (axis, borders) = Axis::for_grid(&self.label, &self.values);
         (Axis { names: self.names.clone(), ..axis }, borders)
     }
+
+    /// Curves need no room for a cell beyond their ends.
+    pub fn axis_for_curves(&self) -> Axis {
+        let axis = self.axis().0;
+        if axis.logarithmic || !self.names.is_empty() {
+            axis
+        } else {
+            Axis::around(&self.label, self.values.iter().copied())
+        }
+    }
 }
 
 impl Axis {
@@ -88,6 +98,10 @@ impl Axis {
             Self { label: label.into(), low: borders[0], high: borders[values.len()], logarithmic, names: Vec::new() },
             borders,
         )
+    }
+
+    pub(super) fn longest_name(&self) -> usize {
+        self.names.iter().map(|name| name.chars().count()).max().unwrap_or(0)
     }
 
     pub fn ends(&self) -> [f64; 2] {

@@ -91,13 +91,15 @@ pub(super) fn frame<'a, 'b>(area: &'a Area<'b>, title: &str, x: &Axis, y: &Axis)
     let size =
         (2 * (area.dim_in_pixel().0 - LEFT_OF_PLOT) / title.chars().count().max(1) as u32).clamp(TEXT / 2, TEXT + 2);
     write(area, title, size, HPos::Center, (middle as i32, ABOVE_PLOT as i32 / 2))?;
+    // A letter is a little over half as wide as the font's size.
+    let for_names = (y.longest_name() as u32 * TEXT / 2).min(area.dim_in_pixel().0 / 3);
     let mut chart = ChartBuilder::on(area)
         .margin_top(ABOVE_PLOT)
         .margin_left(TEXT / 2)
         .margin_right(TEXT)
         .margin_bottom(TEXT / 2)
         .x_label_area_size(BELOW_PLOT - TEXT / 2)
-        .y_label_area_size(LEFT_OF_PLOT - TEXT / 2)
+        .y_label_area_size((LEFT_OF_PLOT - TEXT / 2).max(for_names + 2 * TEXT))
         .build_cartesian_2d(x.clone(), y.clone())?;
     chart
         .configure_mesh()

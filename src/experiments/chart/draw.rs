@@ -144,7 +144,7 @@ impl<'a> Chart<'a> {
         let name = &self.runs.columns[self.layout.measure].name;
         match self.layout.baseline {
             Some((column, level)) => {
-                ("", format!("{} less {}'s", label(name), self.runs.columns[column].levels[level]))
+                ("", format!("{} against {}", label(name), self.runs.columns[column].levels[level]))
             }
             None => (name, label(name)),
         }
@@ -168,7 +168,7 @@ impl<'a> Chart<'a> {
             let label = self.layout.second.zip(level).map(|(column, level)| self.caption(column, level));
             series.push(Series { label: label.unwrap_or_default(), mark, points });
         }
-        let (x, mut all) = (x.axis().0, self.means.iter().map(|mean| self.point(mean)).collect::<Vec<_>>());
+        let (x, mut all) = (x.axis_for_curves(), self.means.iter().map(|mean| self.point(mean)).collect::<Vec<_>>());
         if self.layout.baseline.is_some() {
             let points: Vec<Point> = x.ends().map(|end| Point::at(end, 0.0)).into();
             all.extend(&points);

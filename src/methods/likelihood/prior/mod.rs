@@ -35,6 +35,10 @@ const INDEPENDENT: f64 = 0.85;
 /// and promotions, items are too unlike their opponents to be pulled to them.
 const BY_LOOSENESS: f64 = 8.0;
 
+/// Matching that owes nothing to the results passes that limit once the trend's spread is about as many times the noise.
+/// So if it is this many times and the limit still holds, the results have chosen the opponents.
+const WELL_MEASURED: f64 = 1.4 * BY_LOOSENESS;
+
 /// With the local prior in use, a shortfall in the fast modes is worth a warning from this many standard errors.
 const EVIDENT: f64 = 1.5;
 
@@ -150,10 +154,12 @@ fn cause_of(trend: Trend, schedule: &Schedule, hubs: f64) -> PriorBasis {
         PriorBasis::Matched
     } else if fast < INDEPENDENT {
         PriorBasis::FollowsResults
-    } else if hubs < HUBS && fast < 1.0 + BY_LOOSENESS * trend.eigenvalue {
-        PriorBasis::Matched
-    } else {
+    } else if hubs >= HUBS || fast >= 1.0 + BY_LOOSENESS * trend.eigenvalue {
         PriorBasis::Unclear
+    } else if trend.spread > WELL_MEASURED * schedule.noise {
+        PriorBasis::FollowsResults
+    } else {
+        PriorBasis::Matched
     }
 }
 

@@ -41,6 +41,8 @@ const LEAST_SHARE: f64 = 0.25;
 #[derive(Clone, Copy)]
 pub(super) struct Trend {
     pub eigenvalue: f64,
+    /// The variance that it adds to the scores, times the mean degree.
+    pub spread: f64,
     /// Twice the log-likelihood ratio, less a charge for having tried many sets of modes.
     pub evidence: f64,
 }
@@ -141,7 +143,7 @@ impl Schedule {
         let added_squares = sum(data, |v| filter(v) / (v * v)) * (1.0 - 1.0 / excess);
         let eigenvalue = sum(data, &filter) / sum(data, |v| filter(v) / v);
         let counts = evidence > LEAST_EVIDENCE && added_squares > LEAST_SHARE * self.items * self.spread;
-        (counts && eigenvalue < LOOSE).then_some(Trend { eigenvalue, evidence })
+        (counts && eigenvalue < LOOSE).then_some(Trend { eigenvalue, spread: added_squares / self.items, evidence })
     }
 }
 

@@ -37,15 +37,19 @@ fn a_trend_is_put_down_to_matching_if_it_is_close_or_the_results_look_independen
         (0.2, 1.0, 1.6, Matched),
         (0.2, 1.0, 1.8, Unclear),
     ] {
-        let trend = Trend { eigenvalue, evidence: 100.0 };
+        let trend = Trend { eigenvalue, spread: 1.0, evidence: 100.0 };
         assert_eq!(cause_of(trend, &schedule(None, eigenvalue, fast), hubs), expected, "{eigenvalue} {fast} {hubs}");
     }
+    let of_spread =
+        |spread| cause_of(Trend { eigenvalue: 0.2, spread, evidence: 100.0 }, &schedule(None, 0.2, 2.0), 1.0);
+    assert_eq!([of_spread(11.0), of_spread(11.5)], [Matched, FollowsResults]);
 }
 
 #[test]
 fn each_doubt_has_its_cause() {
-    let of_local =
-        |evidence, fast| matched(&schedule(Some(Trend { eigenvalue: 0.01, evidence }), 0.01, fast), 1.0).doubt;
+    let of_local = |evidence, fast| {
+        matched(&schedule(Some(Trend { eigenvalue: 0.01, spread: 1.0, evidence }), 0.01, fast), 1.0).doubt
+    };
     assert_eq!([of_local(8.0, 1.0), of_local(10.0, 1.0)], [Some(Doubt::FaintTrend), None]);
     assert_eq!([of_local(100.0, 0.84), of_local(100.0, 0.86)], [Some(Doubt::FollowsResults), None]);
     let plain = Choice::new(Prior::ridge(1.0), PriorBasis::Unrelated);
