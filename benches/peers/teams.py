@@ -82,7 +82,7 @@ def rate(
 
 
 def teams(program: Path, size: int, drift: float, players: int = 100, games: int = 4000) -> None:
-    """Without drift it measures tau. With drift, the day-ahead log loss of the last 30%, on parameters from the rest."""
+    """Without drift, tau. With drift, the day-ahead log loss of the last 30%, on parameters from the rest."""
     peers: dict[str, Rater] = {"trueskill": by_trueskill, "openskill": by_openskill}
     figures: dict[str, list[float]] = {name: [] for name in ["skewrank", *peers]}
     day, cut = np.arange(games) // GAMES_A_DAY, games * 7 // 10

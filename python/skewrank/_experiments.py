@@ -162,8 +162,8 @@ def threshold(
     """Finds the least density at which each method's mean Kendall tau reaches `tau`, for every `n` and `eta`.
 
     The models and `methods` are those of `sweep`. The table has the density, its 95% interval from density_low to
-    density_high, and the comparisons_per_item; for a real `graph` also the more_comparisons that it needs. A method that
-    falls short up to `max_density` (128, or 32 times that of a real graph) has NaN there, with a warning.
+    density_high, and the comparisons_per_item; for a real `graph` also the more_comparisons that it needs. A method
+    that falls short up to `max_density` (128, or 32 times that of a real graph) has NaN there, with a warning.
     """
     regimes = _regimes(scores, graph, noise, wins, seed)
     search: dict[str, Any] = {"n": _sizes(n, regimes), "eta": listed(eta), "tau": listed(tau), "trials": trials}

@@ -123,7 +123,7 @@ class Ranking(TableWithPage):
     def update(
         self, data: Any, b: Any = None, margin: Column | None = None, **options: Unpack[UpdateKeywords]
     ) -> "Ranking":
-        """A new ranking that has taken in later comparisons. This one must be by "dynamic" or "elo", and stays as it is.
+        """A new ranking that has taken in later comparisons. This one must be by "dynamic" or "elo", and is kept.
 
         The data and the keywords are those of `rank`. Without `date`, the data is read as the first was. What is
         shown stays as it was, unless a keyword says otherwise. Comparisons that the model has seen are skipped with
