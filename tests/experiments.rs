@@ -134,7 +134,7 @@ fn a_closure_is_measured_as_our_own_method_is_and_its_failures_are_recorded() {
                 counts[item as usize] += 1.0;
             }
         }
-        Ok(sums.iter().zip(counts).map(|(sum, count)| 7.0 + 1e200 * sum / count).collect())
+        Ok(sums.iter().zip(counts).map(|(sum, count)| 2f64.powi(600) * (sum / count)).collect())
     });
     let methods = [
         NamedMethod::own("panics", |_, _, _, _| panic!("oh\nno")),

@@ -9,7 +9,7 @@ from typing import Any, Literal, Unpack, overload
 from . import _native
 from ._groups import GroupRankings
 from ._keywords import Anchors, Column, FitKeywords, ShowKeywords, checked, fit_keywords, listed, shown
-from ._messages import warn
+from ._messages import require_no, warn
 from ._ranking import Ranking, warn_of
 from ._reading import as_path, read
 from ._table import Table
@@ -97,6 +97,10 @@ def rank(
     wins : True if the first item of each row won
     win_counts : the two columns that count each item's wins over the other; a third counts the draws
     place, contest : in a table with a row for each entrant, its place and its contest; `items` is then one column
+    order, ballots : where each row is a contest, the columns with its entrants, the best first; or those whose
+        headers are items and whose cells are places. `items` and `place` may also list a column for each entrant.
+    unlisted_last : items that a ballot does not list come behind all that it does
+    unique : keep only the first row with each value, for exports that overlap
     team : beside `contest`, each player's team; the result is in `place`, `scores` or `winner`
     cluster : rows with one value, such as a prompt, are not independent: for intervals, standard errors and folds
     voter : who made each comparison; each is weighed by reliability, and `Ranking.voters` lists them
@@ -112,12 +116,13 @@ def rank(
     Reading
     -------
     labels : what the winner column calls the two sides, such as (0, 1)
-    where : keep the rows that meet a condition such as "season>=2020", or all in a list of them
+    strict : raise `ValueError` in place of any warning
+    where : keep the rows that meet a condition such as "season>=2020" or "judge not in 3,7", or all in a list of them
     keep_mirrors : count every row, even where each game is listed once for each side
     max_memory : the memory that a compressed file's data may take, such as "4G"
     ignore_case : merge names that differ only in letter case
     skip_bad_rows : skip and count malformed rows instead of raising
-    decimal, date_order : "point" or "comma", and "dmy" or "mdy", where text leaves them open
+    decimal, date_order : "point" or "comma", and "dmy", "mdy" or "ymd", where text leaves them open
     separator, encoding, header, sheet : for files; detected by default
 
     Fitting
@@ -173,7 +178,7 @@ def rank(
     comparisons, texts = read(data, b, {**keywords, "only_to_rank": True})
     read_seconds = time.perf_counter() - started
     fit = _native.rank(comparisons, keywords) if by is None else _native.rank_groups(comparisons, keywords)
-    warn_of(fit)
+    warn_of(fit, options.get("strict"))
     if isinstance(fit, _native.GroupRankings):
         return GroupRankings(fit, texts, keywords, read_seconds)
     ranking = Ranking(fit, texts, keywords, read_seconds)
@@ -191,6 +196,7 @@ def compare(
     folds: int = 5,
     forward: bool = False,
     calibration: bool = False,
+    by: Column | None = None,
     **options: Unpack[FitKeywords],
 ) -> Table:
     """Finds which method predicts held-out comparisons best.
@@ -198,7 +204,7 @@ def compare(
     The data and the keywords for columns, reading and fitting are those of `rank`. Row k is held out in fold
     k modulo `folds`. By default, `methods` is all that can honour the other keywords.
     With `forward=True` and `date`, each fit sees only the past, and is tested on one of `folds` periods;
-    "dynamic" and "elo" are then tried too.
+    "dynamic" and "elo" are then tried too. With `by`, each group is compared on its own.
 
     The table has a row a method: its verdict; held-out accuracy, log_loss and margin_error, each with a standard
     error (`_se`); and the upsets and seconds of one fit to all rows. A figure that does not apply is NaN.
@@ -206,16 +212,19 @@ def compare(
     predicted and the observed share of wins.
     """
     named = None if methods is None else listed(methods)
-    own = {"margin": margin, "methods": named, "folds": folds, "forward": forward}
+    own = {"margin": margin, "methods": named, "folds": folds, "forward": forward, "by": by}
     keywords = fit_keywords("compare", own, options)
     comparisons = read(data, b, keywords).comparisons
+    require_no(comparisons.notices(), options.get("strict"))
     for notice in comparisons.notices():
         warn(notice)
-    columns = _native.compare(comparisons, keywords)
+    columns = _native.compare(comparisons, {**keywords, "is_grouped": by is not None})
     tenths = Table(columns.pop("calibration"))
     table = Table(columns)
     if unfinished := [row.method for row in table if not row.converged]:
-        warn(f"not converged in some fits: {', '.join(unfinished)}; raise max_products or tol", unconverged=True)
+        doubt = f"not converged in some fits: {', '.join(unfinished)}; raise max_products or tol"
+        require_no([doubt], options.get("strict"))
+        warn(doubt, unconverged=True)
     return tenths if calibration else table
 
 

@@ -33,6 +33,18 @@ class GroupRankings(TableWithPage):
         columns = {name: _joined([ranking[name] for ranking in rankings]) for name in rankings[0].columns}
         super().__init__({"group": [name for name, own in self.groups.items() for _ in range(len(own))], **columns})
 
+    def predict(self, a: Any, b: Any, **options: Any) -> dict[str, Any]:
+        """What `Ranking.predict` gives in each group that has both items."""
+        found, refusals = {}, []
+        for name, ranking in self.groups.items():
+            try:
+                found[name] = ranking.predict(a, b, **options)
+            except ValueError as refusal:
+                refusals.append(refusal)
+        if not found:
+            raise refusals[0]
+        return found
+
     def _page_source(self) -> tuple[_native.GroupRankings | None, int]:
         return self._fits, max(map(len, self.groups.values()))
 

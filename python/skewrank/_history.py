@@ -9,7 +9,7 @@ import numpy as np
 from . import _native
 from ._columns import spell
 from ._keywords import Anchors, Column, FitKeywords, as_anchors, check_top, fit_keywords
-from ._messages import warn
+from ._messages import require_no, warn
 from ._page import TableWithPage
 from ._ranking import were_text
 from ._reading import read
@@ -101,6 +101,7 @@ def history(
     keywords = fit_keywords("history", own, options)
     comparisons, texts = read(data, b, keywords)
     fit = _native.history(comparisons, keywords)
+    require_no([message for message, _ in fit["warnings"]], options.get("strict"))
     for message, unconverged in fit["warnings"]:
         warn(message, unconverged=unconverged)
     return History(fit, texts)

@@ -19,7 +19,7 @@ Anchors: TypeAlias = Anchor | Iterable[Anchor] | Mapping[Any, float]
 ONE_COLUMN = (
     "margin",
     "winner",
-    "place",
+    "unique",
     "draw",
     "weight",
     "neutral",
@@ -30,7 +30,7 @@ ONE_COLUMN = (
     "cluster",
     "voter",
 )
-SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate")
+SEVERAL_COLUMNS = ("items", "scores", "win_counts", "contest", "covariate", "place", "order", "ballots")
 OUTCOMES = ("margin", "scores", "winner", "win_counts")
 SPANS = ("half_life", "date_unit", "active_within")
 FILES_ONLY = ("separator", "encoding", "header", "sheet")
@@ -44,7 +44,12 @@ class ReadKeywords(TypedDict, total=False):
     winner: Column | None
     wins: bool
     win_counts: Columns | None
-    place: str | int | None
+    place: Columns | int | None
+    order: Columns | None
+    ballots: Columns | None
+    unlisted_last: bool
+    unique: Column | None
+    strict: bool
     contest: Columns | int | None
     team: str | int | None
     team_separator: str | None
@@ -67,7 +72,7 @@ class ReadKeywords(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     encoding: str | None
     header: bool | None
-    date_order: Literal["dmy", "mdy"] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
     sheet: str | int | None
     threads: int | None
 

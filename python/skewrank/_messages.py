@@ -20,3 +20,8 @@ def warn(message: str, *, unconverged: bool = False) -> None:
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ConvergenceWarning if unconverged else RankingWarning, stacklevel=level)
+
+
+def require_no(doubts: list[str], strict: bool | None) -> None:
+    if strict and doubts:
+        raise ValueError(f"strict allows no warning: {'; '.join(doubts)}")

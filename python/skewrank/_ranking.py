@@ -1,8 +1,11 @@
 """The result of `rank`."""
 
+import itertools
 import json
 import time
+import unicodedata
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from functools import cached_property
 from os import PathLike
 from typing import Any, NamedTuple, Unpack, overload
@@ -13,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._columns import spell
 from ._keywords import Column, ShowKeywords, UpdateKeywords, checked, shown
-from ._messages import warn
+from ._messages import require_no, warn
 from ._page import TableWithPage
 from ._reading import as_path, read
 from ._table import Table, as_list
@@ -63,7 +66,7 @@ class Ranking(TableWithPage):
     def __init__(self, fit: _native.Ranking, texts: list[list[str]], keywords: dict[str, Any], seconds: float) -> None:
         self._fit: _native.Ranking | None = fit
         self._read_seconds = seconds
-        self._shown = {name: keywords.get(name) for name in ShowKeywords.__annotations__}
+        self._show_keywords = {name: keywords.get(name) for name in ShowKeywords.__annotations__}
         integers = fit.integer_items()
         are_texts = keywords.get("items_are_texts") or (len(texts) >= 2 and were_text(fit.names(), texts))
         items = fit.names() if integers is None or are_texts else integers
@@ -81,6 +84,23 @@ class Ranking(TableWithPage):
     def items(self) -> list[Any]:
         """The items in rank order. Integer ids are integers, and everything else is text."""
         return as_list(self["item"])
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {str(item): place for place, item in enumerate(self.items)}
+
+    def item(self, name: Any) -> Any:
+        """One item's row, as a named tuple. `ranking[name]` gives it too, unless a column has that name."""
+        text = unicodedata.normalize("NFC", spell(name)).strip()
+        if text not in self._places:
+            similar = get_close_matches(text, [*self.columns, *itertools.islice(self._places, 10_000)], n=1)
+            advice = f"did you mean {similar[0]!r}?" if similar else f"the columns are {', '.join(self.columns)}"
+            raise KeyError(f"there is no column or item {name!r}; {advice}")
+        place = self._places[text]
+        return next(iter(Table({column: cells[place : place + 1] for column, cells in self.columns.items()})))
+
+    def __getitem__(self, name: Any) -> Any:
+        return self.columns[name] if name in self.columns else self.item(name)
 
     @property
     def scores(self) -> NDArray[np.float64]:
@@ -131,13 +151,13 @@ class Ranking(TableWithPage):
         """
         model = self._live_fit()
         given = checked("update", options, UpdateKeywords) | ({} if margin is None else {"margin": margin})
-        keywords = shown(self._shown | given)
+        keywords = shown(self._show_keywords | given)
         keywords |= {"to_update": model, "items_are_texts": not isinstance(self["item"], np.ndarray)}
         started = time.perf_counter()
         comparisons, texts = read(data, b, keywords)
         read_seconds = time.perf_counter() - started
         fit = _native.update(model, comparisons, keywords)
-        warn_of(fit)
+        warn_of(fit, options.get("strict"))
         return Ranking(fit, texts, keywords, read_seconds)
 
     @overload
@@ -224,7 +244,7 @@ class Ranking(TableWithPage):
     def __getstate__(self) -> dict[str, Any]:
         model = self._model
         if model is None and self._fit is not None and (text := _native.to_model_json(self._fit)):
-            model = (text, self._shown)
+            model = (text, self._show_keywords)
         return {**self.__dict__, "report": self.report, "_fit": None, "_model": model}
 
     def _notes(self) -> list[str]:
@@ -261,7 +281,8 @@ def were_text(items: list[str], texts: list[list[str]]) -> bool:
     return len(holding) >= 2 and names == set().union(*holding)
 
 
-def warn_of(fit: _native.Ranking | _native.GroupRankings) -> None:
+def warn_of(fit: _native.Ranking | _native.GroupRankings, strict: bool | None = False) -> None:
+    require_no([message for message, _ in fit.warnings()], strict)
     for message, unconverged in fit.warnings():
         warn(message, unconverged=unconverged)
 

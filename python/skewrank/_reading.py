@@ -32,7 +32,7 @@ def read(data: Any, b: Any, keywords: dict[str, Any]) -> Read:
     if b is None and isinstance(paths, list | tuple) and paths and all(map(is_path, paths)):
         return Read(_native.read_files([as_path(path) for path in paths], _naming_columns(keywords)), [])
     if b is None and is_sparse(data):
-        _refuse(keywords, {"margin", "by", *ReadKeywords.__annotations__} - {"threads"}, "a matrix")
+        _refuse(keywords, {"margin", "by", *ReadKeywords.__annotations__} - {"threads", "strict"}, "a matrix")
         return Read(_native.read_matrix(as_csr(data), keywords), [])
     _refuse(keywords, set(FILES_ONLY), "data in memory")
     if b is not None:
@@ -95,7 +95,7 @@ def _naming_columns(keywords: dict[str, Any], frame: Frame | None = None) -> dic
 
 
 def _read_arrays(a: Any, b: Any, keywords: dict[str, Any]) -> Read:
-    _refuse(keywords, {"items", "place", "contest", "team"}, "arrays")
+    _refuse(keywords, {"items", "place", "contest", "team", "order", "ballots"}, "arrays")
     columns = {"a": a, "b": b}
     named = {**keywords, "items": ["a", "b"]}
     for keyword in (*ONE_COLUMN, "scores", "win_counts", "covariate"):

@@ -107,7 +107,11 @@ impl<'py> Keywords<'py> {
         options.set_win_counts(self.optional("win_counts")?.unwrap_or_default()).map_err(exception)?;
         options.margin = self.optional("margin")?;
         options.winner = self.optional("winner")?;
-        options.place = self.optional("place")?;
+        options.place = self.optional::<Vec<String>>("place")?.map(|columns| columns.join(","));
+        options.unique = self.optional("unique")?;
+        self.update("order", &mut options.order)?;
+        self.update("ballots", &mut options.ballots)?;
+        self.update("unlisted_last", &mut options.unlisted_last)?;
         options.team = self.optional("team")?;
         options.team_separator = self.optional("team_separator")?;
         options.cluster = self.optional("cluster")?;
@@ -125,7 +129,10 @@ impl<'py> Keywords<'py> {
         options.sheet = self.optional("sheet")?;
         options.separator = self.separator()?;
         options.decimal = self.choice("decimal", [("point", '.'), ("comma", ',')])?;
-        options.day_first = self.choice("date_order", [("dmy", true), ("mdy", false)])?;
+        options.year_first = self.optional::<String>("date_order")?.as_deref() == Some("ymd");
+        if !options.year_first {
+            options.day_first = self.choice("date_order", [("dmy", true), ("mdy", false)])?;
+        }
         self.update("scores", &mut options.scores)?;
         let max_memory = self.optional::<String>("max_memory")?;
         options.max_memory = max_memory.as_deref().map(parse_size).transpose().map_err(exception)?;

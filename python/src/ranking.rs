@@ -204,11 +204,25 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     options.follow_time = keywords.required("forward")?;
     let validate = if options.follow_time { skewrank::compare_forward } else { skewrank::compare };
     let comparisons = comparisons.get()?;
+    let is_grouped = keywords.required::<bool>("is_grouped")?;
+    // For each of the scores.
+    let mut groups = Vec::new();
     let scores = work::run(&keywords, |progress| {
         options.progress = progress;
-        validate(comparisons, &methods, folds, &options)
+        if !is_grouped {
+            return validate(comparisons, &methods, folds, &options);
+        }
+        let mut scores = Vec::new();
+        for (name, own) in comparisons.groups()? {
+            scores.extend(validate(&own, &methods, folds, &options)?);
+            groups.resize(scores.len(), name);
+        }
+        Ok(scores)
     })?;
     let table = Table::new(keywords.py(), &scores);
+    if is_grouped {
+        table.columns.set_item("group", &groups)?;
+    }
     let estimates = |name: &str, estimate: fn(&MethodScore) -> Option<Estimate>| {
         table.optional(name, |score| estimate(score).map(|mean| mean.value))?;
         table.optional(&format!("{name}_se"), |score| estimate(score).map(|mean| mean.standard_error))
@@ -227,6 +241,10 @@ pub fn compare<'py>(comparisons: &Comparisons, keywords: Keywords<'py>) -> PyRes
     let bins: Vec<_> =
         scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
     let tenths = Table::new(keywords.py(), &bins);
+    if is_grouped {
+        let of_bins = groups.iter().zip(&scores).flat_map(|(name, score)| vec![name; score.calibration.len()]);
+        tenths.columns.set_item("group", of_bins.collect::<Vec<_>>())?;
+    }
     tenths.texts("method", |(method, _)| method.name())?;
     tenths.values("chance_from", |(_, bin)| bin.tenth as f64 / 10.0)?;
     tenths.values("chance_to", |(_, bin)| (bin.tenth + 1) as f64 / 10.0)?;

@@ -6,10 +6,13 @@ use super::method_args::{FitArgs, check_flags};
 use super::output_args::OutputArgs;
 use super::progress_bar::Bar;
 use super::{NOT_CONVERGED, say, warn};
+use crate::comparisons::quoted;
+use crate::diagnostics::{Setting, message};
+use crate::input::ReadOptions;
 use crate::output::file::check_outputs;
 use crate::output::table::{Cell, Table};
 use crate::ranking::period_starts;
-use crate::{Method, MethodScore, Options, Result, compare, compare_forward, input};
+use crate::{Error, Method, MethodScore, Options, Result, compare, compare_forward, input};
 
 /// Find which method predicts held-out comparisons best
 #[derive(clap::Args)]
@@ -29,6 +32,9 @@ pub(super) struct Args {
     /// Row k is held out in fold k modulo this; with --forward, the number of periods
     #[arg(long, value_name = "K", default_value_t = 5, help_heading = "Method")]
     folds: usize,
+    /// Compare on the rows of each value of this column on their own
+    #[arg(long, value_name = "COL", help_heading = "Input")]
+    by: Option<String>,
     #[command(flatten)]
     output: OutputArgs,
     /// Write each method's predicted and observed share of wins, by tenths of the predicted chance
@@ -45,10 +51,31 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     check_flags(&reading, &options, args.forward.then_some("--forward"))?;
     let outputs: Vec<_> = [&args.output.output, &args.calibration].into_iter().filter_map(Option::as_deref).collect();
     check_outputs(&outputs, &args.fit.files)?;
-    let comparisons = input::read(&args.fit.files, &reading)?;
+    let comparisons = input::read(&args.fit.files, &ReadOptions { by: args.by.clone(), ..reading.clone() })?;
     let validate = if args.forward { compare_forward } else { compare };
-    let scores = validate(&comparisons, &args.methods, args.folds, &options)?;
+    let mut scores = Vec::new();
+    // For each of the scores, with --by.
+    let mut groups = Vec::new();
+    if args.by.is_some() {
+        for (name, own) in comparisons.groups()? {
+            let in_group = |error: Error| error.at(format_args!("group {}", quoted(name)));
+            scores.extend(validate(&own, &args.methods, args.folds, &options).map_err(in_group)?);
+            groups.resize(scores.len(), name);
+        }
+    } else {
+        scores = validate(&comparisons, &args.methods, args.folds, &options)?;
+    }
     drop(bar);
+    let unfinished: Vec<_> = scores.iter().filter(|score| !score.converged).map(|score| score.method.name()).collect();
+    let shortfall = message!(
+        "not converged in some fits: {}; raise {} or {}",
+        unfinished.join(", "),
+        Setting::MaxProducts,
+        Setting::Tol
+    );
+    let shortfall = (!unfinished.is_empty()).then(|| shortfall.coded("not-converged"));
+    let warnings: Vec<_> = comparisons.notice_messages().chain(shortfall).collect();
+    args.fit.input.require_no(warnings.clone())?;
 
     let mut columns = vec![
         "method",
@@ -72,16 +99,16 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         cells.extend([score.upsets.into(), Cell::Number(score.seconds)]);
         cells.extend(options.auto_half_life.then(|| score.half_life_days.filter(|days| days.is_finite()).into()));
     });
-    args.output.write(&Table { columns, len: scores.len(), row })?;
+    args.output.write(&Table { columns, len: scores.len(), row }.after_groups(groups.clone()))?;
     if let Some(path) = &args.calibration {
-        args.output.write_beside(path, &calibration_table(&scores))?;
+        args.output.write_beside(path, &calibration_table(&scores, &groups))?;
     }
 
     if !quiet {
-        comparisons
-            .reading_messages()
-            .for_each(|reading| say(format_args!("read:    {}", reading.worded(super::as_flag))));
-        let folds = if args.forward {
+        comparisons.source.account().lines().for_each(|line| say(line.worded(super::as_flag)));
+        let folds = if args.forward && args.by.is_some() {
+            format!("{} in each group, by date", args.folds)
+        } else if args.forward {
             let starts = period_starts(&comparisons, args.folds)?;
             format!(
                 "{}, by date from {} on, each predicted from its past",
@@ -93,20 +120,16 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
         };
         say(format_args!("folds:   {folds}; upsets and seconds are of one fit to all rows"));
         say("verdict: tied is within two standard errors of the best accuracy, on the same rows");
-        if args.forward {
+        if args.forward && args.by.is_none() {
             say(calibration_lines(&scores));
         }
     }
-    comparisons.notice_messages().for_each(warn);
-    let unfinished: Vec<_> = scores.iter().filter(|score| !score.converged).map(|score| score.method.name()).collect();
-    if unfinished.is_empty() {
-        return Ok(0);
-    }
-    say(format_args!("warning: not converged in some fits: {}; raise --max-products or --tol", unfinished.join(", ")));
-    Ok(NOT_CONVERGED)
+    warnings.into_iter().for_each(warn);
+    Ok(if unfinished.is_empty() { 0 } else { NOT_CONVERGED })
 }
 
-fn calibration_table(scores: &[MethodScore]) -> Table<'_> {
+fn calibration_table<'a>(scores: &'a [MethodScore], groups: &[&'a str]) -> Table<'a> {
+    let groups = groups.iter().zip(scores).flat_map(|(&name, score)| vec![name; score.calibration.len()]).collect();
     let bins: Vec<_> =
         scores.iter().flat_map(|score| score.calibration.iter().map(|bin| (score.method, bin))).collect();
     let len = bins.len();
@@ -118,7 +141,7 @@ fn calibration_table(scores: &[MethodScore]) -> Table<'_> {
         cells.extend([bin.predicted, bin.observed.value, bin.observed.standard_error].map(Cell::Number));
     });
     let columns = vec!["method", "chance_from", "chance_to", "comparisons", "predicted", "observed", "observed_se"];
-    Table { columns, len, row }
+    Table { columns, len, row }.after_groups(groups)
 }
 
 /// For the summary: a line for each method, with the observed percentage under each tenth of the predicted one.

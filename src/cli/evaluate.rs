@@ -153,6 +153,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<()> {
         findings.left_out("unranked_items", found.unranked, "compared but missing from the ranking");
     }
     drop(bar);
+    args.input.require_no(findings.warnings.iter().map(|warning| warning.as_str().into()))?;
     if !quiet {
         findings.readings.iter().for_each(say);
     }

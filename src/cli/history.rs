@@ -88,6 +88,7 @@ impl Args {
     /// Writes everything that was asked for, and returns the exit status.
     fn deliver(&self, history: &History, quiet: bool) -> Result<u8> {
         let report = history.report();
+        self.fit.input.require_no(report.warning_messages())?;
         let shown = self.chosen(history, if self.output.to.is_for_screen() { LEADERS } else { usize::MAX })?;
         let table = output::history::points(&shown, report);
         let named = (!self.item.is_empty()).then(|| shown.clone());

@@ -1,13 +1,14 @@
 //! The flags that say how to read comparisons.
 
+use crate::diagnostics::Message;
 use crate::input::{ReadOptions, parse_duration_days, parse_size};
 use crate::{Error, Progress, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// The columns of the two items, as A1+A2,B1+B2 for teams, or one of the entrants of contests; COL is a header name
-    /// or a number from 1
+    /// The columns of the two items, or of the entrants of contests. A1+A2 is a team, and T1:L1 a name in two columns;
+    /// COL is a header name or a number from 1
     #[arg(long, value_name = "COL,COL")]
     items: Option<String>,
     /// The column that says by how much the first item won
@@ -25,9 +26,24 @@ pub(super) struct InputArgs {
     /// The two columns that count each item's wins over the other; a third counts the draws
     #[arg(long, value_name = "COL,COL[,COL]", group = "outcome")]
     win_counts: Option<String>,
-    /// The column of finishing places or times, where each row is one entrant of a contest
+    /// The column of finishing places or times, or one for each column of --items
     #[arg(long, value_name = "COL", group = "outcome")]
     place: Option<String>,
+    /// Each row is a contest, and these cells are its entrants, the best first; 2-6 is a range of columns
+    #[arg(long, value_name = "COL,COL,...", group = "outcome")]
+    order: Option<String>,
+    /// Each row is a ballot: the header names the items, and these cells are their places
+    #[arg(long, value_name = "COL,COL,...", group = "outcome")]
+    ballots: Option<String>,
+    /// Items that a ballot does not list come behind all that it does
+    #[arg(long)]
+    unlisted_last: bool,
+    /// Keep only the first row with each value here, for exports that overlap
+    #[arg(long, value_name = "COL")]
+    unique: Option<String>,
+    /// Any warning is an error, and nothing is written
+    #[arg(long)]
+    strict: bool,
     /// The column, or columns, that name the contest [default: each file is one]
     #[arg(long, value_name = "COL")]
     contest: Option<String>,
@@ -61,7 +77,7 @@ pub(super) struct InputArgs {
     /// Fit the effect of a numeric column, seen from the first item's side; may be repeated
     #[arg(long = "covariate", value_name = "COL")]
     covariates: Vec<String>,
-    /// Keep only the rows that meet this; also !=, <, <=, > and >=; may be repeated
+    /// Keep only the rows that meet this; also !=, <, <=, >, >=, 'COL in X,Y' and 'COL not in X,Y'; may be repeated
     #[arg(long = "where", value_name = "COL=VALUE")]
     filters: Vec<String>,
     /// The column of dates; by itself it gives today's scores, by --method dynamic
@@ -98,7 +114,7 @@ pub(super) struct InputArgs {
     #[arg(long, conflicts_with = "header", hide_short_help = true)]
     no_header: bool,
     /// How to read a date such as 01/02/2024 [default: detected]
-    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy"], hide_short_help = true)]
+    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy", "ymd"], hide_short_help = true)]
     date_order: Option<String>,
     /// The sheet of a workbook, by name or by number from 1
     #[arg(long, value_name = "SHEET", hide_short_help = true)]
@@ -106,6 +122,17 @@ pub(super) struct InputArgs {
 }
 
 impl InputArgs {
+    /// Under --strict, prints the `warnings` and fails if there are any. To be called before anything is written.
+    pub fn require_no(&self, warnings: impl IntoIterator<Item = Message>) -> Result<()> {
+        let warnings: Vec<Message> = warnings.into_iter().filter(|_| self.strict).collect();
+        if warnings.is_empty() {
+            return Ok(());
+        }
+        let codes = warnings.iter().map(Message::code).collect::<Vec<_>>().join(", ");
+        warnings.into_iter().for_each(super::warn);
+        Err(Error::data(format!("--strict allows no warning, so nothing was written ({codes})")))
+    }
+
     pub fn options(&self, progress: Progress) -> Result<ReadOptions> {
         let listed = |list: &Option<String>| list.as_deref().map(columns).unwrap_or_default();
         let labels = self.labels.as_deref().map(|list| columns(list).try_into()).transpose();
@@ -137,7 +164,12 @@ impl InputArgs {
             decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { ',' } else { '.' }),
             encoding: self.encoding.clone(),
             header: (self.header || self.no_header).then_some(self.header),
-            day_first: self.date_order.as_ref().map(|order| order == "dmy"),
+            day_first: self.date_order.as_ref().filter(|order| *order != "ymd").map(|order| order == "dmy"),
+            year_first: self.date_order.as_deref() == Some("ymd"),
+            order: listed(&self.order),
+            ballots: listed(&self.ballots),
+            unlisted_last: self.unlisted_last,
+            unique: self.unique.clone(),
             sheet: self.sheet.clone(),
             progress,
             ..ReadOptions::default()

@@ -14,7 +14,7 @@ pub(super) struct FitArgs {
     #[arg(value_name = "FILE", required = true, help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     #[command(flatten)]
     method: MethodArgs,
 }

@@ -33,7 +33,7 @@ use clap::{Parser, Subcommand};
 
 pub use self::flags::as_flag;
 use crate::diagnostics::Message;
-use crate::{Error, ErrorKind, Report, Result};
+use crate::{Error, ErrorKind, GroupRankings, Report, Result};
 
 const NOT_CONVERGED: u8 = 3;
 
@@ -119,6 +119,14 @@ fn summarize(report: &Report, quiet: bool) -> u8 {
     }
     report.warning_messages().for_each(warn);
     if report.converged() { 0 } else { NOT_CONVERGED }
+}
+
+fn summarize_groups(groups: &GroupRankings, quiet: bool) -> u8 {
+    if !quiet {
+        say(groups.summary().worded(as_flag));
+    }
+    groups.warning_messages().for_each(warn);
+    if groups.converged() { 0 } else { NOT_CONVERGED }
 }
 
 fn is_closed_pipe(error: &Error) -> bool {

@@ -58,6 +58,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
     let ranking = ranking.map(|(ranking, _)| ranking);
     let pairs = next_pairs(ranking.as_ref(), &new_items, args.count.get())?;
     drop(bar);
+    args.fit.input.require_no(ranking.iter().flat_map(|ranking| ranking.report().warning_messages()))?;
 
     let row = Box::new(|row: usize, cells: &mut Vec<_>| {
         cells.extend([&pairs[row].a, &pairs[row].b].map(|name| Cell::Text(name.into())));

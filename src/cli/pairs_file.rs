@@ -7,7 +7,9 @@ use crate::input::{self, ReadOptions, parse_number};
 use crate::{Error, Ranking, Result};
 
 /// One game to predict.
+#[derive(Default)]
 pub(super) struct Fixture {
+    pub group: Option<String>,
     pub items: [String; 2],
     pub is_neutral: bool,
     /// One for each covariate of the fit, or none.
@@ -25,6 +27,7 @@ struct Columns {
     /// Of each side's players.
     items: [Vec<usize>; 2],
     neutral: Option<usize>,
+    group: Option<usize>,
     covariates: Vec<Option<usize>>,
 }
 
@@ -38,9 +41,11 @@ impl PairsFile {
         mut self,
         reading: &ReadOptions,
         covariates: &[&str],
-        ranking: &Ranking,
+        rankings: &[(&str, &Ranking)],
     ) -> Result<(Vec<Fixture>, Vec<String>)> {
-        let is_item = |side: &str| ranking.line_up(side).iter().any(|name| ranking.score(name).is_some());
+        let is_in =
+            |ranking: &Ranking, side: &str| ranking.line_up(side).iter().any(|name| ranking.score(name).is_some());
+        let is_item = |side: &str| rankings.iter().any(|(_, ranking)| is_in(ranking, side));
         let Some((_, first)) = self.records.first() else { return Ok(Default::default()) };
         let mut notes = Vec::new();
         let width = first.len();
@@ -49,7 +54,10 @@ impl PairsFile {
         // Two unknown names may be two newcomers.
         let is_named = |cell: &String| reading.items.iter().flatten().any(|name| name.eq_ignore_ascii_case(cell));
         let has_header = is_unknown
-            && (width > 2 || !ranking.takes_newcomers() || first.iter().all(is_named) || input::names_two_sides(first));
+            && (width > 2
+                || !rankings[0].1.takes_newcomers()
+                || first.iter().all(is_named)
+                || input::names_two_sides(first));
         let columns = if has_header {
             let header = self.records.remove(0).1;
             notes.push(format!(
@@ -62,6 +70,7 @@ impl PairsFile {
             [2, 2 + covariates.len()].contains(&width).then_some(Columns {
                 items: [vec![0], vec![1]],
                 neutral: None,
+                group: None,
                 covariates,
             })
         };
@@ -95,8 +104,10 @@ impl PairsFile {
             exact.or_else(|| header.iter().position(|cell| cell.eq_ignore_ascii_case(name)))
         };
         let neutral = reading.neutral.as_deref().and_then(find);
+        let group = reading.by.as_deref().and_then(find);
         let covariates: Vec<_> = covariates.iter().map(|name| find(name)).collect();
-        let is_left = |&column: &usize| neutral != Some(column) && !covariates.contains(&Some(column));
+        let is_left =
+            |&column: &usize| ![neutral, group].contains(&Some(column)) && !covariates.contains(&Some(column));
         let mut left: Vec<usize> = (0..header.len()).filter(is_left).collect();
         if left.len() > 2 {
             let known = |column: usize| {
@@ -108,7 +119,7 @@ impl PairsFile {
         let named = reading.items.as_ref().and_then(|[first, second]| Some([side(first)?, side(second)?]));
         let found = || <[usize; 2]>::try_from(left).ok().map(|columns| columns.map(|column| vec![column]));
         let items = named.or_else(|| input::team_columns(header, &self.records)).or_else(found)?;
-        Some(Columns { items, neutral, covariates })
+        Some(Columns { items, neutral, group, covariates })
     }
 }
 
@@ -131,6 +142,7 @@ impl Columns {
                 .with_help("write true or false")),
         };
         Ok(Fixture {
+            group: self.group.map(|column| cells[column].clone()),
             items: self.items.each_ref().map(|side| {
                 let players = side.iter().map(|&column| cells[column].as_str()).filter(|cell| !cell.is_empty());
                 players.collect::<Vec<_>>().join("+")

@@ -8,7 +8,7 @@ use super::model_args::{ModelArgs, unless_from};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
-use super::{NOT_CONVERGED, as_flag, ignore_closed_pipe, say, summarize, warn};
+use super::{as_flag, ignore_closed_pipe, say, summarize, summarize_groups};
 use crate::input::{self, ReadOptions};
 use crate::output::file::write_to;
 use crate::output::ranking as tables;
@@ -144,6 +144,7 @@ impl Args {
 
     /// Writes everything that was asked for, and returns the exit status.
     pub fn deliver(&self, ranking: &Ranking, read_seconds: f64, quiet: bool) -> Result<u8> {
+        self.fit.input.require_no(ranking.report().warning_messages())?;
         let started = Instant::now();
         let usual = if self.output.to.is_for_screen() { SCREEN_ROWS } else { usize::MAX };
         let table = tables::items(ranking, self.top.map_or(usual, usize::from), self.intervals, self.record);
@@ -181,6 +182,7 @@ impl Args {
     }
 
     fn deliver_groups(&self, groups: &GroupRankings, read_seconds: f64, quiet: bool) -> Result<u8> {
+        self.fit.input.require_no(groups.warning_messages())?;
         let top = self.top.map_or(usize::MAX, usize::from);
         let table = tables::by_group(groups, |ranking| tables::items(ranking, top, self.intervals, self.record));
         let written = self.output.write(&table, &self.fit.files, self.top, |page| page.of_groups(groups));
@@ -194,11 +196,7 @@ impl Args {
         if let Some(path) = &self.report {
             write_to(Some(path), |out| out.write_all(groups.to_worded_json(as_flag, read_seconds).as_bytes()))?;
         }
-        if !quiet {
-            say(groups.summary().worded(as_flag));
-        }
-        groups.warning_messages().for_each(warn);
-        Ok(if groups.converged() { 0 } else { NOT_CONVERGED })
+        Ok(summarize_groups(groups, quiet))
     }
 
     /// Only the first component shown, since scores do not compare across components.

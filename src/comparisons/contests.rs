@@ -34,6 +34,8 @@ pub(crate) struct Pairs {
     pub origins: Vec<usize>,
     /// Those that gave no pair.
     pub idle_contests: usize,
+    /// How many times those count, and how many times all do.
+    pub weights: [f64; 2],
     contests: usize,
     sampled_contests: usize,
     non_finishers: usize,
@@ -98,11 +100,13 @@ impl Pairs {
     fn add_contest(&mut self, entrants: &Rows, field: &[usize]) {
         let size = field.len();
         let finishers = field.partition_point(|&row| entrants.margin[row] != UNPLACED);
+        let weight = entrants.weight_of(field[0]);
+        self.weights[1] += weight;
         if size < 2 || finishers == 0 {
+            self.weights[0] += weight;
             self.idle_contests += 1;
             return;
         }
-        let weight = entrants.weight_of(field[0]);
         let contest = Contest { number: self.contests as u32, weight };
         self.contests += 1;
         self.non_finishers += size - finishers;

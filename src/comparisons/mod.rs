@@ -4,6 +4,8 @@ mod construct;
 mod contests;
 mod covariates;
 pub(crate) mod date;
+#[cfg(feature = "files")]
+mod example;
 mod labels;
 mod lineups;
 mod names;

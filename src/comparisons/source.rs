@@ -84,15 +84,18 @@ impl Notice {
         match self {
             Self::SelfComparisons { rows, first } => {
                 let skipped = skipped(rows, "with the same item on both sides", first);
-                message!("{}; if that is unexpected, check {}", skipped, Setting::Items)
+                message!("{}; if that is unexpected, check {}", skipped, Setting::Items).coded("self-comparisons")
             }
-            Self::NoOutcome { rows, first } => skipped(rows, "without an outcome, as not played", first),
-            Self::ZeroWeight { rows, first } => skipped(rows, "with weight 0", first),
-            Self::BadRows { rows, first } => skipped(rows, "that could not be read", first),
+            Self::NoOutcome { rows, first } => {
+                skipped(rows, "without an outcome, as not played", first).coded("no-outcome")
+            }
+            Self::ZeroWeight { rows, first } => skipped(rows, "with weight 0", first).coded("zero-weight"),
+            Self::BadRows { rows, first } => skipped(rows, "that could not be read", first).coded("bad-rows"),
             Self::CaseTwins { names, example } => {
                 let more = if *names > 1 { format!(" (and {} more)", names - 1) } else { String::new() };
                 let [one, other] = example.each_ref().map(|name| quoted(name));
                 message!("{one} and {other}{more} differ only in letter case; {} merges them", Setting::IgnoreCase)
+                    .coded("case-twins")
             }
             Self::Assumed(text) => text.as_str().into(),
         }
@@ -138,9 +141,17 @@ pub(crate) struct Account {
     pub readings: Vec<Message>,
     /// One for each [`Notice`], in their order.
     pub notices: Vec<Message>,
+    /// One row, told back in words.
+    pub example: Option<String>,
 }
 
 impl Account {
+    /// The lines of a summary.
+    pub fn lines(&self) -> impl Iterator<Item = Message> {
+        let readings = self.readings.iter().map(|reading| message!("read:    {}", reading.clone()));
+        readings.chain(self.example.iter().map(|example| message!("such as: {example}")))
+    }
+
     pub fn reading_texts(&self) -> Vec<String> {
         self.readings.iter().map(Message::to_string).collect()
     }
@@ -248,6 +259,11 @@ impl Source {
         if !self.account.readings.contains(&reading) {
             self.account.readings.push(reading);
         }
+    }
+
+    #[cfg(feature = "files")]
+    pub fn set_example(&mut self, example: String) {
+        self.account.example = Some(example);
     }
 
     pub fn add_notices(&mut self, notices: impl IntoIterator<Item = Notice>) {

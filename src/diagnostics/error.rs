@@ -69,6 +69,12 @@ impl Error {
         self
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn with_help_if_any(mut self, help: Option<Message>) -> Self {
+        self.0.help = help.map(Sentence::new);
+        self
+    }
+
     /// Puts a place such as `games.csv:12` in front of the message.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.message = Sentence::new(message!("{place}: {}", self.0.message.typed));

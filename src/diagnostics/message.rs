@@ -29,6 +29,8 @@ pub struct Message(Vec<Part>);
 enum Part {
     Text(String),
     Mention(Mention),
+    /// What kind of warning this is. It is not part of the text.
+    Code(Cow<'static, str>),
 }
 
 impl Message {
@@ -37,8 +39,21 @@ impl Message {
         let words = self.0.iter().map(|part| match part {
             Part::Text(text) => Cow::Borrowed(text.as_str()),
             Part::Mention(mention) => Cow::Owned(wording(mention)),
+            Part::Code(_) => Cow::Borrowed(""),
         });
         words.collect()
+    }
+
+    /// The stable name of a warning's kind.
+    pub fn code(&self) -> &str {
+        let code = self.0.iter().find_map(|part| if let Part::Code(code) = part { Some(&**code) } else { None });
+        code.unwrap_or("assumed")
+    }
+
+    /// A code that it has already goes first.
+    pub(crate) fn coded(mut self, code: &'static str) -> Self {
+        self.0.push(Part::Code(code.into()));
+        self
     }
 
     pub(crate) fn push(&mut self, more: impl Into<Self>) {
@@ -61,6 +76,61 @@ impl Message {
         }
         joined
     }
+}
+
+#[cfg(feature = "files")]
+impl Message {
+    /// The runs of options that are to be passed together.
+    pub(crate) fn offers(&self) -> Vec<Vec<&Mention>> {
+        let is_prose = |part: &Part| matches!(part, Part::Text(text) if text != " ");
+        self.0.split(is_prose).map(mentions).filter(|offer| !offer.is_empty()).collect()
+    }
+
+    /// Without the offers that fail `keep`, and without each clause that has offers but keeps none.
+    pub(crate) fn keeping_offers(&self, keep: &dyn Fn(&[&Mention]) -> bool) -> Option<Self> {
+        let mut clauses = vec![Self::default()];
+        for part in &self.0 {
+            let Part::Text(text) = part else {
+                clauses.last_mut()?.0.push(part.clone());
+                continue;
+            };
+            for (number, piece) in text.split("; ").enumerate() {
+                clauses.extend((number > 0).then(Self::default));
+                clauses.last_mut()?.push(piece);
+            }
+        }
+        let mut kept: Vec<Self> = clauses.into_iter().filter_map(|clause| clause.keeping_in_clause(keep)).collect();
+        if let Some(Part::Text(start)) = kept.first_mut()?.0.first_mut() {
+            *start = start.trim_start_matches("else ").into();
+        }
+        Some(Self::join(kept, "; "))
+    }
+
+    /// Takes a failed offer out of a plain list. One with words of its own can only go with the whole clause.
+    fn keeping_in_clause(self, keep: &dyn Fn(&[&Mention]) -> bool) -> Option<Self> {
+        let is_prose = |part: &Part| matches!(part, Part::Text(text) if text != " ");
+        let mut runs: Vec<&[Part]> = self.0.chunk_by(|a, b| !is_prose(a) && !is_prose(b)).collect();
+        let is_joint =
+            |run: Option<&&[Part]>| matches!(run, Some([Part::Text(text)]) if [", ", " or "].contains(&&text[..]));
+        let mut any_works = self.offers().is_empty();
+        let mut at = 0;
+        while let Some(run) = runs.get(at) {
+            let is_offer = !is_prose(&run[0]);
+            let has_failed = is_offer && !keep(&mentions(run));
+            any_works |= is_offer && !has_failed;
+            match has_failed {
+                true if is_joint(runs.get(at + 1)) => drop(runs.drain(at..at + 2)),
+                true if at > 0 && is_joint(runs.get(at - 1)) => drop(runs.drain(at - 1..=at)),
+                _ => at += 1,
+            }
+        }
+        any_works.then(|| Self(runs.concat()))
+    }
+}
+
+#[cfg(feature = "files")]
+fn mentions(parts: &[Part]) -> Vec<&Mention> {
+    parts.iter().filter_map(|part| if let Part::Mention(mention) = part { Some(mention) } else { None }).collect()
 }
 
 impl fmt::Display for Message {

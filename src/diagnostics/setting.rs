@@ -43,6 +43,10 @@ settings! {
     By "by",
     Contest "contest",
     Place "place",
+    Order "order",
+    Ballots "ballots",
+    UnlistedLast "unlisted_last",
+    Unique "unique",
     Team "team",
     TeamSeparator "team_separator",
     Cluster "cluster",
@@ -201,6 +205,9 @@ impl fmt::Display for Mention {
             other => other.name(),
         };
         match &self.value {
+            Value::List(order) if self.setting == Setting::DateOrder && order == &["ymd"] => {
+                write!(f, "`year_first = true`")
+            }
             Value::List(order) if self.setting == Setting::DateOrder => write!(f, "`{field} = {}`", order == &["dmy"]),
             Value::Unstated | Value::Placeholder(_) => write!(f, "`{field}`"),
             Value::Off => write!(f, "`{field} = false`"),

@@ -67,7 +67,7 @@ impl HistoryReport {
 
     #[doc(hidden)]
     pub fn summary(&self) -> Message {
-        let mut lines: Vec<_> = self.reading_messages().map(|reading| message!("read:    {}", reading)).collect();
+        let mut lines: Vec<_> = self.input.lines().collect();
         let [comparisons, items] = [counted(self.comparisons, "comparison"), counted(self.items, "item")];
         let periods = format!("{} of one {}", counted(self.periods, "period"), self.period);
         let origin = if self.drift_is_given { "as given" } else { "as estimated" };
@@ -112,6 +112,8 @@ impl HistoryReport {
             "converged": self.converged,
             "products": self.products,
             "warnings": self.warning_messages().map(|warning| warning.worded(wording)).collect::<Vec<_>>(),
+            "warning_codes": self.warning_messages().map(|warning| warning.code().to_owned()).collect::<Vec<_>>(),
+            "version": env!("CARGO_PKG_VERSION"),
         });
         format!("{json:#}\n")
     }

@@ -141,6 +141,10 @@ impl Table for Columns<'_> {
         &self.info
     }
 
+    fn layout_mut(&mut self) -> &mut Layout {
+        &mut self.info.layout
+    }
+
     fn next_pieces(&mut self, wanted: usize, _: usize, _: &ReadOptions) -> std::result::Result<Portion, Stop> {
         let end = self.block.rows.min(self.unread + wanted * PIECE);
         let ranges = (self.unread..end).step_by(PIECE).map(|start| start..end.min(start + PIECE));

@@ -50,14 +50,17 @@ fn collect(folder: &Path, partitions: &[Partition], depth: usize, parts: &mut Ve
         let partition = name.split_once('=').map(|(column, value)| (unescaped(column), unescaped(value)));
         match (path.is_dir(), partition) {
             // Tables that keep a log also keep files whose rows are deleted.
-            (true, _) if name == "_delta_log" => {
+            (true, _) if let Some(kind) = table_format(&name, &path) => {
                 return Err(Error::data(format!(
-                    "{shown}: this is a Delta table, whose folder also holds deleted rows"
+                    "{shown}: this is {kind} table, whose folder also holds deleted rows"
                 ))
                 .with_help("save the table as plain Parquet"));
             }
+            (true, Some(partition)) if !name.starts_with('.') => {
+                collect(&path, &[partitions, &[partition]].concat(), depth + 1, parts)?
+            }
             _ if name.starts_with(['.', '_']) => {}
-            (true, partition) => collect(&path, &[partitions, partition.as_slice()].concat(), depth + 1, parts)?,
+            (true, _) => collect(&path, partitions, depth + 1, parts)?,
             (false, _) if name.ends_with(".parquet") || starts_as_parquet(&path) => {
                 parts.push(Part { path, partitions: partitions.to_vec(), is_in_folder: true });
             }
@@ -65,6 +68,17 @@ fn collect(folder: &Path, partitions: &[Partition], depth: usize, parts: &mut Ve
         }
     }
     Ok(())
+}
+
+/// The kind of table whose log is in this folder.
+fn table_format(name: &str, folder: &Path) -> Option<&'static str> {
+    let is_snapshot = |entry: std::fs::DirEntry| entry.file_name().to_string_lossy().contains(".metadata.json");
+    match name {
+        "_delta_log" => Some("a Delta"),
+        ".hoodie" => Some("a Hudi"),
+        "metadata" if folder.read_dir().ok()?.flatten().any(is_snapshot) => Some("an Iceberg"),
+        _ => None,
+    }
 }
 
 fn starts_as_parquet(path: &Path) -> bool {

@@ -15,6 +15,7 @@
 
 // Bytes (`content`, `stream`, `encoding`) become a table (`formats`, `text`, `columns`), whose columns get their roles (`layout`).
 // Then all tables are read in parallel (`gather`), every row by the same rules (`cells`).
+mod advice;
 mod block;
 mod cells;
 mod columns;
@@ -35,6 +36,7 @@ mod text;
 mod unpack;
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::path::Path;
 
 pub use cells::parse_duration_days;
@@ -84,9 +86,23 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
     let parts = folder::expand(paths)?;
     let paths: Vec<&Path> = parts.iter().map(|part| &*part.path).collect();
     let read = |options: &ReadOptions| read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options);
-    mapping::watching(&paths, || {
-        if paths.iter().any(|path| is_pipe(path)) { read(options) } else { or_whole(read, options) }
-    })
+    let mut comparisons = mapping::watching(&paths, || {
+        if paths.iter().any(|path| is_pipe(path)) {
+            return read(options);
+        }
+        let read = |options: &ReadOptions| or_whole(read, options);
+        let bytes: u64 = paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum();
+        read(options)
+            .map_err(|error| if bytes <= advice::MOST_BYTES { advice::tried(error, options, &read) } else { error })
+    })?;
+    let mut seen = HashSet::new();
+    if let Some(path) =
+        paths.iter().find(|path| !is_pipe(path) && path.canonicalize().is_ok_and(|real| !seen.insert(real)))
+    {
+        let name = for_terminal(&name_of(path)).into_owned();
+        comparisons.source.assume(message!("{name} is named twice, so its rows count twice").coded("repeated-file"));
+    }
+    Ok(comparisons)
 }
 
 /// JSON Lines are read by what their first records show. Where a later one changes that, they are read again, whole.
@@ -101,7 +117,11 @@ fn or_whole(read: impl Fn(&ReadOptions) -> Result<Comparisons>, options: &ReadOp
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
     let open = |options: &ReadOptions| formats::open(name, Content::Borrowed(bytes), &[], options);
-    or_whole(|options| read_some(vec![(name.into(), open(options)?)], options), options)
+    let read =
+        |options: &ReadOptions| or_whole(|options| read_some(vec![(name.into(), open(options)?)], options), options);
+    read(options).map_err(|error| {
+        if bytes.len() as u64 <= advice::MOST_BYTES { advice::tried(error, options, &read) } else { error }
+    })
 }
 
 /// Reads a data frame that is spelled as comma-separated text, if it is a cross table. Errors count rows from 1.
@@ -146,6 +166,9 @@ pub(crate) fn read_share(
         if layouts().any(|layout| layout.has_sides()) {
             return Err(Error::usage(message!("{} cannot rank teams", Setting::Distributed)));
         }
+        if options.unique.is_some() {
+            return Err(Error::usage(message!("{} does not go with {}", Setting::Distributed, Setting::Unique)));
+        }
         let is_whole = parts == 1
             || (files.len() == 1
                 && !opened.iter().any(|(_, table)| table.as_ref().is_some_and(|table| table.is_share())));
@@ -162,7 +185,7 @@ pub(crate) fn read_share(
             }
         }
         // A row's mirror may be in another share.
-        read_opened(opened, &ReadOptions { keep_mirrors: true, ..options.clone() })
+        read_opened(opened, &ReadOptions { keep_mirrors: true, is_share: true, ..options.clone() })
     };
     mapping::watching(&paths, || or_whole(read, options))
 }

@@ -14,7 +14,8 @@ use crate::{Error, Options, Progress, Ranking, Result};
 #[serde(default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The columns of the two items. For teams each is a sum of columns, such as `"A1+A2"`.
+    /// The columns of the two items. For teams each is a sum of columns, such as `"A1+A2"`, and a name made
+    /// of several columns is `"T1:L1"`.
     pub items: Option<[String; 2]>,
     /// The column that says by how much the first item won.
     pub margin: Option<String>,
@@ -43,7 +44,8 @@ pub struct ReadOptions {
     pub covariates: Vec<String>,
     /// A home edge will be fitted: look for a column of venues, and refuse rows that list the winner first without one.
     pub home: bool,
-    /// Conditions such as `season>=2020`, with `=`, `!=`, `<`, `<=`, `>` or `>=`. A row is kept if it meets all.
+    /// Conditions such as `season>=2020`, with `=`, `!=`, `<`, `<=`, `>`, `>=`, `in` or `not in`.
+    /// A row is kept if it meets all.
     pub filters: Vec<String>,
     /// The column whose values divide the rows into groups, for [`rank_groups`](crate::rank_groups).
     pub by: Option<String>,
@@ -54,12 +56,23 @@ pub struct ReadOptions {
     #[serde(skip)]
     pub max_memory: Option<usize>,
     /// The column of finishing places, in a table with one row for each entrant of a contest. Lower is better.
+    /// For a row with several entrants, a column for each, with commas between them.
     pub place: Option<String>,
     /// Beside `place`, the columns that together name the contest. If there are none, each file is one contest.
     /// In place of `place`, one column in `scores` may hold points, of which more are better.
     pub contest: Vec<String>,
     /// Beside `place`, the column of the entrants.
     pub entrant: Option<String>,
+    /// Beside `place` or `scores`, the columns of the entrants, where each row is a whole contest.
+    pub entrants: Vec<String>,
+    /// Columns whose cells name the entrants of each row's contest, the best first. `"2-6"` is a range of columns.
+    pub order: Vec<String>,
+    /// Columns whose headers name items, and whose cells are their places on each row's ballot.
+    pub ballots: Vec<String>,
+    /// Items that a contest does not list come behind all that it does.
+    pub unlisted_last: bool,
+    /// Keep only the first row with each value of this column, for exports that overlap.
+    pub unique: Option<String>,
     /// Beside `contest`, the column of each entrant's team. The result may then be in `winner` too.
     pub team: Option<String>,
     /// What stands between the players of a side in one cell.
@@ -86,6 +99,8 @@ pub struct ReadOptions {
     pub header: Option<bool>,
     /// Whether 01/02/2024 is the first of February.
     pub day_first: Option<bool>,
+    /// Whether 23-01-31 is in 2023.
+    pub year_first: bool,
     /// The sheet of a workbook, by name or by number from 1.
     pub sheet: Option<String>,
     /// Hears of progress, and may cancel.
@@ -96,6 +111,9 @@ pub struct ReadOptions {
     /// Whether an input without comparisons is no error, as on a night without games.
     #[serde(skip)]
     pub(crate) may_be_empty: bool,
+    /// Whether other processes read the other rows.
+    #[serde(skip)]
+    pub(crate) is_share: bool,
     /// Whether JSON Lines are read whole, so that their last record can still add a column.
     #[serde(skip)]
     pub(crate) holds_json_whole: bool,
@@ -125,7 +143,8 @@ impl ReadOptions {
         };
         if self.names_an_outcome() {
             settings.retain(|name, _| {
-                !["margin", "scores", "winner", "wins", "win_counts", "draw_counts", "place"].contains(&&**name)
+                !["margin", "scores", "winner", "wins", "win_counts", "draw_counts", "place", "order", "ballots"]
+                    .contains(&&**name)
             });
         }
         settings.extend(self.settings());
@@ -145,14 +164,17 @@ impl ReadOptions {
         settings
     }
 
-    /// Sets `items` from two columns, or `entrant` from one.
+    /// Sets `items` from two columns, `entrant` from one, or `entrants` from more.
     #[doc(hidden)]
     pub fn set_items(&mut self, columns: Vec<String>) -> Result<()> {
+        if !columns.is_empty() {
+            (self.entrant, self.items, self.entrants) = Default::default();
+        }
         match &columns[..] {
             [] => {}
             [entrant] => self.entrant = Some(entrant.clone()),
             [first, second] => self.items = Some([first.clone(), second.clone()]),
-            _ => return Err(two_columns(Setting::Items)),
+            _ => self.entrants = columns,
         }
         Ok(())
     }
@@ -173,7 +195,8 @@ impl ReadOptions {
 
     /// Whether each row is one entrant of a contest.
     pub(super) fn lists_entrants(&self) -> bool {
-        self.place.is_some() || (!self.contest.is_empty() && (self.scores.len() == 1 || self.winner.is_some()))
+        let has_points = self.scores.len() == 1 && (!self.contest.is_empty() || self.entrant.is_some());
+        self.place.is_some() || has_points || (!self.contest.is_empty() && self.winner.is_some())
     }
 
     /// The columns that the options name.
@@ -181,8 +204,10 @@ impl ReadOptions {
         let pairs = [&self.items, &self.win_counts].into_iter().flatten().flatten();
         let outcomes = [&self.margin, &self.winner, &self.draw_counts, &self.draw];
         let extras = [&self.weight, &self.neutral, &self.venue, &self.date, &self.by, &self.place, &self.entrant];
-        let labels = [&self.team, &self.cluster, &self.voter];
-        let lists = [&self.scores, &self.contest, &self.covariates].into_iter().flatten();
+        let labels = [&self.team, &self.cluster, &self.voter, &self.unique];
+        let lists = [&self.scores, &self.contest, &self.covariates, &self.entrants, &self.order, &self.ballots]
+            .into_iter()
+            .flatten();
         let named = pairs.chain(lists).chain(outcomes.into_iter().chain(extras).chain(labels).flatten());
         named.map(String::as_str).chain(self.filters.iter().filter_map(|condition| Filter::column_of(condition)))
     }
@@ -199,6 +224,8 @@ impl ReadOptions {
             || self.wins
             || self.win_counts.is_some()
             || self.place.is_some()
+            || !self.order.is_empty()
+            || !self.ballots.is_empty()
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -235,7 +262,17 @@ impl ReadOptions {
                 [Setting::Place, Setting::Scores, Setting::Winner].map(|setting| setting.placeholder("COL"));
             return Err(Error::usage(message!("{} needs {} or {}, or {}", Setting::Contest, place, scores, winner)));
         }
-        if !self.lists_entrants() && self.entrant.is_some() {
+        let has_places = self.place.is_some() || self.scores.len() > 1;
+        let is_listed = self.items.is_some() || self.entrant.is_some() || !self.entrants.is_empty();
+        if is_listed && !(self.order.is_empty() && self.ballots.is_empty()) {
+            return Err(Error::usage(message!(
+                "{} and {} name the items, so leave {} out",
+                Setting::Order,
+                Setting::Ballots,
+                Setting::Items
+            )));
+        }
+        if (!self.lists_entrants() && self.entrant.is_some()) || (!self.entrants.is_empty() && !has_places) {
             return Err(two_columns(Setting::Items));
         }
         self.filters.iter().try_for_each(|condition| Filter::parse(condition, self).map(drop))

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 
 #[cfg(feature = "cli")]
-use super::cells::{Filter, parse_number};
+use super::cells::Filter;
 use super::content::Content;
 use super::{ReadOptions, encoding, formats, name_of, stream, text};
 use crate::comparisons::for_terminal;
@@ -41,11 +41,9 @@ pub(crate) fn filter_records(records: &mut Vec<Record>, conditions: &[String]) -
         let Some((header_line, header)) = records.first().cloned() else { break };
         let column = header.iter().position(|name| name.eq_ignore_ascii_case(&filter.column));
         let column = column.ok_or_else(|| Error::usage(format!("there is no column {}", quoted(&filter.column))))?;
-        let passes = |cell: &String| match parse_number(cell) {
-            Some(number) if filter.has_number() => filter.passes_number(number),
-            _ => filter.passes_text(cell),
-        };
-        records.retain(|(line, cells)| *line == header_line || cells.get(column).is_some_and(passes));
+        records.retain(|(line, cells)| {
+            *line == header_line || cells.get(column).is_some_and(|cell| filter.passes_cell(cell))
+        });
         if records.len() == 1 {
             return Err(Error::data(format!("no row meets {}", quoted(condition))));
         }

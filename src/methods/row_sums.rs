@@ -7,7 +7,7 @@ use super::solution::Solution;
 use super::spec::{Reads, Spec, Units};
 use crate::Result;
 use crate::diagnostics::Setting;
-use crate::parallel::vector::{self, inverse_or_zero};
+use crate::parallel::vector;
 use crate::solver::Convergence;
 
 pub(super) const SPEC: Spec = Spec {
@@ -21,6 +21,7 @@ pub(super) const SPEC: Spec = Spec {
 fn fit(problem: &Problem) -> Result<Solution> {
     problem.options.progress.report("solving", None)?;
     let totals = &problem.graph.totals;
-    let mean_margins = vector::from_fn(totals.len(), |i| totals[i].net * inverse_or_zero(totals[i].weight));
+    // A division keeps equal means equal, which a product with the inverse does not.
+    let mean_margins = vector::from_fn(totals.len(), |i| totals[i].net / totals[i].weight.max(f64::MIN_POSITIVE));
     Ok(margin_units::solution(problem, Method::RowSums, mean_margins, Convergence::EXACT))
 }

@@ -26,6 +26,8 @@ impl GroupRankings {
             "skipped_rows": self.source.skipped_rows,
             "readings": self.source.reading_messages().map(|reading| reading.worded(wording)).collect::<Vec<_>>(),
             "warnings": self.warning_messages().map(|warning| warning.worded(wording)).collect::<Vec<_>>(),
+            "warning_codes": self.warning_messages().map(|warning| warning.code().to_owned()).collect::<Vec<_>>(),
+            "version": env!("CARGO_PKG_VERSION"),
             "seconds": {
                 "read": read_seconds,
                 "build": reports().map(|report| report.seconds.build).sum::<f64>(),

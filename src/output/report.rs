@@ -37,6 +37,8 @@ struct ReportJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     voters: Option<usize>,
     warnings: Vec<String>,
+    warning_codes: Vec<String>,
+    version: &'static str,
     seconds: serde_json::Value,
     components: Vec<ComponentJson>,
 }
@@ -100,6 +102,8 @@ impl Report {
             clusters: self.clusters,
             voters: self.voters,
             warnings: self.warning_messages().map(|warning| warning.worded(wording)).collect(),
+            warning_codes: self.warning_messages().map(|warning| warning.code().to_owned()).collect(),
+            version: env!("CARGO_PKG_VERSION"),
             seconds: serde_json::json!({ "read": read, "build": build, "solve": solve, "write": write }),
             components: self.components.iter().map(|component| ComponentJson::new(component, wording)).collect(),
         };

@@ -57,6 +57,19 @@ pub(crate) struct Table<'a> {
 type RowSource<'a> = dyn Fn(usize, &mut Vec<Cell<'a>>) + Sync + 'a;
 
 impl<'a> Table<'a> {
+    /// With a first column that has each row's group, if there are any.
+    pub fn after_groups(self, groups: Vec<&'a str>) -> Self {
+        if groups.is_empty() {
+            return self;
+        }
+        let Self { columns, len, row: rest } = self;
+        let row = Box::new(move |row: usize, cells: &mut Vec<_>| {
+            cells.push(Cell::Text(groups[row].into()));
+            rest(row, cells);
+        });
+        Self { columns: [vec!["group"], columns].concat(), len, row }
+    }
+
     /// With `raw_names`, CSV and TSV leave formulas unescaped.
     pub fn write(&self, out: &mut dyn Write, format: Format, raw_names: bool) -> io::Result<()> {
         match format {

@@ -21,15 +21,8 @@ pub struct GroupRankings {
 
 /// Ranks each group on its own, in parallel. The comparisons must have been read with the option `by`.
 pub fn rank_groups(comparisons: &Comparisons, options: &Options) -> Result<GroupRankings> {
-    let groups = comparisons.groups.as_ref();
-    let groups = groups.ok_or_else(|| Error::usage(message!("the comparisons were read without {}", Setting::By)))?;
+    let members = comparisons.members()?;
     options.check_against(&comparisons.rows, comparisons.outcome())?;
-    let mut members: Vec<(&String, Vec<usize>)> = groups.names.iter().map(|name| (name, Vec::new())).collect();
-    groups.of_row.iter().enumerate().for_each(|(row, &group)| members[group as usize].1.push(row));
-    members.retain(|(_, rows)| !rows.is_empty());
-    let as_number = |name: &str| name.parse::<f64>().ok().filter(|number| !number.is_nan()).unwrap_or(f64::INFINITY);
-    members.sort_by(|(one, _), (other, _)| as_number(one).total_cmp(&as_number(other)).then(one.cmp(other)));
-
     let options = Options { progress: options.progress.within("solving"), ..options.clone() };
     let rank = |(name, rows): &(&String, Vec<usize>)| match subset(comparisons, rows).into_ranking(&options) {
         Ok(ranking) => Ok((name.to_string(), ranking)),
@@ -38,6 +31,26 @@ pub fn rank_groups(comparisons: &Comparisons, options: &Options) -> Result<Group
     // Collected first, so that the error is that of the first faulty group at any thread count.
     let ranked: Vec<_> = members.par_iter().map(rank).collect();
     Ok(GroupRankings { groups: ranked.into_iter().collect::<Result<_>>()?, source: comparisons.source.clone() })
+}
+
+impl Comparisons {
+    /// Each group's name and comparisons, in the order of [`GroupRankings::iter`]. They must have been read with `by`.
+    pub fn groups(&self) -> Result<impl Iterator<Item = (&str, Self)>> {
+        Ok(self.members()?.into_iter().map(|(name, rows)| (name.as_str(), subset(self, &rows))))
+    }
+
+    fn members(&self) -> Result<Vec<(&String, Vec<usize>)>> {
+        let groups = self.groups.as_ref();
+        let groups =
+            groups.ok_or_else(|| Error::usage(message!("the comparisons were read without {}", Setting::By)))?;
+        let mut members: Vec<(&String, Vec<usize>)> = groups.names.iter().map(|name| (name, Vec::new())).collect();
+        groups.of_row.iter().enumerate().for_each(|(row, &group)| members[group as usize].1.push(row));
+        members.retain(|(_, rows)| !rows.is_empty());
+        let as_number =
+            |name: &str| name.parse::<f64>().ok().filter(|number| !number.is_nan()).unwrap_or(f64::INFINITY);
+        members.sort_by(|(one, _), (other, _)| as_number(one).total_cmp(&as_number(other)).then(one.cmp(other)));
+        Ok(members)
+    }
 }
 
 /// The `chosen` rows, and only the items in them.
@@ -78,8 +91,7 @@ impl GroupRankings {
 
     #[doc(hidden)]
     pub fn summary(&self) -> Message {
-        let mut lines: Vec<Message> =
-            self.source.reading_messages().map(|reading| message!("read:    {}", reading)).collect();
+        let mut lines: Vec<Message> = self.source.account().lines().collect();
         lines.push(
             format!(
                 "groups:  {}, each ranked on its own; scores in different groups do not compare",

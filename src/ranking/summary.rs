@@ -20,8 +20,8 @@ impl Report {
     #[doc(hidden)]
     pub fn summary(&self) -> Message {
         let mut text = Message::default();
-        for reading in self.reading_messages() {
-            text.push(message!("read:    {}\n", reading));
+        for line in self.input.lines() {
+            text.push(message!("{}\n", line));
         }
         text.push(format!(
             "data:    {} of {} in {}",

@@ -82,8 +82,34 @@ impl Warning {
         let mut notices = input.notices.iter();
         warnings.iter().map(move |warning| match warning {
             Self::Input(_) if let Some(notice) = notices.next() => notice.clone(),
-            _ => warning.message(),
+            _ => warning.message().coded(warning.code()),
         })
+    }
+
+    /// A notice has a code of its own.
+    fn code(&self) -> &'static str {
+        match self {
+            Self::Input(_) => "assumed",
+            Self::Disconnected { .. } => "disconnected",
+            Self::LowAlignment { .. } => "low-alignment",
+            Self::NoAnswer { .. } => "no-answer",
+            Self::NotConverged { .. } => "not-converged",
+            Self::Outliers { .. } => "outliers",
+            Self::ThinLeaders { .. } => "thin-leaders",
+            Self::HomeUnknown => "home-unknown",
+            Self::NoiseUnknown { .. } => "noise-unknown",
+            Self::AllHidden => "all-hidden",
+            Self::Localized { .. } => "localized",
+            Self::WeakLinks => "weak-links",
+            Self::FaintTrend => "faint-trend",
+            Self::FollowsResults => "follows-results",
+            Self::SpreadUnknown { .. } => "spread-unknown",
+            Self::NoUpsets => "no-upsets",
+            Self::IdleLeaders { .. } => "idle-leaders",
+            Self::FewVoters { .. } => "few-voters",
+            Self::OneDate => "one-date",
+            Self::Outgrown { .. } => "outgrown",
+        }
     }
 
     fn message(&self) -> Message {

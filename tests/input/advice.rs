@@ -18,7 +18,7 @@ fn every_flag_that_a_refusal_names_gives_the_right_result() {
         "--items player1,player2",
         margins,
     );
-    assert_advice_works("gagnant,perdant; A,B; B,C; C,A; A,B", "--wins", "--header", "A,B; B,C; C,A; A,B");
+    assert_advice_works("Gagnant,Perdant; A,B; B,C; C,A; A,B", "--wins", "--header", "A,B; B,C; C,A; A,B");
     assert_advice_works("A;B;1.234; B;C;2", "", "--decimal point", "A,B,1.234; B,C,2");
     assert_advice_works("Ash,Birch,2; birch,Cedar,-1", "", "--ignore-case", margins);
     assert_advice_works("A,B,2; B,C,1; B,A,-2; C,B,-1", "--prior 1", "--keep-mirrors", "A,B,2; B,C,1; A,B,2; B,C,1");

@@ -60,7 +60,7 @@ fn a_first_row_is_not_lost_as_a_header() {
     assert_eq!(rows(read("team1,team2\nteam3,team4")), "team1>team2 1; team3>team4 1");
     assert_eq!(rows(read("0,1,2\n1,2,3")), "0>1 2; 1>2 3");
     assert_eq!(rows(read_with("winner,loser\nA,B", |options| options.header = Some(false))), "winner>loser 1; A>B 1");
-    assert_noticed(read("gagnant,perdant\nA,B\nB,C\nC,A"), "gagnant>perdant 1; A>B 1; B>C 1; C>A 1", "--header");
+    assert_noticed(read("Gagnant,Perdant\nA,B\nB,C\nC,A"), "Gagnant>Perdant 1; A>B 1; B>C 1; C>A 1", "--header");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod advice;
+mod cases;
 mod columns;
 mod contests;
 mod conventions;

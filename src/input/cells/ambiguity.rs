@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::date::{is_calendar_number, plain_date, read_date, unix_ticks_a_day};
+use super::date::{Days, is_calendar_number, plain_date, read_date, unix_ticks_a_day, year_first};
 use super::number::{Number, Point, parse_number, read_number};
 use super::winner::{WinnerCell, read_winner};
 use super::{Cell, Decoder, NumberBuffer, Row};
@@ -29,6 +29,7 @@ pub(in crate::input) struct Ambiguities {
     decimal_point: OnceLock<[bool; 2]>,
     /// By column, as are the units of Unix time.
     day_first: Vec<OnceLock<[bool; 2]>>,
+    year_last: Vec<OnceLock<[bool; 2]>>,
     ticks_a_day: Vec<OnceLock<Option<f64>>>,
     winner_by_name: OnceLock<[bool; 2]>,
     /// Whether a number was read by a guess at its point that is worth a notice.
@@ -44,6 +45,7 @@ impl Ambiguities {
             point,
             decimal_point: OnceLock::new(),
             day_first: vec![OnceLock::new(); columns],
+            year_last: vec![OnceLock::new(); columns],
             ticks_a_day: vec![OnceLock::new(); columns],
             winner_by_name: OnceLock::new(),
             guessed: AtomicBool::new(false),
@@ -98,6 +100,9 @@ impl Decoder<'_> {
                 && time_in(row, column).is_some_and(|time| time != 0.0)
             {
                 self.ticks_a_day(column);
+            }
+            if self.ambiguities.year_last[column].get().is_none() && year_vote(row, column).is_some() {
+                self.rules_out_year_first(column);
             }
             let is_open = self.options.day_first.is_none() && self.ambiguities.day_first[column].get().is_none();
             if is_open && !text.iter().all(u8::is_ascii_digit) && date_vote(row, column).is_some() {
@@ -200,6 +205,11 @@ impl Decoder<'_> {
         self.collect_votes(&self.ambiguities.day_first[column], &|row| date_vote(&row, column))
     }
 
+    /// Whether some date such as 31-01-99 can only have its year last.
+    pub(super) fn rules_out_year_first(&self, column: usize) -> bool {
+        self.collect_votes(&self.ambiguities.year_last[column], &|row| year_vote(&row, column))[0]
+    }
+
     /// The unit of a column of Unix times. The largest of its first numbers decides, since times around 1970 are small
     /// in any unit.
     #[inline]
@@ -242,6 +252,12 @@ impl Decoder<'_> {
 fn date_vote(row: &impl Row, column: usize) -> Vote {
     let days = read_date(&row.cell(column).text());
     (days.day_first.is_some() != days.month_first.is_some()).then_some(days.day_first.is_some())
+}
+
+fn year_vote(row: &impl Row, column: usize) -> Vote {
+    let text = row.cell(column).text();
+    let has_dashes = matches!(text.as_bytes(), [_, _, b'-', _, _, b'-', ..]);
+    (has_dashes && year_first(&text).is_none() && read_date(&text) != Days::default()).then_some(true)
 }
 
 fn time_in(row: &impl Row, column: usize) -> Option<f64> {

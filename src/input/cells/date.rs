@@ -1,6 +1,7 @@
 //! Dates and spans of time, in days.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use jiff::civil::Date;
 
@@ -63,14 +64,52 @@ pub(in crate::input) fn read_date(text: &str) -> Days {
     if let Ok(number) = text.parse() {
         return Days::certain(from_number(number));
     }
+    if let Some(rewritten) = in_usual_form(text) {
+        return read_date(&rewritten);
+    }
     let (date, time) = match text.find(':') {
         Some(colon) => text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
         None => (text, ""),
     };
-    let (Some(days), Some(time)) = (calendar_days(date.trim_end_matches('T')), time_of_day(time)) else {
+    let (Some(days), Some(time)) = (calendar_days(date.trim_end_matches(['T', 't'])), time_of_day(time)) else {
         return Days::default();
     };
     Days { day_first: days.day_first.map(|day| day + time), month_first: days.month_first.map(|day| day + time) }
+}
+
+/// 20230131T100000Z and C's "Tue Jan 31 10:00:00 2023" as a date and then a time.
+fn in_usual_form(text: &str) -> Option<String> {
+    let is_number = |text: &str, digits: usize| text.len() == digits && text.bytes().all(|byte| byte.is_ascii_digit());
+    if let Some((date, time)) = text.split_once(['T', 't']).filter(|(date, _)| is_number(date, 8)) {
+        let (clock, zone) = time.split_at(time.find(|c: char| !c.is_ascii_digit()).unwrap_or(time.len()));
+        let clock = format!("{}:{}:{:0>2}", clock.get(..2)?, clock.get(2..4)?, clock.get(4..)?);
+        return Some(format!("{}-{}-{} {clock}{zone}", &date[..4], &date[4..6], &date[6..]));
+    }
+    let (rest, year) = text.rsplit_once(' ').filter(|(rest, year)| is_number(year, 4) && rest.contains(':'))?;
+    let (date, time) = rest.split_at(rest[..rest.find(':')?].rfind(' ')?);
+    (time.split_whitespace().count() <= 2 && !is_number(rest.rsplit(' ').next()?, 4))
+        .then(|| format!("{date} {year}{time}"))
+}
+
+/// The day in 23-01-31, unless that is none or is still to come.
+pub(super) fn year_first(text: &str) -> Option<f64> {
+    let [_, _, b'-', _, _, b'-', _, _, rest @ ..] = text.as_bytes() else { return None };
+    let year = text.get(..2)?.parse().ok().filter(|_| !rest.first().is_some_and(u8::is_ascii_digit))?;
+    let is_plausible = full_year(year) >= 2000 || year > 31;
+    read_date(&format!("{}{}", full_year(year), &text[2..])).day_first.filter(|_| is_plausible)
+}
+
+/// A result is never in the future, so a year of two digits is the latest such that has begun.
+fn full_year(year: i64) -> i64 {
+    static THIS_YEAR: LazyLock<i64> =
+        LazyLock::new(|| jiff::tz::Offset::MAX.to_datetime(jiff::Timestamp::now()).year().into());
+    *THIS_YEAR - (*THIS_YEAR - year).rem_euclid(100)
+}
+
+/// How far the zone at the end of a time is ahead of UTC, in days.
+pub(super) fn zone_days(text: &str) -> f64 {
+    let zone = text.find([':', 'T']).and_then(|time| text[time..].find(['+', '-']).map(|sign| &text[time + sign..]));
+    zone.and_then(|zone| time_of_day(&format!("0:00{zone}"))).map_or(0.0, |utc| -utc)
 }
 
 /// The day in 2024-01-31, 2024.01.31 or 2024-01-31T18:00:00Z, which most dates are. [`read_date`] gives the same.
@@ -92,7 +131,9 @@ pub(in crate::input) fn plain_date(text: &[u8]) -> Option<f64> {
 fn from_number(number: f64) -> Option<f64> {
     let whole = number as i64;
     match whole {
-        1000..3000 if number.fract() == 0.0 => civil(whole, 1, 1),
+        // Smaller numbers count days or rounds.
+        1500..2200 if number.fract() == 0.0 => civil(whole, 1, 1),
+        _ if let Some(day) = with_time_of_day(whole) => Some(day),
         3000..100_000 => Some(number - SERIAL_EPOCH),
         10_000_000..30_000_000 => civil(whole / 10_000, whole / 100 % 100, whole % 100),
         100_000_000..10_000_000_000 => Some(number / SECONDS_A_DAY),
@@ -102,7 +143,17 @@ fn from_number(number: f64) -> Option<f64> {
 }
 
 pub(super) fn is_calendar_number(number: f64) -> bool {
-    (1e7..3e7).contains(&number) && from_number(number).is_some()
+    ((1e7..3e7).contains(&number) && from_number(number).is_some()) || with_time_of_day(number as i64).is_some()
+}
+
+/// 202301311000 or 20230131100000. As Unix times they would lie in 1976 and in 1970.
+fn with_time_of_day(number: i64) -> Option<f64> {
+    let number = if number < 1_000_000_000_000 { 100 * number.max(0) } else { number };
+    let field = |unit: i64| number / unit % 100;
+    let day = civil(number / 10_000_000_000, field(100_000_000), field(1_000_000))
+        .filter(|_| (19..=20).contains(&(number / 1_000_000_000_000)))?;
+    (field(10_000) < 24 && field(100) < 60 && field(1) < 60)
+        .then(|| day + (3600 * field(10_000) + 60 * field(100) + field(1)) as f64 / SECONDS_A_DAY)
 }
 
 /// The unit of Unix times up to this size: seconds, milliseconds, microseconds or nanoseconds.
@@ -168,20 +219,12 @@ fn calendar_days(text: &str) -> Option<Days> {
             return None;
         }
     }
-    // Two-digit years turn over where POSIX says.
-    let full = |year, digits| {
-        year + if digits == 4 {
-            0
-        } else if year < 69 {
-            2000
-        } else {
-            1900
-        }
-    };
+    let full = |year, digits| if digits == 4 { year } else { full_year(year) };
     Some(match (month, &numbers[..count]) {
         (None, &[(year, 4), (month, _), (day, _)]) | (Some(month), &[(year, 4), (day, _)]) => {
             Days::certain(civil(year, month, day))
         }
+        (None, &[(year, 4), (month, 2)]) if text.contains('-') => Days::certain(civil(year, month, 1)),
         (Some(month), &[(day, _), (year, digits @ (2 | 4))]) => Days::certain(civil(full(year, digits), month, day)),
         (None, &[(one, _), (other, _), (year, digits @ (2 | 4))]) => {
             let year = full(year, digits);

@@ -3,10 +3,10 @@
 use super::known_labels::KnownLabels;
 use super::number::{Number, is_score_pair, plain_number, read_number, score_pair};
 use super::winner::read_winner;
-use super::words::{Venue, is_unplayed, read_truth, split_versus};
+use super::words::{Venue, is_missing, is_unplayed, read_truth, split_versus};
 use super::{Ambiguities, Cell, NumberBuffer, Row, Scan};
 use crate::Error;
-use crate::comparisons::{Skip, UNPLACED, normalize_name, quoted};
+use crate::comparisons::{Skip, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
 use crate::input::layout::{Layout, Reading, Standing};
@@ -42,8 +42,8 @@ impl Values {
 pub(in crate::input) enum Decoded {
     Keep(Values),
     Skip(Skip),
-    /// The row fails a condition.
-    Filtered,
+    /// The row fails the conditions that have these bits.
+    Filtered(u64),
 }
 
 pub(in crate::input) enum Fault {
@@ -82,10 +82,15 @@ impl<'d> Decoder<'d> {
     #[inline]
     pub fn decode(&self, row: &impl Row, names: [&[u8]; 2]) -> Result<Decoded, Fault> {
         let layout = self.layout;
-        for (column, filter) in &layout.filters {
-            if !self.passes(row, *column, filter)? {
-                return Ok(Decoded::Filtered);
-            }
+        let mut failed = 0;
+        for ((column, filter), number) in layout.filters.iter().zip(0..) {
+            // A row that is left out may hold anything in the other columns.
+            let passes =
+                self.passes(row, *column, filter).or_else(|fault| if failed == 0 { Err(fault) } else { Ok(true) })?;
+            failed |= u64::from(!passes).rotate_left(number);
+        }
+        if failed != 0 {
+            return Ok(Decoded::Filtered(failed));
         }
         let values = match layout.draw.map(|draw| self.draw(row, draw)).transpose()? {
             Some(Some(true)) => Some(Values::new(0.0, 1.0)),
@@ -144,7 +149,11 @@ impl<'d> Decoder<'d> {
             Reading::FirstWins => Some(1.0),
             Reading::Margin(column) => self.number(row, column)?,
             Reading::Scores([first, second]) => {
-                self.number(row, first)?.zip(self.number(row, second)?).map(|(a, b)| a - b)
+                // Databases give both sides -1 until the game is played.
+                self.number(row, first)?
+                    .zip(self.number(row, second)?)
+                    .filter(|&scores| scores != (-1.0, -1.0))
+                    .map(|(a, b)| a - b)
             }
             Reading::ScorePair(column) => match row.cell(column).text() {
                 text if is_unplayed(&text) => None,
@@ -157,15 +166,20 @@ impl<'d> Decoder<'d> {
                 Cell::Text(cell) if let Some(margin) = self.known_winner(cell, names) => Some(margin),
                 _ => self.winner(row, column, names)?,
             },
+            Reading::Results(columns) => self.own_results(row, columns)?,
+            Reading::Place(_) if !self.layout.entries.is_empty() => {
+                let mut any = false;
+                self.for_each_entrant(row, |_, _, _| any = true)?;
+                any.then_some(0.0)
+            }
             Reading::Place(column) => {
-                if let Some(&unnamed) = self.layout.event.iter().find(|&&event| row.cell(event).text().is_empty()) {
+                if let Some(&unnamed) = self.layout.event.iter().find(|&&event| is_missing(&row.cell(event).text())) {
                     return Err(Fault::Row(Error::data(format!("{} names no contest", self.layout.label(unnamed)))));
                 }
                 if self.layout.standing == Standing::Result {
                     return Ok(self.entrants_result(row, column).map(|place| Values::new(place, 1.0)));
                 }
-                let sign = if self.layout.standing == Standing::Points { -1.0 } else { 1.0 };
-                self.place(row, column)?.map(|place| if place == UNPLACED { place } else { sign * place + 0.0 })
+                self.standing(row, column)?
             }
             Reading::WinCounts([first, second], draws) => {
                 let draws = draws.map(|column| self.count(row, column)).transpose()?.flatten().unwrap_or(0.0);

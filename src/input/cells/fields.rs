@@ -1,9 +1,10 @@
 //! The cells of a row that are no numbers: the winner, the venue, truth values, dates and conditions.
 
-use super::date::{Days, is_date, plain_date, read_date};
+use super::date::{Days, is_date, plain_date, read_date, year_first, zone_days};
+use super::filter::Test;
 use super::number::{is_number, parse_number, plain_number};
-use super::winner::{read_winner, says_draw};
-use super::words::{Venue, is_missing, is_unplayed, read_truth};
+use super::winner::{is_odd_chess_result, read_winner, says_draw};
+use super::words::{Venue, is_missing, is_no_result_mark, is_unplayed, read_truth};
 use super::{Cell, Decoder, Fault, Filter, NumberBuffer, Row};
 use crate::diagnostics::{Setting, message};
 use crate::input::layout::{DrawColumn, VenueColumn};
@@ -27,7 +28,7 @@ impl Decoder<'_> {
         if !is_first && !is_second {
             return self.known_labels.margin(cell).filter(|_| names[0] != names[1]);
         }
-        let is_certain = is_first != is_second && !cell.is_empty();
+        let is_certain = is_first != is_second && !cell.is_empty() && !is_no_result_mark(cell);
         (is_certain && self.has_only_named_winners()).then_some(if is_first { 1.0 } else { -1.0 })
     }
 
@@ -39,10 +40,12 @@ impl Decoder<'_> {
     pub(super) fn winner(&self, row: &dyn Row, column: usize, names: [&[u8]; 2]) -> Result<Option<f64>, Fault> {
         let mut buffer = NumberBuffer::default();
         let cell = row.cell(column).spell(&mut buffer);
-        if cell.is_empty() {
+        let is_label =
+            || self.layout.labels.iter().flat_map(|labels| &labels.words).any(|word| word.as_bytes() == cell);
+        if cell.is_empty() || (is_no_result_mark(cell) && !is_label()) {
             return Ok(None);
         }
-        if names[0] == names[1] {
+        if names[0] == names[1] && !self.layout.has_compound_names {
             return Ok(Some(0.0));
         }
         if let Some(labels) = &self.layout.labels {
@@ -80,6 +83,9 @@ impl Decoder<'_> {
             (Some(margin), Some(_)) => Ok(Some(margin)),
             (None, Some(margin)) => Ok(Some(self.known_labels.note(cell, margin))),
             (None, None) if is_unplayed(&row.cell(column).text()) => Ok(None),
+            (None, None) if self.layout.sides.are_colours() && is_odd_chess_result(&row.cell(column).text()) => {
+                Ok(None)
+            }
             (None, None) if is_side_code(cell) && !self.winner_votes(column)[0] => Err(self.unknown_code(row, column)),
             (None, None) => Err(self.mangled_score(row, column).unwrap_or_else(|| self.unknown_label(row, column))),
         }
@@ -190,6 +196,16 @@ impl Decoder<'_> {
         {
             return Ok(day);
         }
+        if let Some(day) = year_first(&text).filter(|_| self.options.day_first.is_none()) {
+            if self.options.year_first {
+                return Ok(day);
+            }
+            if !self.rules_out_year_first(column) {
+                let error = self.error(row, column, "is a date that could have the year first or last");
+                let [ymd, dmy, mdy] = ["ymd", "dmy", "mdy"].map(|order| Setting::DateOrder.to(order));
+                return Err(Fault::Ambiguous(error.with_help(message!("pass {}, {} or {}", ymd, dmy, mdy))));
+            }
+        }
         let Days { day_first, month_first } = read_date(&text);
         let day = match self.options.day_first {
             Some(true) => day_first,
@@ -214,14 +230,28 @@ impl Decoder<'_> {
             let unit = Setting::DateUnit.to_either("1d", "1w");
             Fault::Row(if is_number(&text) {
                 error.with_help(message!("if the column counts days or rounds, add {}", unit))
+            } else if text.starts_with("????") {
+                error.with_help(message!("if the games have a tag UTCDate, pass {}", Setting::Date.to("UTCDate")))
             } else {
                 error
             })
         })
     }
 
-    /// Compares as numbers or as dates where both sides are such, and else as text.
     pub(super) fn passes(&self, row: &dyn Row, column: usize, filter: &Filter) -> Result<bool, Fault> {
+        filter.passes_with(|test| self.passes_test(row, column, test))
+    }
+
+    /// Whether a number in this column may be a date, as 20240131 and Unix times are.
+    fn is_dated(&self, column: usize) -> bool {
+        let name = self.layout.header[column].to_lowercase();
+        let is_named_so = ["date", "time", "day", "created", "played", "stamp"].iter().any(|word| name.contains(word));
+        let is_named_so = is_named_so || name.is_empty() || name == "ts" || name.ends_with("_at");
+        (is_named_so || self.layout.date == Some(column)) && self.date_unit(column).is_none()
+    }
+
+    /// Compares as dates or as numbers where both sides are such, and else as text.
+    fn passes_test(&self, row: &dyn Row, column: usize, filter: &Test) -> Result<bool, Fault> {
         let cell = row.cell(column);
         let text = cell.text();
         if filter.is_ordering() && is_missing(&text) {
@@ -230,12 +260,19 @@ impl Decoder<'_> {
         let is_typed_date = matches!(cell, Cell::Day(day) if day.is_finite());
         let is_id =
             !filter.is_ordering() && text.len() > EXACT_DIGITS && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_numbered_date =
+            filter.is_calendar_number() && text.len() >= "20240131".len() && self.is_dated(column) && is_number(&text);
+        if is_numbered_date && let Ok(day) = self.day(row, column) {
+            return Ok(filter.passes_day(day));
+        }
         if filter.has_number() && !is_typed_date && !is_id && is_number(&text) {
             let number = if filter.is_ordering() { self.spelled_number(row, column)? } else { parse_number(&text) };
             return Ok(number.map_or_else(|| filter.passes_text(&text), |number| filter.passes_number(number)));
         }
         if filter.has_date() && (is_typed_date || is_date(&text)) {
-            return Ok(filter.passes_day(self.day(row, column)?));
+            // A date is the one that is written, in whatever zone.
+            let zone = if filter.has_time() { 0.0 } else { zone_days(&text) };
+            return Ok(filter.passes_day(self.day(row, column)? + zone));
         }
         if filter.is_ordering() && (filter.has_number() || filter.has_date() || is_typed_date || is_number(&text)) {
             return Err(self.fault(row, column, &format!("cannot be tested for {filter}")));

@@ -13,7 +13,9 @@ use crate::input::ReadOptions;
 use crate::{Error, Result};
 
 /// Each with the results of a comparison that pass it. One that starts like a shorter one comes first.
-const OPERATORS: [(&str, &[Ordering]); 7] = [
+const OPERATORS: [(&str, &[Ordering]); 9] = [
+    ("not in", &[Ordering::Less, Ordering::Greater]),
+    ("in", &[Ordering::Equal]),
     ("!=", &[Ordering::Less, Ordering::Greater]),
     ("<=", &[Ordering::Less, Ordering::Equal]),
     (">=", &[Ordering::Greater, Ordering::Equal]),
@@ -26,6 +28,13 @@ const OPERATORS: [(&str, &[Ordering]); 7] = [
 #[derive(Clone, Debug)]
 pub(in crate::input) struct Filter {
     pub column: String,
+    /// Several for a list. A row passes `in` if it passes any, and `not in` if it passes all.
+    tests: Vec<Test>,
+}
+
+/// A comparison with one value.
+#[derive(Clone, Debug)]
+pub(super) struct Test {
     operator: &'static str,
     passing: &'static [Ordering],
     text: String,
@@ -44,8 +53,44 @@ impl Filter {
     pub fn parse(condition: &str, options: &ReadOptions) -> Result<Self> {
         let (column, (operator, passing), value) = split(condition).ok_or_else(|| {
             Error::usage(message!("{} in {} is no condition", quoted(condition), Setting::Where))
-                .with_help("write a column, one of = != < <= > >=, and a value; a shell needs quotes around < and >")
+                .with_help("write a column, one of = != < <= > >= in, and a value; a shell needs quotes around < and >")
         })?;
+        let values: Vec<&str> =
+            if operator.ends_with("in") { value.split(',').map(str::trim).collect() } else { vec![value] };
+        let tests = values.into_iter().map(|value| Test::new((operator, passing), value, options));
+        Ok(Self { column: column.into(), tests: tests.collect::<Result<_>>()? })
+    }
+
+    pub fn has_date(&self) -> bool {
+        self.tests.iter().any(Test::has_date)
+    }
+
+    pub(super) fn passes_with<E>(
+        &self,
+        mut passes: impl FnMut(&Test) -> std::result::Result<bool, E>,
+    ) -> std::result::Result<bool, E> {
+        let needs_all = self.tests[0].operator == "not in";
+        for test in &self.tests {
+            if passes(test)? != needs_all {
+                return Ok(!needs_all);
+            }
+        }
+        Ok(needs_all)
+    }
+
+    /// For a table without dates.
+    #[cfg(feature = "cli")]
+    pub fn passes_cell(&self, cell: &str) -> bool {
+        let passes = |test: &Test| match parse_number(cell) {
+            Some(number) if test.has_number() => Ok::<_, ()>(test.passes_number(number)),
+            _ => Ok(test.passes_text(cell)),
+        };
+        self.passes_with(passes) == Ok(true)
+    }
+}
+
+impl Test {
+    fn new((operator, passing): Operator, value: &str, options: &ReadOptions) -> Result<Self> {
         let days = read_date(value);
         if options.day_first.is_none() && days.day_first.zip(days.month_first).is_some_and(|(one, other)| one != other)
         {
@@ -57,7 +102,6 @@ impl Filter {
             .with_help("write the date as in 2024-01-31"));
         }
         Ok(Self {
-            column: column.into(),
             operator,
             passing,
             text: normalize_name(value, options.ignore_case).into_owned(),
@@ -78,6 +122,15 @@ impl Filter {
 
     pub fn has_date(&self) -> bool {
         self.period.is_some()
+    }
+
+    /// Whether the value is a year, or a date such as 20240131.
+    pub fn is_calendar_number(&self) -> bool {
+        self.has_number() && self.has_date() && [4, 8].contains(&self.text.len())
+    }
+
+    pub fn has_time(&self) -> bool {
+        self.text.contains(':')
     }
 
     pub fn passes_number(&self, number: f64) -> bool {
@@ -104,16 +157,29 @@ impl Filter {
 
 impl fmt::Display for Filter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.tests[0])?;
+        self.tests[1..].iter().try_for_each(|test| write!(f, ", {}", quoted(&test.text)))
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", self.operator, quoted(&self.text))
     }
 }
 
 type Operator = (&'static str, &'static [Ordering]);
 
+/// A sign goes first, since a column's name may hold the word "in".
 fn split(condition: &str) -> Option<(&str, Operator, &str)> {
-    condition.char_indices().skip(1).find_map(|(at, _)| {
-        let (column, rest) = condition.split_at(at);
-        let operator = OPERATORS.into_iter().find(|(operator, _)| rest.starts_with(operator))?;
-        Some((column.trim(), operator, rest[operator.0.len()..].trim()))
-    })
+    let find = |operators: &[Operator], space: &str| {
+        condition.char_indices().skip(1).find_map(|(at, _)| {
+            let (column, rest) = condition.split_at(at);
+            let after = |operator: &Operator| {
+                Some((*operator, rest.strip_prefix(space)?.strip_prefix(operator.0)?.strip_prefix(space)?))
+            };
+            operators.iter().find_map(after).map(|(operator, value)| (column.trim(), operator, value.trim()))
+        })
+    };
+    find(&OPERATORS[2..], "").or_else(|| find(&OPERATORS[..2], " "))
 }

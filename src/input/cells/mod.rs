@@ -23,8 +23,9 @@ pub(super) use decoder::{Decoded, Decoder, Fault, Values};
 pub(super) use filter::Filter;
 pub(crate) use number::parse_number;
 pub(super) use number::{Number, Point, has_doubtful_point, is_number, is_score_pair, plain_number, read_number};
-pub(super) use winner::{is_chess_result, is_draw, is_winner_label, says_draw};
-pub(super) use words::{Venue, is_missing, is_unplayed, read_truth, split_versus};
+pub(super) use place::ordinal;
+pub(super) use winner::{is_chess_result, is_draw, is_odd_chess_result, is_winner_label, says_draw};
+pub(super) use words::{Venue, is_missing, is_no_result_mark, is_unplayed, read_truth, split_versus};
 
 use super::encoding::decode;
 

@@ -1,8 +1,8 @@
 //! The cells of games between teams: a side's players, and one player's result.
 
 use super::winner::says_draw;
-use super::words::{is_missing, is_unplayed, read_truth};
-use super::{Cell, Decoder, NumberBuffer, Row};
+use super::words::{is_among, is_missing, is_unplayed, read_truth};
+use super::{Cell, Decoder, Fault, NumberBuffer, Row};
 use crate::comparisons::normalize_name;
 
 /// The places that an entrant's result stands for.
@@ -17,6 +17,17 @@ impl Decoder<'_> {
     /// Calls `take` with the name of each player on a side. An empty or missing cell is a place that was not filled.
     #[inline]
     pub fn for_each_player(&self, row: &impl Row, side: usize, whole_side: &[u8], mut take: impl FnMut(&[u8])) {
+        if self.layout.has_compound_names {
+            let mut name = whole_side.to_vec();
+            for &column in &self.layout.team_mates[side] {
+                name.push(b':');
+                name.extend_from_slice(row.cell(column).spell(&mut NumberBuffer::default()));
+            }
+            if name.iter().any(|&byte| byte != b':') {
+                take(&name);
+            }
+            return;
+        }
         let mut offer = |name: &[u8]| {
             let name = name.trim_ascii();
             let is_plain =
@@ -40,6 +51,19 @@ impl Decoder<'_> {
         }
     }
 
+    /// The margin from each side's own result. If neither won, both name the kind of draw.
+    pub(super) fn own_results(&self, row: &dyn Row, columns: [usize; 2]) -> Result<Option<f64>, Fault> {
+        let results = columns.map(|column| row.cell(column).text());
+        let is_loss = |text: &str| is_among(text, &["l", "loss", "lose", "lost", "false", "0"]);
+        match results.each_ref().map(|text| is_win(text)) {
+            [true, false] => Ok(Some(1.0)),
+            [false, true] => Ok(Some(-1.0)),
+            [false, false] if results.iter().all(|text| is_unplayed(text)) => Ok(None),
+            [false, false] if results[0].eq_ignore_ascii_case(&results[1]) && !is_loss(&results[0]) => Ok(Some(0.0)),
+            _ => Err(self.fault(row, columns[1], "makes neither a win nor a draw with the other side's result")),
+        }
+    }
+
     /// The place for a result such as W, 0 or the name of the team that won. `None` if the game was not played.
     pub(super) fn entrants_result(&self, row: &dyn Row, column: usize) -> Option<f64> {
         let text = row.cell(column).text();
@@ -50,21 +74,23 @@ impl Decoder<'_> {
             ["winner", "winning"].iter().any(|word| header.contains(word)) && !header.starts_with("is");
         let is_own = normalize_name(&text, true) == normalize_name(&own, true);
         let [is_code, own_is_code] = [&text, &own].map(|text| text.len() == 1 || read_truth(text.as_bytes()).is_some());
-        let is_win = ["w", "win", "won", "winner", "victory"].iter().any(|word| word.eq_ignore_ascii_case(&text))
-            || read_truth(text.as_bytes()) == Some(true);
         Some(match () {
             _ if is_unplayed(&text) => return None,
             _ if is_own && (names_the_winner || !is_code) => WON,
             _ if says_draw(&text) => DREW,
-            _ if is_win && !(names_the_winner && is_code && own_is_code) => WON,
+            _ if is_win(&text) && !(names_the_winner && is_code && own_is_code) => WON,
             _ => LOST,
         })
     }
 }
 
-fn is_absent(name: &[u8]) -> bool {
+pub(super) fn is_absent(name: &[u8]) -> bool {
     let text = Cell::Text(name).text();
     let name = normalize_name(&text, false);
     // "Na" and "Nan" are names too.
     name.is_empty() || (is_missing(&name) && !["Na", "Nan"].contains(&&*name))
+}
+
+fn is_win(text: &str) -> bool {
+    is_among(text, &["w", "win", "won", "winner", "victory"]) || read_truth(text.as_bytes()) == Some(true)
 }

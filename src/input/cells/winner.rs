@@ -45,6 +45,12 @@ pub(in crate::input) fn is_chess_result(text: &str) -> bool {
     chess_result(text).is_some()
 }
 
+/// After a double forfeit or a penalty, the two scores do not add up to 1.
+pub(in crate::input) fn is_odd_chess_result(text: &str) -> bool {
+    let is_score = |score: &str| ["0", "1/2", "½", "0.5", "1"].contains(&score);
+    text.split_once('-').is_some_and(|(white, black)| is_score(white) && is_score(black)) && !is_chess_result(text)
+}
+
 /// Whether the text is a word for a draw.
 pub(in crate::input) fn is_draw(text: &str) -> bool {
     is_draw_label(&squashed(text.as_bytes()).collect::<Vec<_>>())
@@ -58,8 +64,21 @@ pub(in crate::input) fn says_draw(text: &str) -> bool {
 }
 
 fn is_draw_label(label: &[u8]) -> bool {
-    const WORDS: &[&str] =
-        &["tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "bothgood", "both", "neither", "equal", "dd"];
+    const WORDS: &[&str] = &[
+        "tie",
+        "tied",
+        "draw",
+        "drawn",
+        "tiebothbad",
+        "bothbad",
+        "bothgood",
+        "both",
+        "neither",
+        "equal",
+        "dd",
+        "jigo",
+        "stalemate",
+    ];
     WORDS.iter().any(|word| word.as_bytes() == label)
 }
 
@@ -125,7 +144,13 @@ fn read_relation(cell: &[u8], side: impl Fn(&[u8]) -> Option<f64>) -> Option<f64
 fn read_label(cell: &[u8], sides: &Sides) -> WinnerCell {
     let text = decode(cell);
     let relation = || read_relation(cell, |part| with_squashed(part, |label| read_side(label, sides)));
-    if let Some(margin) = chess_result(&text).or_else(relation) {
+    // In Go, B+R is a win for black by resignation.
+    let colour = || match cell {
+        [b'B', b'+', ..] => read_side(b"black", sides),
+        [b'W', b'+', ..] => read_side(b"white", sides),
+        _ => None,
+    };
+    if let Some(margin) = chess_result(&text).or_else(relation).or_else(colour) {
         return WinnerCell::word(margin);
     }
     if !text.starts_with(char::is_alphabetic) {

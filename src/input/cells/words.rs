@@ -9,6 +9,12 @@ pub(in crate::input) fn is_missing(text: &str) -> bool {
     is_among(text.trim(), &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "–", "—", "?", "*"])
 }
 
+/// These say that a game has no result, even if a player has such a name.
+#[inline(always)]
+pub(in crate::input) fn is_no_result_mark(cell: &[u8]) -> bool {
+    matches!(cell, b"*" | b"?" | b"-")
+}
+
 /// Whether an outcome cell says that there is no outcome.
 pub(in crate::input) fn is_unplayed(text: &str) -> bool {
     const WORDS: &[&str] = &[

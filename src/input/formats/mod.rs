@@ -47,6 +47,26 @@ pub(super) fn parquet_rows(bytes: &[u8]) -> Option<Result<Vec<Vec<String>>>> {
     return is_parquet(bytes).then(|| Err(not_built("Parquet", "parquet")));
 }
 
+/// Lines such as `source 1` would pass for comparisons.
+fn refuse_markup(text: &[u8]) -> Result<()> {
+    let head = super::encoding::decode(super::encoding::without_mark(&text[..text.len().min(1024)]));
+    let is_preamble = |line: &&str| ["Creator ", "Version ", "#", "//"].iter().any(|start| line.starts_with(start));
+    let start: String = head.lines().filter(|line| !is_preamble(line)).flat_map(str::split_whitespace).collect();
+    let kinds = [
+        ("graph[", "GML"),
+        ("digraph{", "DOT"),
+        ("graph{", "DOT"),
+        ("<?xml", "XML"),
+        ("<!DOCTYPE", "HTML"),
+        ("*Vertices", "Pajek"),
+    ];
+    match kinds.into_iter().find(|(mark, _)| start.starts_with(mark)) {
+        Some((_, kind)) => Err(Error::data(format!("this is {kind}, which is not read"))
+            .with_help("save the comparisons as a table, with a row for each")),
+        None => Ok(()),
+    }
+}
+
 /// A zip archive, or the container of the old binary workbooks.
 fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
@@ -61,6 +81,7 @@ pub(super) fn is_plain_text(file: &str, bytes: &[u8], options: &ReadOptions) -> 
 fn is_native_text(file: &str, bytes: &[u8], options: &ReadOptions) -> bool {
     let is_binary = is_packed(bytes) || is_parquet(bytes) || is_workbook(bytes);
     !(is_binary || market::is_market(bytes) || preflib::is_preflib(file, bytes))
+        && refuse_markup(bytes).is_ok()
         && matches!(foreign_encoding(bytes, options.encoding.as_deref()), Ok(None))
 }
 
@@ -144,6 +165,7 @@ fn open_whole<'a>(
         workbook::open(file, &content, options)?
     } else {
         let content = to_text(content, options).map_err(in_file)?;
+        refuse_markup(&content).map_err(in_file)?;
         if market::is_market(&content) {
             market::open(file, content, options)?
         } else if preflib::is_preflib(file, &content) {

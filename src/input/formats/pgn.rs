@@ -16,13 +16,24 @@ use crate::{Error, Result};
 
 /// The tags that are always read. Others are read if an option names them.
 const ROSTER: [&str; 3] = ["White", "Black", "Result"];
-/// Lines looked at for the first tag.
-const LEADING_LINES: usize = 64;
+/// A tag that goes on beyond this many bytes has lost its end.
+const LONGEST_TAG: usize = 4096;
+
+/// The first tag is looked for this far, behind any comments.
+const HEAD: usize = 1 << 20;
 
 pub(super) fn is_pgn(text: &[u8]) -> bool {
-    let head = without_mark(&text[..text.len().min(4096)]);
-    let mut lines = head.split(|&byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii).take(LEADING_LINES);
-    lines.find(|line| !matches!(line, [] | [b'%' | b';' | b'{', ..])).is_some_and(|line| split_tag(line).is_some())
+    let mut rest = without_mark(&text[..text.len().min(HEAD)]);
+    loop {
+        rest = match rest.trim_ascii_start() {
+            comment @ [b'%' | b';', ..] => &comment[next_line(comment, 0)..],
+            // A JSON object starts with a quote.
+            [b'{', comment @ ..] if !comment.trim_ascii_start().starts_with(b"\"") => {
+                memchr::memchr(b'}', comment).map_or(&[], |end| &comment[end + 1..])
+            }
+            start => return split_tag(&start[..start.len().min(LONGEST_TAG)]).is_some(),
+        };
+    }
 }
 
 /// The name and the value in `[White "Ash"]`, and what follows.
@@ -38,7 +49,7 @@ fn split_tag(line: &[u8]) -> Option<(&[u8], &[u8], &[u8])> {
 
 pub(super) fn open<'a>(file: &str, stream: Stream<'a>, options: &ReadOptions) -> Result<Option<Text<'a>>> {
     let mut keys: Vec<String> = ROSTER.map(String::from).into();
-    for name in options.columns().filter(|name| name.parse::<usize>().is_err()) {
+    for name in options.columns().flat_map(|name| name.split(':')).filter(|name| name.parse::<usize>().is_err()) {
         if !keys.iter().any(|key| key.eq_ignore_ascii_case(name)) {
             keys.push(name.into());
         }
@@ -135,6 +146,8 @@ struct Games {
     has_moves: bool,
     /// The line on which a comment in braces opened.
     open_comment: Option<usize>,
+    /// The start of a tag that goes on in the next line.
+    open_tag: Vec<u8>,
     body: Converted,
     records: usize,
 }
@@ -156,33 +169,59 @@ impl Games {
         Ok(())
     }
 
-    fn read_line(&mut self, mut rest: &[u8]) -> std::result::Result<(), (usize, Error)> {
-        let is_inside = self.open_comment.is_some();
-        while !is_inside && let Some((name, value, after)) = split_tag(rest) {
-            if std::mem::take(&mut self.has_moves) {
-                self.end_game();
+    fn read_line(&mut self, line: &[u8]) -> std::result::Result<(), (usize, Error)> {
+        let joined;
+        let mut rest = line;
+        if !self.open_tag.is_empty() {
+            joined = [&std::mem::take(&mut self.open_tag)[..], line].join(&b' ');
+            rest = &joined;
+        }
+        if let Some(opened) = self.open_comment.filter(|_| rest.starts_with(b"[Event \"")) {
+            return Err(never_closed(opened));
+        }
+        loop {
+            let is_inside = self.open_comment.is_some();
+            rest = match rest {
+                [] => return Ok(()),
+                [b'%' | b';', ..] if !is_inside => return Ok(()),
+                [b'[', ..] if !is_inside => self.read_tag(rest)?,
+                _ => {
+                    self.has_moves |= !is_inside && !rest.starts_with(b"{");
+                    let (is_inside, after) = skip_moves(rest, is_inside);
+                    self.open_comment = is_inside.then(|| self.open_comment.unwrap_or(self.line));
+                    after
+                }
+            };
+        }
+    }
+
+    /// Returns what follows it.
+    fn read_tag<'t>(&mut self, text: &'t [u8]) -> std::result::Result<&'t [u8], (usize, Error)> {
+        match split_tag(text) {
+            Some((name, value, after)) => {
+                if std::mem::take(&mut self.has_moves) {
+                    self.end_game();
+                }
+                self.add_tag(name, value);
+                Ok(after)
             }
-            self.add_tag(name, value);
-            rest = after;
-        }
-        if !is_inside && rest.starts_with(b"[") {
-            let cause = format!("{} is not a tag such as [White \"Ash\"]", quoted(&decode(rest)));
-            return Err((self.line + 1, Error::data(cause)));
-        }
-        if is_inside || !matches!(rest, [] | [b'%' | b';', ..]) {
-            self.has_moves |= !is_inside && !rest.starts_with(b"{");
-            self.open_comment = ends_in_comment(rest, is_inside).then(|| self.open_comment.unwrap_or(self.line));
-            if rest.starts_with(b"[Event \"")
-                && let Some(opened) = self.open_comment
+            // A tag may break between its parts, but not inside its value.
+            None if text.len() < LONGEST_TAG
+                && !text.contains(&b']')
+                && memchr::memchr_iter(b'"', text).count() != 1 =>
             {
-                return Err(never_closed(opened));
+                self.open_tag = text.into();
+                Ok(&[])
             }
+            None => Err(no_tag(self.line, text)),
         }
-        Ok(())
     }
 
     fn finish(&mut self) -> std::result::Result<(), (usize, Error)> {
         self.end_game();
+        if !self.open_tag.is_empty() {
+            return Err(no_tag(self.line - 1, &self.open_tag));
+        }
         self.open_comment.map_or(Ok(()), |opened| Err(never_closed(opened)))
     }
 
@@ -216,10 +255,14 @@ impl Games {
                 text = Cow::Owned(text.replace("\\\"", "\"").replace("\\\\", "\\"));
             }
             // 1997.??.?? is some day of that year.
-            if text.contains(".??") && key.to_ascii_lowercase().ends_with("date") {
+            if text.contains(".??") && !text.starts_with('?') && key.to_ascii_lowercase().ends_with("date") {
                 text = Cow::Owned(text.replace(".??", ".01"));
             }
-            self.body.push_text(&text);
+            // Bytes that are not UTF-8 go on as they are, so that the names get the warning that any text's do.
+            match str::from_utf8(&tag.value).is_err() && !text.contains('"') {
+                true => self.body.bytes.extend([&b"\""[..], &tag.value, b"\""].concat()),
+                false => self.body.push_text(&text),
+            }
             self.body.push_plain(",");
             tag.value.clear();
             tag.is_given = false;
@@ -229,20 +272,24 @@ impl Games {
     }
 }
 
-/// Whether a line of moves ends inside braces.
-fn ends_in_comment(mut line: &[u8], mut is_inside: bool) -> bool {
-    // Servers put a comment after every move. Unless a semicolon hides some braces, the last one tells.
-    if memchr::memchr(b';', line).is_none() {
-        return memchr::memrchr2(b'{', b'}', line).map_or(is_inside, |last| line[last] == b'{');
+/// Passes over moves and comments up to a tag or the line's end. Says whether that is inside braces, and what is left.
+fn skip_moves(mut line: &[u8], mut is_inside: bool) -> (bool, &[u8]) {
+    // Servers put a comment after every move. Unless a semicolon hides some braces or a tag follows, the last one tells.
+    if memchr::memchr2(b';', b'"', line).is_none() {
+        return (memchr::memrchr2(b'{', b'}', line).map_or(is_inside, |last| line[last] == b'{'), &[]);
     }
     loop {
-        let next = if is_inside { memchr::memchr(b'}', line) } else { memchr::memchr2(b'{', b';', line) };
-        match next {
-            Some(at) if line[at] != b';' => line = &line[at + 1..],
-            _ => return is_inside,
+        let next = if is_inside { memchr::memchr(b'}', line) } else { memchr::memchr3(b'{', b';', b'[', line) };
+        match next.map(|at| (line[at], at)) {
+            Some((b'[', at)) if split_tag(&line[at..]).is_some() => return (false, &line[at..]),
+            Some((b';', _)) | None => return (is_inside, &[]),
+            Some((sign, at)) => (is_inside, line) = (sign == b'{', &line[at + 1..]),
         }
-        is_inside = !is_inside;
     }
+}
+
+fn no_tag(line: usize, text: &[u8]) -> (usize, Error) {
+    (line + 1, Error::data(format!("{} is not a tag such as [White \"Ash\"]", quoted(&decode(text)))))
 }
 
 fn never_closed(line: usize) -> (usize, Error) {

@@ -10,6 +10,7 @@ use crate::input::limits::MemoryLimit;
 use crate::{Error, Result};
 
 const KINDS: [&str; 4] = ["soc", "soi", "toc", "toi"];
+const COMPLETE: [&str; 2] = ["soc", "toc"];
 const COLUMNS: [&str; 4] = ["ballot", "alternative", "place", "voters"];
 /// Bytes looked at for the header's first lines.
 const HEAD: usize = 4096;
@@ -40,6 +41,8 @@ struct Ballots {
     promised_voters: Option<u64>,
     counted_voters: u64,
     has_names: bool,
+    /// Whether each ballot must list every alternative.
+    is_complete: bool,
 }
 
 pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Option<Columns<'static>>> {
@@ -49,7 +52,8 @@ pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opt
         text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").into();
     }
     let limit = MemoryLimit::new(options);
-    let mut ballots = Ballots::default();
+    let is_complete = file.to_ascii_lowercase().split('.').skip(1).any(|ending| COMPLETE.contains(&ending));
+    let mut ballots = Ballots { is_complete, ..Ballots::default() };
     // The old form starts with the number of alternatives; their names and a line of totals follow.
     let listed = text.lines().next().and_then(|line| line.trim().parse::<usize>().ok());
     for (index, line) in text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty()) {
@@ -61,7 +65,9 @@ pub(super) fn open(file: &str, text: &[u8], options: &ReadOptions) -> Result<Opt
                 .split_once(',')
                 .ok_or_else(|| expected(line, "1,Name"))
                 .and_then(|(number, name)| ballots.add_name(number, name)),
-            (Some(listed), _) if index - 1 == listed => Ok(()),
+            (Some(listed), _) if index - 1 == listed => {
+                number(line.split(',').next().unwrap_or_default()).map(|voters| ballots.promised_voters = Some(voters))
+            }
             (Some(_), _) => ballots.add_ballot(line, ',', index + 1),
         };
         read.and(limit.check(ballots.ballot.len() * BYTES_AN_ENTRY))
@@ -98,6 +104,7 @@ impl Ballots {
                 return Err(Error::data(format!("PrefLib data of type {} holds no orders", quoted(value)))
                     .with_help("the types soc, soi, toc and toi are read"));
             }
+            "DATA TYPE" => self.is_complete = COMPLETE.contains(&value),
             "NUMBER VOTERS" => self.promised_voters = Some(number(value)?),
             _ if let Some(alternative) = key.strip_prefix("ALTERNATIVE NAME") => self.add_name(alternative, value)?,
             _ => {}
@@ -139,7 +146,15 @@ impl Ballots {
             self.place.push(place);
             self.voters.push(voters as i64);
         }
-        if is_tied { Err(malformed()) } else { Ok(()) }
+        if self.is_complete && self.has_names && seen.len() < self.names.len() {
+            return Err(Error::data(format!(
+                "the ballot lists {} of the {} alternatives",
+                seen.len(),
+                self.names.len()
+            ))
+            .with_help("the file may be cut short; ballots that leave some out belong in a soi or toi file"));
+        }
+        if is_tied || order.ends_with(',') { Err(malformed()) } else { Ok(()) }
     }
 
     fn position(&mut self, alternative: u64) -> Result<i32> {

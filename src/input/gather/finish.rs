@@ -1,5 +1,6 @@
 //! The steps that need all rows at once: self-comparisons, mirrors, venues, contests and groups.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::tags::Tags;
@@ -33,6 +34,42 @@ impl Gathered {
         (source.files, source.jumps) = source.places_of(kept.iter().cloned().flatten());
         rows.lineups = rows.lineups.as_ref().map(|lineups| lineups.select(kept.iter().cloned().flatten(), |id| id));
         store::keep_ranges(rows, &mut self.tags.of_row, &kept);
+    }
+
+    /// Keeps the first row with each key, or with each key and entrant, and all without one. Says which those were.
+    pub fn drop_repeated_keys(&mut self, lists_entrants: bool) -> Vec<bool> {
+        let Comparisons { rows, source, .. } = &mut self.comparisons;
+        let keys = self.tags.classes(|tag| &tag.unique);
+        let mut firsts = HashMap::new();
+        let mut first_of = |row: usize| match self.tags.get(row) {
+            Some(tag) if !tag.unique.is_empty() => *firsts
+                .entry((keys[self.tags.of_row[row] as usize], lists_entrants.then(|| rows.first[row])))
+                .or_insert(row),
+            _ => row,
+        };
+        let firsts: Vec<usize> = (0..rows.len()).map(&mut first_of).collect();
+        let result = |row: usize| {
+            let (a, b, margin) = (rows.first[row], rows.second[row], rows.margin[row]);
+            if a <= b { (a, b, margin) } else { (b, a, -margin) }
+        };
+        if let Some(row) = (0..rows.len()).find(|&row| result(row) != result(firsts[row])) {
+            let [later, first] = [row, firsts[row]].map(|row| source.place_text(row));
+            source.assume(
+                message!(
+                    "{later} has the key of {first} but another result, and was left out; check {}",
+                    Setting::Unique
+                )
+                .coded("conflicting-keys"),
+            );
+        }
+        let is_kept: Vec<bool> = firsts.into_iter().enumerate().map(|(row, first)| row == first).collect();
+        source.add_reading(format!(
+            "rows with an earlier row's key, left out: {}",
+            is_kept.iter().filter(|is_kept| !**is_kept).count()
+        ));
+        self.retain(|row| is_kept[row]);
+        self.drop_unused_items();
+        is_kept
     }
 
     /// Drops the rows whose two spellings turned out to be one item.
@@ -83,10 +120,24 @@ impl Gathered {
     }
 
     /// Replaces rows of entrants, which have their place for a margin, by the pairs of each contest.
-    pub fn pair_entrants(&mut self, standing: Standing, options: &ReadOptions, most_pairs: usize) -> Result<()> {
+    /// Unless the `contests` of the rows are given, their tags tell them.
+    pub fn pair_entrants(
+        &mut self,
+        contests: Option<Vec<u32>>,
+        standing: Standing,
+        options: &ReadOptions,
+        most_pairs: usize,
+    ) -> Result<()> {
         let classes = self.tags.classes(|tag| (&tag.group, &tag.event, tag.table));
-        let mut contests: Vec<u32> = self.tags.of_row.iter().map(|&tag| classes[tag as usize]).collect();
+        let mut contests =
+            contests.unwrap_or_else(|| self.tags.of_row.iter().map(|&tag| classes[tag as usize]).collect());
         self.check_entrants(&contests)?;
+        if options.unlisted_last {
+            if options.team.is_some() || self.comparisons.rows.lineups.is_some() {
+                return Err(Error::usage(message!("{} does not go with teams", Setting::UnlistedLast)));
+            }
+            self.add_unlisted(&mut contests, most_pairs)?;
+        }
         let has_sides = options.team.is_some() || self.comparisons.rows.lineups.is_some();
         let sides =
             has_sides.then(|| self.merge_entrants(&mut contests, standing, options.team.is_some())).transpose()?;
@@ -99,7 +150,18 @@ impl Gathered {
         source.add_reading(pairs.account());
         if pairs.idle_contests > 0 {
             let (idle, one) = (pairs.idle_contests, if has_sides { "side" } else { "entrant" });
-            source.assume(format!("left out {idle} of the contests, which had only one {one} or no finisher"));
+            let mut doubt = message!("left out {idle} of the contests, which had only one {one} or no finisher");
+            if rows.weight.is_some() {
+                let [idle, all] = pairs.weights;
+                doubt.push(format!("; they count for {idle} of {all} voters"));
+            }
+            if !has_sides && !options.unlisted_last {
+                doubt.push(message!(
+                    "; for ballots, {} puts the items that they leave out behind",
+                    Setting::UnlistedLast
+                ));
+            }
+            source.assume(doubt.coded("idle-contests"));
         }
         (source.files, source.jumps) = source.places_of(pairs.origins.iter().copied());
         self.tags.of_row = pairs.origins.iter().map(|&row| self.tags.of_row[row]).collect();

@@ -2,8 +2,9 @@
 
 use super::tally::Tally;
 use super::{Stop, Table, place};
-use crate::comparisons::{Skip, Skipped, Source, for_terminal};
+use crate::comparisons::{Skip, Skipped, Source, for_terminal, quoted};
 use crate::diagnostics::{Setting, message};
+use crate::input::ReadOptions;
 use crate::{Error, Result};
 
 pub(super) struct Ledger {
@@ -12,6 +13,7 @@ pub(super) struct Ledger {
     /// The rows kept so far.
     pub rows: usize,
     filtered: usize,
+    failed_filters: u64,
     /// Absent between two tables.
     current: Option<Position>,
 }
@@ -39,7 +41,7 @@ impl Position {
 
 impl Ledger {
     pub fn new(source: Source) -> Self {
-        Self { source, skipped: Skipped::default(), rows: 0, filtered: 0, current: None }
+        Self { source, skipped: Skipped::default(), rows: 0, filtered: 0, failed_filters: 0, current: None }
     }
 
     /// The rows of the current table so far, kept or not.
@@ -88,6 +90,7 @@ impl Ledger {
         position.seen += tally.seen();
         self.rows += tally.rows;
         self.filtered += tally.filtered;
+        self.failed_filters |= tally.failed_filters;
     }
 
     /// For a table whose pieces have all been added.
@@ -114,7 +117,20 @@ impl Ledger {
         Ok(())
     }
 
-    pub fn finish(mut self) -> (Source, Skipped) {
+    pub fn finish(mut self, options: &ReadOptions) -> (Source, Skipped) {
+        // A share of the rows, or one night's, may well have none to leave out.
+        let conditions = options.filters.iter().filter(|_| !options.is_share && !options.may_be_empty);
+        for (condition, _) in
+            conditions.zip(0..).filter(|&(_, number)| self.failed_filters.rotate_right(number) & 1 == 0)
+        {
+            let list = if condition.contains("!=") { "not in" } else { "in" };
+            let doubt = message!(
+                "{} in {} leaves out no row; for several values, write COL {list} X,Y",
+                quoted(condition),
+                Setting::Where
+            );
+            self.source.assume(doubt.coded("idle-filter"));
+        }
         if self.filtered > 0 && self.rows == 0 {
             let filtered = self.filtered;
             self.source.assume(message!("{} leaves out {filtered} rows", Setting::Where));

@@ -1,5 +1,6 @@
 //! Tables that list each game twice, once for each side.
 
+use std::collections::BTreeMap;
 use std::num::Wrapping;
 
 use foldhash::fast::RandomState;
@@ -7,7 +8,7 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::Gathered;
-use crate::comparisons::{Covariate, Rows};
+use crate::comparisons::{Comparisons, Covariate, Rows, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::layout::Mirrors;
 use crate::parallel::CounterRng;
@@ -45,6 +46,10 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
     if !is_worth_matching {
         return Ok(());
     }
+    if kind == Mirrors::Expected {
+        note_two_spellings(&mut gathered.comparisons);
+    }
+    let rows = &gathered.comparisons.rows;
     let is_mirror = later_mirrors(gathered, -1.0, &rows.covariates);
     let mirrored = 2 * count(&is_mirror);
     let expected = if kind == Mirrors::Expected { rows_between_listed_teams(rows) } else { rows.len() };
@@ -63,7 +68,7 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
             message!("each game is listed for both sides and counts once; {} counts every row", Setting::KeepMirrors);
         let source = &mut gathered.comparisons.source;
         if kind == Mirrors::Possible {
-            source.assume(remark)
+            source.assume(remark.coded("mirrored-rows"))
         } else {
             source.add_reading(remark)
         }
@@ -87,6 +92,42 @@ pub(super) fn count_once(gathered: &mut Gathered, kind: Mirrors, fits_home: bool
             .with_help(message!("if every pair really is level, pass {}", Setting::KeepMirrors)));
     }
     Ok(())
+}
+
+/// Points out a team that is never an opponent, if most of its games are mirrored by an opponent that is never a team.
+fn note_two_spellings(Comparisons { names, rows, source, .. }: &mut Comparisons) {
+    let mut games = vec![[0usize; 2]; rows.items];
+    (0..rows.len()).for_each(|row| {
+        [rows.first[row], rows.second[row]]
+            .into_iter()
+            .zip(0..)
+            .for_each(|(item, side)| games[item as usize][side] += 1)
+    });
+    let key = |other: u32, margin: f64| (other, (margin + 0.0).to_bits());
+    let mut unlisted = HashMap::<_, Vec<u32>, RandomState>::default();
+    for row in (0..rows.len()).filter(|&row| games[rows.second[row] as usize][0] == 0) {
+        let opponents = unlisted.entry(key(rows.first[row], -rows.margin[row])).or_default();
+        opponents
+            .extend((opponents.len() < SAMPLES && !opponents.contains(&rows.second[row])).then_some(rows.second[row]));
+    }
+    let mut matches = BTreeMap::<[u32; 2], usize>::new();
+    for row in (0..rows.len()).filter(|&row| games[rows.first[row] as usize][1] == 0) {
+        for &opponent in unlisted.get(&key(rows.second[row], rows.margin[row])).into_iter().flatten() {
+            *matches.entry([rows.first[row], opponent]).or_default() += 1;
+        }
+    }
+    let are_one = |([team, opponent], count): &([u32; 2], usize)| {
+        2 * count > games[*team as usize][0].max(games[*opponent as usize][1])
+    };
+    if let Some((pair, _)) = matches.into_iter().filter(are_one).max_by_key(|found| found.1) {
+        let [team, opponent] = pair.map(|item| quoted(&names.get(item)));
+        source.assume(
+            message!(
+                "{team} as a team and {opponent} as an opponent have the same games; if they are one, spell them alike"
+            )
+            .coded("look-alike-names"),
+        );
+    }
 }
 
 fn is_mirrored_but_for_covariates(gathered: &Gathered, expected: usize) -> bool {

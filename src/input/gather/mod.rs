@@ -1,6 +1,7 @@
 //! Gathers the rows of any number of tables into one set of comparisons.
 
 mod counts;
+mod entries;
 mod finish;
 mod ledger;
 mod mirrors;
@@ -16,6 +17,7 @@ mod tally;
 mod teams;
 pub(crate) mod twins;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 pub(super) use name_table::ShortName;
@@ -34,7 +36,7 @@ use self::tags::Tags;
 use super::ReadOptions;
 use super::cells::Ambiguities;
 use super::layout::Standing;
-use super::layout::{Layout, Mirrors};
+use super::layout::{Layout, Mirrors, Reading};
 use super::limits::room_for_rows;
 use crate::comparisons::{Lineups, PLUS, Rows, Source, for_terminal};
 use crate::diagnostics::{Setting, message};
@@ -96,6 +98,8 @@ pub(super) struct Portion {
 pub(super) trait Table: Send + Sync {
     fn info(&self) -> &TableInfo;
 
+    fn layout_mut(&mut self) -> &mut Layout;
+
     /// About `wanted` pieces. The earlier ones, which had `seen` rows, are not asked for again.
     fn next_pieces(&mut self, wanted: usize, seen: usize, options: &ReadOptions) -> std::result::Result<Portion, Stop>;
 
@@ -127,7 +131,29 @@ pub(super) fn gather(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) ->
     memory::guarded(|| gather_rows(tables, options))
 }
 
-fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Result<Comparisons> {
+/// Parts with one header get one reading: that of the part whose first rows showed the most.
+fn settle_types(tables: &mut [Box<dyn Table + '_>]) {
+    let shown = |layout: &Layout| (matches!(layout.reading, Reading::ScorePair(_)), layout.labels.is_some());
+    let mut fullest: HashMap<Vec<String>, Layout> = HashMap::new();
+    for layout in tables.iter().map(|table| &table.info().layout) {
+        if fullest.get(&layout.header).is_none_or(|other| shown(layout) > shown(other)) {
+            fullest.insert(layout.header.clone(), layout.clone());
+        }
+    }
+    for layout in tables.iter_mut().map(|table| table.layout_mut()) {
+        let full = &fullest[&layout.header];
+        if layout.items == full.items
+            && layout.reading.columns().eq(full.reading.columns())
+            && shown(layout) < shown(full)
+        {
+            (layout.reading, layout.labels) = (full.reading, full.labels.clone());
+            layout.notices.clone_from(&full.notices);
+        }
+    }
+}
+
+fn gather_rows(mut tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Result<Comparisons> {
+    settle_types(&mut tables);
     let mut source = Source::new(common_outcome(&tables)?);
     source.dates.unit_days = options.date_unit_days;
     source.date_column.clone_from(&options.date);
@@ -144,13 +170,23 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
         return Err(Error::data("some files hold teams and others pairs")
             .with_help("give all the same columns, and leave spare ones empty"));
     }
+    let entries_by_column =
+        layouts().find(|layout| !layout.entries.is_empty()).map(|layout| layout.has_contests_in_columns);
+    let has_teams = has_sides && entries_by_column.is_none() && !layouts().any(|layout| layout.has_compound_names);
+    let is_alike =
+        |layout: &Layout| (!layout.entries.is_empty()).then_some(layout.has_contests_in_columns) == entries_by_column;
+    if !layouts().all(is_alike) {
+        return Err(
+            Error::data("the files lay out their contests in different ways").with_help("give all the same columns")
+        );
+    }
     let standing = layouts().next().map_or(Standing::Place, |layout| layout.standing);
     let mirrors =
         layouts().map(|layout| layout.mirrors).reduce(|one, other| if one == other { one } else { Mirrors::Never });
 
-    let Reader { store, ledger, mut lineups, threads, runs, arrivals, tags, repeats, .. } =
+    let Reader { store, ledger, mut lineups, placings, threads, runs, arrivals, tags, repeats, .. } =
         Reader::read(tables, source, options)?;
-    let (mut source, mut skipped) = ledger.finish();
+    let (mut source, mut skipped) = ledger.finish(options);
     let (numbering, names) = numbering::number_items(&threads, arrivals.into_iter(), options.ignore_case, &mut source)?;
     let any_spelled = !lists_entrants && !has_sides && threads.iter().any(|seen| seen.table.len() > 0);
     drop(threads);
@@ -163,13 +199,15 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
         None => give_ids(&mut rows, &runs, &numbering, any_spelled),
     };
     rows.items = names.len();
+    let mut all = Lineups::default();
     if has_sides {
         lineups.par_iter_mut().for_each(|(thread, piece)| numbering.apply(*thread, &mut piece.players));
-        let mut all = Lineups::default();
         lineups.into_iter().for_each(|(_, piece)| all.append(&piece));
-        rows.set_lineups(all);
+        if entries_by_column.is_none() {
+            rows.set_lineups(std::mem::take(&mut all));
+        }
     }
-    if has_sides || options.team.is_some() {
+    if has_teams || options.team.is_some() {
         source.team_separator = Some(options.team_separator.clone().unwrap_or(PLUS.into()));
     } else if let Some(separator) = teams::likely_separator(&names) {
         let option = Setting::TeamSeparator.to(separator);
@@ -180,6 +218,12 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
 
     let tags = Tags { distinct: tags.into_tags(), of_row: tags_of_rows };
     let mut gathered = Gathered { comparisons: Comparisons { names, rows, source, groups: None }, tags, has_venues };
+    let mut contests = entries_by_column.map(|by_column| gathered.spread_entries(&all, &placings, by_column));
+    if options.unique.is_some() {
+        let is_kept = gathered.drop_repeated_keys(lists_entrants);
+        let mut is_kept = is_kept.into_iter();
+        contests.iter_mut().for_each(|contests| contests.retain(|_| is_kept.next() == Some(true)));
+    }
     if any_self_comparison || (has_sides && !lists_entrants && gathered.comparisons.rows.lineups.is_none()) {
         gathered.drop_self_comparisons(&mut skipped);
     }
@@ -192,11 +236,12 @@ fn gather_rows(tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> Resul
         gathered.check_hosts_also_lose();
     }
     if lists_entrants {
-        gathered.pair_entrants(standing, options, room_for_rows(options))?;
+        gathered.pair_entrants(contests, standing, options, room_for_rows(options))?;
     }
     gathered.drop_repeated_players(&mut skipped, options.skip_bad_rows)?;
     let mut comparisons = gathered.into_labelled(options);
     comparisons.source.note_skipped(skipped);
+    comparisons.note_example();
     // One night's games tell few players apart, but they join those of the model.
     if !options.may_be_empty {
         comparisons.note_inseparable_players();

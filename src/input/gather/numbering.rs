@@ -130,17 +130,21 @@ pub(super) fn number_items(
         items[thread][number] = Some(item);
     }
     if let Some(name) = legacy {
-        source.assume(message!(
-            "some names are not UTF-8 and were read as Windows-1252; if {name} looks wrong, pass {}",
-            Setting::Encoding
-        ));
+        source.assume(
+            message!(
+                "some names are not UTF-8 and were read as Windows-1252; if {name} looks wrong, pass {}",
+                Setting::Encoding
+            )
+            .coded("encoding"),
+        );
     }
     let numbers = merge_numbers(threads, &mut integers);
     source.about_twins.start = source.notices().len();
-    source.add_notices(look_alikes(&distinct.texts, |name| match canonical_integer(name) {
+    let alike = look_alikes(&distinct.texts, |name| match canonical_integer(name) {
         Some(integer) => integers.binary_search(&integer).is_ok(),
         None => distinct.contains(name),
-    }));
+    });
+    alike.into_iter().for_each(|notice| source.assume(notice.message().coded("look-alike-names")));
     let texts = if ignore_case { shown } else { distinct.texts };
     check_item_count(integers.len() + texts.len())?;
     let id = |item: &Option<Item>| match *item {

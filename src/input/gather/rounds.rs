@@ -62,6 +62,7 @@ pub(super) struct Reader<'a> {
     pub ledger: Ledger,
     /// Each piece's, with the thread whose keys they hold.
     pub lineups: Vec<(usize, Lineups)>,
+    pub placings: Vec<super::entries::Placing>,
     pub threads: Vec<SeenNames>,
     pub runs: Vec<Run>,
     /// In the order of the input: a thread, and the numbers of the names that it met for the first time.
@@ -84,6 +85,7 @@ impl<'a> Reader<'a> {
             store,
             ledger: Ledger::new(source),
             lineups: Vec::new(),
+            placings: Vec::new(),
             threads: Vec::new(),
             runs: Vec::new(),
             arrivals: Vec::new(),
@@ -222,6 +224,7 @@ impl<'a> Reader<'a> {
                 filled.push(start..start + tally.rows);
                 start += piece.capacity;
                 end += tally.rows;
+                self.placings.extend(tally.placings);
                 self.lineups.extend((tally.lineups.len() > 0).then_some((thread, tally.lineups)));
             }
             if number < round.finished {

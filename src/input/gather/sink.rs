@@ -177,7 +177,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Tags the last `rows` that were kept by their `labels`, in the order of `Layout::label_columns`.
-    pub fn tag_last<'t>(&mut self, rows: usize, labels: impl Fn(usize) -> [&'t [u8]; 4]) {
+    pub fn tag_last<'t>(&mut self, rows: usize, labels: impl Fn(usize) -> [&'t [u8]; 5]) {
         for (row, tag) in self.slices.tags[self.tally.rows - rows..self.tally.rows].iter_mut().enumerate() {
             *tag = self.tally.tags.number_of_labels(labels(row));
         }
@@ -274,7 +274,8 @@ impl<'a> Sink<'a> {
                 }
                 self.keep(values);
             }
-            Ok(Decoded::Filtered) => {
+            Ok(Decoded::Filtered(failed)) => {
+                self.tally.failed_filters |= failed;
                 self.tally.filtered += 1;
                 self.pass(1);
             }
@@ -288,6 +289,16 @@ impl<'a> Sink<'a> {
     /// Adds the row's line-ups, and gives it the first player of each for an item.
     fn put_sides(&mut self, row: &impl Row, names: [&[u8]; 2], decoder: &Decoder) -> Result<(), Fault> {
         let (seen, keys) = (&mut *self.seen, &mut self.players);
+        if !decoder.layout.entries.is_empty() {
+            keys[0].clear();
+            decoder.for_each_entrant(row, |entry, name, place| {
+                keys[0].push(seen.key(name));
+                self.tally.placings.push((place, entry as u32));
+            })?;
+            self.slices.items.iter_mut().for_each(|items| items[self.tally.rows] = keys[0][0]);
+            self.tally.lineups.push([&keys[0], &[]]);
+            return Ok(());
+        }
         for side in 0..2 {
             keys[side].clear();
             decoder.for_each_player(row, side, names[side], |name| keys[side].push(seen.key(name)));

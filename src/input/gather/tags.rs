@@ -19,6 +19,7 @@ pub(super) struct Tag {
     pub team: String,
     pub cluster: String,
     pub voter: String,
+    pub unique: String,
     /// A contest, or the date of a game.
     pub event: String,
     /// The table, if its events are its own.
@@ -46,7 +47,7 @@ impl PieceTags {
 
     /// For a row that has no event and no venue.
     #[inline]
-    pub fn number_of_labels(&mut self, labels: [&[u8]; 4]) -> u32 {
+    pub fn number_of_labels(&mut self, labels: [&[u8]; 5]) -> u32 {
         self.key.clear();
         self.key.push(false.into());
         for label in labels {
@@ -68,13 +69,14 @@ impl PieceTags {
         keys.into_iter().map(move |key| {
             let cells = key[1..key.len() - 1].split(|&byte| byte == SEPARATOR);
             let mut cells = cells.map(|cell| normalize_name(&decode(cell), false).into_owned());
-            let [group, team, cluster, voter] = [(); 4].map(|()| cells.next().unwrap_or_default());
+            let [group, team, cluster, voter, unique] = [(); 5].map(|()| cells.next().unwrap_or_default());
             Tag {
                 is_away: key[0] == 1,
                 group,
                 team,
                 cluster,
                 voter,
+                unique,
                 event: cells.collect::<Vec<_>>().join(", "),
                 table,
             }

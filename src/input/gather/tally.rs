@@ -35,6 +35,10 @@ pub(super) struct Tally {
     pub commented: Lines,
     /// The rows that failed a condition.
     pub filtered: usize,
+    /// A bit for each condition that some row failed.
+    pub failed_filters: u64,
+    /// Where a row has several entrants, one for each player of the line-ups.
+    pub placings: Vec<super::entries::Placing>,
     pub tags: PieceTags,
     /// With keys for ids. Empty unless sides have several players.
     pub lineups: Lineups,

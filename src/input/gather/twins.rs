@@ -79,9 +79,12 @@ fn without_seed(text: &str) -> Option<&str> {
     }
 }
 
-/// Data frames turn the id 7 into 7.0, and editors curl apostrophes.
+/// Data frames turn the id 7 into 7.0, editors curl apostrophes, and a sentence ends with a point.
 fn plainer(text: &str) -> Option<String> {
     if let Some(name) = without_seed(text) {
+        return Some(name.into());
+    }
+    if let Some(name) = text.strip_suffix('.').filter(|name| !name.is_empty()) {
         return Some(name.into());
     }
     if text.is_ascii() {

@@ -10,6 +10,8 @@ use crate::input::cells::{
 const LIKELY_SECONDS: Range<f64> = 6e8..4.1e9;
 /// Amounts, unlike times, are often all multiples of this.
 const ROUND_AMOUNT: f64 = 1e5;
+/// In milliseconds. Times on the hour are multiples of it, and so of that too.
+const HALF_HOUR: f64 = 1.8e6;
 /// Fewer rows show no pattern.
 pub(super) const FEWEST_ROWS: usize = 3;
 
@@ -29,9 +31,10 @@ impl Contents {
     pub fn of(cells: &[String]) -> Self {
         let mostly =
             |test: fn(&str) -> bool| present(cells).filter(|cell| test(cell)).count() * 2 > present(cells).count();
+        let are_multiples = |step: f64| all_numbers(cells, |number| number % step == 0.0);
         if present(cells).next().is_none() {
             Self::Nothing
-        } else if all(cells, is_timestamp) && !all_numbers(cells, |number| number % ROUND_AMOUNT == 0.0) {
+        } else if all(cells, is_timestamp) && (!are_multiples(ROUND_AMOUNT) || are_multiples(HALF_HOUR)) {
             Self::Timestamps
         } else if mostly(is_number) {
             Self::Numbers
@@ -87,6 +90,17 @@ pub(super) fn are_of_two_kinds(first: &[String], second: &[String]) -> bool {
 pub(super) fn is_connective(cell: &str) -> bool {
     let words = ["vs", "vs.", "v.", "versus", "beat", "beats", "def.", "defeats", "defeated", ">", "->", "@"];
     words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// As "Ash_Birch" and "Ash v Birch" do.
+pub(super) fn joins_two_names(cell: &str) -> bool {
+    split_versus(cell.as_bytes()).is_some() || cell.split_once('_').is_some_and(|(_, second)| !is_number(second))
+}
+
+/// A number, or one such as 1/3.
+pub(super) fn fraction(cell: &str) -> Option<f64> {
+    let (above, below) = cell.split_once('/').unwrap_or((cell, "1"));
+    Some(parse_number(above)? / parse_number(below)?)
 }
 
 pub(super) fn holds_both_items(cells: &[String]) -> bool {

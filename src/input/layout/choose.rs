@@ -1,8 +1,9 @@
 //! Gives the columns their roles: from the options, else from the header or the positions.
 
 use super::checks;
-use super::entrants::entrants_layout;
-use super::header::{Header, Peek};
+use super::contests::Contests;
+use super::entrants::{entrants_layout, refuse_options_of_pairs};
+use super::header::{Header, Peek, is_vote};
 use super::items::find_sides;
 use super::labels::find_labels;
 use super::outcome::{Search, asked_reading};
@@ -11,7 +12,7 @@ use super::words;
 use super::{DrawColumn, Layout, Mirrors, Reading, VenueColumn};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
-use crate::input::cells::{Filter, Venue, says_draw};
+use crate::input::cells::{Filter, Venue, is_missing, says_draw};
 use crate::{Error, Result};
 
 /// `names` has one for each column; they are all empty if the table has no header.
@@ -31,32 +32,42 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
     }
     let find = |name: &Option<String>| name.as_deref().map(|name| header.find(name)).transpose();
     let (group, cluster, voter) = (find(&options.by)?, find(&options.cluster)?, find(&options.voter)?);
-    header.taken.extend(cluster.into_iter().chain(voter));
+    let unique = find(&options.unique)?;
+    header.taken.extend(cluster.into_iter().chain(voter).chain(unique));
     let team_separator = options.team_separator.clone();
     // A named column may both group the rows and have a role.
     header.taken.extend(group.filter(|_| !header.is_named()));
 
-    let asked = asked_reading(&header, options)?;
+    let contests = Contests::of(&mut header, options)?;
+    let asked = if contests.is_some() { None } else { asked_reading(&header, options)? };
     header.taken.extend(asked.into_iter().flat_map(Reading::columns));
-    if let Some(Reading::Place(place)) = asked {
-        let mut layout = Layout {
-            weight,
-            date,
-            covariates,
-            group,
-            cluster,
-            voter,
-            team_separator,
-            filters,
-            ..entrants_layout(&mut header, place, options)?
-        };
+    let of_contests = match (contests, asked) {
+        (Some(contests), _) => Some(contests.into_layout(&header)?),
+        (_, Some(Reading::Place(place))) => Some(entrants_layout(&mut header, place, options)?),
+        _ => None,
+    };
+    if let Some(layout) = of_contests {
+        refuse_options_of_pairs(options, &layout)?;
+        let mut layout =
+            Layout { weight, date, covariates, group, cluster, voter, unique, team_separator, filters, ..layout };
+        header.taken.extend(layout.entries.iter().flat_map(|entry| entry.columns()));
         find_weight(&header, &mut layout, true);
         return one_role_each(layout);
+    }
+    if options.unlisted_last {
+        return Err(Error::usage(message!("{} is for ballots and contests of many", Setting::UnlistedLast)));
     }
     let mut team_mates = match &options.items {
         Some([first, second]) => [header.find_side(first)?, header.find_side(second)?],
         None => find_sides(&mut header, asked.is_some())?,
     };
+    if options.items.is_none()
+        && asked.is_none()
+        && header.free().len() == 2
+        && is_vote(&header.keys[team_mates[0][0]], &header.keys[team_mates[1][0]])
+    {
+        team_mates.reverse();
+    }
     let items = team_mates.each_mut().map(|columns| columns.remove(0));
     header.taken.extend(team_mates.iter().flatten());
     let has_sides = team_separator.is_some() || team_mates.iter().any(|mates| !mates.is_empty());
@@ -70,7 +81,7 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
     let mut search = Search { header: &mut header, items, sides: &sides, options };
     let reading = match asked {
         Some(reading) => reading,
-        None if search.header.is_named() => search.by_name()?,
+        None if search.header.is_named() => search.by_name(&mut notes)?,
         None => search.by_position(&filters.iter().map(|filter| filter.0).collect::<Vec<_>>(), &mut notes)?,
     };
     header.taken.extend(reading.columns());
@@ -85,6 +96,13 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
         group,
         cluster,
         voter,
+        unique,
+        has_compound_names: options
+            .items
+            .iter()
+            .flatten()
+            .zip(&team_mates)
+            .any(|(name, more)| name.contains(':') && !more.is_empty()),
         team_mates,
         team_separator,
         filters,
@@ -114,7 +132,12 @@ pub(in crate::input) fn choose(names: Vec<String>, options: &ReadOptions, peek: 
 }
 
 fn one_role_each(layout: Layout) -> Result<Layout> {
-    let roles: Vec<usize> = layout.role_columns().skip(usize::from(layout.items[0] == layout.items[1])).collect();
+    let stand_ins = if layout.entries.is_empty() { usize::from(layout.items[0] == layout.items[1]) } else { 3 };
+    let mut roles: Vec<usize> = layout.role_columns().skip(stand_ins).collect();
+    match layout.has_contests_in_columns {
+        true => roles.extend(layout.entries.iter().filter_map(|entry| entry.place).chain([layout.items[0]])),
+        false => roles.extend(layout.entries.iter().flat_map(|entry| entry.columns())),
+    }
     match (1..roles.len()).find(|&k| roles[..k].contains(&roles[k])) {
         Some(k) => Err(Error::usage(format!("{} is given two roles", layout.label(roles[k])))),
         None => Ok(layout),
@@ -142,7 +165,9 @@ fn find_weight(header: &Header, layout: &mut Layout, outcome_given: bool) {
     let (None, Some(&column)) = (layout.weight, header.named(words::WEIGHT).first()) else { return };
     if outcome_given || matches!(layout.reading, Reading::WinCounts(..)) {
         let weight = header.option(Setting::Weight, &[column]);
-        layout.notices.push(message!("{} is not used; {} makes it count", header.label(column), weight));
+        layout
+            .notices
+            .push(message!("{} is not used; {} makes it count", header.label(column), weight).coded("unused-column"));
     } else {
         layout.weight = Some(column);
     }
@@ -177,6 +202,17 @@ fn find_draws(header: &mut Header, layout: &mut Layout, outcome_given: bool) -> 
                 draw
             ));
         }
+        Reading::Winner(column)
+            if layout.draw.is_none() && header.cells(column)?.iter().any(|cell| is_missing(cell)) =>
+        {
+            if let Some(&status) = header.holding(header.named(words::STATUS), has_draw)?.first() {
+                let draw = header.option(Setting::Draw, &[status]);
+                layout.notices.push(
+                    message!("rows without a winner count as not played; {} reads their draws", draw)
+                        .coded("unused-column"),
+                );
+            }
+        }
         Reading::FirstWins if layout.draw.is_none() => {
             let named = header.named(words::DRAW_FLAGS);
             let mut found = header.holding(named.clone(), checks::are_truth_values)?;
@@ -210,8 +246,9 @@ fn find_draws(header: &mut Header, layout: &mut Layout, outcome_given: bool) -> 
 }
 
 fn draw_column(header: &mut Header, column: usize) -> Result<DrawColumn> {
-    let is_result =
-        [words::RESULT, words::SCORE_PAIR].iter().any(|names| names.contains(&header.keys[column].as_str()));
+    let is_result = [words::RESULT, words::SCORE_PAIR, words::STATUS]
+        .iter()
+        .any(|names| names.contains(&header.keys[column].as_str()));
     let cells = header.cells(column)?;
     let describes_results = !checks::are_truth_values(&cells) && (is_result || checks::present(&cells).any(says_draw));
     Ok(DrawColumn { column, describes_results })

@@ -1,6 +1,6 @@
 //! How a layout is described to the user.
 
-use super::{Layout, Reading, Standing};
+use super::{Layout, Name, Reading, Standing};
 use crate::comparisons::{for_terminal, quoted};
 use crate::diagnostics::{Message, Setting, message};
 
@@ -15,7 +15,11 @@ impl Layout {
             [both, same] if both == same => [format!("the first name in {}", name(both)), "the second".into()],
             items => [0, 1].map(|side| {
                 let columns = std::iter::once(&items[side]).chain(&self.team_mates[side]);
-                columns.map(|&column| name(column)).collect::<Vec<_>>().join(" + ")
+                columns.map(|&column| name(column)).collect::<Vec<_>>().join(if self.has_compound_names {
+                    " : "
+                } else {
+                    " + "
+                })
             }),
         };
         let against = format!("{first} against {second}");
@@ -28,6 +32,25 @@ impl Layout {
             Reading::Winner(winner) => {
                 let label = self.labels.as_ref().map_or("1".into(), |labels| for_terminal(&labels.words[0]));
                 format!("{against}, with the winner in {} ({label} means that {first} won)", name(winner))
+            }
+            Reading::Results([a, b]) => format!("{against}, with their results in {} and {}", name(a), name(b)),
+            Reading::Place(_) if let [entry, .., last] = &self.entries[..] => {
+                let span = |first: usize, last: usize| format!("{} to {}", name(first), name(last));
+                let places = entry.place.zip(last.place).map(|(first, last)| span(first, last));
+                let best = if self.standing == Standing::Points { "highest" } else { "lowest" };
+                match (&entry.name, &last.name, places) {
+                    (.., Some(places)) if self.has_contests_in_columns => {
+                        format!("each of {places} is a ballot on {}, {best} first", name(self.items[0]))
+                    }
+                    (&Name::In(first), &Name::In(last), Some(places)) => format!(
+                        "each row is a contest of {}, in the order of {places}, {best} first",
+                        span(first, last)
+                    ),
+                    (&Name::In(first), &Name::In(last), None) => {
+                        format!("each row is a contest of {}, the best first", span(first, last))
+                    }
+                    (.., places) => format!("each row is a ballot on {}, {best} first", places.unwrap_or_default()),
+                }
             }
             Reading::Place(place) => {
                 let contest = self.event.iter().map(|&column| name(column)).collect::<Vec<_>>().join(" and ");
@@ -57,6 +80,7 @@ impl Layout {
             ("teams", self.team),
             ("clusters", self.cluster),
             ("voters", self.voter),
+            ("keys", self.unique),
         ];
         for (role, column) in roles.into_iter().filter(|_| self.description.is_none()) {
             text.extend(column.map(|column| format!(", {role} in {}", name(column))));

@@ -6,7 +6,7 @@ use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::ReadOptions;
 use crate::{Error, Result};
 
-pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadOptions) -> Result<Layout> {
+pub(super) fn refuse_options_of_pairs(options: &ReadOptions, layout: &Layout) -> Result<()> {
     let for_pairs = [
         (Setting::Home, options.home),
         (Setting::Neutral, options.neutral.is_some()),
@@ -17,6 +17,19 @@ pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadO
     if let Some((setting, _)) = for_pairs.into_iter().find(|&(_, is_given)| is_given) {
         return Err(Error::usage(message!("{} is for games of two, and does not go with {}", setting, Setting::Place)));
     }
+    let for_entrants = [
+        (Setting::Covariate, !options.covariates.is_empty()),
+        (Setting::Contest, !options.contest.is_empty()),
+        (Setting::Team, options.team.is_some()),
+        (Setting::TeamSeparator, options.team_separator.is_some()),
+    ];
+    match for_entrants.into_iter().find(|&(_, is_given)| is_given && !layout.entries.is_empty()) {
+        Some((setting, _)) => Err(Error::usage(message!("{} needs a table with a row for each entrant", setting))),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn entrants_layout(header: &mut Header, place: usize, options: &ReadOptions) -> Result<Layout> {
     if options.items.is_some() {
         return Err(Error::usage(message!("beside {}, {} takes one column", Setting::Place, Setting::Items)));
     }

@@ -7,6 +7,7 @@ use super::words;
 use crate::comparisons::quoted;
 use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::ReadOptions;
+use crate::input::cells::{is_number, ordinal};
 use crate::{Error, ErrorKind, Result};
 
 /// Gives the first few cells of a column, one for each row.
@@ -18,15 +19,25 @@ const MOST_LISTED: usize = 24;
 /// Whether a row names the columns that the options ask for, or columns that are understood without options.
 pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bool {
     let keys: Vec<String> = cells.iter().map(|cell| key(cell)).collect();
-    let mut named = options.columns().filter(|name| name.parse::<usize>().is_err()).peekable();
+    let mut named =
+        options.columns().filter(|name| !name.chars().all(|c| c.is_ascii_digit() || "-,+:".contains(c))).peekable();
     let is_present =
         |name: &str| cells.iter().any(|cell| cell == name) || (!key(name).is_empty() && keys.contains(&key(name)));
-    if named.peek().is_some() && named.all(|name| is_present(name) || name.split('+').all(is_present)) {
+    if named.peek().is_some() && named.all(|name| is_present(name) || name.split(['+', ':', ',']).all(is_present)) {
         return true;
     }
     let has = |names: &[&str]| keys.iter().any(|key| !key.is_empty() && names.contains(&key.as_str()));
     let has_result = has(words::PLACE) || (has(words::CONTEST) && (has(words::RESULT) || has(words::WINNER)));
     if has_result && (has(words::NAMES) || has(words::ENTRANT)) {
+        return true;
+    }
+    if (1..=3).all(|place| keys.iter().any(|key| place_named(key) == Some(place))) {
+        return true;
+    }
+    if let [first, second] = &keys[..]
+        && (is_vote(first, second)
+            || (first.len() > 4 && first.starts_with("from") && second.strip_prefix("to") == first.get(4..)))
+    {
         return true;
     }
     let outcomes = [words::MARGIN, words::WINNER, words::RESULT, words::SCORE_PAIR, words::EDGE_VALUE, words::WEIGHT];
@@ -48,6 +59,11 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
             || outcomes.into_iter().any(has)
             || [words::SCORES, words::WIN_COUNTS].iter().any(|stems| !pairs(&keys, stems).is_empty())
     })
+}
+
+/// Whether the first of two keys is one who votes for the second.
+pub(super) fn is_vote(first: &str, second: &str) -> bool {
+    words::GIVERS.contains(&first) && words::RECEIVERS.contains(&second)
 }
 
 /// Whether a row could name two item columns, as "home,away" does.
@@ -134,6 +150,27 @@ impl<'a> Header<'a> {
         }
     }
 
+    /// Each name is a column, a list of them with commas, or a range of numbers such as 2-6.
+    pub fn find_all(&self, names: &[String]) -> Result<Vec<usize>> {
+        let mut columns = Vec::new();
+        for name in names {
+            let range = name
+                .split_once('-')
+                .and_then(|(first, last)| first.parse::<usize>().ok().zip(last.parse::<usize>().ok()));
+            match range {
+                _ if self.names.contains(name) => columns.push(self.find(name)?),
+                _ if name.contains(',') => {
+                    columns.extend(self.find_all(&name.split(',').map(|part| part.trim().into()).collect::<Vec<_>>())?)
+                }
+                Some((first, last)) if 1 <= first && first <= last && last <= self.names.len() => {
+                    columns.extend(first - 1..last)
+                }
+                _ => columns.push(self.find(name)?),
+            }
+        }
+        Ok(columns)
+    }
+
     pub fn find_two(&self, [first, second]: &[String; 2]) -> Result<[usize; 2]> {
         Ok([self.find(first)?, self.find(second)?])
     }
@@ -169,4 +206,12 @@ impl<'a> Header<'a> {
         };
         Error::data(format!("{cause}; {columns}")).with_help(help)
     }
+}
+
+/// The place in a header such as 1st, "Second choice" or Bronze.
+pub(super) fn place_named(key: &str) -> Option<usize> {
+    let word =
+        words::CHOICES.iter().chain(words::PLACE).fold(key, |key, ending| key.strip_suffix(ending).unwrap_or(key));
+    let spelled = words::PLACE_WORDS.iter().position(|names| names.contains(&word)).map(|index| index + 1);
+    spelled.or(ordinal(word).filter(|_| !is_number(word)).map(|place| place as usize))
 }

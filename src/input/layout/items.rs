@@ -7,6 +7,7 @@ use super::sides::{Kind, Pair, item_pairs, pairs_with_one_stem};
 use super::teams::{SideColumns, find_teams, require_whole_group};
 use super::words;
 use crate::diagnostics::{Setting, message};
+use crate::input::cells::is_number;
 use crate::{Error, Result};
 
 /// Without a header, a table has at most two items and their scores.
@@ -101,6 +102,21 @@ fn checked(header: &mut Header, [first, second]: [usize; 2]) -> Result<[usize; 2
         };
         return Err(header.refusal(&format!("{} stands between the items, and is none", header.label(second)), help));
     }
+    let has_numbers = checks::is_text(&cells[0]) && checks::all(&cells[1], is_number);
+    if has_numbers && header.free().len() == 2 && (header.is_named() || checks::all(&cells[0], checks::joins_two_names))
+    {
+        let [items, scores] = [(Setting::Items, first), (Setting::Scores, second)]
+            .map(|(setting, column)| header.option(setting, &[column]));
+        let help = if checks::holds_both_items(&cells[0]) {
+            let both = header.option(Setting::Items, &[first, first]);
+            message!("if the numbers are margins, pass {} {}", both, header.option(Setting::Margin, &[second]))
+        } else if words::NAMES.contains(&&header.keys[first][..]) && words::SCORES.contains(&&header.keys[second][..]) {
+            message!("if the rows are the entrants of one contest, pass {} {}", items, scores)
+        } else {
+            "put the two items of a comparison in two columns".into()
+        };
+        return Err(header.refusal("each row has one name and a number, and no two items", help));
+    }
     if checks::are_of_two_kinds(&cells[0], &cells[1]) {
         let (one, other) = (header.label(first), header.label(second));
         let doubt = format!("of {one} and {other}, one holds names and the other numbers");
@@ -121,6 +137,7 @@ fn by_common_stem(header: &mut Header) -> Result<[usize; 2]> {
     if candidates.iter().any(|(_, stem)| is_known(stem)) {
         candidates.retain(|(_, stem)| is_known(stem));
     }
+    candidates.retain(|(_, stem)| !words::RESULT.contains(&&stem[..]));
     let candidates: Vec<_> = candidates.into_iter().map(|(pair, _)| pair.columns).collect();
     match holding_text(header, &candidates)?[..] {
         [pair] => Ok(pair),
@@ -142,7 +159,11 @@ fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {
     let are_apart =
         |(number, pair): (usize, &[usize; 2])| pairs[..number].iter().flatten().all(|column| !pair.contains(column));
     let as_teams = pairs.iter().enumerate().all(are_apart).then(|| header.sides_option(&sides));
-    header.two_readings("the items", pairs.iter().map(|pair| header.option(Setting::Items, pair)).chain(as_teams))
+    let as_names = as_teams.as_ref().map(|_| header.names_option(&sides));
+    header.two_readings(
+        "the items",
+        pairs.iter().map(|pair| header.option(Setting::Items, pair)).chain(as_teams).chain(as_names),
+    )
 }
 
 fn no_items(header: &mut Header) -> Result<Error> {

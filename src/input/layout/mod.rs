@@ -2,6 +2,7 @@
 
 mod checks;
 mod choose;
+mod contests;
 mod describe;
 mod entrants;
 mod header;
@@ -19,7 +20,7 @@ pub(super) use choose::choose;
 pub(super) use header::is_header;
 pub(crate) use header::names_two_sides;
 pub(super) use roles::Standing;
-pub(super) use roles::{DrawColumn, Labels, Layout, Mirrors, Reading, VenueColumn};
+pub(super) use roles::{DrawColumn, Labels, Layout, Mirrors, Name, Reading, VenueColumn};
 pub(super) use sides::{Sides, squashed};
 #[cfg(feature = "cli")]
 pub(crate) use teams::team_columns;

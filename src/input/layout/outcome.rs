@@ -5,9 +5,11 @@ use super::checks::{self, Contents};
 use super::header::Header;
 use super::sides::{Kind, Pair, Sides, pairs, pairs_with_one_stem};
 use super::words;
-use crate::diagnostics::{Mention, Setting, message};
+use crate::diagnostics::{Mention, Message, Setting, message};
 use crate::input::ReadOptions;
-use crate::input::cells::{is_chess_result, is_date, is_draw, is_number, is_score_pair, is_winner_label};
+use crate::input::cells::{
+    is_chess_result, is_date, is_draw, is_number, is_odd_chess_result, is_score_pair, is_winner_label,
+};
 use crate::{Error, Result};
 
 /// The reading that the options ask for, if any.
@@ -23,13 +25,14 @@ pub(super) fn asked_reading(header: &Header, options: &ReadOptions) -> Result<Op
         let draws = options.draw_counts.as_deref().map(|name| header.find(name)).transpose()?;
         Ok(Reading::WinCounts(header.find_two(names)?, draws.or(header.named(words::DRAWS).first().copied())))
     };
+    let winner = |name: &String| match header.find_all(std::slice::from_ref(name))?[..] {
+        [first, second] => Ok(Reading::Results([first, second])),
+        _ => header.find(name).map(if options.lists_entrants() { Reading::Place } else { Reading::Winner }),
+    };
     let asked = [
         options.margin.as_deref().map(|name| header.find(name).map(Reading::Margin)),
         scores,
-        options
-            .winner
-            .as_deref()
-            .map(|name| header.find(name).map(if options.lists_entrants() { Reading::Place } else { Reading::Winner })),
+        options.winner.as_ref().map(winner),
         options.wins.then_some(Ok(Reading::FirstWins)),
         options.win_counts.as_ref().map(win_counts),
         options.place.as_deref().map(|name| header.find(name).map(Reading::Place)),
@@ -59,12 +62,13 @@ pub(super) struct Search<'a, 'b> {
 
 impl Search<'_, '_> {
     /// Conventions are tried from the plainest to the loosest, and the first that finds anything decides.
-    pub fn by_name(&mut self) -> Result<Reading> {
+    pub fn by_name(&mut self, notes: &mut Vec<Message>) -> Result<Reading> {
         let conventions = [
             Self::plain_names,
             Self::winner_first,
             Self::edge_value,
             Self::result_column,
+            Self::own_results,
             Self::loose_scores,
             Self::loose_counts,
             Self::verdicts,
@@ -81,8 +85,18 @@ impl Search<'_, '_> {
         match self.header.free()[..] {
             [column] if self.options.labels.is_some() => Ok(Reading::Winner(column)),
             [] if self.options.draw.is_some() => Ok(Reading::FirstWins),
+            [] if self.options.items.is_none() && (self.is_vote() || self.sides.kind() == Some(Kind::Edge)) => {
+                let turned = self.header.option(Setting::Items, &[self.items[1], self.items[0]]);
+                notes.push(message!("if it is the other way round, pass {} {}", turned, Setting::Wins));
+                Ok(Reading::FirstWins)
+            }
             _ => Err(self.not_found()?),
         }
+    }
+
+    /// Whether the second item gives its vote to the first.
+    fn is_vote(&self) -> bool {
+        super::header::is_vote(&self.header.keys[self.items[1]], &self.header.keys[self.items[0]])
     }
 
     fn plain_names(&mut self) -> Result<Vec<Reading>> {
@@ -131,6 +145,15 @@ impl Search<'_, '_> {
         }
         for column in self.header.named(words::SCORE_PAIR) {
             found.extend(self.spelled_scores(column)?);
+        }
+        Ok(found)
+    }
+
+    /// Such as white_result and black_result.
+    fn own_results(&mut self) -> Result<Vec<Reading>> {
+        let mut found = Vec::new();
+        for pair in self.with_stem(&[words::RESULT]) {
+            found.extend((self.header.contents(pair[0])? == Contents::Text).then_some(Reading::Results(pair)));
         }
         Ok(found)
     }
@@ -211,7 +234,9 @@ impl Search<'_, '_> {
         let cells = self.header.cells(column)?;
         let pairs = checks::present(&cells).filter(|cell| is_score_pair(cell) || (is_date(cell) && !is_number(cell)));
         let mostly_pairs = pairs.count() * 2 > checks::present(&cells).count();
-        let is_chess = checks::all(&cells, is_chess_result);
+        let is_chess = checks::all(&cells, |cell| {
+            is_chess_result(cell) || (self.sides.are_colours() && is_odd_chess_result(cell))
+        });
         Ok(mostly_pairs.then_some(if is_chess { Reading::Winner(column) } else { Reading::ScorePair(column) }))
     }
 
@@ -219,7 +244,7 @@ impl Search<'_, '_> {
         let setting = match reading {
             Reading::Margin(_) => Setting::Margin,
             Reading::Scores(_) | Reading::ScorePair(_) => Setting::Scores,
-            Reading::Winner(_) => Setting::Winner,
+            Reading::Winner(_) | Reading::Results(_) => Setting::Winner,
             Reading::WinCounts(..) => Setting::WinCounts,
             Reading::Place(_) => Setting::Place,
             Reading::FirstWins => return Setting::Wins.into(),
@@ -227,9 +252,35 @@ impl Search<'_, '_> {
         self.header.option(setting, &reading.columns().collect::<Vec<_>>())
     }
 
+    /// Points that the first item gave to the second make each giver's rows a contest. As margins they would count
+    /// against those who got them.
+    fn as_points(&mut self, column: usize) -> Result<Option<Message>> {
+        let [giver, receiver] = self.items.map(|item| &self.header.keys[item][..]);
+        let is_given = words::GIVERS.iter().any(|word| giver.starts_with(word))
+            && words::RECEIVERS.iter().any(|word| receiver.starts_with(word));
+        if !is_given || !checks::all_numbers(&self.header.cells(column)?, |points| points >= 0.0) {
+            return Ok(None);
+        }
+        let roles = [
+            (Setting::Contest, self.items[0]),
+            (Setting::Items, self.items[1]),
+            (Setting::Scores, column),
+            (Setting::Margin, column),
+        ];
+        let [contest, items, scores, margin] = roles.map(|(setting, column)| self.header.option(setting, &[column]));
+        Ok(Some(message!(
+            "if the first gave points to the second, pass {} {} {}; if it won by them, pass {}",
+            contest,
+            items,
+            scores,
+            margin
+        )))
+    }
+
     pub fn not_found(&mut self) -> Result<Error> {
         let help = match self.header.free()[..] {
             [] => message!("if the first item of each row won, pass {}", Setting::Wins),
+            [column] if let Some(help) = self.as_points(column)? => help,
             [column] => {
                 let [margin, winner, weight] = [Setting::Margin, Setting::Winner, Setting::Weight]
                     .map(|setting| self.header.option(setting, &[column]));

@@ -17,6 +17,8 @@ pub(in crate::input) enum Reading {
     /// Both scores in one column.
     ScorePair(usize),
     Winner(usize),
+    /// Each side's own result, such as "win" and "timeout".
+    Results([usize; 2]),
     FirstWins,
     /// Each item's wins, and perhaps the draws.
     WinCounts([usize; 2], Option<usize>),
@@ -31,7 +33,7 @@ impl Reading {
             Self::Margin(column) | Self::ScorePair(column) | Self::Winner(column) | Self::Place(column) => {
                 [Some(column), None, None]
             }
-            Self::Scores([first, second]) => [Some(first), Some(second), None],
+            Self::Scores([first, second]) | Self::Results([first, second]) => [Some(first), Some(second), None],
             Self::WinCounts([first, second], draws) => [Some(first), Some(second), draws],
         };
         columns.into_iter().flatten()
@@ -46,6 +48,27 @@ pub(in crate::input) enum Standing {
     Points,
     /// Whether it won, or who did.
     Result,
+}
+
+/// One entrant of a row that has several.
+#[derive(Clone, Debug)]
+pub(in crate::input) struct Entry {
+    pub name: Name,
+    /// The column of its place. Without one, the entries are in finishing order.
+    pub place: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::input) enum Name {
+    In(usize),
+    Fixed(String),
+}
+
+impl Entry {
+    pub fn columns(&self) -> impl Iterator<Item = usize> + use<> {
+        let name = if let Name::In(column) = self.name { Some(column) } else { None };
+        name.into_iter().chain(self.place)
+    }
 }
 
 /// What the winner column calls the first and the second item.
@@ -93,6 +116,13 @@ pub(in crate::input) struct Layout {
     pub items: [usize; 2],
     /// The columns of each side's further players.
     pub team_mates: [Vec<usize>; 2],
+    /// Whether those are instead the further parts of each side's one name.
+    pub has_compound_names: bool,
+    /// Empty unless a row has several entrants.
+    pub entries: Vec<Entry>,
+    /// Whether each entry is then a contest, and not each row.
+    pub has_contests_in_columns: bool,
+    pub unique: Option<usize>,
     /// What stands between the players in one cell.
     pub team_separator: Option<String>,
     /// The column of an entrant's team.
@@ -128,7 +158,11 @@ impl Layout {
     pub fn outcome(&self) -> Outcome {
         match self.reading {
             Reading::Margin(_) | Reading::Scores(_) | Reading::ScorePair(_) => Outcome::Margins,
-            Reading::Winner(_) | Reading::FirstWins | Reading::WinCounts(..) | Reading::Place(_) => Outcome::Wins,
+            Reading::Winner(_)
+            | Reading::Results(_)
+            | Reading::FirstWins
+            | Reading::WinCounts(..)
+            | Reading::Place(_) => Outcome::Wins,
         }
     }
 
@@ -157,6 +191,10 @@ impl Layout {
             has_own_contests: false,
             standing: Standing::Place,
             team_mates: Default::default(),
+            has_compound_names: false,
+            entries: Vec::new(),
+            has_contests_in_columns: false,
+            unique: None,
             team_separator: None,
             team: None,
             cluster: None,
@@ -176,15 +214,17 @@ impl Layout {
         matches!(self.reading, Reading::Place(_))
     }
 
-    /// Whether a row may name several players on a side.
+    /// Whether a row's names are gathered from more than its two items' cells.
     #[inline]
     pub fn has_sides(&self) -> bool {
-        self.team_separator.is_some() || self.team_mates.iter().any(|mates| !mates.is_empty())
+        self.team_separator.is_some()
+            || !self.entries.is_empty()
+            || self.team_mates.iter().any(|mates| !mates.is_empty())
     }
 
-    /// The columns of a row's group, team, cluster and voter.
-    pub fn label_columns(&self) -> [Option<usize>; 4] {
-        [self.group, self.team, self.cluster, self.voter]
+    /// The columns of a row's group, team, cluster, voter and key.
+    pub fn label_columns(&self) -> [Option<usize>; 5] {
+        [self.group, self.team, self.cluster, self.voter, self.unique]
     }
 
     /// Whether rows have a label, an event or a venue, which are dealt with once all rows are in.
@@ -216,13 +256,20 @@ impl Layout {
 
     pub fn used_columns(&self) -> impl Iterator<Item = usize> {
         self.role_columns()
+            .chain(self.entries.iter().flat_map(Entry::columns))
             .chain(self.label_columns().into_iter().flatten())
             .chain(self.event.iter().copied())
             .chain(self.filters.iter().map(|filter| filter.0))
     }
 
     pub fn number_columns(&self) -> impl Iterator<Item = usize> {
-        self.reading.columns().chain(self.weight).chain(self.covariates.iter().copied())
+        let places = self.entries.iter().filter_map(|entry| entry.place);
+        self.reading
+            .columns()
+            .filter(|_| self.entries.is_empty())
+            .chain(places)
+            .chain(self.weight)
+            .chain(self.covariates.iter().copied())
     }
 
     /// A column's name, or "column 4" if it has none.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::words::{IDS, NAMES, WIN_FLAGS};
+use super::words::{CHOSEN_FLAGS, IDS, NAMES, WIN_FLAGS};
 use crate::input::encoding::without_mark;
 
 /// Longer names and further columns are not searched for markers, so that a huge header costs little.
@@ -207,6 +207,10 @@ impl Sides {
         if self.reversed { [second, first] } else { [first, second] }
     }
 
+    pub fn are_colours(&self) -> bool {
+        self.markers().concat().contains(&"white")
+    }
+
     /// Whether "left" and "a" are safe to take for the first side. Beside "home", an A means "away".
     pub fn are_generic(&self) -> bool {
         !matches!(self.kind(), Some(Kind::Roles | Kind::PerTeam))
@@ -217,6 +221,10 @@ impl Sides {
         let side = usize::from(self.reversed);
         let stems = self.family.map(|family| family.inner_stems(side, key)).unwrap_or_default();
         let is_own = !self.reversed && matches!(key, "win" | "won");
-        is_own || stems.iter().any(|stem| stem == "wins" || WIN_FLAGS.contains(&stem.as_str()))
+        is_own
+            || stems
+                .iter()
+                .map(|stem| stem.trim_start_matches("is"))
+                .any(|stem| CHOSEN_FLAGS.contains(&stem) || WIN_FLAGS.contains(&stem))
     }
 }

@@ -5,21 +5,32 @@ use super::header::Header;
 use super::sides::{Kind, Pair, pairs_with_one_stem};
 use super::words;
 use crate::Result;
-use crate::diagnostics::{Mention, Setting, message};
+use crate::diagnostics::{Mention, Message, Setting, message};
+
+const ROWS_A_SLIP: usize = 20;
 
 /// The columns of each side's players.
 pub(super) type SideColumns = [Vec<usize>; 2];
 
 impl Header<'_> {
-    /// The column with this name, or else the columns in a sum such as `A1+A2`.
+    /// The column with this name, or else the columns in a sum such as `A1+A2` or a name such as `T1:L1`.
     pub(super) fn find_side(&self, name: &str) -> Result<Vec<usize>> {
-        if self.names.iter().any(|own| own == name) || !name.contains('+') {
+        if self.names.iter().any(|own| own == name) || !name.contains(['+', ':']) {
             return Ok(vec![self.find(name)?]);
         }
-        name.split('+')
+        if name.contains('+') && name.contains(':') {
+            return Err(
+                self.refusal("a side is either a team or one name", "join its columns with + or with :, not both")
+            );
+        }
+        name.split(['+', ':'])
             .map(|part| self.find(part.trim()))
             .collect::<Result<_>>()
             .or_else(|error| self.find(name).map(|column| vec![column]).map_err(|_| error))
+    }
+
+    pub(super) fn names_option(&self, sides: &SideColumns) -> Mention {
+        Setting::Items.to_list(sides.iter().map(|columns| super::roles::argument(&self.names, columns).join(":")))
     }
 
     pub(super) fn sides_option(&self, sides: &SideColumns) -> Mention {
@@ -67,20 +78,43 @@ pub(super) fn group_of(header: &Header, column: usize) -> Vec<usize> {
 }
 
 /// Refuses two `items` that are only a part of a group, such as player1 and player2 beside player3.
-pub(super) fn require_whole_group(header: &Header, items: [usize; 2]) -> Result<()> {
+pub(super) fn require_whole_group(header: &mut Header, items: [usize; 2]) -> Result<()> {
     let group = group_of(header, items[0]);
     if group.len() <= 2 || !group.contains(&items[1]) {
-        return Ok(());
+        return require_whole_names(header, items);
     }
     let (first, second) = group.split_at(group.len().div_ceil(2));
     let as_teams = header.sides_option(&[first.to_vec(), second.to_vec()]);
-    let help = message!(
-        "if they are two teams, pass {}; to use only two, pass {}",
-        as_teams,
-        header.option(Setting::Items, &items)
-    );
+    let teams = message!("if they are two teams, pass {}", as_teams);
+    let order = message!("if they are in finishing order, pass {}", header.option(Setting::Order, &group));
+    let help = Message::join(if group.len().is_multiple_of(2) { [teams, order] } else { [order, teams] }, "; ");
     let cause = format!("{} is one of {} columns that are alike", header.label(items[0]), group.len());
     Err(header.refusal(&cause, help))
+}
+
+/// Refuses two `items` that are equal in a row whose other columns, such as level1 and level2, tell them apart.
+fn require_whole_names(header: &mut Header, items: [usize; 2]) -> Result<()> {
+    let names = [header.cells(items[0])?, header.cells(items[1])?];
+    let alike: Vec<usize> = (0..names[0].len()).filter(|&row| names[1].get(row) == Some(&names[0][row])).collect();
+    // One such row in many is a slip, which is skipped with a warning.
+    if alike.len() * ROWS_A_SLIP <= names[0].len() {
+        return Ok(());
+    }
+    let pairs = pairs_with_one_stem(&header.free_keys());
+    let family = pairs.iter().find(|(pair, _)| pair.columns == items).map(|(pair, _)| pair.family);
+    let mut sides = items.map(|column| vec![column]);
+    for (pair, stem) in pairs.iter().filter(|(pair, _)| Some(pair.family) == family && pair.columns != items) {
+        let outcomes = [words::SCORES, words::MORE_SCORES, words::WIN_COUNTS, words::WIN_FLAGS, words::PLACE];
+        let parts = [header.cells(pair.columns[0])?, header.cells(pair.columns[1])?];
+        if !outcomes.concat().contains(&&stem[..]) && alike.iter().any(|&row| parts[0].get(row) != parts[1].get(row)) {
+            (0..2).for_each(|side| sides[side].push(pair.columns[side]));
+        }
+    }
+    if sides[0].len() == 1 {
+        return Ok(());
+    }
+    let cause = format!("{} and {} do not tell the two items apart", header.label(items[0]), header.label(items[1]));
+    Err(header.refusal(&cause, message!("if several columns make a name, pass {}", header.names_option(&sides))))
 }
 
 /// The columns of two teams in a small table, if its `header` plainly has them.

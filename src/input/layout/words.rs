@@ -18,6 +18,7 @@ pub(super) const NAMES: &[&str] = &[
     "fighter",
     "node",
     "system",
+    "username",
 ];
 pub(super) const IDS: &[&str] = &["id", "teamid", "playerid", "itemid", "modelid", "nodeid"];
 pub(super) const SCORES: &[&str] = &[
@@ -59,6 +60,8 @@ pub(super) const DRAW_COUNTS: &[&str] = &["draws", "ties", "draw", "tie", "d", "
 /// With a side's marker, these count or flag that side's wins.
 pub(super) const WIN_FLAGS: &[&str] =
     &["win", "won", "winner", "winnermodel", "teamwin", "teamwon", "playerwin", "playerwon", "modelwins", "votes"];
+/// With a side's marker, these are true where that side won.
+pub(super) const CHOSEN_FLAGS: &[&str] = &["wins", "selected", "chosen", "preferred", "better", "picked"];
 pub(super) const MORE_RESULTS: &[&str] =
     &["verdict", "judgment", "judgement", "vote", "chosen", "selected", "picked", "better", "matchwinner", "wl"];
 /// A number in such a column may be the position of the winner, and not the first item's score.
@@ -76,6 +79,8 @@ pub(super) const CHOICE: &[&str] = &[
     "better",
 ];
 pub(super) const DRAW_FLAGS: &[&str] = &["draw", "tie", "draws", "ties", "drawn", "tied", "isdraw", "istie"];
+/// These say how a game ended, which may be the only sign of a draw.
+pub(super) const STATUS: &[&str] = &["status", "victorystatus", "termination", "method", "result", "outcome"];
 pub(super) const VENUE: &[&str] =
     &["venue", "location", "loc", "wloc", "site", "gamelocation", "homeaway", "homeoraway", "ha", "where", "at"];
 pub(super) const AT_HOME: &[&str] = &["ishome", "athome", "home", "washome"];
@@ -103,6 +108,15 @@ pub(super) const CONTEST: &[&str] = &[
     "ballot",
 ];
 pub(super) const ENTRANT: &[&str] = &["entrant", "driver", "driverid", "runner", "rider", "horse", "boat", "athlete"];
+
+/// Numbered columns with such a word hold names in order.
+pub(super) const CHOICES: &[&str] = &["choice", "preference", "pref"];
+pub(super) const PLACE_WORDS: [&[&str]; 6] =
+    [&["first", "gold"], &["second", "silver"], &["third", "bronze"], &["fourth"], &["fifth"], &["sixth"]];
+/// Under these two headers, the first item gives its vote to the second.
+pub(super) const GIVERS: &[&str] = &["voter", "follower", "citing", "from", "giver", "sender", "judge", "juror"];
+pub(super) const RECEIVERS: &[&str] =
+    &["candidate", "followed", "followee", "cited", "to", "receiver", "recipient", "nominee"];
 
 // Teams and votes.
 /// Beside a side and a number, the name of a player's column has only these. The longer go first.

@@ -4,7 +4,7 @@ use super::preview::{Preview, PreviewRecord};
 use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::input::ReadOptions;
-use crate::input::cells::{is_missing, is_number, is_score_pair};
+use crate::input::cells::{is_date, is_missing, is_number, is_score_pair};
 use crate::input::layout::{is_header, names_two_sides};
 
 pub(super) struct Head {
@@ -35,7 +35,10 @@ pub(super) fn find_head(preview: &Preview, options: &ReadOptions) -> Head {
         if let Some(comment) = commented.filter(|comment| is_header(&comment.cells, options)) {
             return with_header(comment, records);
         }
-        let first = records.iter().position(|record| record.filled() > 1 && record.cells.len() + 1 >= preview.width);
+        let widest = records.iter().map(PreviewRecord::filled).max().unwrap_or(0);
+        let first = records.iter().position(|record| {
+            record.filled() > 1 && (record.cells.len() + 1 >= preview.width || record.filled() >= widest)
+        });
         let first = first.filter(|_| options.header.is_none()).unwrap_or(titles);
         let (record, rest) = (&records[first], &records[first + 1..]);
         if is_numbered(record, rest) {
@@ -98,9 +101,9 @@ fn is_numbered(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
     counts && !rows.is_empty() && !rows.iter().any(|row| row.cells.iter().take(2).any(|cell| is_number(cell)))
 }
 
-/// Whether a record of unknown words is a header: it has text where the rows below have numbers, or names two sides.
+/// Whether a record of unknown words is a header: it is unlike the rows below, or names two sides.
 fn looks_like_header(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
-    let is_value = |cell: &str| is_number(cell) || is_score_pair(cell);
+    let is_value = |cell: &str| is_number(cell) || is_score_pair(cell) || is_date(cell);
     if record.cells.iter().any(|cell| is_value(cell)) {
         return false;
     }
@@ -118,6 +121,23 @@ fn looks_like_header(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
             || (!stem.is_empty() && cell.len() <= name.len() + 2 && cell.starts_with(stem))
     };
     let recurs = |name: &String| rows.iter().any(|row| row.cells.iter().take(2).any(|cell| is_like(cell, name)));
+    let is_below = |name: &String| rows.iter().any(|row| row.cells.contains(name));
+    let column =
+        |column: usize| rows.iter().filter_map(move |row| row.cells.get(column)).filter(|cell| !is_missing(cell));
+    // Among numbered items a lone word is no item, and neither are small letters among capitals.
+    let is_unlike = |at: usize| {
+        let has_capital = |cell: &String| cell.starts_with(char::is_uppercase);
+        let is_small =
+            record.cells[at].starts_with(char::is_lowercase) && !record.cells[at].contains(char::is_uppercase);
+        column(at).next().is_some()
+            && (column(at).all(|cell| is_value(cell)) || (is_small && column(at).all(has_capital)))
+    };
+    let is_over_values = |at: usize| is_unlike(at) && is_over_numbers(at) && rows.len() + usize::from(width > 2) > 1;
+    if !record.cells[..width].iter().any(is_below)
+        && ((0..width).any(is_over_values) || (rows.len() > 1 && (0..width).all(is_unlike)))
+    {
+        return true;
+    }
     match width {
         2 if (0..2).all(is_over_numbers) => {
             !record.cells[..2].iter().any(|name| rows.iter().any(|row| row.cells.contains(name)))

@@ -31,6 +31,7 @@ use super::cells::{Decoded, Decoder, Row, Scan, is_number};
 use super::encoding::decode;
 use super::gather::{Portion, Sink, Stop, Table, TableInfo};
 use crate::comparisons::{for_terminal, quoted};
+use crate::input::layout::Layout;
 use crate::{Error, Result};
 
 /// Small enough to stay in the cache between the passes that count its lines, where line ends are mixed.
@@ -228,6 +229,10 @@ impl Text<'_> {
 impl Table for Text<'_> {
     fn info(&self) -> &TableInfo {
         &self.info
+    }
+
+    fn layout_mut(&mut self) -> &mut Layout {
+        &mut self.info.layout
     }
 
     fn next_pieces(&mut self, wanted: usize, seen: usize, options: &ReadOptions) -> std::result::Result<Portion, Stop> {

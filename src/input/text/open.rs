@@ -19,7 +19,7 @@ use crate::{Error, Result};
 
 /// A table in memory, spelled as comma-separated text. `None` unless it is a cross table with some result.
 pub(in crate::input) fn open_cross_table(text: &[u8], options: &ReadOptions) -> Result<Option<Text<'static>>> {
-    let table = cross::read(text, &Preview::take(text, b',', (0, 0)), options);
+    let table = cross::read(text, &Preview::take(text, b',', (0, 0)), false, options);
     let Some(table) = table.map_err(|(row, error)| error.at(format_args!("row {row}")))? else { return Ok(None) };
     let mut opened = Text::of_cross_table("the table", table, Point::Typed, options)?;
     opened.iter_mut().for_each(|text| text.info.file = None);
@@ -48,7 +48,7 @@ impl<'a> Text<'a> {
             _ => Point::Typed,
         };
         if matches!(origin, Origin::Unknown | Origin::Converted { keyed: false }) {
-            let table = cross::read(&content, &preview, options);
+            let table = cross::read(&content, &preview, origin == Origin::Unknown, options);
             if let Some(table) = table.map_err(|(line, error)| error.at(format_args!("{shown}:{line}")))? {
                 return Self::of_cross_table(file, table, point, options);
             }

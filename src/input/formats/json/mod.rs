@@ -22,7 +22,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// Among several lists, or inside a round or a season, these hold the comparisons.
 const LIST_NAMES: &[&str] =
-    &["matches", "games", "results", "fixtures", "comparisons", "battles", "rounds", "edges", "links"];
+    &["matches", "games", "results", "fixtures", "comparisons", "battles", "rounds", "edges", "links", "data"];
 
 /// A name such as "[1] Duke" may start a text file, so a bracket alone is not enough.
 pub(in crate::input) fn is_json(file: &str, text: &[u8]) -> bool {
@@ -150,6 +150,12 @@ fn add_whole<'a>(records: &mut Records<'a>, value: &'a RawValue, options: &ReadO
     let named: Vec<_> = members(value).take(MOST_COLUMNS + 1).map(|(key, value)| (key_text(key), value)).collect();
     if named.len() > MOST_COLUMNS {
         return Err(too_many_columns().at(records.file));
+    }
+    // A comparison may have lists of its own, such as the turns of a conversation.
+    let plain: Vec<String> =
+        named.iter().filter(|member| !is_nested(member.1)).map(|member| member.0.to_string()).collect();
+    if plain.len() > 1 && is_header(&plain, options) {
+        return records.add(value);
     }
     let mut lists: Vec<_> = named.iter().filter(|member| holds_records(member.1)).collect();
     if lists.iter().any(|(key, _)| LIST_NAMES.contains(&&**key)) {

@@ -23,6 +23,7 @@ use crate::input::columns::{PEEKED, column_error, typed_layout};
 use crate::input::content::Content;
 use crate::input::folder::Partition;
 use crate::input::gather::{Piece, Portion, Sink, Stop, Table, TableInfo};
+use crate::input::layout::Layout;
 use crate::input::limits::MemoryLimit;
 
 /// Two ids as they are decoded, and as a comparison with its margin.
@@ -224,6 +225,10 @@ impl Parquet {
 impl Table for Parquet {
     fn info(&self) -> &TableInfo {
         &self.info
+    }
+
+    fn layout_mut(&mut self) -> &mut Layout {
+        &mut self.info.layout
     }
 
     fn next_pieces(&mut self, wanted: usize, _: usize, _: &ReadOptions) -> std::result::Result<Portion, Stop> {

@@ -1,15 +1,16 @@
 //! Workbooks: xlsx, xlsb, xls and ods.
 
 mod archive;
+mod open_document;
 mod sheet;
 
 use std::io::Cursor;
 
 use calamine::{
-    Data, DataRef, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsError, XlsOptions, Xlsb, Xlsx,
+    Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Sheets, Xls, XlsError, XlsOptions, Xlsb, Xlsx,
 };
 
-use self::archive::{Merges, check_size, has_uncalculated_formulas, is_open_document, survey_open_document};
+use self::archive::{check_size, has_uncalculated_formulas, is_open_document};
 use self::sheet::Sheet;
 use super::catch_panic;
 use crate::comparisons::{for_terminal, quoted};
@@ -19,10 +20,9 @@ use crate::input::limits::{MOST_SHEET_CELLS, too_many_cells};
 use crate::input::text::Text;
 use crate::{Error, Result};
 
+/// Any but an ods file.
 struct Workbook<'a> {
     sheets: Sheets<Cursor<&'a [u8]>>,
-    /// Those of an ods file, which the reader does not tell.
-    merges: Merges,
     may_be_uncalculated: bool,
 }
 
@@ -41,25 +41,29 @@ pub(super) fn open<'t>(file: &str, bytes: &[u8], options: &ReadOptions) -> Resul
 /// One sheet with a record for each of its rows, and a remark if other sheets were left out unasked.
 fn convert(bytes: &[u8], options: &ReadOptions) -> Result<(Sheet, Option<Message>)> {
     check_size(bytes, options)?;
-    let mut workbook = Workbook::open(bytes, options)?;
-    let sheets = workbook.sheets.sheets_metadata().to_vec();
-    let listed = || sheets.iter().take(24).map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
+    let mut workbook = (!is_open_document(bytes)).then(|| Workbook::open(bytes)).transpose()?;
+    // Each with whether it is a worksheet that is shown.
+    let sheets = workbook.as_ref().map_or_else(|| open_document::sheets(bytes), |workbook| Ok(workbook.sheets()))?;
+    let mut convert = |name: &str| match &mut workbook {
+        Some(workbook) => workbook.convert(name, options),
+        None => open_document::convert(bytes, name, options),
+    };
+    let listed = || sheets.iter().take(24).map(|(name, _)| quoted(name)).collect::<Vec<_>>().join(", ");
     if let Some(asked) = &options.sheet {
-        let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == asked.to_lowercase());
+        let named = sheets.iter().find(|(name, _)| name.to_lowercase() == asked.to_lowercase());
         let sheet = named.or_else(|| sheets.get(asked.parse::<usize>().ok()?.checked_sub(1)?));
-        let sheet = sheet
+        let (name, _) = sheet
             .ok_or_else(|| Error::data(format!("there is no sheet {}; the sheets are {}", quoted(asked), listed())))?;
-        return Ok((workbook.convert(&sheet.name, options)?, None));
+        return Ok((convert(name)?, None));
     }
-    let shown =
-        sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
-    for sheet in shown.clone() {
-        let converted = workbook.convert(&sheet.name, options)?;
+    let shown = sheets.iter().filter(|(_, is_shown)| *is_shown);
+    for (name, _) in shown.clone() {
+        let converted = convert(name)?;
         if converted.is_table {
             let choice = message!(
                 "of the sheets {}, only {} was read; {} picks another",
                 listed(),
-                quoted(&sheet.name),
+                quoted(name),
                 Setting::Sheet
             );
             return Ok((converted, (shown.count() > 1).then_some(choice)));
@@ -69,16 +73,12 @@ fn convert(bytes: &[u8], options: &ReadOptions) -> Result<(Sheet, Option<Message
 }
 
 impl<'a> Workbook<'a> {
-    fn open(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
-        let plain = |sheets| Self { sheets, merges: Merges::new(), may_be_uncalculated: false };
+    fn open(bytes: &'a [u8]) -> Result<Self> {
+        let plain = |sheets| Self { sheets, may_be_uncalculated: false };
         let unreadable = || {
             Error::data("this is not a workbook, or it is damaged or locked with a password")
                 .with_help("unpack a zip archive first; save a Numbers file as xlsx or CSV")
         };
-        if is_open_document(bytes) {
-            let merges = survey_open_document(bytes, options)?;
-            return Ok(Self { merges, ..plain(Sheets::Ods(Ods::new(Cursor::new(bytes)).map_err(|_| unreadable())?)) });
-        }
         let mut limited = XlsOptions::default();
         limited.max_cells = MOST_SHEET_CELLS;
         match Xls::new_with_options(Cursor::new(bytes), limited) {
@@ -92,12 +92,18 @@ impl<'a> Workbook<'a> {
         Xlsb::new(Cursor::new(bytes)).map(Sheets::Xlsb).map(plain).map_err(|_| unreadable())
     }
 
+    fn sheets(&self) -> Vec<(String, bool)> {
+        let is_shown =
+            |sheet: &calamine::Sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet;
+        self.sheets.sheets_metadata().iter().map(|sheet| (sheet.name.clone(), is_shown(sheet))).collect()
+    }
+
     fn merged_cells(&mut self, name: &str) -> Vec<Dimensions> {
         match &mut self.sheets {
             Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
             Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
             Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).unwrap_or_default(),
-            Sheets::Ods(_) => self.merges.get(name).cloned().unwrap_or_default(),
+            Sheets::Ods(_) => Vec::new(),
         }
     }
 

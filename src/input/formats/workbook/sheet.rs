@@ -53,6 +53,11 @@ impl Sheet {
         }
     }
 
+    /// Says that the next cell to be put is merged down to `last_row`.
+    pub fn merge(&mut self, at: Position, last_row: u32) {
+        self.merges.extend((last_row > at.0).then_some((at, last_row)));
+    }
+
     /// Cells must come row by row. One that is merged with those below it stands in each of their rows.
     pub fn put(&mut self, at: Position, value: Data) -> Result<()> {
         if value == Data::Empty {
@@ -111,10 +116,8 @@ impl Sheet {
             Data::Int(_) | Data::Float(_) | Data::Bool(_) => self.text.push_typed(&value.to_string()),
             Data::DateTime(date) => self.text.push_plain(&spell_date(date)),
             Data::DateTimeIso(date) => self.text.push_text(date.trim_end_matches("T00:00:00")),
-            Data::DurationIso(time) => self
-                .text
-                .push_text(time.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":").as_str()),
-            Data::String(text) if !ERROR_VALUES.contains(&text.as_str()) => {
+            Data::DurationIso(time) => self.text.push_text(&spell_duration(time)),
+            Data::String(text) if !is_error(text) => {
                 self.has_flaws |= text.starts_with(FLAW);
                 self.text.push_text(text);
             }
@@ -156,6 +159,31 @@ impl Sheet {
     }
 }
 
+pub(super) fn is_error(text: &str) -> bool {
+    ERROR_VALUES.contains(&text) || text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
+}
+
+/// PT1H30S as 01:00:30. Anything else stays as it is.
+fn spell_duration(text: &str) -> String {
+    let mut seconds = 0.0;
+    for part in text.trim_start_matches('P').replace('T', "").split_inclusive(char::is_alphabetic) {
+        let units = [('D', 86_400.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+        let length =
+            units.into_iter().find_map(|(sign, unit)| Some(unit * part.strip_suffix(sign)?.parse::<f64>().ok()?));
+        let Some(length) = length else { return text.into() };
+        seconds += length;
+    }
+    spell_clock(seconds)
+}
+
+fn spell_clock(seconds: f64) -> String {
+    let milliseconds = (seconds * 1000.0).round() as u64;
+    let seconds = milliseconds / 1000;
+    let clock =
+        format!("{:02}:{:02}:{:02}.{:03}", seconds / 3600, seconds / 60 % 60, seconds % 60, milliseconds % 1000);
+    clock.trim_end_matches(".000").into()
+}
+
 fn out_of_place() -> Error {
     Error::data("the sheet is damaged: a cell is out of place")
 }
@@ -171,11 +199,7 @@ fn cell_name((row, column): Position) -> String {
 fn spell_date(date: &ExcelDateTime) -> String {
     let serial = date.as_f64();
     if serial >= 0.0 && (date.is_duration() || serial < 1.0) {
-        let milliseconds = (serial * 86_400_000.0).round() as u64;
-        let seconds = milliseconds / 1000;
-        let clock =
-            format!("{:02}:{:02}:{:02}.{:03}", seconds / 3600, seconds / 60 % 60, seconds % 60, milliseconds % 1000);
-        return clock.trim_end_matches(".000").into();
+        return spell_clock(serial * 86_400.0);
     }
     let counts_from_1904 = *date == ExcelDateTime::new(serial, ExcelDateTimeType::DateTime, true);
     // Excel takes 1900 for a leap year. It has no earlier dates, but other programs count back without that day.

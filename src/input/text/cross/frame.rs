@@ -79,7 +79,8 @@ pub(super) fn labelled(preview: &Preview, options: &ReadOptions) -> Option<Frame
         return None;
     }
 
-    let is_value = |cell: &&String| is_blank(cell) || is_number(&with_halves(cell)) || is_score_pair(cell);
+    let is_value =
+        |cell: &&String| is_blank(cell) || is_number(with_halves(cell).trim_end_matches('%')) || is_score_pair(cell);
     let cells_in = |column: usize| rows.iter().filter_map(move |row| row.cells.get(label + 1 + column));
     // Chess tables number the players, and have columns for their names and ratings too.
     let are_numbered = row_names.iter().all(|name| is_number(name));

@@ -49,16 +49,21 @@ pub(super) struct CrossTable {
     /// Each row's line in the original.
     pub lines: Vec<u64>,
     pub notices: Vec<Message>,
+    /// For numbers and for pairs of scores: how many there are, and the line and the description of the first.
+    kinds: [(usize, Option<(u64, String)>); 2],
 }
 
 /// `None` if the text is no cross table. An error comes with its line.
+///
+/// Only where `rows_are_padded` does a short row lack cells: a sheet does not store the empty ones at a row's end.
 pub(super) fn read(
     text: &[u8],
     preview: &Preview,
+    rows_are_padded: bool,
     options: &ReadOptions,
 ) -> std::result::Result<Option<CrossTable>, (u64, Error)> {
     match frame(preview, options) {
-        Some(frame) => frame.convert(text, preview, options),
+        Some(frame) => frame.convert(text, preview, rows_are_padded, options),
         None => Ok(None),
     }
 }
@@ -80,14 +85,21 @@ impl Frame {
         &self,
         text: &[u8],
         Preview { separator, start, .. }: &Preview,
+        rows_are_padded: bool,
         options: &ReadOptions,
     ) -> std::result::Result<Option<CrossTable>, (u64, Error)> {
         let limit = MemoryLimit::new(options);
-        let mut table =
-            CrossTable { text: Vec::new(), cells: Cells::WinCounts, lines: Vec::new(), notices: Vec::new() };
+        let mut table = CrossTable {
+            text: Vec::new(),
+            cells: Cells::WinCounts,
+            lines: Vec::new(),
+            notices: Vec::new(),
+            kinds: Default::default(),
+        };
         let mut records = Records::new(text, *separator, self.body.0);
         let mut line = self.body.1;
         let mut row_names = HashSet::new();
+        let (mut short_row, mut is_triangle) = (None, true);
         while records.position < text.len() {
             match records.advance() {
                 Record::Cells => {
@@ -99,6 +111,18 @@ impl Frame {
                         return Ok(None);
                     }
                     if !is_total(&name) || self.items().any(|(_, item)| *item == name) {
+                        let own = self.columns.iter().position(|column| *column == name).unwrap_or(usize::MAX);
+                        is_triangle &= cells.len() <= own.saturating_add(1);
+                        if let Some((_, column)) =
+                            self.items().find(|&(position, _)| position >= cells.len() && position != own)
+                        {
+                            let cause =
+                                format!("the row of {} ends before its cell under {}", quoted(&name), quoted(column));
+                            short_row.get_or_insert((
+                                line,
+                                Error::data(cause).with_help("leave the cell empty if the two did not meet"),
+                            ));
+                        }
                         self.add_row(&name, cells, line, &mut table, &limit).map_err(|error| (line, error))?;
                         if !row_names.insert(name.clone()) {
                             return Err((
@@ -124,6 +148,13 @@ impl Frame {
                 "the square of numbers was read as a cross table; if each row is a comparison, pass {}",
                 items
             ));
+        }
+        if let Some(fault) = short_row.filter(|_| rows_are_padded && !is_triangle) {
+            return Err(fault);
+        }
+        if let [(numbers, Some(number)), (pairs, Some(pair))] = std::mem::take(&mut table.kinds) {
+            let ((line, cell), usual) = if pairs <= numbers { (pair, "one number") } else { (number, "two scores") };
+            return Err((line, Error::data(format!("{cell} is unlike the other cells, which hold {usual}"))));
         }
         if let Some(name) = self.items().map(|(_, name)| name).find(|name| !row_names.contains(*name)) {
             table
@@ -166,9 +197,16 @@ impl Frame {
                 _ => {
                     let cause =
                         format!("{} under {} is neither a number nor two scores", quoted(&cell), quoted(column));
-                    return Err(Error::data(cause).with_help("leave the cell empty if the two did not meet"));
+                    return Err(Error::data(cause).with_help(if cell.ends_with('%') {
+                        "write the number of wins, since a share does not tell how sure it is"
+                    } else {
+                        "leave the cell empty if the two did not meet"
+                    }));
                 }
             }
+            let (count, first) = &mut table.kinds[usize::from(is_score_pair(&cell))];
+            *count += 1;
+            first.get_or_insert_with(|| (line, format!("{} under {}", quoted(&cell), quoted(column))));
             let fields = [name, column, &cell].map(|field| field.replace('"', "\"\""));
             table.text.extend(format!("\"{}\"\n", fields.join("\",\"")).bytes());
             table.lines.push(line);

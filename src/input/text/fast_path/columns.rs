@@ -2,7 +2,7 @@
 
 use super::grid::{Cell, Grid, LINES};
 use super::kernels::{Kernels, LANES, Points};
-use crate::input::cells::{Decoder, plain_date, plain_number};
+use crate::input::cells::{Decoder, is_no_result_mark, plain_date, plain_number};
 use crate::input::gather::{ShortName, Sink};
 use crate::input::layout::{Layout, Reading};
 use crate::input::search::digits;
@@ -84,6 +84,7 @@ impl<'a> Columns<'a> {
                 let mut others = [0.0; LINES];
                 rows = self.numbers(kernels, first, margins);
                 rows = self.numbers(kernels, second, &mut others[..rows]);
+                rows = (0..rows).find(|&row| others[row] == -1.0 && margins[row] == -1.0).unwrap_or(rows);
                 margins.iter_mut().zip(others).for_each(|(margin, other)| *margin -= other);
             }
             _ => margins.fill(1.0),
@@ -285,7 +286,10 @@ impl<'a> Columns<'a> {
         cell.is_whole().then_some(())?;
         if cell.resembles(&first) | cell.resembles(&second) {
             let margin = f64::from(cell == first) - f64::from(cell == second);
-            return (margin != 0.0 && self.decoder.has_only_named_winners()).then_some(margin);
+            return (margin != 0.0
+                && !is_no_result_mark(&cell.first_word().to_le_bytes()[..1])
+                && self.decoder.has_only_named_winners())
+            .then_some(margin);
         }
         let pick = |found: u64, &(label, margin): &(ShortName, f64)| {
             std::hint::select_unpredictable(label == cell, margin.to_bits(), found)

@@ -188,9 +188,11 @@ impl<'a> Numbered<'a> {
                 Shape::Margin => (Values::new(one, 1.0), at),
                 Shape::CountedWins => ((one > 0.0).then(|| Values::new(1.0, one))?, at),
                 _ => match self.number(line, at)? {
-                    (other, at) if self.shape == Shape::Scores => {
-                        ((one - other).is_finite().then(|| Values::new(one - other, 1.0))?, at)
-                    }
+                    (other, at) if self.shape == Shape::Scores => (
+                        ((one - other).is_finite() && (one, other) != (-1.0, -1.0))
+                            .then(|| Values::new(one - other, 1.0))?,
+                        at,
+                    ),
                     (weight, at) => ((weight > 0.0).then(|| Values::new(one, weight))?, at),
                 },
             }
