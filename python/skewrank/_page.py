@@ -26,7 +26,7 @@ class TableWithPage(Table):
         fit, top = self._page_source()
         if fit is None:
             raise ValueError("a pickled or copied result keeps its table and report, but cannot make a page; fit again")
-        page = fit.page({"title": title, "top": top})
+        page = fit.page({"title": title, "top": top, "record": "wins" in self.columns})
         if path is None:
             return page
         Path(path).write_bytes(page.encode())

@@ -57,6 +57,10 @@ impl<'py> Keywords<'py> {
     }
 
     /// Overwrites `field` if the keyword is given.
+    pub fn has(&self, name: &str) -> PyResult<bool> {
+        self.0.contains(name)
+    }
+
     pub fn update<T: Value>(&self, name: &str, field: &mut T) -> PyResult<()> {
         if let Some(value) = self.optional(name)? {
             *field = value;

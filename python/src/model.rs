@@ -35,7 +35,10 @@ pub fn to_model_json(model: &Ranking) -> Option<String> {
 #[pyfunction]
 pub fn update(model: &Ranking, comparisons: &Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {
     let mut options = keywords.fit_options()?;
-    options.home = keywords.read_options()?.home;
+    // Without a date of their own, the comparisons were read as the model's first were.
+    if !keywords.has("date")? {
+        options.home = keywords.read_options()?.home;
+    }
     let comparisons = comparisons.get()?;
     work::run(&keywords, |progress| {
         options.progress = progress;

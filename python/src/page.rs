@@ -4,15 +4,15 @@ use pyo3::prelude::*;
 use skewrank::Page;
 
 use crate::keywords::Keywords;
-use crate::messages::as_keyword;
 use crate::work;
 
-/// What `render` makes of a page with the keywords `title` and `top`.
+/// What `render` makes of a page with the keywords `title`, `top` and `record`.
 pub fn page(
     keywords: &Keywords<'_>,
     render: impl FnOnce(&Page) -> skewrank::Result<String> + Send,
 ) -> PyResult<String> {
     let title: Option<String> = keywords.optional("title")?;
     let top = keywords.required("top")?;
-    work::run(keywords, |_| render(&Page { title: title.as_deref(), top, raw_names: false, wording: as_keyword }))
+    let record = keywords.required("record")?;
+    work::run(keywords, |_| render(&Page { title: title.as_deref(), top, raw_names: false, record }))
 }

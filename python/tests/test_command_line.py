@@ -115,6 +115,8 @@ def test_every_flag_is_a_keyword_unless_it_is_about_writing_files(executable, na
         keywords |= typing.get_args(parameters["options"].annotation)[0].__annotations__.keys()
     elsewhere = {"help", "quiet", "output", "format", "report", "plot", "measure", "resume", "parts", "distributed"}
     elsewhere |= {"no-header", "raw-names", "title"} | ({"truth"} if name == "generate" else set())
+    # These are `load`, `Ranking.voters`, and functions among the `methods`.
+    elsewhere |= {"from", "voters", "program"}
     assert "threads" in flags
     assert {flag.replace("-", "_") for flag in flags - elsewhere} <= keywords
 

@@ -110,7 +110,7 @@ def test_a_file_fails_with_its_name_and_line(tmp_path):
     path = tmp_path / "games --wins.csv"
     with pytest.raises(FileNotFoundError, match=r"games --wins\.csv"):
         rank(path)
-    path.write_text("a,b,margin\nA,B,1\nB,C,3-1\n")
+    path.write_text("a,b,margin\nA,B,\nB,C,3-1\n")
     with pytest.raises(ValueError, match=r'(?s)games --wins\.csv:3: "3-1".*scores="margin"'):
         rank(path)
 

@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::skewrank.RankingWarning")
     ("function", "keywords", "flags"),
     [
         ("rank", {"intervals": True}, "--intervals"),
+        ("rank", {"record": True}, "--record"),
         ("rank", {"intervals": True, "top": 3}, "--intervals --top 3"),
         ("rank", {"intervals": True, "by": "neutral"}, "--intervals --by neutral"),
         ("rank", {"intervals": True, "by": "neutral", "top": 3}, "--intervals --by neutral --top 3"),
@@ -35,7 +36,8 @@ def test_the_page_is_the_commands(function, keywords, flags, league, executable,
             copy.to_html()
 
 
-def test_the_page_words_options_as_keywords():
+def test_the_page_speaks_to_a_visitor():
     page = skewrank.rank(["A", "B", "C"], ["B", "C", "D"], [1, 1, 1], method="unnormalized").to_html()
     assert "<title>Ranking</title>" in page
-    assert "use method=&quot;least-squares&quot;" in page
+    assert "failed its own check" in page
+    assert "method=" not in page.split("<script")[0]

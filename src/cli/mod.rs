@@ -21,6 +21,7 @@ mod plot;
 mod predict;
 mod program;
 mod progress_bar;
+mod questions;
 mod rank;
 mod signals;
 mod sweep;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use super::as_flag;
 use super::output_args::{Formats, OutputArgs};
 use crate::output::file::{ending, packing, write_to};
 use crate::output::page::Page;
@@ -83,7 +82,8 @@ impl PageArgs {
         }
         let title = self.title.clone().or_else(|| title_of(inputs));
         let top = top.map_or(usize::MAX, usize::from);
-        let html = render(&Page { title: title.as_deref(), top, raw_names: self.to.raw_names, wording: as_flag });
+        let record = table.columns.contains(&"wins");
+        let html = render(&Page { title: title.as_deref(), top, raw_names: self.to.raw_names, record });
         write_to(self.to.output.as_deref(), |out| out.write_all(html.as_bytes()))
     }
 }

@@ -13,6 +13,7 @@ use super::{say, summarize, summarize_groups, warn};
 use crate::diagnostics::message;
 use crate::output::ranking::{PREDICTION_COLUMNS, prediction_cells};
 use crate::output::table::{Cell, Table};
+use crate::parallel::SharedJoin;
 use crate::{Error, GroupRankings, Method, Options, Ranking, Result, input, rank_groups};
 
 /// Predict the margin and the chances of a win and a draw for pairs of items
@@ -111,7 +112,7 @@ pub(super) fn run(args: Args, quiet: bool) -> Result<u8> {
             Some((_, Err(error))) => (None, error.message().to_owned()),
             None => (None, "no comparison is in this group".into()),
         };
-    let answers: Vec<_> = asked.par_iter().map(answer).collect();
+    let answers: Vec<_> = asked.par_iter().shared_join().map(answer).collect();
     let unanswered = answers.iter().filter(|(prediction, _)| prediction.is_none()).count();
     let doubtful = answers.iter().filter(|(prediction, note)| prediction.is_some() && !note.is_empty()).count();
     let lacks = [(unanswered, "no prediction"), (doubtful, "only a guess")].into_iter().filter(|&(count, _)| count > 0);

@@ -8,6 +8,7 @@ use super::model_args::{ModelArgs, unless_from};
 use super::output_args::check_plot_name;
 use super::page_args::PageArgs;
 use super::progress_bar::Bar;
+use super::questions::ByQuestion;
 use super::{as_flag, ignore_closed_pipe, say, summarize, summarize_groups};
 use crate::input::{self, ReadOptions};
 use crate::output::file::write_to;
@@ -25,7 +26,13 @@ const MOST_PLOT_ROWS: usize = 200;
 #[derive(clap::Args)]
 #[command(
     mut_arg("files", unless_from),
+    by_question(),
     after_help = "Examples:
+  skewrank rank games.csv --top 10
+  skewrank rank games.csv --date date --intervals -o leaderboard.html
+
+--help lists every flag.",
+    after_long_help = "Examples:
   skewrank rank games.csv
   skewrank rank games.csv --items home,away --scores home_goals,away_goals --home --top 10
   skewrank rank votes.jsonl --scale elo --intervals --plot top.svg
@@ -40,54 +47,54 @@ pub(super) struct Args {
     #[command(flatten)]
     pub fit: FitArgs,
     /// How to turn comparisons into scores
-    #[arg(long, value_enum, default_value_t, help_heading = "Method")]
+    #[arg(long, value_enum, default_value_t)]
     method: Method,
     /// Add 95% intervals for score and rank
-    #[arg(long, help_heading = "Method")]
+    #[arg(long)]
     intervals: bool,
     /// The samples behind --intervals
-    #[arg(long, value_name = "N", default_value_t = Options::default().replicates, requires = "intervals", help_heading = "Method")]
+    #[arg(long, value_name = "N", default_value_t = Options::default().replicates, requires = "intervals")]
     replicates: usize,
     /// Rank the rows of each value of this column on their own
-    #[arg(long, value_name = "COL", conflicts_with_all = ["distributed", "plot", "from", "save", "forecasts"], help_heading = "Input")]
+    #[arg(long, value_name = "COL", conflicts_with_all = ["distributed", "plot", "from", "save", "forecasts"])]
     by: Option<String>,
     /// Share the work among MPI processes; run under mpirun
-    #[arg(long, conflicts_with_all = ["from", "save", "record"], help_heading = "Method")]
+    #[arg(long, conflicts_with_all = ["from", "save", "record"])]
     pub distributed: bool,
     #[command(flatten)]
     pub output: PageArgs,
     /// Write only the first K rows
-    #[arg(long, value_name = "K", help_heading = "Output")]
+    #[arg(long, value_name = "K")]
     top: Option<std::num::NonZeroUsize>,
     /// Hide items with fewer comparisons; they still count in the fit
-    #[arg(long, value_name = "K", default_value_t = 0, hide_default_value = true, help_heading = "Output")]
+    #[arg(long, value_name = "K", default_value_t = 0, hide_default_value = true)]
     min_comparisons: usize,
     /// Hide items that have not played for so long, such as 1y; they still count in the fit
-    #[arg(long, value_name = "SPAN", help_heading = "Output")]
+    #[arg(long, value_name = "SPAN")]
     active_within: Option<String>,
     /// Add wins, draws, losses, the last date played, and a mark on items with under 10 comparisons
-    #[arg(long, help_heading = "Output")]
+    #[arg(long)]
     record: bool,
     /// The units of bradley-terry and dynamic scores
-    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    #[arg(long, value_enum, default_value_t)]
     scale: Scale,
     /// Hold this item at this score; may be repeated. Intervals are then of the difference from the anchors
-    #[arg(long, value_name = "ITEM=SCORE", value_parser = parse_anchor, allow_hyphen_values = true, help_heading = "Output")]
+    #[arg(long, value_name = "ITEM=SCORE", value_parser = parse_anchor, allow_hyphen_values = true)]
     anchor: Vec<(String, f64)>,
     /// Write counts, warnings, times and convergence as JSON
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     /// List the rows that --method robust takes for outliers
-    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path)]
     outliers: Option<PathBuf>,
     /// List the voters of --voter, with their votes, agreement, side bias and weight
-    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, requires = "voter", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, requires = "voter")]
     voters: Option<PathBuf>,
     /// Write what was expected of each row, from earlier dates alone
-    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path, help_heading = "Output")]
+    #[arg(long, value_name = "FILE", value_parser = super::output_args::parse_table_path)]
     forecasts: Option<PathBuf>,
     /// Draw the leaders, with their intervals if there are any
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     model: ModelArgs,

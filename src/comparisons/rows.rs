@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::labels::RowLabels;
 use super::lineups::Lineups;
 use super::source::Outcome;
+use crate::parallel::SharedJoin;
 use crate::parallel::pages;
 use crate::parallel::vector::{self, copy};
 
@@ -150,7 +151,7 @@ impl Rows {
     /// Each row's weight, halved for every half-life by which it is older than the newest. `None` without dates.
     pub fn decayed_weights(&self, half_life_days: f64) -> Option<Vec<f64>> {
         let day = self.day.as_ref()?;
-        let newest = day.par_iter().with_min_len(DAYS_A_TASK).copied().reduce(|| f64::MIN, f64::max);
+        let newest = day.par_iter().with_min_len(DAYS_A_TASK).shared_join().copied().reduce(|| f64::MIN, f64::max);
         let mut weights = pages::zeroed(self.len());
         vector::for_blocks(&mut weights, |rows, weights| {
             // Logs are in order of date, so most rows have the decay of the row above.

@@ -86,20 +86,35 @@ impl Message {
         self.0.split(is_prose).map(mentions).filter(|offer| !offer.is_empty()).collect()
     }
 
-    /// Without the offers that fail `keep`, and without each clause that has offers but keeps none.
-    pub(crate) fn keeping_offers(&self, keep: &dyn Fn(&[&Mention]) -> bool) -> Option<Self> {
-        let mut clauses = vec![Self::default()];
+    fn clauses(&self) -> Vec<Self> {
+        let mut clauses = Vec::new();
+        let mut clause = Self::default();
         for part in &self.0 {
             let Part::Text(text) = part else {
-                clauses.last_mut()?.0.push(part.clone());
+                clause.0.push(part.clone());
                 continue;
             };
             for (number, piece) in text.split("; ").enumerate() {
-                clauses.extend((number > 0).then(Self::default));
-                clauses.last_mut()?.push(piece);
+                clauses.extend((number > 0).then(|| std::mem::take(&mut clause)));
+                clause.push(piece);
             }
         }
-        let mut kept: Vec<Self> = clauses.into_iter().filter_map(|clause| clause.keeping_in_clause(keep)).collect();
+        clauses.push(clause);
+        clauses
+    }
+
+    /// For one who cannot pass options: the first clause, with any option in plain words, and the others that name none.
+    pub(crate) fn without_advice(&self) -> String {
+        let clauses = self.clauses().into_iter().enumerate();
+        let kept = clauses.filter(|(number, clause)| *number == 0 || clause.offers().is_empty());
+        let plain: Wording = |mention| format!("the option \"{}\"", mention.setting.name().replace('_', " "));
+        Self::join(kept.map(|(_, clause)| clause), "; ").worded(plain)
+    }
+
+    /// Without the offers that fail `keep`, and without each clause that has offers but keeps none.
+    pub(crate) fn keeping_offers(&self, keep: &dyn Fn(&[&Mention]) -> bool) -> Option<Self> {
+        let mut kept: Vec<Self> =
+            self.clauses().into_iter().filter_map(|clause| clause.keeping_in_clause(keep)).collect();
         if let Some(Part::Text(start)) = kept.first_mut()?.0.first_mut() {
             *start = start.trim_start_matches("else ").into();
         }

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::world::{ROOT, World};
 use crate::comparisons::{Names, canonical_integer, check_item_count, normalize_name};
 use crate::input::gather::twins;
+use crate::parallel::SharedJoin;
 use crate::{Comparisons, Notice, Result};
 
 /// Ends each name in a message. UTF-8 never holds this byte.
@@ -36,7 +37,7 @@ pub(super) fn renumber(world: &World, share: &mut Comparisons, files: &[PathBuf]
     let of_texts = texts.positions.iter().map(|position| integers.len() as u32 + position);
     let ids: Vec<u32> = of_integers.chain(of_texts).collect();
     if !ids.iter().zip(0..).all(|(&id, own)| id == own) {
-        let ends = share.rows.first.par_iter_mut().chain(&mut share.rows.second);
+        let ends = share.rows.first.par_iter_mut().shared_join().chain(&mut share.rows.second);
         ends.for_each(|item| *item = ids[*item as usize]);
     }
     share.rows.items = items;
@@ -99,7 +100,7 @@ fn number_texts(world: &World, share: &Comparisons, first: usize, files: &[PathB
     let mut order = world.concatenate(&merged.iter().map(|&(appearance, _)| appearance).collect::<Vec<_>>());
     order.par_sort_unstable();
     let position = |(appearance, _): &(Appearance, &str)| order.partition_point(|other| other < appearance) as u32;
-    let merged_positions: Vec<u32> = merged.par_iter().map(position).collect();
+    let merged_positions: Vec<u32> = merged.par_iter().shared_join().map(position).collect();
     let answer = |numbers: &Vec<usize>| numbers.iter().map(|&number| merged_positions[number]).collect::<Vec<_>>();
     let answers: Vec<Vec<u32>> = world.all_to_all(&numbers.iter().map(answer).collect::<Vec<_>>());
     let mut positions = vec![0; share.names.len() - first];

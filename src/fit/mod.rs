@@ -20,6 +20,7 @@ use crate::comparisons::{Effect, Outcome, Record, RowLabels, Rows, Term};
 use crate::diagnostics::{Setting, message};
 use crate::matrix::{self, Components, Upsets};
 use crate::methods::{ComponentReport, Findings, ItemInterval, Method, Options, Solution, Suspect};
+use crate::parallel::SharedJoin;
 use crate::parallel::{Communicator, SingleProcess, memory};
 use crate::solver::laplacian::Anchor;
 use crate::{Error, Result};
@@ -160,7 +161,8 @@ pub(crate) fn solve_components(
     }
     let effects = solutions.first().map_or(&unknown, |first| &first.effects);
     let inner = Options { progress: options.progress.within("solving"), ..options.clone() };
-    let others: Vec<_> = small.into_par_iter().map(|part| solve(part, &SingleProcess, &inner, effects)).collect();
+    let others: Vec<_> =
+        small.into_par_iter().shared_join().map(|part| solve(part, &SingleProcess, &inner, effects)).collect();
     solutions.into_iter().map(Ok).chain(others).collect()
 }
 
@@ -172,7 +174,7 @@ fn split<'a>(rows: Cow<'a, Rows>, components: &Components, trace: bool) -> (Vec<
     let (groups, local) = (components.group(&rows), components.local_ids());
     let select =
         |(group, &items): (&Vec<usize>, &usize)| matrix::select(&rows, group, items, |item| local[item as usize]);
-    let parts = groups.par_iter().zip(&components.sizes).map(select).map(Cow::Owned).collect();
+    let parts = groups.par_iter().zip(&components.sizes).shared_join().map(select).map(Cow::Owned).collect();
     (parts, if trace { groups } else { Vec::new() })
 }
 

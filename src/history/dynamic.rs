@@ -63,7 +63,7 @@ pub(super) fn curves(
         let score = anchors.shown(item, component, units, lead, |_| 0.0);
         let variance = if anchors.holds(item) { 0.0 } else { node.smoothed.variance.max(0.0) + origin.variance };
         let half_width = units.factor() * factor * NORMAL_95 * variance.sqrt();
-        HistoryPoint { day, score, score_low: score - half_width, score_high: score + half_width }
+        HistoryPoint { day, played: node.played, score, score_low: score - half_width, score_high: score + half_width }
     };
     let points: Vec<HistoryPoint> = nodes.iter().map(point).collect();
     require_finite(&SingleProcess, &[points.iter().map(|point| 0.0 * point.score_high).sum()])?;

@@ -83,7 +83,13 @@ fn points(fit: &FittedHistory, units: Units, anchors: &Anchors) -> Vec<HistoryPo
         let variance = if anchors.holds(item) { 0.0 } else { fit.variances[node] + fit.drift * (last - first) / 3.0 };
         let half_width = fit.unit * units.factor() * NORMAL_95 * variance.sqrt();
         let score = anchors.shown(item, component, units, fit.unit * fit.scores[node], |anchor| first_scores[anchor]);
-        HistoryPoint { day: last, score, score_low: score - half_width, score_high: score + half_width }
+        HistoryPoint {
+            day: last,
+            played: nodes.played[node],
+            score,
+            score_low: score - half_width,
+            score_high: score + half_width,
+        }
     };
     let mut points = Vec::with_capacity(nodes.len());
     for (&item, path) in nodes.items.iter().zip(nodes.paths.iter()) {

@@ -19,12 +19,13 @@ use crate::comparisons::{Effect, Names, Term, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::fit::prepare::comparisons_per_item;
 use crate::ranking::{Anchors, ShownEffects, find_item};
+use crate::ratings::ACTIVE_DAYS;
 use crate::{Comparisons, Convergence, Error, Method, Options, PriorFamily, Result, Units, Warning};
 pub use periods::Period;
 use periods::Periods;
 pub use report::HistoryReport;
 
-/// An item has left if it has no comparison in this last share of the periods.
+/// An item has left if it has no comparison in this last share of the periods, or none for [`ACTIVE_DAYS`].
 const RECENT_SHARE: f64 = 0.1;
 
 /// What only a history needs. Start from [`HistoryOptions::default`], which takes both from the data.
@@ -60,7 +61,14 @@ pub fn history(comparisons: &Comparisons, options: &Options, history: &HistoryOp
     let shown = careers.partition_point(is_shown);
     let report = report(comparisons, &curves, options, history, shown);
     let report = HistoryReport { anchors: anchors.named(&comparisons.names), ..report };
-    Ok(History { names: comparisons.names.clone(), careers, shown, points: curves.points, report })
+    Ok(History {
+        names: comparisons.names.clone(),
+        careers,
+        shown,
+        points: curves.points,
+        calendar: curves.calendar,
+        report,
+    })
 }
 
 /// What a method leaves.
@@ -89,6 +97,7 @@ pub struct History {
     /// The careers from here on are hidden.
     shown: usize,
     points: Vec<HistoryPoint>,
+    calendar: Periods,
     report: HistoryReport,
 }
 
@@ -129,11 +138,13 @@ pub struct HistoryPoint {
     pub score_low: f64,
     /// The upper end.
     pub score_high: f64,
+    /// The day of its last comparison in the period.
+    pub(crate) played: f64,
 }
 
 impl History {
     /// The items by component, and then by their latest scores. Those with no comparison in the last tenth of the
-    /// periods come after the others.
+    /// periods, or for two years, come after the others.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = ItemHistory<'_>> {
         self.careers[..self.shown].iter().map(|career| self.of(career))
     }
@@ -156,6 +167,21 @@ impl History {
         &self.report
     }
 
+    /// The day of the first comparison.
+    pub(crate) fn first_day(&self) -> f64 {
+        self.calendar.spans[0][0]
+    }
+
+    /// For each period its last day, and the day since which an item must have played to be active then.
+    pub(crate) fn periods(&self) -> impl Iterator<Item = [f64; 2]> {
+        (0..self.calendar.len()).map(|period| [self.calendar.spans[period][1], active_since(&self.calendar, period)])
+    }
+
+    /// Those that the options hide too.
+    pub(crate) fn names(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.careers.iter().map(|career| self.names.get(career.id))
+    }
+
     fn of(&self, career: &Career) -> ItemHistory<'_> {
         let points = &self.points[career.points.clone()];
         ItemHistory {
@@ -167,12 +193,18 @@ impl History {
     }
 }
 
+fn active_since(calendar: &Periods, period: usize) -> f64 {
+    let recent = calendar.len() - ((1.0 - RECENT_SHARE) * calendar.len() as f64) as usize;
+    let first_recent = (period + 1).saturating_sub(recent);
+    calendar.spans[first_recent][0].max(calendar.spans[period][1] - ACTIVE_DAYS)
+}
+
 fn careers(curves: &Curves) -> Vec<Career> {
-    let first_recent = ((1.0 - RECENT_SHARE) * curves.calendar.len() as f64) as u32;
+    let since = active_since(&curves.calendar, curves.calendar.len() - 1);
     let mut points = 0..0;
     let career = |&(id, len): &(u32, usize)| {
         points = points.end..points.end + len;
-        let is_active = curves.calendar.of(curves.points[points.end - 1].day) >= first_recent;
+        let is_active = curves.points[points.end - 1].played >= since;
         Career { id, component: curves.component[id as usize], is_active, points: points.clone() }
     };
     let mut careers: Vec<_> = curves.careers.iter().map(career).collect();

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::periods::Periods;
 use crate::comparisons::{Names, Rows};
+use crate::parallel::SharedJoin;
 use crate::solver::laplacian::Paths;
 
 /// Nodes are never closer in time than this share of the whole span, which bounds the stiffness of a walk.
@@ -16,6 +17,8 @@ pub(super) struct Nodes {
     pub paths: Paths,
     /// For each of the paths' periods, its component and its place among the calendar's.
     pub periods: Vec<(u32, u32)>,
+    /// The day of each node's last comparison.
+    pub played: Vec<f64>,
 }
 
 impl Nodes {
@@ -28,7 +31,7 @@ impl Nodes {
         centres: &[f64],
     ) -> (Self, [Vec<u32>; 2]) {
         let of_row = |row: usize| (component[rows.first[row] as usize], calendar.of(days[row]));
-        let mut periods: Vec<_> = (0..rows.len()).into_par_iter().map(of_row).collect();
+        let mut periods: Vec<_> = (0..rows.len()).into_par_iter().shared_join().map(of_row).collect();
         periods.par_sort_unstable();
         periods.dedup();
         periods.shrink_to_fit();
@@ -43,15 +46,18 @@ impl Nodes {
             [(rows.first[row], 0), (rows.second[row], 1)]
                 .map(|(item, side)| (place[item as usize], period, row as u32, side))
         };
-        let mut ends: Vec<[(u32, u32, u32, u8); 2]> = (0..rows.len()).into_par_iter().map(ends_of).collect();
+        let mut ends: Vec<[(u32, u32, u32, u8); 2]> =
+            (0..rows.len()).into_par_iter().shared_join().map(ends_of).collect();
         let ends = ends.as_flattened_mut();
         ends.par_sort_unstable_by_key(|&(place, period, ..)| u64::from(place) << 32 | u64::from(period));
 
         let dates = periods.iter().map(|&(_, period)| calendar.middle(period)).collect();
-        let mut nodes = Self { items: Vec::new(), paths: Paths { dates, ..Paths::default() }, periods };
+        let paths = Paths { dates, ..Paths::default() };
+        let mut nodes = Self { items: Vec::new(), paths, periods, played: Vec::new() };
         let mut of_rows = [vec![0; rows.len()], vec![0; rows.len()]];
         for (same, node) in ends.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).zip(0..) {
             same.iter().for_each(|&(.., row, side)| of_rows[usize::from(side)][row as usize] = node);
+            nodes.played.push(same.iter().map(|&(.., row, _)| days[row as usize]).fold(f64::NEG_INFINITY, f64::max));
             let item = by_name[same[0].0 as usize];
             nodes.add(item, same[0].1, centres[item as usize], LEAST_GAP * calendar.span());
         }

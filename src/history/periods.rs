@@ -98,6 +98,7 @@ impl FromStr for Period {
 }
 
 /// The periods that hold a comparison, in order.
+#[derive(Clone, Debug)]
 pub(super) struct Periods {
     pub length: Period,
     /// The first and the last date in each.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use crate::parallel::SharedJoin;
 use crate::parallel::pages;
 use crate::{Error, ErrorKind, Result};
 
@@ -47,7 +48,7 @@ impl LargeFile {
         let read_part = |(task, part): (usize, &mut [u8])| read_at(&self.file, task * TASK, part);
         match self.len {
             ..=TASK => read_part((0, &mut bytes))?,
-            _ => bytes.par_chunks_mut(TASK).enumerate().try_for_each(read_part)?,
+            _ => bytes.par_chunks_mut(TASK).enumerate().shared_join().try_for_each(read_part)?,
         }
         Ok(bytes)
     }

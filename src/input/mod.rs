@@ -64,6 +64,7 @@ use self::layout::Mirrors;
 use self::stream::Stream;
 use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};
+use crate::parallel::SharedJoin;
 use crate::{Comparisons, Error, Result};
 
 /// A text that stays in its file keeps that open, and macOS allows a process 256 open files.
@@ -283,7 +284,7 @@ fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<
     // Collected first, so that the error is that of the first faulty file at any thread count.
     let opened: Vec<Result<Opened>> = match files {
         [file] => vec![open(file)],
-        _ => files.par_iter().map(open).collect(),
+        _ => files.par_iter().shared_join().map(open).collect(),
     };
     // Spark and others write a part for each task, whether it had rows or not.
     let is_idle_part = |(opened, file): &(Result<Opened>, &&Part)| file.is_in_folder && matches!(opened, Ok((_, None)));

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::bucket::{Bucket, Scratch, Sorted, pool};
 use super::partition::{Buckets, PART_ROWS, Partitioned};
 use crate::comparisons::{Rows, Term};
+use crate::parallel::SharedJoin;
 use crate::parallel::pages;
 use crate::parallel::vector::{self, take_front};
 
@@ -130,7 +131,7 @@ impl Entries {
             let mut scratch = Scratch::default();
             return buckets.map(|bucket| sort(&mut scratch, bucket)).collect();
         }
-        buckets.collect::<Vec<_>>().into_par_iter().map_init(Scratch::default, sort).collect()
+        buckets.collect::<Vec<_>>().into_par_iter().shared_join().map_init(Scratch::default, sort).collect()
     }
 
     /// Merging leaves unused room at the end of a bucket.
@@ -156,12 +157,12 @@ impl Entries {
         };
         match sizes.len() {
             1 => (pack_values(), pack_the_rest()),
-            _ => rayon::join(pack_values, pack_the_rest),
+            _ => crate::parallel::join(pack_values, pack_the_rest),
         };
         if weight.is_none() {
             let mut rest = &mut weight.insert(pages::zeroed(len))[..];
             let parts: Vec<_> = sorted.iter().map(|bucket| take_front(&mut rest, bucket.len)).collect();
-            parts.into_par_iter().zip(&sorted).for_each(|(weight, bucket)| {
+            parts.into_par_iter().zip(&sorted).shared_join().for_each(|(weight, bucket)| {
                 weight.fill(1.0);
                 bucket.repeats.iter().for_each(|&at| weight[at as usize] += 1.0);
             });

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::comparisons::Rows;
+use crate::parallel::SharedJoin;
 use crate::parallel::pages;
 
 const CHUNK: usize = 1 << 14;
@@ -59,7 +60,7 @@ pub(crate) fn select(rows: &Rows, chosen: &[usize], items: usize, new_id: impl F
             return chosen.iter().map(|&row| value(row)).collect();
         }
         let mut picked = pages::zeroed(chosen.len());
-        picked.par_iter_mut().zip(chosen).for_each(|(slot, &row)| *slot = value(row));
+        picked.par_iter_mut().zip(chosen).shared_join().for_each(|(slot, &row)| *slot = value(row));
         picked
     }
     Rows {
@@ -114,7 +115,7 @@ impl Forest {
             };
             match first.len() <= CHUNK {
                 true => join_chunk((first, second)),
-                false => first.par_chunks(CHUNK).zip(second.par_chunks(CHUNK)).for_each(join_chunk),
+                false => first.par_chunks(CHUNK).zip(second.par_chunks(CHUNK)).shared_join().for_each(join_chunk),
             }
         }
     }

@@ -7,6 +7,7 @@ use std::slice::IterMut;
 use rayon::prelude::*;
 
 use crate::comparisons::{Rows, Term};
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::{prefetch, with_wide_vectors};
 use crate::parallel::pages;
 use crate::parallel::vector::take_front;
@@ -85,7 +86,7 @@ impl Buckets {
             let buckets = |from: usize| first[from..].iter().zip(&second[from..]).map(|(&a, &b)| self.of(a, b));
             with_wide_vectors(|| buckets(0).zip(buckets(1)).fold(true, |all, (one, next)| all & (one <= next)))
         };
-        (0..rows.len().div_ceil(PART_ROWS)).into_par_iter().all(|part| rises(part * PART_ROWS))
+        (0..rows.len().div_ceil(PART_ROWS)).into_par_iter().shared_join().all(|part| rises(part * PART_ROWS))
     }
 
     /// For comparisons that are already in order of bucket, as in a file sorted by its higher item.
@@ -102,7 +103,7 @@ impl Buckets {
         };
         let sizes = (0..self.count).map(size).collect();
         let parts = keys.par_chunks_mut(PART_ROWS).zip(second.par_chunks(PART_ROWS));
-        parts.zip(margin.par_chunks_mut(PART_ROWS)).for_each(|((first, second), margin)| {
+        parts.zip(margin.par_chunks_mut(PART_ROWS)).shared_join().for_each(|((first, second), margin)| {
             let entries = first.iter_mut().zip(second).zip(margin);
             with_wide_vectors(|| {
                 entries.for_each(|((a, &b), y)| (*a, *y) = (self.key(*a, b), as_higher_sees(*y, *a, b)))
@@ -136,7 +137,8 @@ impl BucketMap {
             pairs.for_each(|(&a, &b)| counts[buckets.of(a, b) as usize] += 1);
             (range, counts)
         };
-        let parts = if parts == 1 { vec![count(0)] } else { (0..parts).into_par_iter().map(count).collect() };
+        let parts =
+            if parts == 1 { vec![count(0)] } else { (0..parts).into_par_iter().shared_join().map(count).collect() };
         Self { buckets, parts }
     }
 
@@ -172,7 +174,7 @@ impl BucketMap {
         if slots.len() == 1 {
             slots.into_iter().enumerate().for_each(fill);
         } else {
-            slots.into_par_iter().enumerate().for_each(fill);
+            slots.into_par_iter().enumerate().shared_join().for_each(fill);
         }
         scattered
     }

@@ -12,6 +12,7 @@ use super::cuts::{self, MOST_GROUP_BITS, split_index};
 use super::schedule::{Schedule, lock};
 use super::tiler::Tiler;
 use super::traversal::{Ahead, for_entries};
+use crate::parallel::SharedJoin;
 use crate::parallel::vector::take_front;
 
 /// The fewest entries worth a task.
@@ -72,7 +73,7 @@ impl Pattern {
         };
         match (entries / TASK_ENTRIES).min(rayon::current_num_threads()) {
             0 | 1 => work(0),
-            threads => (0..threads).into_par_iter().for_each(work),
+            threads => (0..threads).into_par_iter().shared_join().for_each(work),
         }
         let schedule = Schedule::new(groups, |row, column| entries_of(&tile_starts, row, column).len());
         Self { items, group_bits, index, tile_starts, schedule }
@@ -103,7 +104,7 @@ impl Pattern {
         if self.entries() < 2 * TASK_ENTRIES {
             return tiles.map(|tile| work(&tile)).collect();
         }
-        tiles.collect::<Vec<_>>().par_iter().with_max_len(4).map(work).collect()
+        tiles.collect::<Vec<_>>().par_iter().with_max_len(4).shared_join().map(work).collect()
     }
 
     /// The work of a product over its critical path, which is how many threads it can keep busy.

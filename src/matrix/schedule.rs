@@ -11,6 +11,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::parallel::SharedJoin;
+
 /// The most groups on a side of the smallest block, whose tiles go column by column.
 const SMALLEST_BLOCK: usize = 5;
 
@@ -95,7 +97,7 @@ impl Schedule {
         // A pass over a vector gives each thread one stretch of it.
         let holders = (0..*blocks).map(|block| block * threads / blocks).collect();
         let progress = Mutex::new(Progress { unstarted: waits_for.len(), waits_for, ready, holders });
-        (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+        (0..threads).into_par_iter().with_max_len(1).shared_join().for_each(|thread| {
             while let Some(step) = start_next(&progress, steps, thread) {
                 let _running = Running { step, progress: &progress };
                 run(thread, step.tiles.clone());

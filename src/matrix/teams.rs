@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::comparisons::{Rows, Term};
+use crate::parallel::SharedJoin;
 use crate::parallel::vector;
 
 /// The rows are cut into at most this many parts, each with sums of its own. The data alone decides how many, so
@@ -65,7 +66,7 @@ impl<'a> Teams<'a> {
             }
             sums
         };
-        let starts = (0..self.rows.len()).into_par_iter().step_by(self.rows_a_part);
+        let starts = (0..self.rows.len()).into_par_iter().step_by(self.rows_a_part).shared_join();
         let mut parts: Vec<_> =
             starts.map(|start| of_part(start..self.rows.len().min(start + self.rows_a_part))).collect();
         let mut sums = parts.remove(0);
@@ -83,7 +84,12 @@ impl<'a> Teams<'a> {
     }
 
     pub fn largest(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {
-        (0..self.rows.len()).into_par_iter().with_min_len(self.rows_a_part).map(&value).reduce(|| 0.0, f64::max)
+        (0..self.rows.len())
+            .into_par_iter()
+            .with_min_len(self.rows_a_part)
+            .shared_join()
+            .map(&value)
+            .reduce(|| 0.0, f64::max)
     }
 }
 

@@ -6,6 +6,7 @@ use super::options::Options;
 use super::problem::Problem;
 use super::solution::ItemInterval;
 use super::statistics::NORMAL_95;
+use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, vector};
 use crate::solver::dense::{Cholesky, Triangle};
 
@@ -35,7 +36,7 @@ impl<'a> RankRanges<'a> {
     /// The ranks under one sample of `errors`, taken with each of the `signs`.
     pub fn ranks(&self, errors: &[f64], signs: &[f64]) -> Vec<Vec<u32>> {
         let with_sign = |sign: &f64| ranks(self.shown.iter().map(|&i| self.scores[i] + sign * errors[i]).collect());
-        signs.par_iter().map(with_sign).collect()
+        signs.par_iter().shared_join().map(with_sign).collect()
     }
 
     pub fn by_samples(&self, samples: Vec<Vec<Vec<u32>>>) -> Bounds {
@@ -46,7 +47,7 @@ impl<'a> RankRanges<'a> {
             ranks.extend(samples.iter().map(|ranks| ranks[place]));
             [tail, samples.len() - 1 - tail].map(|order| *ranks.select_nth_unstable(order).1)
         };
-        (0..self.shown.len()).into_par_iter().map_init(Vec::new, bounds).collect()
+        (0..self.shown.len()).into_par_iter().shared_join().map_init(Vec::new, bounds).collect()
     }
 
     /// For few items, whose ranks are simply counted. Each sample also serves with its sign changed.
@@ -96,7 +97,7 @@ pub(crate) fn independent_rank_ranges(scores: &[f64], deviations: &[f64], option
         let errors: Vec<f64> = deviations.iter().zip(0..).map(|(deviation, at)| deviation * draws.normal(at)).collect();
         ranges.ranks(&errors, &[1.0, -1.0])
     };
-    ranges.by_samples((0..options.replicates.div_ceil(2)).into_par_iter().map(sample).collect())
+    ranges.by_samples((0..options.replicates.div_ceil(2)).into_par_iter().shared_join().map(sample).collect())
 }
 
 /// Intervals around `scores` that cover as often as the `intervals` around the better scores `centres` do.

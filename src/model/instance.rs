@@ -9,6 +9,7 @@ use super::random::{Purpose, Stream};
 use super::scores::largest_magnitude;
 use super::{Model, Theory, adaptive, memory};
 use crate::comparisons::Rows;
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::prefetch;
 use crate::parallel::pages;
 use crate::{Progress, Result};
@@ -130,7 +131,7 @@ impl Instance {
         let mut blocks: Vec<Vec<T>> = Vec::new();
         blocks.resize_with(BLOCKS_PER_THREAD * rayon::current_num_threads(), Vec::new);
         for wave in spans.chunks(blocks.len()) {
-            blocks.par_iter_mut().zip(wave).with_max_len(1).for_each(|(slot, span)| {
+            blocks.par_iter_mut().zip(wave).with_max_len(1).shared_join().for_each(|(slot, span)| {
                 // Neighbouring slots share a cache line, so fill the block away from them.
                 let mut block = std::mem::take(slot);
                 block.clear();

@@ -40,6 +40,7 @@ enum Destination {
 /// Writes to `path`, or to standard output if it is absent or `-`.
 #[cfg(feature = "cli")]
 pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let write: Writer = Box::new(write);
     match path.filter(|path| !is_dash(path)) {
         Some(path) => write_whole(path, write),
         None => buffered(io::stdout().lock(), write).map_err(|cause| Error::io("standard output", &cause)),
@@ -50,6 +51,15 @@ pub(crate) fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -
 /// A name that ends in .gz or .zst gets that compression.
 #[cfg(feature = "cli")]
 pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_packed(path, Box::new(write))
+}
+
+/// Boxed, so that the ways to write a file are compiled once.
+#[cfg(feature = "cli")]
+type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+#[cfg(feature = "cli")]
+fn write_packed(path: &Path, write: Writer) -> Result<()> {
     write_file(path, true, |out| match packing(path).as_deref() {
         None => write(out),
         Some("gz") => {

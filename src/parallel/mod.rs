@@ -4,9 +4,11 @@
 mod communicator;
 mod counter_rng;
 pub(crate) mod cpu;
+mod join;
 pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod vector;
 
 pub(crate) use communicator::{Communicator, SingleProcess};
 pub(crate) use counter_rng::CounterRng;
+pub(crate) use join::{SharedJoin, join};

@@ -1,10 +1,12 @@
 //! Parallel passes over vectors. Blocks have a fixed size and their sums are added in order,
-//! so a result does not depend on the number of threads.
+//! so a result does not depend on the number of threads. A block's work is called through `dyn`, so that the loops
+//! around it are compiled once.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::{prefetch, with_wide_vectors};
 use crate::parallel::pages;
 
@@ -21,8 +23,17 @@ const AHEAD: usize = 512;
 
 /// Runs `step` on each block of `outputs`, and adds up what it returns.
 pub(crate) fn update<const OUTPUTS: usize, const SUMS: usize>(
-    mut outputs: [&mut [f64]; OUTPUTS],
+    outputs: [&mut [f64]; OUTPUTS],
     step: impl Fn(Range<usize>, [&mut [f64]; OUTPUTS]) -> [f64; SUMS] + Sync,
+) -> [f64; SUMS] {
+    update_by(outputs, &step)
+}
+
+type Step<'a, Block, const SUMS: usize> = &'a (dyn Fn(Range<usize>, Block) -> [f64; SUMS] + Sync);
+
+fn update_by<'v, const OUTPUTS: usize, const SUMS: usize>(
+    mut outputs: [&'v mut [f64]; OUTPUTS],
+    step: Step<[&'v mut [f64]; OUTPUTS], SUMS>,
 ) -> [f64; SUMS] {
     let len = outputs[0].len();
     let blocks = (0..len.div_ceil(BLOCK))
@@ -31,7 +42,8 @@ pub(crate) fn update<const OUTPUTS: usize, const SUMS: usize>(
     if len < PARALLEL_FROM {
         return add_in_order(blocks.map(|(range, parts)| step(range, parts)));
     }
-    let sums: Vec<_> = blocks.collect::<Vec<_>>().into_par_iter().map(|(range, parts)| step(range, parts)).collect();
+    let sums: Vec<_> =
+        blocks.collect::<Vec<_>>().into_par_iter().shared_join().map(|(range, parts)| step(range, parts)).collect();
     add_in_order(sums)
 }
 
@@ -53,12 +65,16 @@ pub(crate) fn sum_blocks<const SUMS: usize>(
     len: usize,
     part: impl Fn(Range<usize>) -> [f64; SUMS] + Sync,
 ) -> [f64; SUMS] {
+    sum_blocks_by(len, &part)
+}
+
+fn sum_blocks_by<const SUMS: usize>(len: usize, part: &(dyn Fn(Range<usize>) -> [f64; SUMS] + Sync)) -> [f64; SUMS] {
     let blocks = 0..len.div_ceil(BLOCK);
     let part = |block| part(block_range(block, len));
     if len < PARALLEL_FROM {
         return add_in_order(blocks.map(part));
     }
-    add_in_order(blocks.into_par_iter().map(part).collect::<Vec<_>>())
+    add_in_order(blocks.into_par_iter().shared_join().map(part).collect::<Vec<_>>())
 }
 
 /// The vector whose entry `i` is `entry(i)`.
@@ -73,11 +89,23 @@ pub(crate) fn map_in_place<T: Copy + Send>(vector: &mut [T], entry: impl Fn(usiz
 
 /// Runs `step` on each block of `vector`.
 pub(crate) fn for_blocks<T: Send>(vector: &mut [T], step: impl Fn(Range<usize>, &mut [T]) + Sync) {
+    for_blocks_by(vector, &|range, block| {
+        step(range, block);
+        []
+    });
+}
+
+fn for_blocks_by<'v, T: Send>(vector: &'v mut [T], step: Step<&'v mut [T], 0>) {
     let len = vector.len();
     if len < PARALLEL_FROM {
-        return step(0..len, vector);
+        step(0..len, vector);
+        return;
     }
-    vector.par_chunks_mut(BLOCK).enumerate().for_each(|(number, block)| step(block_range(number, len), block));
+    vector
+        .par_chunks_mut(BLOCK)
+        .enumerate()
+        .shared_join()
+        .for_each(|(number, block)| _ = step(block_range(number, len), block));
 }
 
 /// A copy, made on all threads.
@@ -124,7 +152,7 @@ pub(crate) fn range_of_sizes(values: &[f64]) -> [f64; 2] {
     if values.len() < PARALLEL_FROM {
         return of_block(values);
     }
-    values.par_chunks(BLOCK).map(of_block).reduce(|| EMPTY, join)
+    values.par_chunks(BLOCK).shared_join().map(of_block).reduce(|| EMPTY, join)
 }
 
 /// The dot product on one thread, in independent lanes so that it vectorizes.

@@ -84,7 +84,7 @@ impl Ranking {
             let comparisons = rows.len();
             let mut forecasts = options.forecasts.then(|| Forecasts::new(&rows));
             let (components, records) =
-                rayon::join(|| Components::new(&rows), || rows.records(source.outcome, Vec::new()));
+                crate::parallel::join(|| Components::new(&rows), || rows.records(source.outcome, Vec::new()));
             let games = Chronicle::new(rows, source.outcome);
             let build_seconds = started.elapsed().as_secs_f64();
 
@@ -127,7 +127,8 @@ impl Ranking {
         if training.games < ENOUGH_TO_LEARN && comparisons >= OUTGROWN * training.games {
             ranking.report.warnings.push(Warning::Outgrown { learned_on: training.games });
         }
-        Ok(Self { dated: Some(dated), takes_newcomers: true, ..ranking })
+        let span = Some([training.first_day, ratings.state.last_day()]);
+        Ok(Self { dated: Some(dated), span, takes_newcomers: true, ..ranking })
     }
 }
 

@@ -6,6 +6,7 @@ use super::Ranking;
 use super::summary::counted;
 use crate::comparisons::{Comparisons, Names, Source, for_terminal, quoted};
 use crate::diagnostics::{Message, Setting, message};
+use crate::parallel::SharedJoin;
 use crate::{Error, Options, Result, matrix};
 
 /// The groups that get a line in the summary.
@@ -29,7 +30,7 @@ pub fn rank_groups(comparisons: &Comparisons, options: &Options) -> Result<Group
         Err(error) => Err(error.at(format_args!("group {}", quoted(name)))),
     };
     // Collected first, so that the error is that of the first faulty group at any thread count.
-    let ranked: Vec<_> = members.par_iter().map(rank).collect();
+    let ranked: Vec<_> = members.par_iter().shared_join().map(rank).collect();
     Ok(GroupRankings { groups: ranked.into_iter().collect::<Result<_>>()?, source: comparisons.source.clone() })
 }
 

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::holdout::{Mean, Split, dates};
 use crate::comparisons::DAYS_A_YEAR;
 use crate::diagnostics::{Setting, message};
+use crate::parallel::SharedJoin;
 use crate::{Comparisons, Error, Method, Options, Result, Units};
 
 const PERIODS: usize = 10;
@@ -118,7 +119,8 @@ impl<'a> Search<'a> {
         let rows = &self.comparisons.rows;
         let mut losses = Vec::new();
         for batch in self.periods.chunks(if rows.len() >= LARGE { 1 } else { PERIODS }) {
-            let results: Vec<_> = batch.par_iter().map(|period| period.test(self.comparisons, &options)).collect();
+            let results: Vec<_> =
+                batch.par_iter().shared_join().map(|period| period.test(self.comparisons, &options)).collect();
             for result in results {
                 let tested = result?.0.into_iter();
                 losses.extend(tested.filter_map(|tested| Some((tested.row, tested.log_loss()?))));

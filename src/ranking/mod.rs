@@ -111,6 +111,10 @@ pub struct Ranking {
     takes_newcomers: bool,
     /// By component, the mean and the variance of the scores.
     spreads: OnceLock<Vec<(f64, f64)>>,
+    /// The days of the first comparison and the last.
+    span: Option<[f64; 2]>,
+    /// The table of the model that this one updates.
+    earlier: Option<league::Earlier>,
 }
 
 /// One line of a ranking.
@@ -171,7 +175,8 @@ impl Ranking {
             return Self::over_time(names, rows, source, reason, &options);
         }
         let comparisons = rows.comparisons();
-        let needs_records = options.record || options.active_within_days.is_some();
+        let needs_records = options.record || options.active_within_days.is_some() || rows.len() <= league::FEW_ROWS;
+        let span = rows.day.as_deref().and_then(league::span);
         let records = needs_records.then(|| rows.records(source.outcome, Vec::new()));
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]
@@ -182,6 +187,7 @@ impl Ranking {
         let fitted = Fitted { records, ..fitted };
         Ok(Self {
             draws,
+            span,
             #[cfg(feature = "files")]
             sample,
             ..Self::from_fitted(names, source, comparisons, fitted, anchors, options)
@@ -264,6 +270,8 @@ impl Ranking {
             dated: None,
             takes_newcomers: false,
             spreads: OnceLock::new(),
+            span: None,
+            earlier: None,
         }
     }
 

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::dated::{Dated, Parts};
 use super::forecasts::Forecasts;
+use super::league::Earlier;
 use super::summary::counted;
 use super::{Anchors, Ranking};
 use crate::comparisons::{Names, Notice, Rows, Source, Term, normalize_name, quoted};
@@ -63,6 +64,7 @@ impl Ranking {
         let parts = Parts { names, source, comparisons, dated, components, records, reason };
         let mut ranking = Self::from_ratings(parts, anchors, options)?;
         ranking.report.seconds.solve = solve_seconds;
+        ranking.earlier = Some(Earlier::of(self));
         if let Some(report) = &mut ranking.report.ratings {
             report.new_comparisons = Some(games.rows.len());
             report.new_items = Some(new_items);

@@ -7,6 +7,7 @@ use super::filter::Filter;
 use super::parameters::{Beliefs, Outlook, Parameters, Rule, logistic};
 use super::sample::Sample;
 use super::state::first_beliefs;
+use crate::parallel::SharedJoin;
 use crate::parallel::vector::{add_scaled, dot};
 use crate::solver::dense::{Triangle, zero_triangle};
 
@@ -84,7 +85,7 @@ impl<'a> Objective<'a> {
                 pass.run(batch);
                 parts.iter().flat_map(|&part| pass.values(part, batch)).collect()
             };
-            let mut values: Vec<Vec<f64>> = passes.par_iter_mut().with_max_len(1).map(run).collect();
+            let mut values: Vec<Vec<f64>> = passes.par_iter_mut().with_max_len(1).shared_join().map(run).collect();
             let base = values.remove(0);
             let games = || batch.games.iter().zip(passes[0].filter.outlooks.iter().copied());
             let derivatives = || {
@@ -93,14 +94,16 @@ impl<'a> Objective<'a> {
                 parts.iter().flat_map(of_part).unzip()
             };
             let loss = || games().map(|(game, outlook)| self.loss_of(parameters, game, outlook)).sum::<f64>();
-            let ((slopes, curvatures), loss): ((Vec<f64>, Vec<f64>), _) = rayon::join(derivatives, loss);
+            let ((slopes, curvatures), loss): ((Vec<f64>, Vec<f64>), _) = crate::parallel::join(derivatives, loss);
             values.iter_mut().for_each(|changes| add_scaled(changes, -1.0, &base));
             sum.loss += loss;
-            sum.gradient.par_iter_mut().zip(&mut sum.hessian).zip(&values).for_each(|((gradient, row), changes)| {
-                *gradient += dot(changes, &slopes);
-                let weighted: Vec<f64> = changes.iter().zip(&curvatures).map(|(change, by)| change * by).collect();
-                row.iter_mut().zip(&values).for_each(|(entry, other)| *entry += dot(&weighted, other));
-            });
+            sum.gradient.par_iter_mut().zip(&mut sum.hessian).zip(&values).shared_join().for_each(
+                |((gradient, row), changes)| {
+                    *gradient += dot(changes, &slopes);
+                    let weighted: Vec<f64> = changes.iter().zip(&curvatures).map(|(change, by)| change * by).collect();
+                    row.iter_mut().zip(&values).for_each(|(entry, other)| *entry += dot(&weighted, other));
+                },
+            );
         }
         sum
     }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::batch::Log;
 use crate::comparisons::Names;
+use crate::parallel::SharedJoin;
 
 /// A day's hashes are added up in tasks of this many.
 const ROWS_A_TASK: usize = 1 << 14;
@@ -16,7 +17,7 @@ pub(super) struct Fingerprinter(Vec<u64>);
 impl Fingerprinter {
     pub fn new(names: &Names) -> Self {
         let of_name = |id: u32| names.get(id).bytes().fold(0, |hash, byte| mix(hash, byte.into()));
-        Self((0..names.len() as u32).into_par_iter().with_min_len(ROWS_A_TASK).map(of_name).collect())
+        Self((0..names.len() as u32).into_par_iter().with_min_len(ROWS_A_TASK).shared_join().map(of_name).collect())
     }
 
     pub fn of_items(&self) -> &[u64] {
@@ -128,8 +129,9 @@ fn day_sums(log: Log, rows: usize, names: &Fingerprinter) -> Vec<(i64, std::ops:
         days.push((day as i64, start..end, 0));
         start = end;
     }
-    days.par_iter_mut().for_each(|(_, rows, sum)| {
-        let hashes = rows.clone().into_par_iter().with_min_len(ROWS_A_TASK).map(|row| names.of_game(log, row));
+    days.par_iter_mut().shared_join().for_each(|(_, rows, sum)| {
+        let hashes =
+            rows.clone().into_par_iter().with_min_len(ROWS_A_TASK).shared_join().map(|row| names.of_game(log, row));
         *sum = hashes.reduce(|| 0, u64::wrapping_add) & KEPT;
     });
     days

@@ -82,7 +82,7 @@ impl State {
                 filter.run(parameters, &batch, &mut self.beliefs, |step| observer.visit(parameters, step));
                 observer.games(parameters, &batch, run.start, &filter.outlooks[batch.games.len() - run.len()..]);
             };
-            rayon::join(run_this, lay_out);
+            crate::parallel::join(run_this, lay_out);
             std::mem::swap(&mut batch, &mut next);
         }
         self.last_date = next;

@@ -1,4 +1,4 @@
-// Runs the command in a scratch folder, and opens its pages from disk in Chromium.
+// Runs the command in a scratch folder, and opens its pages from disk in a browser.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
-import { launch } from "./chromium.js";
+import { launch } from "./browsers.js";
 
 export const DESKTOP = { viewport: { width: 1280, height: 900 } };
 export const PHONE = { viewport: { width: 360, height: 740 } };
@@ -74,13 +74,24 @@ export async function assertAccessible(page) {
   assert.ok(passes.some(({ id }) => id === "color-contrast"));
 }
 
-/** Nothing makes the page scroll sideways or sticks out of its cell, and no row is more than a few lines high. */
+/** Nothing makes the page scroll sideways, sticks out of its cell or is cut. Only a long name makes a row high. */
 export async function assertLaidOut(page) {
   const faults = await page.evaluate(() => {
     const cells = [...document.querySelectorAll("html, section, #rows .item, #rows .score, #rows .extra, #rows .rank")];
     const wide = cells.filter((cell) => cell.scrollWidth > cell.clientWidth + 1);
-    const tall = [...document.querySelectorAll("#rows tr")].filter((row) => row.offsetHeight > 110);
-    return [...wide, ...tall].map((element) => element.outerHTML.slice(0, 200));
+    const names = [...document.querySelectorAll("#rows .item .name")];
+    const cut = names.filter((name) => {
+      const [text, cell] = [name.firstChild, name.closest("th")].map((element) => element.getBoundingClientRect());
+      return text.bottom > cell.bottom + 1 || text.right > cell.right + 1;
+    });
+    const tall = names.filter((name) => name.textContent.length < 30 && name.closest("tr").offsetHeight > 110);
+    return [...wide, ...cut, ...tall].map((element) => element.outerHTML.slice(0, 200));
   });
   assert.deepEqual(faults, []);
+}
+
+/** For each row, its movement as it is read out, or false. */
+export function movements(page) {
+  const told = (cells) => cells.map((cell) => cell.querySelector(".moved")?.getAttribute("aria-label") ?? false);
+  return page.locator("#rows .rank").evaluateAll(told);
 }

@@ -70,3 +70,56 @@ for (const options of [DESKTOP, { ...PHONE, colorScheme: "dark" }]) {
   };
   test(`axe-core finds nothing: ${JSON.stringify(options)}`, () => withPage(LEAGUE, check, options));
 }
+
+// Ash plays until early in 2001 and Dill from 2008. The others meet twice a month throughout.
+const careers = [];
+for (let month = 0; month < 144; month += 1) {
+  const date = `${2000 + Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}`;
+  if (month < 14) careers.push(`Ash,Birch,${3 + (month % 3)},${date}-05`);
+  if (month >= 96) careers.push(`Dill,Cedar,${2 + (month % 4)},${date}-07`);
+  careers.push(`Birch,Cedar,${(month % 5) - 1},${date}-10`, `Cedar,Elm,${(month % 7) - 3},${date}-20`);
+}
+write("careers.csv", ["a,b,margin,date", ...careers].join("\n"));
+
+for (const method of ["dynamic", "least-squares"]) {
+  test(`"Last seen" is the item's last game, and not the end of its period: ${method}`, () =>
+    withPage(`history careers.csv --date date --period year --method ${method}`, async (page) => {
+      const lastGame = (name) => careers.findLast((game) => game.includes(name)).slice(-10);
+      assert.deepEqual(await page.locator("#rows .extra").allTextContents(), (await shownNames(page)).map(lastGame));
+    }));
+}
+
+test("an earlier date lists the items active then, and stays", () => {
+  const command = "history careers.csv --date date --period month";
+  return withPage(command, async (page) => {
+    const points = rowsOf(command);
+    const tableOn = (day) => points.filter(({ date }) => date === day).sort((a, b) => b.score - a.score);
+    const namesOn = (day) => tableOn(day).map(({ item }) => item);
+    const assertShows = async (date) => {
+      assert.equal(await page.textContent("#date"), date);
+      assert.equal(await page.textContent("#leaderboard-heading"), `Leaderboard on ${date}`);
+      assert.deepEqual(await shownNames(page), namesOn(date));
+    };
+    await page.fill("#day", "5");
+    await assertShows("2000-06-20");
+    await page.fill("#day", "96");
+    await assertShows("2008-01-20");
+    const before = namesOn("2007-12-20");
+    const told = (name, place) => {
+      const places = before.indexOf(name) - place;
+      return before.includes(name) ? (places > 0 && `up ${places}`) || (places < 0 && `down ${-places}`) : "new";
+    };
+    assert.deepEqual(await harness.movements(page), namesOn("2008-01-20").map(told));
+
+    await page.getByRole("checkbox", { name: "Elm" }).click();
+    await page.hover("#chart");
+    const curves = await legend(page);
+    await assertShows("2008-01-20");
+    await page.reload();
+    await page.locator("th[aria-sort]").waitFor();
+    await assertShows("2008-01-20");
+    assert.deepEqual(await legend(page), curves);
+    await page.fill("#search", "ash");
+    assert.equal(await page.textContent("#elsewhere"), "Ash is not active on 2008-01-20.");
+  });
+});

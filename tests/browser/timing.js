@@ -2,7 +2,7 @@
 
 import { statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { launch } from "./chromium.js";
+import { launch } from "./browsers.js";
 
 const [path] = process.argv.slice(2);
 const browser = await launch();

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::{Fitted, fit_components};
 use crate::comparisons::{Outcome, RowLabels, Rows};
 use crate::matrix;
+use crate::parallel::SharedJoin;
 use crate::parallel::vector;
 use crate::{Method, Options, PriorFamily, Result};
 use judge::{Judge, Judgement};
@@ -104,6 +105,7 @@ pub(super) fn weigh(
         judgements = (0..by_voter.len())
             .into_par_iter()
             .with_min_len(by_voter.len() / 64)
+            .shared_join()
             .map_init(|| judge.scratch(), one)
             .collect();
         let mut change: f64 = 0.0;

@@ -91,7 +91,7 @@ impl Archive<'_> {
             Err(_) => unreachable!("a stream knows no places"),
         };
         match window {
-            Some(window) if in_parallel => rayon::join(|| stream.read_ahead(), || games.read(&window)).1,
+            Some(window) if in_parallel => crate::parallel::join(|| stream.read_ahead(), || games.read(&window)).1,
             Some(window) => games.read(&window),
             None => {
                 self.end = Some(Ok(()));

@@ -12,6 +12,7 @@ use crate::comparisons::{Comparisons, Covariate, Rows, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::layout::Mirrors;
 use crate::parallel::CounterRng;
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::with_wide_vectors;
 use crate::{Error, Result};
 
@@ -156,7 +157,7 @@ fn samples_are_mirrored(rows: &Rows, matches: fn(f64, f64) -> bool) -> bool {
         if rows.len() <= CHUNK {
             is_in(0)
         } else {
-            (0..rows.len().div_ceil(CHUNK)).into_par_iter().any(|chunk| is_in(chunk * CHUNK))
+            (0..rows.len().div_ceil(CHUNK)).into_par_iter().shared_join().any(|chunk| is_in(chunk * CHUNK))
         }
     })
 }
@@ -172,7 +173,7 @@ fn sides_cancel(rows: &Rows) -> bool {
         let margin = side as f64 * rows.margin[row] + 0.0;
         Wrapping(side) * Wrapping(CounterRng::new(pair).bits(margin.to_bits()) as i64)
     };
-    (0..rows.len()).into_par_iter().with_min_len(CHUNK).map(signed_hash).sum::<Wrapping<i64>>().0 == 0
+    (0..rows.len()).into_par_iter().with_min_len(CHUNK).shared_join().map(signed_hash).sum::<Wrapping<i64>>().0 == 0
 }
 
 /// The rows whose opponent has rows of its own. The others cannot have a mirror.

@@ -40,6 +40,7 @@ use super::layout::{Layout, Mirrors, Reading};
 use super::limits::room_for_rows;
 use crate::comparisons::{Lineups, PLUS, Rows, Source, for_terminal};
 use crate::diagnostics::{Setting, message};
+use crate::parallel::SharedJoin;
 use crate::parallel::memory;
 use crate::parallel::vector::take_front;
 use crate::{Comparisons, Error, Outcome, Result};
@@ -201,7 +202,7 @@ fn gather_rows(mut tables: Vec<Box<dyn Table + '_>>, options: &ReadOptions) -> R
     rows.items = names.len();
     let mut all = Lineups::default();
     if has_sides {
-        lineups.par_iter_mut().for_each(|(thread, piece)| numbering.apply(*thread, &mut piece.players));
+        lineups.par_iter_mut().shared_join().for_each(|(thread, piece)| numbering.apply(*thread, &mut piece.players));
         lineups.into_iter().for_each(|(_, piece)| all.append(&piece));
         if entries_by_column.is_none() {
             rows.set_lineups(std::mem::take(&mut all));
@@ -261,7 +262,7 @@ fn give_ids(rows: &mut Rows, runs: &[Run], numbering: &Numbering, any_spelled: b
     };
     match parts.len() {
         0 | 1 => parts.into_iter().any(apply),
-        _ => parts.into_par_iter().map(apply).reduce(|| false, |a, b| a | b),
+        _ => parts.into_par_iter().shared_join().map(apply).reduce(|| false, |a, b| a | b),
     }
 }
 

@@ -14,6 +14,7 @@ use crate::Result;
 use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::encoding::decode;
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::with_wide_vectors;
 
 /// Fewer lookups than this are not worth a task of their own.
@@ -190,7 +191,7 @@ fn homes(threads: &[SeenNames]) -> Vec<Vec<(u32, u32)>> {
         };
         match thread == fullest {
             true => (0..own.len()).map(home).collect(),
-            false => (0..own.len()).into_par_iter().with_min_len(NAMES_A_TASK).map(home).collect(),
+            false => (0..own.len()).into_par_iter().with_min_len(NAMES_A_TASK).shared_join().map(home).collect(),
         }
     };
     threads.iter().enumerate().map(of_thread).collect()

@@ -18,6 +18,7 @@ use crate::comparisons::{Rows, Source, canonical_integer};
 use crate::input::ReadOptions;
 use crate::input::layout::{Layout, Mirrors};
 use crate::parallel::CounterRng;
+use crate::parallel::SharedJoin;
 
 /// Fewer rows than this take 16 MB, and are kept.
 const FEWEST_ROWS: usize = 1 << 20;
@@ -65,7 +66,7 @@ impl Repeats {
         let sample = |run: &Run| sample(rows, run, &self.name_hashes[run.thread]);
         let samples: Vec<_> = match runs {
             [] | [_] => runs.iter().map(sample).collect(),
-            _ => runs.par_iter().map(sample).collect(),
+            _ => runs.par_iter().shared_join().map(sample).collect(),
         };
         let pays = |rows: usize, sampled: usize| {
             rows >= FEWEST_ROWS && sampled * SAMPLED_ONE_IN as usize * REPEATS_THAT_PAY <= rows
@@ -85,7 +86,7 @@ impl Repeats {
         let (before, source) = (ledger.rows - last.rows.end, &mut ledger.source);
         let threads = runs.iter().map(|run| run.thread + 1).fold(self.counts.len(), usize::max);
         self.counts.resize_with(threads, Counts::new);
-        self.counts.par_iter_mut().enumerate().for_each(|(thread, counts)| {
+        self.counts.par_iter_mut().enumerate().shared_join().for_each(|(thread, counts)| {
             let origin = |number: usize| (before + number, source.place(before + number).1);
             runs.iter().filter(|run| run.thread == thread).for_each(|run| counts.add(rows, run.rows.clone(), origin));
         });

@@ -20,6 +20,7 @@ use crate::comparisons::Lineups;
 use crate::comparisons::Source;
 use crate::input::ReadOptions;
 use crate::input::limits::RowLimit;
+use crate::parallel::SharedJoin;
 
 /// A whole number is its own key below 16 times the rows, so that a gap between ids never costs much memory.
 const KEYS_A_ROW: usize = 16;
@@ -194,10 +195,10 @@ impl<'a> Reader<'a> {
         let mut work_on_all = || match count {
             // A single piece is not worth waking the other threads.
             0 | 1 => self.threads.iter_mut().enumerate().take(1).try_for_each(work),
-            _ => self.threads.par_iter_mut().enumerate().with_max_len(1).try_for_each(work),
+            _ => self.threads.par_iter_mut().enumerate().with_max_len(1).shared_join().try_for_each(work),
         };
         match tables.get(*finished) {
-            Some(unfinished) => rayon::join(|| unfinished.read_ahead(), work_on_all).1,
+            Some(unfinished) => crate::parallel::join(|| unfinished.read_ahead(), work_on_all).1,
             None => work_on_all(),
         }
     }

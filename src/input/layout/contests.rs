@@ -3,7 +3,7 @@
 use super::checks::{self, Contents};
 use super::header::{Header, is_header, place_named};
 use super::roles::{Entry, Name};
-use super::sides::item_pairs;
+use super::sides::{item_pairs, pairs_with_one_stem};
 use super::teams::group_of;
 use super::{Layout, Reading, Standing, words};
 use crate::diagnostics::{Setting, message};
@@ -104,7 +104,9 @@ impl Contests {
     /// Columns of no known meaning that hold an order along each row, or else down each column.
     fn of_places(header: &mut Header) -> Result<Option<Self>> {
         let free = header.free();
-        let sides = item_pairs(&header.free_keys()).into_iter().map(|pair| pair.columns[0]).collect();
+        let keys = header.free_keys();
+        let pairs = item_pairs(&keys).into_iter().chain(pairs_with_one_stem(&keys).into_iter().map(|(pair, _)| pair));
+        let sides = pairs.map(|pair| pair.columns[0]).collect();
         if is_header(&header.names, &ReadOptions::default()) || !header.holding(sides, checks::is_text)?.is_empty() {
             return Ok(None);
         }

@@ -31,7 +31,10 @@ pub(in crate::input) fn is_header(cells: &[String], options: &ReadOptions) -> bo
     if has_result && (has(words::NAMES) || has(words::ENTRANT)) {
         return true;
     }
-    if (1..=3).all(|place| keys.iter().any(|key| place_named(key) == Some(place))) {
+    let counts_up = |stem: &&str| (1..=3).all(|number| keys.contains(&format!("{stem}{number}")));
+    if words::CHOICES.iter().chain(words::PLACE).any(counts_up)
+        || (1..=3).all(|place| keys.iter().any(|key| place_named(key) == Some(place)))
+    {
         return true;
     }
     if let [first, second] = &keys[..]

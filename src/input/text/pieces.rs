@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Text;
 use super::records::count_line_ends;
 use crate::input::gather::Piece;
+use crate::parallel::SharedJoin;
 
 impl Text<'_> {
     /// The pieces from the first unread byte to the first record that starts at or after `goal`.
@@ -20,7 +21,7 @@ impl Text<'_> {
         }
         let measured: Vec<(Piece, bool)> = match lines.len() {
             0 | 1 => lines.into_iter().map(|range| self.measure(range)).collect(),
-            _ => lines.into_par_iter().map(|range| self.measure(range)).collect(),
+            _ => lines.into_par_iter().shared_join().map(|range| self.measure(range)).collect(),
         };
 
         let mut pieces = Vec::new();

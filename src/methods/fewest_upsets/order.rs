@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use crate::matrix::{Graph, sort_distinct};
+use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, pages};
 
 /// Places lie strictly between these. Twice a place fits in an `i32`.
@@ -71,7 +72,7 @@ impl Order {
         });
         let mut order = Self { starts, results, place: vec![0; items], must_wait: Vec::new() };
         let must_wait = |item: usize| order.opponents(item).any(|other| (item / BLOCK * BLOCK..item).contains(&other));
-        order.must_wait = (0..items).into_par_iter().with_min_len(BLOCK).map(must_wait).collect();
+        order.must_wait = (0..items).into_par_iter().with_min_len(BLOCK).shared_join().map(must_wait).collect();
         order.place_evenly(&(0..items).collect::<Vec<_>>());
         order
     }
@@ -90,7 +91,7 @@ impl Order {
 
     pub fn upsets(&self) -> usize {
         let of_item = |item: usize| self.beaten_by(item).filter(|&other| self.place[other] < self.place[item]).count();
-        (0..self.place.len()).into_par_iter().with_min_len(1 << 12).map(of_item).sum()
+        (0..self.place.len()).into_par_iter().with_min_len(1 << 12).shared_join().map(of_item).sum()
     }
 
     pub fn best_first(&self) -> Vec<usize> {
@@ -123,7 +124,7 @@ impl Order {
             let find_early = |scratch: &mut Scratch, item: usize| {
                 (!self.must_wait[item]).then(|| self.best_move(item, bits(item), scratch))
             };
-            let tasks = block.clone().into_par_iter().with_min_len(TASK_ITEMS);
+            let tasks = block.clone().into_par_iter().with_min_len(TASK_ITEMS).shared_join();
             let early: Vec<_> = tasks.map_init(Scratch::default, find_early).collect();
             for (item, early) in block.zip(early) {
                 let found = early.unwrap_or_else(|| self.best_move(item, bits(item), &mut scratch));

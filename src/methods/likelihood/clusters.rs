@@ -7,6 +7,7 @@ use super::objective::{Evidence, Objective};
 use crate::Result;
 use crate::comparisons::{Effect, Rows};
 use crate::methods::statistics::Noise;
+use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, SingleProcess, vector};
 use crate::solver::dense::{Cholesky, Triangle, zero_triangle};
 use crate::solver::laplacian::Norm;
@@ -145,7 +146,7 @@ impl Clusters {
         let progress = options.progress.within("intervals");
         let limits =
             Limits { tol: if is_exact { EXACT_TOL } else { SAMPLE_TOL }, progress: &progress, ..options.limits() };
-        let batches = (0..options.replicates.div_ceil(LANES) as u64).into_par_iter();
+        let batches = (0..options.replicates.div_ceil(LANES) as u32).into_par_iter().shared_join().map(u64::from);
         let mut errors = match is_exact {
             true => self.exact_pulls(),
             false => {
@@ -169,7 +170,7 @@ impl Clusters {
             *pull = error.into_iter().map(|error| factor * error).collect();
             Ok(record.stop != StopReason::OutOfProducts)
         };
-        let finished: Vec<bool> = errors.par_iter_mut().map(solve).collect::<Result<_>>()?;
+        let finished: Vec<bool> = errors.par_iter_mut().shared_join().map(solve).collect::<Result<_>>()?;
         Ok((errors, !finished.contains(&false)))
     }
 

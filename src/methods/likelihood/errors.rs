@@ -11,6 +11,7 @@ use crate::Result;
 use crate::methods::ItemInterval;
 use crate::methods::intervals::{Bounds, RankRanges};
 use crate::methods::statistics::Noise;
+use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, vector};
 use crate::solver::Convergence;
 use crate::solver::dense::{Cholesky, Triangle};
@@ -77,7 +78,8 @@ impl Fit<'_> {
             let length = samples.iter().map(|sample| f64::from(sample[item]).powi(2)).sum::<f64>().sqrt();
             samples.iter().map(|sample| (f64::from(sample[item]) * vector::inverse_or_zero(length)) as f32).collect()
         };
-        let loadings = problem.options.differences.then(|| (0..scores.len()).into_par_iter().map(loading).collect());
+        let loadings =
+            problem.options.differences.then(|| (0..scores.len()).into_par_iter().shared_join().map(loading).collect());
         Ok(Errors { intervals: ranges.into_intervals(&variances, bounds), loadings })
     }
 
@@ -139,7 +141,7 @@ impl Fit<'_> {
             vector::map_in_place(&mut error, |i, error| size * adjustments[i].factor * error + own(i));
             (ranges.ranks(&error, &[1.0]), keep.sample(&error))
         };
-        let (ranks, samples) = errors.into_par_iter().enumerate().map(sample).unzip();
+        let (ranks, samples) = errors.into_par_iter().enumerate().shared_join().map(sample).unzip();
         Ok(Spread { variances, bounds: ranges.by_samples(ranks), samples, converged })
     }
 }

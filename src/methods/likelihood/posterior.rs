@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::methods::Options;
+use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, SingleProcess, vector};
 use crate::solver::dense::Triangle;
 use crate::solver::laplacian::{Laplacian, Norm};
@@ -98,7 +99,7 @@ impl Posterior<'_> {
         let together = if system.graph.margin.len() >= LARGE { 1 } else { 4 * rayon::current_num_threads() };
         for batch in (1..count).collect::<Vec<_>>().chunks(together) {
             self.options.progress.report("intervals", Some(batch[0] as f64 / count as f64))?;
-            batch.par_iter().map(sample).collect::<Result<Vec<_>>>()?.into_iter().for_each(&mut add);
+            batch.par_iter().shared_join().map(sample).collect::<Result<Vec<_>>>()?.into_iter().for_each(&mut add);
         }
         Ok(samples)
     }

@@ -8,12 +8,19 @@ pub(super) const TEMPLATE: &str = include_str!("template.html");
 const STYLE: &str = include_str!("style.css");
 
 /// Each comes after those that it imports.
-const MODULES: [&str; 10] = [
+const MODULES: [&str; 17] = [
     include_str!("script/elements.js"),
     include_str!("script/numbers.js"),
+    include_str!("script/address.js"),
     include_str!("script/search.js"),
     include_str!("script/predict.js"),
     include_str!("script/plots.js"),
+    include_str!("script/standings.js"),
+    include_str!("script/columns.js"),
+    include_str!("script/rows.js"),
+    include_str!("script/neighbours.js"),
+    include_str!("script/components.js"),
+    include_str!("script/elsewhere.js"),
     include_str!("script/leaderboard.js"),
     include_str!("script/head-to-head.js"),
     include_str!("script/curves.js"),

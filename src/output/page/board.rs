@@ -1,11 +1,14 @@
 //! One leaderboard, as the script takes it: a list for each column.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::Page;
-use super::facts;
+use super::league::{Dates, League};
 use super::plots::{self, Plot};
 use super::trust::Trust;
+use super::{Page, Size, facts};
 use crate::comparisons::{Source, for_terminal};
 use crate::output::escape::push_cell;
 use crate::ranking::{counted, rounded};
@@ -34,10 +37,17 @@ pub(super) struct Board {
     /// Of a score as it is shown. Absent if the scores are so extreme that they need an exponent.
     pub decimals: Option<usize>,
 
+    /// What the scores are measured in.
+    pub unit: &'static str,
+    /// Names of ranked items that have no row.
+    pub unlisted: Vec<String>,
+    /// How many more such items there are.
+    pub unnamed: usize,
+
     /// With hidden characters spelled out.
     pub names: Vec<String>,
-    /// The cell in a CSV file, where it is not the name as shown.
-    pub name_cells: Vec<Option<String>>,
+    /// By row, the cell in a CSV file, where it is not the name as shown.
+    pub name_cells: BTreeMap<usize, String>,
     pub rank: Vec<usize>,
     pub score: Vec<f64>,
     pub component: Vec<usize>,
@@ -45,18 +55,27 @@ pub(super) struct Board {
     pub half_width: Option<Vec<f64>>,
     pub rank_low: Option<Vec<usize>>,
     pub rank_high: Option<Vec<usize>>,
+    #[serde(flatten)]
+    pub league: League,
     pub predictor: Option<Predictor>,
     pub curves: Option<Curves>,
 }
 
 /// A history's points. Those of row k are from `starts[k]` to before `starts[k + 1]`.
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct Curves {
+    /// Whether every item that has a rank is here, so that earlier ranks can be told.
+    pub has_all: bool,
     pub axis: &'static str,
     /// Each period's day since 1970, and that as text.
     pub days: Vec<f64>,
     pub dates: Vec<String>,
+    /// For each period, the first of the `played` dates that makes an item active then.
+    pub active_from: Vec<usize>,
     pub starts: Vec<usize>,
+    /// Each point's last comparison.
+    pub played: Dates,
     /// Each point's place in `days`.
     pub period: Vec<usize>,
     pub score: Vec<f64>,
@@ -82,6 +101,15 @@ pub(super) struct Predictor {
     even_draw: Option<f64>,
     components: Vec<Link>,
     over_time: Option<OverTime>,
+    teams: Option<Teams>,
+}
+
+/// For line-ups, whose strength is the sum of their players'.
+#[derive(Serialize)]
+struct Teams {
+    separator: String,
+    /// By component, the score of a player who adds nothing.
+    nobody: Vec<f64>,
 }
 
 /// For a method that follows time, in place of the components' links.
@@ -108,15 +136,17 @@ struct Link {
 }
 
 impl Board {
-    /// The first `rows` of a ranking. A group comes with its name, and with the source of all groups.
-    pub fn of_ranking(ranking: &Ranking, group: Option<(&str, &Source)>, rows: usize, page: &Page) -> Self {
+    /// The first rows of a ranking. A group comes with its name, and with the source of all groups.
+    pub fn of_ranking(ranking: &Ranking, group: Option<(&str, &Source)>, size: Size, page: &Page) -> Self {
+        let rows = size.rows;
         let report = ranking.report();
         let calibration = ranking.calibration();
         let column = || ranking.half_widths().is_some().then(Vec::new);
         let mut board = Self {
             group: group.map(|(name, _)| Group { name: for_terminal(name).into(), cell: cell(name, page) }),
-            lead: facts::lead(report.items, report.comparisons),
-            trust: Trust::of_ranking(ranking, group.map(|(_, source)| source), calibration.as_ref(), page.wording),
+            lead: facts::lead(report.items, report.comparisons, ranking.first_and_last_date()),
+            league: League::of_ranking(ranking, rows, page.record),
+            trust: Trust::of_ranking(ranking, group.map(|(_, source)| source), calibration.as_ref()),
             plots: plots::of_ranking(ranking, calibration),
             comparisons: Some(ranking.iter().take(rows).map(|line| line.comparisons).collect()),
             half_width: ranking.half_widths().map(|widths| widths.take(rows).collect()),
@@ -132,17 +162,28 @@ impl Board {
                 high.push(interval.rank_high);
             }
         }
-        board.predictor = Predictor::new(ranking, rows, board.component.last().copied().unwrap_or(0));
+        board.predictor = Predictor::new(ranking, &board.component);
+        board.name_others(ranking.names_after(rows), size, report.items);
         board.finish(ranking.len(), report.units, page)
     }
 
     pub fn push(&mut self, name: &str, rank: usize, score: f64, component: usize, page: &Page) {
         let shown = for_terminal(name).into_owned();
-        self.name_cells.push(Some(cell(name, page)).filter(|cell| *cell != shown));
+        let cell = cell(name, page);
+        if cell != shown {
+            self.name_cells.insert(self.names.len(), cell);
+        }
         self.names.push(shown);
         self.rank.push(rank);
         self.score.push(score);
         self.component.push(component);
+    }
+
+    /// Keeps as many of the `others` as fit. They and the rows are all `items`.
+    pub fn name_others<'a>(&mut self, others: impl Iterator<Item = Cow<'a, str>>, size: Size, items: usize) {
+        let kept = others.take(size.names.saturating_sub(size.rows));
+        self.unlisted = kept.map(|name| for_terminal(&name).into_owned()).collect();
+        self.unnamed = items.saturating_sub(size.rows + self.unlisted.len());
     }
 
     /// For a board that has the first of `len` rows.
@@ -158,7 +199,7 @@ impl Board {
             ),
         };
         let decimals = if units == Units::ItemsBelow { Some(0) } else { self.decimals_among(len) };
-        Self { cut, len, decimals, ..self }
+        Self { cut, len, decimals, unit: facts::unit(units), ..self }
     }
 
     fn decimals_among(&self, len: usize) -> Option<usize> {
@@ -175,8 +216,10 @@ impl Board {
 }
 
 impl Predictor {
-    /// For the first `rows`, which are in so many `components`. Absent if the method predicts nothing.
-    fn new(ranking: &Ranking, rows: usize, components: usize) -> Option<Self> {
+    /// For the first rows, each of which has its `component`. Absent if the method predicts nothing.
+    fn new(ranking: &Ranking, component: &[usize]) -> Option<Self> {
+        let (rows, components) = (component.len(), component.last().copied().unwrap_or(0));
+        let nobody = |number: usize| ranking.score_of_nobody(component.partition_point(|&other| other < number));
         let report = ranking.report();
         let link = |component: &ComponentReport| Link {
             is_log_odds: component.method.units() == Some(Units::LogOdds),
@@ -195,6 +238,9 @@ impl Predictor {
                 link: parameters.link(),
                 variances: ranking.variances().take(rows).collect(),
             }),
+            teams: ranking
+                .team_separator()
+                .map(|separator| Teams { separator: separator.into(), nobody: (1..=components).map(nobody).collect() }),
         })
     }
 }

@@ -1,33 +1,43 @@
 //! What was done, in words for a reader who does not know the methods.
 
 use crate::comparisons::quoted;
-use crate::diagnostics::{Message, Setting, message};
+use crate::diagnostics::Message;
 use crate::methods::MIN_ALIGNMENT;
-use crate::ranking::{Calibration, SETTLED_FROM, counted, describe_anchors, explain, floored, grouped, rounded};
-use crate::{ComponentReport, CovariateEffect, Method, Ranking, RatingsReport, Report, Units};
+use crate::ranking::{Calibration, SETTLED_FROM, counted, describe_anchors, floored, grouped, rounded};
+use crate::{ComponentReport, CovariateEffect, Method, Ranking, RatingsReport, Reason, Report, Units};
 
 /// A number of comparisons, which weights can make a fraction.
 pub(super) fn weighted_count(count: f64) -> String {
     if count.fract() == 0.0 && count < 1e12 { grouped(count as usize) } else { rounded(count, 3) }
 }
 
-pub(super) fn lead(items: usize, comparisons: usize) -> String {
-    format!("{}, ranked from {}", counted(items, "item"), counted(comparisons, "comparison"))
+pub(super) fn lead(items: usize, comparisons: usize, dates: Option<[String; 2]>) -> String {
+    let span = match dates {
+        Some([first, last]) if first == last => format!(" on {first}"),
+        Some([first, last]) => format!(" between {first} and {last}"),
+        None => String::new(),
+    };
+    format!("{}, ranked from {}{span}", counted(items, "item"), counted(comparisons, "comparison"))
 }
 
-pub(super) fn data(report: &Report) -> Message {
+pub(super) fn data(report: &Report) -> String {
     let Report { comparisons, items, skipped_rows, hidden_items, .. } = *report;
-    let mut text = message!("{} of {}.", counted(comparisons, "comparison"), counted(items, "item"));
+    let mut text = format!("{} of {}.", counted(comparisons, "comparison"), counted(items, "item"));
     if report.components.len() > 1 {
         let components = counted(report.components.len(), "component");
-        text.push(format!(" They fall into {components}: sets of items that never met the others, even indirectly."));
+        text.push_str(&format!(
+            " They fall into {components}: sets of items that never met the others, even indirectly."
+        ));
     }
     if skipped_rows > 0 {
-        text.push(format!(" Skipped: {}.", counted(skipped_rows, "row")));
+        text.push_str(&format!(" Skipped: {}.", counted(skipped_rows, "row")));
     }
-    text.push(hidden(hidden_items));
+    text.push_str(&hidden(hidden_items));
     if report.inactive_items > 0 {
-        text.push(format!(" Not shown, for not having played lately: {}.", counted(report.inactive_items, "item")));
+        text.push_str(&format!(
+            " Not shown, for not having played lately: {}.",
+            counted(report.inactive_items, "item")
+        ));
     }
     text
 }
@@ -36,25 +46,29 @@ pub(super) fn hidden(items: usize) -> String {
     if items > 0 { format!(" Not shown, for too few comparisons: {}.", counted(items, "item")) } else { String::new() }
 }
 
-pub(super) fn readings(readings: impl Iterator<Item = Message>) -> Option<Message> {
-    let sentences: Vec<_> = readings.map(|reading| message!("{}.", reading)).collect();
-    (!sentences.is_empty()).then(|| Message::join(sentences, " "))
+pub(super) fn readings(readings: impl Iterator<Item = Message>) -> Option<String> {
+    let sentences: Vec<_> = readings.map(|reading| reading.without_advice() + ".").collect();
+    (!sentences.is_empty()).then(|| sentences.join(" "))
 }
 
-pub(super) fn method(report: &Report) -> Message {
+pub(super) fn method(report: &Report) -> String {
     let ComponentReport { method, reason, prior, local_prior, .. } = report.components[0];
-    let mut text = message!("{method}{}. It was used because {}.", idea(method), explain(reason));
+    let why = match reason {
+        Reason::Flag(_) => "the spectral method cannot allow for all that is in the data".into(),
+        _ => reason.to_string(),
+    };
+    let mut text = format!("{method}{}. It was used because {why}.", idea(method));
     if local_prior.is_some() {
-        text.push(" An item with few comparisons is pulled towards the scores of its opponents.");
+        text.push_str(" An item with few comparisons is pulled towards the scores of its opponents.");
     } else if prior.is_some_and(|prior| prior > 0.0) {
-        text.push(" An item with few comparisons is pulled towards the middle.");
+        text.push_str(" An item with few comparisons is pulled towards the middle.");
     }
     let mut others: Vec<_> = report.components.iter().map(|other| other.method.name()).collect();
     others.retain(|other| *other != method.name());
     others.sort_unstable();
     others.dedup();
     if !others.is_empty() {
-        text.push(format!(" Some smaller components have {} instead.", others.join(" or ")));
+        text.push_str(&format!(" Some smaller components have {} instead.", others.join(" or ")));
     }
     text
 }
@@ -75,7 +89,7 @@ pub(super) fn idea(method: Method) -> &'static str {
     }
 }
 
-pub(super) fn alignment(component: &ComponentReport) -> Message {
+pub(super) fn alignment(component: &ComponentReport) -> String {
     let Some(alignment) = component.alignment else {
         return "Not measured. It is the spectral method's check on itself, and that method did not run.".into();
     };
@@ -86,9 +100,18 @@ pub(super) fn alignment(component: &ComponentReport) -> Message {
         (false, false) => "It did not pass, so its scores were set aside. That casts no doubt on those shown.",
     };
     let alignment = floored(alignment);
-    message!(
+    format!(
         "{alignment} out of 1. This is the spectral method's check on itself, and {MIN_ALIGNMENT} passes. {verdict}"
     )
+}
+
+pub(super) fn unit(units: Units) -> &'static str {
+    match units {
+        Units::Margin => "margin",
+        Units::LogOdds => "log-odds",
+        Units::Elo => "Elo points",
+        Units::ItemsBelow => "items below",
+    }
 }
 
 pub(super) fn units(units: Units) -> &'static str {
@@ -102,58 +125,58 @@ pub(super) fn units(units: Units) -> &'static str {
     }
 }
 
-pub(super) fn home_edge(edge: f64) -> Message {
-    message!("Being at home is worth {} in score. The scores are those on neutral ground.", rounded(edge, 3))
+pub(super) fn home_edge(edge: f64) -> String {
+    format!("Being at home is worth {} in score. The scores are those on neutral ground.", rounded(edge, 3))
 }
 
-pub(super) fn covariates(covariates: &[CovariateEffect]) -> Option<Message> {
+pub(super) fn covariates(covariates: &[CovariateEffect]) -> Option<String> {
     let describe = |CovariateEffect { name, effect, standard_error }: &CovariateEffect| {
         let (effect, error) = (rounded(*effect, 3), rounded(*standard_error, 2));
         format!("Each unit of {} is worth {effect} in score to the first item (standard error {error}). ", quoted(name))
     };
     let effects: String = covariates.iter().map(describe).collect();
-    (!covariates.is_empty()).then(|| message!("{effects}The scores and predictions here take each as 0."))
+    (!covariates.is_empty()).then(|| format!("{effects}The scores and predictions here take each as 0."))
 }
 
-pub(super) fn anchors(anchors: &[(String, f64)], has_intervals: bool) -> Option<Message> {
+pub(super) fn anchors(anchors: &[(String, f64)], has_intervals: bool) -> Option<String> {
     let (anchors, them) = describe_anchors(anchors)?;
     let also = if has_intervals { ", and so are their intervals" } else { "" };
-    Some(message!("{anchors}. The scores of the items linked to {them} are measured from {them}{also}."))
+    Some(format!("{anchors}. The scores of the items linked to {them} are measured from {them}{also}."))
 }
 
-pub(super) fn time(ratings: &RatingsReport) -> Message {
-    message!(
-        "The scores are as of {}, and recent results count most. One from fewer than {SETTLED_FROM} comparisons is provisional.",
-        ratings.last_date.as_str()
-    )
+pub(super) fn time(ratings: &RatingsReport) -> String {
+    format!("The scores are as of {}, and recent results count most.", ratings.last_date)
 }
 
-pub(super) fn recency(half_life_days: f64) -> Message {
-    message!("A comparison counts half as much for every {} days of its age.", weighted_count(half_life_days))
+pub(super) fn marks(has_dates: bool) -> String {
+    let inactive = if has_dates { " An inactive one has had none for two years." } else { "" };
+    format!("A provisional item has fewer than {SETTLED_FROM} comparisons.{inactive}")
 }
 
-pub(super) fn intervals(ranking: &Ranking) -> Option<Message> {
-    if ranking.half_widths().is_some() {
-        let text = "The bar and the ± give a 95% interval for each score, and the range under each rank one for the rank. \
-                    Where bars overlap widely, the order may be chance.";
-        return Some(text.into());
+pub(super) fn recency(half_life_days: f64) -> String {
+    format!("A comparison counts half as much for every {} days of its age.", weighted_count(half_life_days))
+}
+
+pub(super) fn intervals(ranking: &Ranking) -> &'static str {
+    match ranking.half_widths() {
+        Some(_) => {
+            "The bar and the ± give a 95% interval for each score, and the range under each rank one for the rank. \
+             Where bars overlap widely, the order may be chance."
+        }
+        None => "None were computed, but items with close scores may be in this order by chance.",
     }
-    let could_have = ranking.report().components[0].method.offers(Setting::Intervals);
-    let way =
-        if could_have { message!(" Ranking with {} shows how far.", Setting::Intervals) } else { Message::default() };
-    Some(message!("None were computed, but items with close scores may be in this order by chance.{}", way))
 }
 
-pub(super) fn past_results(report: &Report, calibration: Option<&Calibration>) -> Option<Message> {
+pub(super) fn past_results(report: &Report, calibration: Option<&Calibration>) -> Option<String> {
     let accuracy = 100.0 * calibration?.accuracy?;
-    let mut text = message!("The favourite won {accuracy:.0}% of the comparisons that had a winner.");
+    let mut text = format!("The favourite won {accuracy:.0}% of the comparisons that had a winner.");
     let largest = &report.components[0];
     if let Some(noise) = largest.noise.filter(|_| report.units == Units::Margin) {
         let outliers = largest.outlier_share.filter(|&share| share > 0.0);
         let apart = outliers.map_or(String::new(), |share| format!(", apart from {:.1}% outliers", 100.0 * share));
-        text.push(format!(" A margin typically misses its prediction by {}{apart}.", rounded(noise, 2)));
+        text.push_str(&format!(" A margin typically misses its prediction by {}{apart}.", rounded(noise, 2)));
     }
-    text.push(match report.ratings {
+    text.push_str(match report.ratings {
         Some(_) => " Each was forecast from earlier dates alone.",
         None => " The scores were fitted to these same comparisons, so expect them to do less well on new ones.",
     });

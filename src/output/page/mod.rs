@@ -7,9 +7,11 @@ mod assets;
 mod board;
 mod facts;
 mod history;
+mod league;
 mod markup;
 mod plots;
 mod trust;
+mod visitor;
 
 use std::io::Write;
 
@@ -19,7 +21,6 @@ use flate2::{Compression, write::GzEncoder};
 use serde::Serialize;
 
 use crate::comparisons::for_terminal;
-use crate::diagnostics::Wording;
 use crate::ranking::{counted, grouped};
 use crate::{GroupRankings, Ranking};
 use board::Board;
@@ -48,7 +49,16 @@ pub struct Page<'a> {
     pub top: usize,
     /// Whether the download leaves formulas unescaped.
     pub raw_names: bool,
-    pub wording: Wording,
+    /// Whether it has the items' records.
+    pub record: bool,
+}
+
+/// How much of a ranking a board has.
+#[derive(Clone, Copy)]
+struct Size {
+    rows: usize,
+    /// With those that have no row, of which a search can still say so.
+    names: usize,
 }
 
 /// All that the script gets.
@@ -78,57 +88,70 @@ impl GroupRankings {
 
 impl<'a> Page<'a> {
     fn titled(title: &'a str) -> Self {
-        Self { title: Some(title), top: usize::MAX, raw_names: false, wording: ToString::to_string }
+        Self { title: Some(title), top: usize::MAX, raw_names: false, record: false }
     }
 
     pub fn of_ranking(&self, ranking: &Ranking) -> String {
-        let board = |_, rows: usize| Board::of_ranking(ranking, None, rows, self);
-        self.within_limits("Ranking", &csv_header(ranking), &[ranking.len().min(self.top)], board)
+        let board = |_, size| Board::of_ranking(ranking, None, size, self);
+        self.within_limits("Ranking", &self.csv_header(ranking), &[self.size_of(ranking)], board)
+    }
+
+    fn size_of(&self, ranking: &Ranking) -> Size {
+        Size { rows: ranking.len().min(self.top), names: ranking.report().items }
+    }
+
+    fn csv_header(&self, ranking: &Ranking) -> String {
+        let mut header = "rank,item,score,comparisons,component".to_owned();
+        if ranking.half_widths().is_some() {
+            header += ",score_low,score_high,rank_low,rank_high";
+        }
+        if self.record {
+            header += if ranking.has_dates() { ",wins,draws,losses,last_played" } else { ",wins,draws,losses" };
+            header += ",provisional";
+        }
+        header
     }
 
     pub fn of_groups(&self, groups: &GroupRankings) -> String {
         let kept: Vec<_> = groups.iter().take(MOST_GROUPS).collect();
-        let sizes: Vec<_> = kept.iter().map(|(_, ranking)| ranking.len().min(self.top)).collect();
+        let sizes: Vec<_> = kept.iter().map(|(_, ranking)| self.size_of(ranking)).collect();
         let all = groups.iter().len();
-        let board = |number: usize, rows: usize| {
+        let board = |number: usize, size| {
             let (name, ranking) = kept[number];
-            let mut board = Board::of_ranking(ranking, Some((name, &groups.source)), rows, self);
+            let mut board = Board::of_ranking(ranking, Some((name, &groups.source)), size, self);
             if kept.len() < all {
                 let first = counted(kept.len(), "group");
                 board.cut += &format!(" Only the first {first} of {} are on this page.", grouped(all));
             }
             board
         };
-        self.within_limits("Rankings", &format!("group,{}", csv_header(kept[0].1)), &sizes, board)
+        self.within_limits("Rankings", &format!("group,{}", self.csv_header(kept[0].1)), &sizes, board)
     }
 
-    /// The page with as many rows as fit. `board(number, rows)` makes one from the first of its `sizes[number]` rows.
+    /// The page with as many rows as fit. `board(number, size)` makes one that is no larger than `sizes[number]`.
     fn within_limits(
         &self,
         untitled: &str,
         csv_header: &str,
-        sizes: &[usize],
-        board: impl Fn(usize, usize) -> Board,
+        sizes: &[Size],
+        board: impl Fn(usize, Size) -> Board,
     ) -> String {
         let title = &*for_terminal(self.title.filter(|title| !title.trim().is_empty()).unwrap_or(untitled));
-        let mut most_rows = MOST_ROWS;
+        let (all_rows, all_names): (Vec<_>, Vec<_>) = sizes.iter().map(|size| (size.rows, size.names)).unzip();
+        let mut most = MOST_ROWS;
         loop {
-            let each = rows_each(sizes, most_rows);
-            let boards: Vec<_> = (0..sizes.len()).map(|number| board(number, sizes[number].min(each))).collect();
+            let [each, names_each] = [&all_rows, &all_names].map(|sizes| rows_each(sizes, most));
+            let within = |size: &Size| Size { rows: size.rows.min(each), names: size.names.min(names_each) };
+            let boards: Vec<_> = sizes.iter().enumerate().map(|(number, size)| board(number, within(size))).collect();
             let data = packed(&Contents { title, csv_header, boards: &boards });
             let page = markup::document(title, &boards, &data);
-            if page.len() < MOST_BYTES || each == 1 {
+            if page.len() < MOST_BYTES || most <= sizes.len() {
                 return page;
             }
-            let rows: usize = boards.iter().map(|board| board.names.len()).sum();
-            most_rows = (rows as f64 * CUT_TO * MOST_BYTES as f64 / page.len() as f64) as usize;
+            let names: usize = boards.iter().map(|board| board.names.len() + board.unlisted.len()).sum();
+            most = (names.min(most) as f64 * CUT_TO * MOST_BYTES as f64 / page.len() as f64) as usize;
         }
     }
-}
-
-fn csv_header(ranking: &Ranking) -> String {
-    let intervals = if ranking.half_widths().is_some() { ",score_low,score_high,rank_low,rank_high" } else { "" };
-    format!("rank,item,score,comparisons,component{intervals}")
 }
 
 /// The most rows that any one board may keep, for all to have `most_rows` or fewer. It is 1 at least.

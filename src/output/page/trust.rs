@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::facts;
+use super::{facts, visitor};
 use crate::comparisons::Source;
-use crate::diagnostics::{Message, Wording};
+use crate::diagnostics::Message;
 use crate::ranking::{Calibration, counted};
 use crate::{Ranking, Warning};
 
@@ -62,25 +62,22 @@ impl Trust {
         Self { severity, notice, warnings, facts }
     }
 
-    /// Keeps those of the facts that apply.
-    pub fn worded(
-        severity: Severity,
-        warnings: impl Iterator<Item = Message>,
-        facts: impl IntoIterator<Item = (&'static str, Option<Message>)>,
-        wording: Wording,
+    /// Each of the `warnings` has one of the `messages`. Keeps those of the facts that apply.
+    pub fn of(
+        notices: &[Message],
+        warnings: &[Warning],
+        messages: impl Iterator<Item = Message>,
+        facts: impl IntoIterator<Item = (&'static str, Option<String>)>,
     ) -> Self {
-        let warnings = warnings.map(|warning| sentence(&warning.worded(wording)));
-        let facts = facts.into_iter().filter_map(|(term, text)| Some((term, text?.worded(wording))));
-        Self::new(severity, warnings.collect(), facts.collect())
+        let least = if notices.is_empty() { Severity::Clear } else { Severity::Doubt };
+        let meanings = warnings.iter().zip(messages).map(|(warning, message)| visitor::meaning(warning, &message));
+        let meanings = notices.iter().map(visitor::of_input).chain(meanings);
+        let facts = facts.into_iter().filter_map(|(term, text)| Some((term, text?)));
+        Self::new(Severity::of(warnings).max(least), meanings.collect(), facts.collect())
     }
 
     /// A group's own report says nothing of the input, so that comes from the `source` of all groups.
-    pub fn of_ranking(
-        ranking: &Ranking,
-        source: Option<&Source>,
-        calibration: Option<&Calibration>,
-        wording: Wording,
-    ) -> Self {
+    pub fn of_ranking(ranking: &Ranking, source: Option<&Source>, calibration: Option<&Calibration>) -> Self {
         let report = ranking.report();
         let all_readings = source.into_iter().flat_map(Source::reading_messages).chain(report.reading_messages());
         let facts = [
@@ -90,17 +87,16 @@ impl Trust {
             ("Alignment", report.ratings.is_none().then(|| facts::alignment(&report.components[0]))),
             ("Time", report.ratings.as_ref().map(facts::time)),
             ("Scores", Some(facts::units(report.units).into())),
+            ("Marks", Some(facts::marks(ranking.has_dates()))),
             ("Anchor", facts::anchors(&report.anchors, ranking.half_widths().is_some())),
             ("Home edge", report.home_edge.map(facts::home_edge)),
             ("Covariates", facts::covariates(&report.covariates)),
             ("Recency", report.half_life_days.filter(|days| days.is_finite()).map(facts::recency)),
-            ("Intervals", facts::intervals(ranking)),
+            ("Intervals", Some(facts::intervals(ranking).into())),
             ("Past results", facts::past_results(report, calibration)),
         ];
         let notices: Vec<_> = source.into_iter().flat_map(Source::messages).collect();
-        let least = if notices.is_empty() { Severity::Clear } else { Severity::Doubt };
-        let warnings = notices.into_iter().chain(report.warning_messages());
-        Self::worded(Severity::of(&report.warnings).max(least), warnings, facts, wording)
+        Self::of(&notices, &report.warnings, report.warning_messages(), facts)
     }
 
     /// For a view without the switch of groups: all their warnings, and the facts of the first.
@@ -116,14 +112,4 @@ impl Trust {
         }
         Self::new(all.severity, all.warnings, all.facts)
     }
-}
-
-/// Only a first word of plain letters gets a capital, so that an option or a file keeps its spelling.
-fn sentence(text: &str) -> String {
-    let is_word = text.split(' ').next().is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()));
-    let mut sentence = format!("{text}.");
-    if is_word {
-        sentence[..1].make_ascii_uppercase();
-    }
-    sentence
 }

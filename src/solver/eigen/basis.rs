@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::pair::normalize;
+use crate::parallel::SharedJoin;
 use crate::parallel::vector::{self, BLOCK, add_scaled, dot, take_front};
 use crate::parallel::{Communicator, CounterRng, pages};
 use crate::solver::Operator;
@@ -141,7 +142,7 @@ impl<'a> Basis<'a> {
     fn orthogonalize(&mut self, comm: &dyn Communicator) -> f64 {
         let field = self.field;
         let (kept, later) = self.vectors.split_at_mut(self.len + 1);
-        let per_block: Vec<Vec<f64>> = (later[0].par_chunks(BLOCK).enumerate())
+        let per_block: Vec<Vec<f64>> = (later[0].par_chunks(BLOCK).enumerate().shared_join())
             .map(|(block, w)| kept.iter().flat_map(|q| field.dot(&q[block * BLOCK..][..w.len()], w)).collect())
             .collect();
         let mut coefficients = vec![0.0; 2 * kept.len()];
@@ -190,7 +191,7 @@ impl<'a> Basis<'a> {
             blocks.iter_mut().zip(vector.chunks_mut(RESTART_BLOCK)).for_each(|((_, parts), part)| parts.push(part));
         }
         let room = || vec![[0.0; RESTART_BLOCK]; kept.len() + 1];
-        blocks.into_par_iter().for_each_init(room, |rotated, (sketch, mut parts)| {
+        blocks.into_par_iter().shared_join().for_each_init(room, |rotated, (sketch, mut parts)| {
             let len = sketch.len();
             for (coefficients, sum) in kept.iter().zip(rotated.iter_mut()) {
                 let terms: Vec<_> =

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::prior::Prior;
+use crate::parallel::SharedJoin;
 use crate::parallel::vector::{inverse_or_zero, take_front};
 
 /// Passes along the paths are made in this many parts, whatever the threads.
@@ -76,7 +77,7 @@ impl Paths {
         let start_of = |part: usize| self.starts[part * self.len() / count];
         let ranges = (0..count).map(|part| start_of(part)..start_of(part + 1));
         let parts: Vec<_> = ranges.map(|nodes| (nodes.clone(), take_front(&mut values, nodes.len()))).collect();
-        parts.into_par_iter().map(|(nodes, values)| work(nodes, values)).collect()
+        parts.into_par_iter().shared_join().map(|(nodes, values)| work(nodes, values)).collect()
     }
 }
 

@@ -19,6 +19,7 @@ use crate::input::gather::Stop;
 use crate::input::limits::{MOST_COLUMNS, too_many_columns};
 use crate::input::stream::{Source, Stream, Windows};
 use crate::input::text::{Origin, Text, unforeseen};
+use crate::parallel::SharedJoin;
 use crate::{Error, Result};
 
 /// The bytes whose records settle the columns.
@@ -214,8 +215,9 @@ impl Lines<'_> {
         }
         // Each part is tried as if it were the first. That holds if it has no fault, and its lines and rows pair off.
         let Self { stream, converter, .. } = self;
-        let try_all = || parts.par_iter().map(|part| converter.convert(part, Place::default())).collect();
-        let tried: Vec<Part> = if in_parallel { rayon::join(|| stream.read_ahead(), try_all).1 } else { Vec::new() };
+        let try_all = || parts.par_iter().shared_join().map(|part| converter.convert(part, Place::default())).collect();
+        let tried: Vec<Part> =
+            if in_parallel { crate::parallel::join(|| stream.read_ahead(), try_all).1 } else { Vec::new() };
         let mut tried = tried.into_iter();
         for bytes in parts {
             let is_level = |place: Place| place.rows == place.line_ends;

@@ -25,6 +25,7 @@ use crate::input::folder::Partition;
 use crate::input::gather::{Piece, Portion, Sink, Stop, Table, TableInfo};
 use crate::input::layout::Layout;
 use crate::input::limits::MemoryLimit;
+use crate::parallel::SharedJoin;
 
 /// Two ids as they are decoded, and as a comparison with its margin.
 const BYTES_A_ROW: usize = 32;
@@ -215,7 +216,7 @@ impl Parquet {
         let read = |column: usize| self.groups.read(&origins[column], &names[column], group, sizes[group]);
         let read_if_used = |column: usize| is_used(column).then(|| read(column)).transpose();
         let columns: Vec<_> = match in_parallel {
-            true => (0..names.len()).into_par_iter().map(read_if_used).collect(),
+            true => (0..names.len()).into_par_iter().shared_join().map(read_if_used).collect(),
             false => (0..names.len()).map(read_if_used).collect(),
         };
         Ok(Block::new(columns.into_iter().collect::<Result<_>>()?, sizes[group]))

@@ -11,6 +11,7 @@ use crate::methods::likelihood::noise;
 use crate::methods::likelihood::objective::Objective;
 use crate::methods::statistics::SufficientStatistics;
 use crate::methods::{Problem, Walk};
+use crate::parallel::SharedJoin;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::solver::Run;
 use crate::solver::laplacian::{Norm, Paths, Prior};
@@ -285,7 +286,7 @@ fn along(
     };
     // Many short careers may hide a few long ones, so a sample is taken only of many paths.
     let stride = (degree.len() / ENOUGH_NODES).min(paths.len() / ENOUGH_NODES.isqrt()).max(1);
-    let parts: Vec<_> = (0..paths.len()).into_par_iter().step_by(stride).map(of_path).collect();
+    let parts: Vec<_> = (0..paths.len()).into_par_iter().step_by(stride).shared_join().map(of_path).collect();
     let factor = paths.len() as f64 / parts.len() as f64;
     vector::add_in_order(parts).map(|sum| factor * sum)
 }

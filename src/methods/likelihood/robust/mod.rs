@@ -19,6 +19,7 @@ use super::objective::Objective;
 use crate::comparisons::{Effect, Rows};
 use crate::diagnostics::Setting;
 use crate::methods::{Method, Problem, Reads, Solution, Spec, Suspect, Units};
+use crate::parallel::SharedJoin;
 use crate::solver::{Convergence, Run, StopReason, if_finished};
 use crate::{Reason, Result};
 
@@ -121,5 +122,5 @@ fn suspects(rows: &Rows, scores: &[f64], effects: &[Effect], mixture: Mixture) -
         let items = [rows.first[row], rows.second[row]];
         (probability > 0.5).then_some(Suspect { row, items, margin, expected, probability })
     };
-    (0..rows.len()).into_par_iter().filter_map(suspect).collect()
+    (0..rows.len()).into_par_iter().shared_join().filter_map(suspect).collect()
 }

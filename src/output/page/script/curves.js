@@ -1,8 +1,10 @@
 // A history's curves, for the items that the reader ticks in the leaderboard.
 
+import { recall, recallAll, remember } from "./address.js";
 import { byId, html, svg } from "./elements.js";
 import { dayOf, extent, linear, momentOf, rounded, roundTicks } from "./numbers.js";
 import { frame, linearAxis } from "./plots.js";
+import { standingsIn } from "./standings.js";
 
 /** As many as the stylesheet has colours. */
 const MOST_CURVES = 8;
@@ -14,29 +16,48 @@ const MONTH_STEPS = [1, 2, 3, 6];
 const DAYS_A_MONTH = 30.44;
 
 export class Curves {
-  constructor() {
+  /** `showStandings(board)` gets the table of each date that the reader picks. */
+  constructor(showStandings) {
+    this.showStandings = showStandings;
     /** Each picked row's colour, which it keeps while others come and go. */
     this.colours = new Map();
     document.body.classList.add("history");
     byId("curves").hidden = false;
-    byId("day").addEventListener("input", () => this.drawCursor());
-    byId("chart").addEventListener("pointermove", (event) => this.follow(event));
+    byId("day").addEventListener("input", () => this.pickDate());
+    // Only a press picks a date, or the pointer would change it on its way to the table.
+    byId("chart").addEventListener("click", (event) => this.follow(event));
+    byId("chart").addEventListener("pointermove", (event) => event.buttons === 1 && this.follow(event));
     addEventListener("resize", () => this.draw());
   }
 
+  /** Returns the board for the table. */
   show(board) {
     this.board = board;
-    this.colours = new Map(board.names.slice(0, FIRST_CURVES).map((_, row) => [row, row]));
+    const { names, curves } = board;
+    const asked = recallAll("curve").map((name) => names.indexOf(name));
+    const rows = asked.length > 0 ? asked.filter((row) => row >= 0) : names.slice(0, FIRST_CURVES).keys();
+    this.colours = new Map([...rows].slice(0, MOST_CURVES).map((row, colour) => [row, colour]));
+    const last = curves.dates.length - 1;
+    const period = curves.dates.indexOf(recall("date"));
+    Object.assign(byId("day"), { min: 0, max: last, value: period < 0 ? last : period });
     this.draw();
+    return standingsIn(board, Number(byId("day").value));
+  }
+
+  pickDate() {
+    const period = Number(byId("day").value);
+    const { dates } = this.board.curves;
+    remember({ date: period < dates.length - 1 ? dates[period] : null, page: null });
+    this.drawCursor();
+    this.showStandings(standingsIn(this.board, period));
   }
 
   /** Puts a checkbox before the name in a row of the leaderboard. */
   decorate(row, tableRow) {
-    const box = html("input", { type: "checkbox" });
+    const box = html("input", { type: "checkbox", "aria-label": this.board.names[row] });
     box.checked = this.colours.has(row);
     box.addEventListener("change", () => this.toggle(row));
-    const cell = tableRow.querySelector(".item");
-    cell.prepend(html("label", {}, box, cell.firstChild));
+    tableRow.querySelector(".item").prepend(box);
     return tableRow;
   }
 
@@ -49,7 +70,10 @@ export class Curves {
       while (taken.includes(colour)) colour += 1;
       colours.set(row, colour);
     }
-    for (const tableRow of byId("rows").children) {
+    const names = [...colours.keys()].map((picked) => this.board.names[picked]);
+    // No item has an empty name, so that stands for no curve at all.
+    remember({ curve: names.length > 0 ? names : "" });
+    for (const tableRow of byId("rows").querySelectorAll("[data-row]")) {
       tableRow.querySelector("input").checked = colours.has(Number(tableRow.dataset.row));
     }
     this.draw();
@@ -59,9 +83,7 @@ export class Curves {
     const { board } = this;
     const rows = [...this.colours.keys()];
     const points = rows.flatMap((row) => pointsOf(board, row));
-    const [first, last] = periodsOf(board.curves, points);
-    const days = [first, last].map((period) => board.curves.days[period] ?? 0);
-    if (days[0] === days[1]) days[0] -= 1;
+    const days = [board.curves.days[0], board.curves.days.at(-1)];
     const [lowest, highest] = extent(points.flatMap(({ low, high }) => [low, high]));
     const room = (highest - lowest) / 20;
     const scores = [lowest - room, highest + room];
@@ -76,7 +98,6 @@ export class Curves {
     picture.append(this.cursor);
     byId("chart").replaceChildren(picture);
 
-    Object.assign(byId("day"), { min: first, max: last, value: last });
     byId("legend").replaceChildren(...rows.map((row) => this.legendEntry(row)));
     const isMixed = new Set(rows.map((row) => board.component[row])).size > 1;
     byId("curves-help").textContent = isMixed
@@ -103,15 +124,15 @@ export class Curves {
   follow({ clientX }) {
     const pointed = this.dayAt(clientX - byId("chart").getBoundingClientRect().left);
     byId("day").value = this.board.curves.days.findLastIndex((day) => day <= pointed);
-    this.drawCursor();
+    this.pickDate();
   }
 
   /** The legend gives each item's latest score up to the chosen day. */
   drawCursor() {
     const chosen = Number(byId("day").value);
     const { days, dates } = this.board.curves;
-    for (const end of ["x1", "x2"]) this.cursor.setAttribute(end, this.x(days[chosen] ?? 0));
-    byId("date").textContent = dates[chosen]?.replace("T", " ");
+    for (const end of ["x1", "x2"]) this.cursor.setAttribute(end, this.x(days[chosen]));
+    byId("date").textContent = dates[chosen].replace("T", " ");
     byId("day").setAttribute("aria-valuetext", byId("date").textContent);
     const figures = byId("legend").querySelectorAll("small");
     for (const [place, row] of [...this.colours.keys()].entries()) {
@@ -119,12 +140,6 @@ export class Curves {
       figures[place].textContent = latest ? rounded(latest.score, this.board.decimals) : "–";
     }
   }
-}
-
-/** The first and the last period of some points, or of all if there are none. */
-function periodsOf({ days }, points) {
-  const periods = points.map(({ period }) => period).sort((a, b) => a - b);
-  return [periods[0] ?? 0, periods.at(-1) ?? Math.max(days.length - 1, 0)];
 }
 
 export function pointsOf({ curves }, row) {

@@ -13,14 +13,19 @@ function exact(value) {
   return Number.isInteger(value) ? value.toFixed(1) : String(value);
 }
 
+const exactCount = (count) => (Number.isInteger(count) && count < 2 ** 64 ? BigInt(count) : exact(count));
+
 function rankingLines(board, row, name) {
-  const { halfWidth } = board;
+  const { halfWidth, lastSeen } = board;
   const score = board.score[row];
-  const count = board.comparisons[row];
-  const comparisons = Number.isInteger(count) && count < 2 ** 64 ? BigInt(count) : exact(count);
-  const cells = [board.rank[row], name, exact(score), comparisons, board.component[row]];
+  const cells = [board.rank[row], name, exact(score), exactCount(board.comparisons[row]), board.component[row]];
   if (halfWidth) {
     cells.push(exact(score - halfWidth[row]), exact(score + halfWidth[row]), board.rankLow[row], board.rankHigh[row]);
+  }
+  if (board.listsRecord) {
+    cells.push(...board.record.map((counts) => exactCount(counts[row])));
+    if (lastSeen) cells.push(lastSeen.texts[lastSeen.places[row]]);
+    cells.push(board.provisional[row]);
   }
   return [cells];
 }

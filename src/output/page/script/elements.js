@@ -16,7 +16,7 @@ export function svg(tag, attributes, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-/** A name that cannot reorder the text around it, nor run over many lines. */
+/** A name that cannot reorder the text around it. */
 export function nameOf(board, row) {
-  return html("span", { class: "name", title: board.names[row] }, html("bdi", {}, board.names[row]));
+  return html("span", { class: "name" }, html("bdi", {}, board.names[row]));
 }

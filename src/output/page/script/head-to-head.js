@@ -1,9 +1,10 @@
-// Two chosen items, and what to expect when they meet.
+// Two chosen items or line-ups, and what to expect when they meet.
 
-import { byId, html, nameOf, svg } from "./elements.js";
+import { recall, remember } from "./address.js";
+import { byId, html, svg } from "./elements.js";
 import { percent, rounded } from "./numbers.js";
 import { predict } from "./predict.js";
-import { allRows, matching, rowNamed } from "./search.js";
+import { matching, rowNamed } from "./search.js";
 
 const SUGGESTIONS = 50;
 
@@ -14,13 +15,18 @@ export class HeadToHead {
     for (const field of this.fields) {
       field.addEventListener("focus", () => field.select());
       field.addEventListener("input", () => {
+        remember({ first: byId("first").value, second: byId("second").value });
         this.suggest(field, field.value);
         this.draw();
       });
     }
-    byId("venue").addEventListener("change", () => this.draw());
+    byId("venue").addEventListener("change", ({ target }) => {
+      remember({ venue: target.value });
+      this.draw();
+    });
   }
 
+  /** Returns the board for the table. */
   show(board) {
     this.board = board;
     this.chosen = [];
@@ -28,51 +34,79 @@ export class HeadToHead {
     document.body.classList.toggle("predicts", predicts);
     byId("head-to-head").hidden = !predicts;
     byId("to-head-to-head").hidden = !predicts;
-    if (!predicts) return;
-    byId("venue").hidden = board.predictor.homeEdge === null;
+    if (!predicts) return board;
+    const { homeEdge, teams } = board.predictor;
+    byId("venue").hidden = homeEdge === null;
+    byId("venue").value = ["0", "-1"].includes(recall("venue")) ? recall("venue") : "1";
+    byId("line-ups").hidden = !teams;
+    byId("line-ups").textContent = "For a line-up, put + between its players.";
     for (const [row, field] of this.fields.entries()) {
-      field.value = board.names[row];
+      field.value = recall(field.id) ?? board.names[row];
       this.suggest(field, "");
     }
     this.draw();
+    return board;
   }
 
-  /** Marks a row of the leaderboard if it is one of the two. */
+  /** Marks a row of the leaderboard if it is on one of the two sides. */
   decorate(row, tableRow) {
     tableRow.classList.toggle("chosen", this.chosen.includes(row));
     return tableRow;
   }
 
+  /** In a line-up, it is the last name that is being typed. */
   suggest(field, typed) {
-    const rows = matching(this.board, allRows(this.board), typed).slice(0, SUGGESTIONS);
-    field.list.replaceChildren(...rows.map((row) => html("option", { value: this.board.names[row] })));
+    const { names } = this.board;
+    const last = namesIn(this.board, typed).at(-1).trimStart();
+    const before = typed.slice(0, typed.length - last.length);
+    const rows = last ? matching(names, last) : names.slice(0, SUGGESTIONS).keys();
+    const option = (row) => html("option", { value: before + names[row] });
+    field.list.replaceChildren(...[...rows].slice(0, SUGGESTIONS).map(option));
   }
 
   draw() {
     const { board } = this;
-    this.chosen = this.fields.map((field) => rowNamed(board, field.value));
+    const typed = this.fields.map((field) => namesIn(board, field.value));
+    const sides = typed.map((names) => names.map((name) => rowNamed(board.names, name)));
+    this.chosen = sides.flat();
     for (const tableRow of byId("rows").children) this.decorate(Number(tableRow.dataset.row), tableRow);
-    const [a, b] = this.chosen;
-    const obstacle = obstacleTo(board, a, b);
-    const parts = obstacle ? [html("p", { class: "note" }, obstacle)] : outlook(board, a, b);
+    const obstacle = obstacleTo(board, sides, typed.flat());
+    const parts = obstacle ? [html("p", { class: "note" }, obstacle)] : outlook(board, ...sides);
     byId("outlook").replaceChildren(...parts);
   }
 }
 
-function obstacleTo({ component }, a, b) {
-  if (a === undefined || b === undefined) {
-    return `Type the name of the ${a === undefined ? "first" : "second"} item as the leaderboard has it.`;
+/** As `predict` cuts a side: never an item's own name, and at "+" unless it has the data's own separator. */
+function namesIn({ names, predictor: { teams } }, typed) {
+  if (!teams || rowNamed(names, typed) !== undefined) return [typed];
+  return typed.split(typed.includes(teams.separator) ? teams.separator : "+");
+}
+
+function obstacleTo({ component, unlisted }, [a, b], typed) {
+  const rows = [...a, ...b];
+  const unknown = rows.indexOf(undefined);
+  if (unknown >= 0) {
+    const hidden = unlisted[rowNamed(unlisted, typed[unknown])];
+    if (hidden) return [html("bdi", {}, hidden), " is ranked, but not shown here."];
+    return `Type the name of the ${unknown < a.length ? "first" : "second"} item as the leaderboard has it.`;
   }
-  if (a === b) return "Choose two different items.";
-  return component[a] !== component[b] && "No chain of comparisons links these two, so nothing can be predicted.";
+  if (new Set(rows).size < rows.length)
+    return rows.length > 2 ? "Name each player once." : "Choose two different items.";
+  const isLinked = rows.every((row) => component[row] === component[rows[0]]);
+  return !isLinked && "No chain of comparisons links these two, so nothing can be predicted.";
+}
+
+function sideOf({ names }, rows) {
+  const players = rows.flatMap((row, place) => [place > 0 && " + ", html("bdi", {}, names[row])]);
+  return html("span", { class: "name" }, players);
 }
 
 function outlook(board, a, b) {
   const { margin, win, outright, draw } = predict(board, a, b, Number(byId("venue").value));
   const results = [
-    { kind: "win", chance: outright, label: nameOf(board, a) },
+    { kind: "win", chance: outright, label: sideOf(board, a) },
     { kind: "draw", chance: draw ?? 0, label: "Draw" },
-    { kind: "loss", chance: 1 - outright - (draw ?? 0), label: nameOf(board, b) },
+    { kind: "loss", chance: 1 - outright - (draw ?? 0), label: sideOf(board, b) },
   ].filter(({ kind }) => kind !== "draw" || board.predictor.evenDraw > 0);
   const figure = ({ kind, chance, label }) => {
     return html("p", { class: kind }, html("data", { id: `chance-${kind}`, value: chance }, percent(chance)), label);

@@ -1,72 +1,102 @@
-// The table: search, sorting, the switch of components, and pages of rows. `markup.rs` writes the same rows without it.
+// The table: search, sorting, the switch of components, and pages of rows.
 
-import { byId, html, nameOf, svg } from "./elements.js";
-import { counted, extent, grouped, linear, rounded, roundTicks, tickLabel } from "./numbers.js";
-import { allRows, matching } from "./search.js";
+import { recall, remember } from "./address.js";
+import { extrasOf, ordersOf } from "./columns.js";
+import { componentRange, listComponents } from "./components.js";
+import { byId, html } from "./elements.js";
+import { neighboursRow } from "./neighbours.js";
+import { counted, grouped } from "./numbers.js";
+import { drawRuler, fitColumns, rangeOf, tableRow } from "./rows.js";
+import { matching } from "./search.js";
+import { rowsOf } from "./standings.js";
 
 const PAGE_ROWS = 100;
 const PRINTED_ROWS = 2000;
-const LISTED_COMPONENTS = 200;
-const PIXELS_A_TICK = 55;
 
-/** Each column's rising order. Scores compare only within a component, so they sort within it. */
-const ORDERS = {
-  name: ({ names }) => {
-    const { compare } = new Intl.Collator(undefined, { numeric: true });
-    return (a, b) => compare(names[a], names[b]);
-  },
-  score: ({ score, component }, sign) => {
-    return (a, b) => sign * (component[a] - component[b]) || score[a] - score[b];
-  },
-  extra: (board) => {
-    const values = board.comparisons ?? allRows(board).map((row) => lastPeriod(board, row));
-    return (a, b) => values[a] - values[b];
-  },
-};
-const FALLING_FIRST = ["score", "extra"];
+/** As the address has it: the key, after a minus if the order falls. */
+const orderName = (key, sign) => (sign < 0 ? `-${key}` : key);
 
 export class Leaderboard {
-  /** `decorate(row, tr)` may add to each row as it is made. */
-  constructor(decorate) {
+  /** `decorate(row, tr)` may add to each row as it is made. `lookElsewhere(board, query, found)` gives notes. */
+  constructor(decorate, lookElsewhere) {
     this.decorate = decorate;
-    this.key = "place";
-    this.sign = 1;
-    this.headings = [...document.querySelectorAll("th[data-key]")];
-    for (const heading of this.headings) {
-      const button = html("button", { type: "button" }, heading.textContent);
-      button.addEventListener("click", () => this.sortBy(heading.dataset.key));
-      heading.replaceChildren(button);
-    }
+    this.lookElsewhere = lookElsewhere;
+    for (const heading of document.querySelectorAll("th[data-key]")) this.makeSortable(heading);
     byId("tools").hidden = false;
-    byId("search").addEventListener("input", () => this.filter());
-    byId("component").addEventListener("change", () => this.filter());
+    byId("search").addEventListener("input", ({ target }) => {
+      remember({ search: target.value || null, page: null });
+      this.filter();
+    });
+    byId("component").addEventListener("change", ({ target }) => {
+      remember({ component: target.value || null, page: null });
+      listComponents(this.board, target.value);
+      this.filter();
+    });
+    byId("sort").addEventListener("change", ({ target }) => this.sortBy(target.value));
     byId("previous").addEventListener("click", () => this.turn(-1));
     byId("next").addEventListener("click", () => this.turn(1));
     addEventListener("beforeprint", () => this.draw(PRINTED_ROWS));
     addEventListener("afterprint", () => this.draw());
+    addEventListener("resize", () => this.rulerWidth === byId("ruler").clientWidth || this.draw());
   }
 
+  makeSortable(heading) {
+    const { key } = heading.dataset;
+    const button = html("button", { type: "button" }, heading.firstChild);
+    button.addEventListener("click", () => {
+      this.sortBy(orderName(key, key === this.key ? -this.sign : this.orders.get(key).firstSign));
+    });
+    heading.prepend(button);
+    return heading;
+  }
+
+  /** In the view that the address has. */
   show(board) {
     this.board = board;
-    this.wholeRange = rangeOf(board, allRows(board));
-    listComponents(board);
+    this.extras = extrasOf(board);
+    this.orders = ordersOf(board, this.extras);
+    this.wholeRange = null;
+    this.writeHeadings();
+    byId("search").value = recall("search") ?? "";
+    listComponents(board, recall("component") ?? "");
     this.sort();
   }
 
-  sortBy(key) {
-    const firstSign = FALLING_FIRST.includes(key) ? -1 : 1;
-    this.sign = key === this.key ? -this.sign : firstSign;
-    this.key = key;
+  writeHeadings() {
+    const { board, extras } = this;
+    const spaced = (date) => date.replace("T", " ");
+    byId("leaderboard-heading").textContent = board.date ? `Leaderboard on ${spaced(board.date)}` : "Leaderboard";
+    byId("as-of").textContent = board.earlier
+      ? `Arrows show places won or lost since ${spaced(board.earlier.date)}.`
+      : "";
+    byId("unit").textContent = board.unit;
+    const table = byId("rows").parentElement;
+    table.classList.toggle("crowded", extras.length > 1);
+    table.classList.toggle("moving", Boolean(board.earlier));
+    for (const heading of table.querySelectorAll("thead .extra")) heading.remove();
+    const heading = ({ key, title }) => html("th", { scope: "col", class: `extra ${key}`, "data-key": key }, title);
+    byId("ruler").after(...extras.map((extra) => this.makeSortable(heading(extra))));
+    const options = ([key, { orders, firstSign }]) =>
+      [firstSign, -firstSign].map((sign) => new Option(orders[sign > 0 ? 0 : 1], orderName(key, sign)));
+    byId("sort").replaceChildren(...[...this.orders].flatMap(options));
+  }
+
+  sortBy(order) {
+    remember({ sort: order === "place" ? null : order, page: null });
     this.sort();
   }
 
   sort() {
-    const { board, key, sign } = this;
-    const rising = ORDERS[key]?.(board, sign);
-    this.sorted = allRows(board);
+    const asked = recall("sort") ?? "";
+    const order = this.orders.has(asked.replace(/^-/, "")) ? asked : "place";
+    const [key, sign] = order.startsWith("-") ? [order.slice(1), -1] : [order, 1];
+    Object.assign(this, { key, sign });
+    const rising = this.orders.get(key).rising?.(sign);
+    this.sorted = rowsOf(this.board);
     if (rising) this.sorted.sort((a, b) => sign * rising(a, b));
     else if (sign < 0) this.sorted.reverse();
-    for (const heading of this.headings) {
+    byId("sort").value = order;
+    for (const heading of document.querySelectorAll("th[data-key]")) {
       if (heading.dataset.key === key) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       else heading.removeAttribute("aria-sort");
     }
@@ -74,11 +104,16 @@ export class Leaderboard {
   }
 
   filter() {
-    const component = Number(byId("component").value);
-    const members = component ? this.sorted.filter((row) => this.board.component[row] === component) : this.sorted;
-    this.found = matching(this.board, members, byId("search").value);
+    const { board, sorted } = this;
+    const [first, last] = componentRange(byId("component").value);
+    const isMember = (row) => first <= board.component[row] && board.component[row] <= last;
+    const members = last === Infinity ? sorted : sorted.filter(isMember);
+    const query = byId("search").value;
+    this.found = matching(board.names, query, members);
     this.isSearch = this.found !== members;
-    this.start = 0;
+    byId("elsewhere").replaceChildren(...(this.isSearch ? this.lookElsewhere(board, query, this.found) : []));
+    const start = (Number.parseInt(recall("page"), 10) - 1) * PAGE_ROWS;
+    this.start = start > 0 && start < this.found.length ? start : 0;
     this.draw();
   }
 
@@ -86,18 +121,21 @@ export class Leaderboard {
     const start = this.start + pages * PAGE_ROWS;
     if (start < 0 || start >= this.found.length) return;
     this.start = start;
+    remember({ page: start > 0 ? start / PAGE_ROWS + 1 : null });
     this.draw();
     byId("leaderboard").scrollIntoView();
   }
 
   draw(most = PAGE_ROWS) {
-    const { board, found, start } = this;
+    const { board, extras, found, start } = this;
     const rows = found.slice(start, start + most);
     // A page of near equals needs its own scale. What was searched for is seen against all items.
-    const range = this.isSearch ? this.wholeRange : rangeOf(board, rows);
-    fitColumns(board, rows);
-    const axis = drawRuler(range);
-    byId("rows").replaceChildren(...rows.map((row) => this.decorate(row, tableRow(board, row, axis))));
+    if (this.isSearch) this.wholeRange ??= rangeOf(board, this.sorted);
+    fitColumns(board, extras, rows);
+    const axis = drawRuler(this.isSearch ? this.wholeRange : rangeOf(board, rows));
+    this.rulerWidth = byId("ruler").clientWidth;
+    byId("rows").replaceChildren(...rows.map((row) => this.makeRow(row, axis)));
+    this.drawNeighbours();
     byId("shown").textContent = this.describe(rows.length);
     for (const [id, isLast] of Object.entries({ previous: start === 0, next: start + most >= found.length })) {
       byId(id).hidden = found.length <= PAGE_ROWS;
@@ -106,84 +144,33 @@ export class Leaderboard {
     }
   }
 
+  makeRow(row, axis) {
+    const made = tableRow(this.board, row, this.extras, axis);
+    const name = this.board.names[row];
+    made.querySelector("button").addEventListener("click", () => {
+      remember({ item: recall("item") === name ? null : name });
+      this.drawNeighbours();
+    });
+    return this.decorate(row, made);
+  }
+
+  drawNeighbours() {
+    byId("neighbours")?.remove();
+    for (const made of [...byId("rows").children]) {
+      const row = Number(made.dataset.row);
+      const isOpen = this.board.names[row] === recall("item");
+      made.querySelector("button").setAttribute("aria-expanded", isOpen);
+      if (!isOpen) continue;
+      const columns = [...made.children].filter((cell) => cell.offsetWidth > 0).length;
+      made.after(neighboursRow(this.board, row, columns));
+    }
+  }
+
   describe(shown) {
     const { found, start, isSearch } = this;
-    if (found.length === 0) return isSearch ? "No item on this page has such a name." : "There is no item to show.";
+    if (found.length === 0 && !isSearch) return "There is no item to show.";
+    if (found.length === 0) return byId("elsewhere").hasChildNodes() ? "" : "No item has such a name.";
     const all = counted(found.length, isSearch ? "matching item" : "item");
     return shown === found.length ? all : `${grouped(start + 1)} to ${grouped(start + shown)} of ${all}`;
   }
-}
-
-function listComponents({ component }) {
-  const sizes = new Map();
-  for (const number of component) sizes.set(number, (sizes.get(number) ?? 0) + 1);
-  const option = ([number, size]) => new Option(`Component ${number} (${counted(size, "item")})`, number);
-  const options = [...sizes].slice(0, LISTED_COMPONENTS).map(option);
-  byId("component").replaceChildren(new Option(`All ${counted(sizes.size, "component")}`, 0), ...options);
-  byId("component").hidden = sizes.size < 2;
-}
-
-const lastPeriod = ({ curves }, row) => curves.period[curves.starts[row + 1] - 1];
-
-function rangeOf({ score, halfWidth }, rows) {
-  let low = Infinity;
-  let high = -Infinity;
-  for (const row of rows) {
-    low = Math.min(low, score[row] - (halfWidth?.[row] ?? 0));
-    high = Math.max(high, score[row] + (halfWidth?.[row] ?? 0));
-  }
-  return extent(rows.length > 0 ? [low, high] : []);
-}
-
-function fitColumns({ rank, score, decimals }, rows) {
-  const texts = { rank: (row) => String(rank[row]), score: (row) => rounded(score[row], decimals) };
-  for (const [column, text] of Object.entries(texts)) {
-    const longest = Math.max(0, ...rows.map((row) => text(row).length));
-    byId("leaderboard").style.setProperty(`--${column}-length`, longest);
-  }
-}
-
-function drawRuler(range) {
-  const ruler = byId("ruler");
-  const toPercent = linear(range, [0, 100]);
-  const x = (value) => `${toPercent(value).toFixed(2)}%`;
-  const ticks = roundTicks(range, Math.max(2, Math.floor(ruler.clientWidth / PIXELS_A_TICK)));
-  const label = (tick) => svg("text", { x: x(tick), y: 16, "text-anchor": "middle" }, tickLabel(tick));
-  ruler.replaceChildren(ruler.firstChild, svg("svg", { "aria-hidden": true }, ticks.map(label)));
-  return { x, ticks };
-}
-
-function tableRow(board, row, axis) {
-  const { decimals, halfWidth, rankLow, rankHigh, comparisons } = board;
-  const score = board.score[row];
-  const ranks = rankLow && html("small", {}, `${rankLow[row]}–${rankHigh[row]}`);
-  const component = board.component[row] > 1 && html("small", {}, `component ${board.component[row]}`);
-  const doubt = halfWidth && html("small", {}, `± ${rounded(halfWidth[row], decimals)}`);
-  const extra = comparisons ? grouped(comparisons[row]) : board.curves.dates[lastPeriod(board, row)].split("T")[0];
-  const extraInWords = comparisons ? counted(comparisons[row], "comparison") : `last seen ${extra}`;
-  return html(
-    "tr",
-    { "data-row": row },
-    html("td", { class: "rank" }, String(board.rank[row] || "–"), ranks),
-    html("th", { class: "item", scope: "row", "data-extra": extraInWords }, nameOf(board, row), component),
-    html("td", { class: "score" }, rounded(score, decimals), doubt),
-    html("td", { class: "range" }, rangePicture(score, halfWidth?.[row], axis)),
-    html("td", { class: "extra" }, extra),
-  );
-}
-
-function rangePicture(score, halfWidth, { x, ticks }) {
-  const level = { y1: "50%", y2: "50%" };
-  const line =
-    halfWidth === undefined
-      ? svg("line", { class: "stem", x1: 0, x2: x(score), ...level })
-      : svg("line", { class: "span", x1: x(score - halfWidth), x2: x(score + halfWidth), ...level });
-  const grid = ticks.map((tick) => svg("line", { class: "grid", x1: x(tick), x2: x(tick), y1: 0, y2: "100%" }));
-  return svg(
-    "svg",
-    { "aria-hidden": true },
-    grid,
-    line,
-    svg("circle", { class: "dot", cx: x(score), cy: "50%", r: 4 }),
-  );
 }

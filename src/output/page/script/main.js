@@ -1,8 +1,10 @@
 // Unpacks the data, and puts the live parts in place of the plain ones.
 
+import { keepViewOnJumps, readAddress, recall, remember } from "./address.js";
 import { Curves } from "./curves.js";
 import { download } from "./download.js";
 import { byId, html } from "./elements.js";
+import { elsewhere } from "./elsewhere.js";
 import { HeadToHead } from "./head-to-head.js";
 import { Leaderboard } from "./leaderboard.js";
 import { figureOf } from "./plots.js";
@@ -31,26 +33,47 @@ function showTrust({ lead, cut, trust, plots }) {
   byId("plots").replaceChildren(...plots.map(figureOf));
 }
 
+function listGroups(boards) {
+  const option = ({ group, names }) => new Option(names.length > 0 ? group.name : `${group.name} (empty)`, group.name);
+  byId("group").replaceChildren(...boards.map(option));
+  byId("groups").hidden = false;
+}
+
 async function start() {
   const page = await unpack(byId("data").textContent);
   const { boards } = page;
-  const companion = boards[0].curves ? new Curves() : new HeadToHead();
-  const leaderboard = new Leaderboard((row, tableRow) => companion.decorate(row, tableRow));
-  const show = (board) => {
-    showTrust(board);
-    companion.show(board);
-    leaderboard.show(board);
-    // After the first paint, and before the first keystroke.
-    requestAnimationFrame(() => setTimeout(() => searchIndex(board)));
-  };
+  let others = [];
 
-  if (boards[0].group) {
-    byId("group").replaceChildren(...boards.map(({ group }) => new Option(group.name)));
-    byId("group").addEventListener("change", ({ target }) => show(boards[target.selectedIndex]));
-    byId("groups").hidden = false;
-  }
+  const show = () => {
+    const named = boards.find(({ group }) => group && group.name === recall("group"));
+    const board = named ?? boards.find(({ names }) => names.length > 0) ?? boards[0];
+    others = boards.filter((other) => other !== board);
+    byId("group").selectedIndex = boards.indexOf(board);
+    showTrust(board);
+    leaderboard.show(companion.show(board));
+    // After the first paint, and before the first keystroke.
+    requestAnimationFrame(() => setTimeout(() => searchIndex(board.names)));
+  };
+  const open = ({ group }) => {
+    remember({ group: group.name, component: null, page: null, first: null, second: null });
+    show();
+  };
+  const companion = boards[0].curves ? new Curves((board) => leaderboard.show(board)) : new HeadToHead();
+  const leaderboard = new Leaderboard(
+    (row, tableRow) => companion.decorate(row, tableRow),
+    (board, query, found) => elsewhere(board, query, found, others, open),
+  );
+
+  if (boards[0].group) listGroups(boards);
+  byId("group").addEventListener("change", ({ target }) => open(boards[target.selectedIndex]));
   byId("download").addEventListener("click", () => download(page));
-  show(boards[0]);
+  addEventListener("hashchange", () => {
+    readAddress();
+    show();
+  });
+  keepViewOnJumps();
+  readAddress();
+  show();
 }
 
 start();

@@ -65,3 +65,17 @@ export function tickLabel(value) {
   const notation = size >= 1e4 ? "compact" : "standard";
   return value.toLocaleString("en", { notation, maximumSignificantDigits: 6, useGrouping: false });
 }
+
+/** The widest digit at the size of a label, and the least gap between two labels. */
+const PIXELS_A_CHARACTER = 8;
+
+/** Evenly spaced ones of the `ticks`, whose labels keep apart and lie within 0 and `width`. */
+export function spacedTicks(ticks, label, x, width) {
+  const reach = (tick) => (label(tick).length * PIXELS_A_CHARACTER) / 2;
+  const inside = ticks.filter((tick) => x(tick) >= reach(tick) && x(tick) + reach(tick) <= width);
+  const isClear = (tick, before) => x(tick) - x(before) >= reach(tick) + reach(before) + PIXELS_A_CHARACTER;
+  for (let stride = 1; ; stride += 1) {
+    const kept = inside.filter((_, place) => place % stride === 0);
+    if (kept.slice(1).every((tick, before) => isClear(tick, kept[before]))) return kept;
+  }
+}

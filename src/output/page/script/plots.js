@@ -1,7 +1,7 @@
 // A frame with two axes, and the small plots of the section on trust.
 
 import { html, svg } from "./elements.js";
-import { counted, extent, linear, roundTicks, tickLabel } from "./numbers.js";
+import { counted, extent, linear, roundTicks, spacedTicks, tickLabel } from "./numbers.js";
 
 const SMALL = { width: 340, height: 220 };
 const MARGIN = { top: 24, right: 16, bottom: 40, left: 46 };
@@ -13,6 +13,7 @@ export function frame({ width, height }, across, up, description) {
   const x = linear(across.range, [MARGIN.left, right]);
   const y = linear(up.range, [bottom, MARGIN.top]);
   const text = (content, left, top, anchor) => svg("text", { x: left, y: top, "text-anchor": anchor }, content);
+  const labelled = spacedTicks(across.ticks, across.label, x, width);
   const picture = svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description },
@@ -21,7 +22,7 @@ export function frame({ width, height }, across, up, description) {
     across.ticks.map((tick) =>
       svg("line", { class: "grid", x1: x(tick), x2: x(tick), y1: MARGIN.top, y2: bottom + 4 }),
     ),
-    across.ticks.map((tick) => text(across.label(tick), x(tick), bottom + 17, "middle")),
+    labelled.map((tick) => text(across.label(tick), x(tick), bottom + 17, "middle")),
     text(up.title, 0, 12, "start"),
     text(across.title, (MARGIN.left + right) / 2, height - 4, "middle"),
   );

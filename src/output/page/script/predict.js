@@ -31,11 +31,13 @@ function drawProbability(p, even) {
   return Math.min((8 * even * closeness) / (base + root), 2 * Math.min(p, 1 - p));
 }
 
+const sumOf = (values, rows) => rows.reduce((sum, row) => sum + values[row], 0);
+
 /** For a method that follows time, whose log-odds are those of a game with a winner. */
-function predictOverTime(lead, a, b, { isWins, evenDraw, overTime }) {
+function predictOverTime(lead, players, { isWins, evenDraw, overTime }) {
   const { scoreFactor, unit, link, variances } = overTime;
   const gap = lead / scoreFactor;
-  const win = 1 / (1 + Math.exp(-gap / Math.sqrt(link[0] + link[1] * (variances[a] + variances[b]))));
+  const win = 1 / (1 + Math.exp(-gap / Math.sqrt(link[0] + link[1] * sumOf(variances, players))));
   const drawn = 2 * (evenDraw ?? 0) * Math.sqrt(win * (1 - win));
   const draw = drawn === 0 ? 0 : drawn / (drawn + 1 - evenDraw);
   const netWins = isWins ? (1 - draw) * (2 * win - 1) : null;
@@ -47,12 +49,13 @@ function predictOverTime(lead, a, b, { isWins, evenDraw, overTime }) {
   };
 }
 
-/** Row `a` against row `b` of one component. `venue` is 1 if `a` is at home, -1 if `b` is, and else 0. */
+/** The rows `a` against the rows `b`, all of one component. `venue` is 1 if `a` is at home, -1 if `b` is, and else 0. */
 export function predict({ score, component, predictor }, a, b, venue) {
-  const { homeEdge, scoreFactor, isWins, evenDraw } = predictor;
-  const lead = score[a] - score[b] + venue * (homeEdge ?? 0);
-  if (predictor.overTime) return predictOverTime(lead, a, b, predictor);
-  const model = predictor.components[component[a] - 1];
+  const { homeEdge, scoreFactor, isWins, evenDraw, teams } = predictor;
+  const nobody = teams?.nobody[component[a[0]] - 1] ?? 0;
+  const lead = sumOf(score, a) - sumOf(score, b) - (a.length - b.length) * nobody + venue * (homeEdge ?? 0);
+  if (predictor.overTime) return predictOverTime(lead, [...a, ...b], predictor);
+  const model = predictor.components[component[a[0]] - 1];
   const gap = lead / scoreFactor;
   const win = winProbability(gap, model);
   const netWins = isWins ? 2 * win - 1 : null;

@@ -1,33 +1,53 @@
-// Finding items by name, whatever the letter case and the accents.
+// Finding items by name, as typed on a plain keyboard.
 
 const foldedNames = new WeakMap();
 
+/** Unicode does not take these apart into a plain letter and a mark. */
+const PLAIN_LETTERS = {
+  æ: "ae",
+  ð: "d",
+  đ: "d",
+  ə: "e",
+  ħ: "h",
+  ı: "i",
+  ł: "l",
+  ŋ: "n",
+  ø: "o",
+  œ: "oe",
+  ß: "ss",
+  ŧ: "t",
+  þ: "th",
+  ς: "σ",
+};
+
 function fold(text) {
   const lower = text.toLowerCase();
-  return /^[ -~]*$/.test(lower)
-    ? lower
-    : lower
-        .normalize("NFKD")
-        .replace(/\p{Mn}/gu, "")
-        .replaceAll("ς", "σ");
+  if (!/[^ -~]|['`]/.test(lower)) return lower;
+  return lower
+    .replace(/['`´‘’ʻʼ′]/g, "")
+    .normalize("NFKD")
+    .replace(/\p{Mn}/gu, "")
+    .replace(/\p{Pd}/gu, "-")
+    .replace(/[“”„«»]/g, '"')
+    .replace(/[^ -~]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 
-/** The folded names of a board, which are made once. */
-export function searchIndex(board) {
-  if (!foldedNames.has(board)) foldedNames.set(board, board.names.map(fold));
-  return foldedNames.get(board);
+/** The folded names, which are made once. */
+export function searchIndex(names) {
+  if (!foldedNames.has(names)) foldedNames.set(names, names.map(fold));
+  return foldedNames.get(names);
 }
 
 /** Those of `rows` whose names hold every word of the query. Whole names come first, or "7" would be hard to find. */
-export function matching(board, rows, query) {
+export function matching(names, query, rows = allRows(names)) {
   const wanted = fold(query.trim());
   if (wanted === "") return rows;
-  const names = searchIndex(board);
+  const folded = searchIndex(names);
   const words = wanted.split(/\s+/);
   const whole = [];
   const partial = [];
   for (const row of rows) {
-    const name = names[row];
+    const name = folded[row];
     if (name === wanted) whole.push(row);
     else if (words.every((word) => name.includes(word))) partial.push(row);
   }
@@ -35,13 +55,13 @@ export function matching(board, rows, query) {
 }
 
 /** The row that a typed name can only mean, if there is one. */
-export function rowNamed(board, typed) {
-  const exact = board.names.indexOf(typed.trim().normalize());
+export function rowNamed(names, typed) {
+  const exact = names.indexOf(typed.trim().normalize());
   if (exact >= 0) return exact;
-  const names = searchIndex(board);
+  const folded = searchIndex(names);
   const wanted = fold(typed.trim());
-  const first = names.indexOf(wanted);
-  return first >= 0 && first === names.lastIndexOf(wanted) ? first : undefined;
+  const first = folded.indexOf(wanted);
+  return first >= 0 && first === folded.lastIndexOf(wanted) ? first : undefined;
 }
 
-export const allRows = (board) => board.names.map((_, row) => row);
+export const allRows = (names) => names.map((_, row) => row);

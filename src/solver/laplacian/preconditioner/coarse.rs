@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::cholesky::{Factor, Link};
 use crate::comparisons::Rows;
 use crate::matrix::{Entries, Repeats, Tile};
+use crate::parallel::SharedJoin;
 use crate::parallel::cpu::for_each_key;
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{Communicator, SingleProcess};
@@ -236,7 +237,7 @@ fn in_parts(len: usize, work: usize, width: usize, add: impl Fn(Range<usize>, &m
     if parts == 1 {
         return of_part(0);
     }
-    let mut parts: Vec<_> = (0..parts).into_par_iter().map(of_part).collect();
+    let mut parts: Vec<_> = (0..parts).into_par_iter().shared_join().map(of_part).collect();
     let mut sums = parts.swap_remove(0);
     parts.iter().for_each(|part| vector::add_scaled(&mut sums, 1.0, part));
     sums
