@@ -14,9 +14,9 @@ function find(setting, names) {
 }
 
 /** `preferences` are Firefox's, for what its driver cannot switch. */
-export function launch(preferences = {}) {
+export function launch(preferences = {}, downloadsPath = undefined) {
   if (BROWSER !== "firefox") return chromium.launch({ executablePath: find("CHROMIUM", ["chromium"]) });
   // This channel drives an ordinary Firefox, by WebDriver BiDi.
   const executablePath = find("FIREFOX", ["firefox", "firefox-esr"]);
-  return firefox.launch({ channel: "moz-firefox", executablePath, firefoxUserPrefs: preferences });
+  return firefox.launch({ channel: "moz-firefox", executablePath, firefoxUserPrefs: preferences, downloadsPath });
 }

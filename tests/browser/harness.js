@@ -2,13 +2,14 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
-import { launch } from "./browsers.js";
+import { BROWSER, launch } from "./browsers.js";
 
 export const DESKTOP = { viewport: { width: 1280, height: 900 } };
 export const PHONE = { viewport: { width: 360, height: 740 } };
@@ -16,10 +17,19 @@ export const PHONE = { viewport: { width: 360, height: 740 } };
 const folder = mkdtempSync(join(tmpdir(), "skewrank-"));
 cpSync(new URL("../../data", import.meta.url), folder, { recursive: true });
 
-const browser = await launch();
+const downloads = join(folder, "downloads");
+const browsers = new Map();
+
+/** Firefox's driver cannot switch the theme, so each has a browser of its own there. */
+async function browserFor({ colorScheme }) {
+  const isDark = BROWSER === "firefox" && colorScheme === "dark";
+  const preferences = { "layout.css.prefers-color-scheme.content-override": isDark ? 0 : 1 };
+  if (!browsers.has(isDark)) browsers.set(isDark, await launch(preferences, downloads));
+  return browsers.get(isDark);
+}
 
 after(async () => {
-  await browser.close();
+  for (const browser of browsers.values()) await browser.close();
   rmSync(folder, { recursive: true });
 });
 
@@ -39,7 +49,7 @@ export const rowsOf = (words, ...more) => JSON.parse(skewrank(`${words} --format
 export async function withPage(command, use, options = DESKTOP) {
   skewrank(`${command} -o page.html`);
   const address = pathToFileURL(join(folder, "page.html")).href;
-  const context = await browser.newContext(options);
+  const context = await (await browserFor(options)).newContext(options);
   const page = await context.newPage();
   const faults = [];
   page.on("console", (message) => faults.push(message.text()));
@@ -49,6 +59,9 @@ export async function withPage(command, use, options = DESKTOP) {
   try {
     await page.goto(address);
     if (options.javaScriptEnabled !== false) await page.locator("th[aria-sort]").waitFor();
+    if (options.colorScheme) {
+      assert.ok(await page.evaluate((theme) => matchMedia(`(prefers-color-scheme: ${theme})`).matches, options.colorScheme));
+    }
     await use(page, faults);
   } finally {
     await context.close();
@@ -60,7 +73,22 @@ export const shownNames = (page) => page.locator("#rows .item .name").allTextCon
 
 export const sortBy = (page, heading) => page.getByRole("button", { name: heading, exact: true }).click();
 
+/** Firefox's driver does not report a download that a script made, so its folder is watched. */
+async function savedByFirefox(page) {
+  await page.click("#download");
+  for (let tries = 0; tries < 200; tries += 1) {
+    await setTimeout(50);
+    const [name, ...unfinished] = readdirSync(downloads);
+    const text = name?.endsWith(".csv") && unfinished.length === 0 && read(join("downloads", name));
+    if (!text) continue;
+    rmSync(join(downloads, name));
+    return text;
+  }
+  throw new Error("nothing was downloaded");
+}
+
 export async function downloaded(page) {
+  if (BROWSER === "firefox") return savedByFirefox(page);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
   return readFileSync(await download.path(), "utf8");
 }

@@ -150,7 +150,7 @@ test("the switch of groups changes the table and the predictions", () =>
 test("a failed check is told above the table", () =>
   withPage("rank chain.csv --method unnormalized", async (page) => {
     assert.match(await page.innerText("#notice.failed"), /may be wrong/);
-    assert.match(await page.textContent("#warnings"), /Low alignment/);
+    assert.match(await page.textContent("#warnings"), /failed its own check/);
   }));
 
 test("an order that predicts nothing has no head to head", () =>

@@ -215,7 +215,7 @@ for (const options of [DESKTOP, PHONE]) {
       const verdict = (row) => {
         if (row.score_low > own.score_high) return "surely ahead";
         if (row.score_high < own.score_low) return "surely behind";
-        return row === own ? "" : "too close to be sure";
+        return row === own ? "" : "too close to tell";
       };
       assert.deepEqual(await page.locator("#neighbours li small").allTextContents(), rows.slice(0, 7).map(verdict));
       const behind = rows.filter((row) => verdict(row) === "surely behind");

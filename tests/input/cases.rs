@@ -26,6 +26,7 @@ fn a_row_may_be_a_whole_contest() {
         "voter,choice1,choice2,choice3,choice4; v1,Birch,Ash,Cedar,",
         "Timestamp,Ash,Birch,Cedar; 1/14/2025 9:22:40,2,1,3",
         "Timestamp,Trees [Ash],Trees [Birch],Trees [Cedar]; 1/14/2025 9:22:40,2nd choice,1st choice,3rd choice",
+        "Voter,Trees [Ash],Trees [Birch],Trees [Cedar]; Ann,2nd choice,1st choice,3rd choice",
     ] {
         assert_read(file, ORDER);
     }
@@ -40,6 +41,21 @@ fn a_row_may_be_a_whole_contest() {
     assert_refused(read(lines("1,3,1/2; 1/3,1,5; 2,0.2,1")), &["reciprocal"]);
     // Marks on a scale are no ballots.
     assert_refused(read(lines("Timestamp,Ash,Birch,Cedar; 1/14/2025,5,4,5; 1/15/2025,3,3,1")), &["cannot tell"]);
+}
+
+#[test]
+fn values_point_to_columns_whose_names_are_unknown() {
+    let noughts = "PlayerX,PlayerO,Winner,Mood,Moves; Ash,Birch,Ash,calm,5; Birch,Cedar,Cedar,tense,8";
+    assert_advice_works(noughts, "", "--items PlayerX,PlayerO", "winner,loser; Ash,Birch; Cedar,Birch");
+    let cup = "copa,local,rival,fase,marcador; Oro,Ash,Birch,final,2 - 1; Oro,Birch,Cedar,grupo,0 - 3";
+    assert!(said(cup, "").contains("--items local,rival"));
+    assert_advice_works(cup, "--items local,rival", "--scores marcador", "local,rival,margin; Ash,Birch,1; Birch,Cedar,-3");
+    let series = "Cup,Blue Team,Blue_Games_Score,Orange Team,Orange_Games_Score; x,Ash,4,Birch,1";
+    assert_advice_works(series, "", "--scores Blue_Games_Score,Orange_Games_Score", "a,b,margin; Ash,Birch,3");
+    assert_read("year,0_team,1_team,winner_id; 2013,Ash,Birch,0; 2013,Birch,Cedar,1", "Ash>Birch 1; Birch>Cedar -1");
+    assert_read("key,red1,red2,blue1,blue2,red_score,blue_score; q1,11,12,13,14,9,5", "11+12>13+14 4");
+    // Beside two teams, such numbers are the scores of the halves.
+    assert_read("home,away,home1,home2,away1,away2,home_score,away_score; 7,8,1,2,0,0,3,0", "7>8 3");
 }
 
 #[test]

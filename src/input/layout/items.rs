@@ -149,9 +149,17 @@ fn by_common_stem(header: &mut Header) -> Result<[usize; 2]> {
     }
 }
 
-/// The only two columns of text, if there are just two.
+/// The only two columns of text, or else the only two that draw on one stock of names.
 fn likely_items(header: &mut Header) -> Result<Option<[usize; 2]>> {
-    Ok(header.holding(header.free(), |cells| checks::is_text(cells) && !checks::are_venues(cells))?.try_into().ok())
+    let mut texts = header.holding(header.free(), |cells| checks::is_text(cells) && !checks::are_venues(cells))?;
+    if texts.len() > 2 {
+        texts.retain(|column| !header.named(words::WINNER).contains(column));
+        let cells = texts.iter().map(|&column| header.cells(column)).collect::<Result<Vec<_>>>()?;
+        let share_a_name = |one: usize, other: usize| checks::present(&cells[one]).any(|name| cells[other].iter().any(|cell| cell == name));
+        let has_partner = |&one: &usize| (0..cells.len()).any(|other| other != one && share_a_name(one, other));
+        texts = (0..cells.len()).filter(has_partner).map(|place| texts[place]).collect();
+    }
+    Ok(texts.try_into().ok())
 }
 
 fn several_pairs(header: &Header, pairs: &[[usize; 2]]) -> Error {

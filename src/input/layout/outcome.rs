@@ -277,6 +277,16 @@ impl Search<'_, '_> {
         )))
     }
 
+    /// Columns whose cells, or the ends of whose names, look like an outcome. That is enough for advice only.
+    fn by_values(&mut self) -> Result<Vec<Reading>> {
+        let is_score = |cells: &[String]| Contents::of(cells) == Contents::ScorePairs;
+        let spelled = self.header.holding(self.header.free(), is_score)?;
+        let mut sided = pairs_with_one_stem(&self.header.free_keys());
+        sided.retain(|(_, stem)| words::SCORES.iter().any(|word| stem.ends_with(word)));
+        let sided = self.oriented(sided.into_iter().map(|(pair, _)| pair).collect());
+        Ok(spelled.into_iter().map(Reading::ScorePair).chain(sided.map(Reading::Scores)).collect())
+    }
+
     pub fn not_found(&mut self) -> Result<Error> {
         let help = match self.header.free()[..] {
             [] => message!("if the first item of each row won, pass {}", Setting::Wins),
@@ -299,6 +309,13 @@ impl Search<'_, '_> {
             _ if let [[first, second]] = self.with_stem(&[words::PLACE, words::MORE_PLACES])[..] => message!(
                 "if the lower of the two places won, pass {}; else name the outcome with {}, {} or {}",
                 self.option(Reading::Scores([second, first])),
+                Setting::Margin,
+                Setting::Winner,
+                Setting::Wins
+            ),
+            _ if let [reading] = self.by_values()?[..] => message!(
+                "pass {}, or name the outcome with {}, {} or {}",
+                self.option(reading),
                 Setting::Margin,
                 Setting::Winner,
                 Setting::Wins

@@ -36,7 +36,7 @@ const fn family(first: &'static [&'static str], second: &'static [&'static str],
     Family { markers: [first, second], kind }
 }
 
-static FAMILIES: [Family; 15] = [
+static FAMILIES: [Family; 16] = [
     family(&["home", "h", "host"], &["away", "a", "visitor", "visiting", "road", "guest"], Kind::Roles),
     family(&["left"], &["right"], Kind::Ordered),
     family(&["1", "one"], &["2", "two"], Kind::Ordered),
@@ -44,6 +44,7 @@ static FAMILIES: [Family; 15] = [
     family(&["first"], &["second"], Kind::Ordered),
     family(&["white"], &["black"], Kind::Roles),
     family(&["red"], &["blue"], Kind::Roles),
+    family(&["blue"], &["orange"], Kind::Roles),
     family(&["", "team", "player", "for"], &["opponent", "opp", "against"], Kind::PerTeam),
     family(&["source", "src", "from"], &["target", "dst", "to"], Kind::Edge),
     family(&["0"], &["1"], Kind::Terse),

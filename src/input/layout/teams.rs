@@ -2,7 +2,7 @@
 
 use super::checks;
 use super::header::Header;
-use super::sides::{Kind, Pair, pairs_with_one_stem};
+use super::sides::{Kind, Pair, item_pairs, pairs, pairs_with_one_stem};
 use super::words;
 use crate::Result;
 use crate::diagnostics::{Mention, Message, Setting, message};
@@ -38,18 +38,31 @@ impl Header<'_> {
     }
 }
 
+/// The first column of each pair that could hold one item a side.
+fn holding_names(header: &mut Header) -> Result<Vec<usize>> {
+    let keys = header.free_keys();
+    let sided = pairs_with_one_stem(&keys).into_iter().map(|(pair, _)| pair.columns[0]).collect();
+    let mut found = header.holding(sided, checks::is_text)?;
+    found.extend(item_pairs(&keys).into_iter().map(|pair| pair.columns[0]));
+    Ok(found)
+}
+
 /// Sides such as red_1, red_2 and blue_1, blue_2: pairs of columns whose names are a side, a number and no more than
 /// a word for a player.
 pub(super) fn find_teams(header: &mut Header) -> Result<Option<SideColumns>> {
+    let keys = header.free_keys();
+    let has_no_other_items = !pairs(&keys, words::SCORES).is_empty() && holding_names(header)?.is_empty();
     let mut numbered: Vec<Pair> = Vec::new();
-    for (pair, stem) in pairs_with_one_stem(&header.free_keys()) {
+    for (pair, stem) in pairs_with_one_stem(&keys) {
         let numbers_the_team = ["team1", "team2", "side1", "side2"].iter().any(|team| stem.contains(team));
         let has_number = stem.contains(|c: char| c.is_ascii_digit()) && !numbers_the_team;
         let rest = words::IN_A_PLAYERS_NAME.iter().fold(stem.clone(), |rest, word| rest.replace(word, ""));
         let is_sided = matches!(pair.family.kind, Kind::Ordered | Kind::Roles | Kind::Decided);
         // Columns such as W1 and L1 hold the scores of sets.
-        let holds_players =
-            stem.contains("player") || stem.contains("id") || checks::is_text(&header.cells(pair.columns[0])?);
+        let holds_players = stem.contains("player")
+            || stem.contains("id")
+            || checks::is_text(&header.cells(pair.columns[0])?)
+            || has_no_other_items;
         if is_sided && has_number && rest.bytes().all(|byte| byte.is_ascii_digit()) && holds_players {
             numbered.push(pair);
         }

@@ -4,7 +4,7 @@ use super::preview::{Preview, PreviewRecord};
 use crate::comparisons::quoted;
 use crate::diagnostics::{Message, Setting, message};
 use crate::input::ReadOptions;
-use crate::input::cells::{is_date, is_missing, is_number, is_score_pair};
+use crate::input::cells::{is_date, is_missing, is_number, is_score_pair, ordinal};
 use crate::input::layout::{is_header, names_two_sides};
 
 pub(super) struct Head {
@@ -103,7 +103,9 @@ fn is_numbered(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
 
 /// Whether a record of unknown words is a header: it is unlike the rows below, or names two sides.
 fn looks_like_header(record: &PreviewRecord, rows: &[PreviewRecord]) -> bool {
-    let is_value = |cell: &str| is_number(cell) || is_score_pair(cell) || is_date(cell);
+    // "T1" is as likely a column's name.
+    let is_place = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit()) && ordinal(cell).is_some();
+    let is_value = |cell: &str| is_number(cell) || is_score_pair(cell) || is_date(cell) || is_place(cell);
     if record.cells.iter().any(|cell| is_value(cell)) {
         return false;
     }

@@ -3,7 +3,7 @@
 use super::records::{BLANKS, Record, Records, next_line};
 use crate::Error;
 use crate::input::ReadOptions;
-use crate::input::cells::{is_number, is_score_pair, split_versus};
+use crate::input::cells::{is_number, is_score_pair, split_versus, ordinal};
 use crate::input::encoding::{decode, without_mark};
 use crate::input::layout::is_header;
 
@@ -149,7 +149,13 @@ impl Preview {
             data_rows += usize::from(is_data(record));
             data_rows < 4
         });
-        candidates.take(PREVIEW_RECORDS / 4).position(|record| could_be(record) && is_header(&record.cells, options))
+        // Under a line as wide, "2nd choice" is a voter's answer, and names no column.
+        let is_ballot = |place: usize, record: &PreviewRecord| {
+            self.records[..place].iter().any(|above| above.filled() >= record.filled())
+                && record.cells.iter().filter(|cell| ordinal(cell).is_some() && !is_number(cell)).count() > 1
+        };
+        let mut candidates = candidates.take(PREVIEW_RECORDS / 4).enumerate();
+        candidates.position(|(place, record)| could_be(record) && !is_ballot(place, record) && is_header(&record.cells, options))
     }
 
     /// For a preview without records: refuses a text whose rows all look like comments.

@@ -36,7 +36,7 @@ export function extrasOf({ comparisons, record, lastSeen }) {
       orders: ["Seen longest ago", "Seen last"],
       value: (row) => lastSeen.places[row],
       text,
-      words: (row) => `last seen\u00a0${text(row).replaceAll("-", "\u2011")}`,
+      words: (row) => `last\u00a0seen\u00a0${text(row).replaceAll("-", "\u2011")}`,
     });
   }
   return extras;

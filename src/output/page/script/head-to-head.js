@@ -115,8 +115,9 @@ function outlook(board, a, b) {
   const facts = html("dl", {});
   const add = (term, ...text) => facts.append(html("dt", {}, term), html("dd", {}, text));
   if (margin !== null) {
-    const { isWins } = board.predictor;
-    const size = rounded(Math.abs(margin), isWins ? 2 : board.decimals);
+    const { isWins, scoreFactor } = board.predictor;
+    // On the Elo scale, the scores' decimals are not those of a margin.
+    const size = rounded(Math.abs(margin), isWins || scoreFactor !== 1 ? 2 : board.decimals);
     const term = isWins ? "Expected wins minus losses, a game" : "Expected margin";
     const side = margin !== 0 && ` for the ${margin > 0 ? "first" : "second"} item`;
     add(term, html("data", { id: "margin", value: margin }, size), side);

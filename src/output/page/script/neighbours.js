@@ -12,7 +12,7 @@ const isSurelyAbove = ({ score, halfWidth }, a, b) => score[a] - halfWidth[a] > 
 function verdict(board, row, other) {
   if (!board.halfWidth || other === row) return "";
   if (isSurelyAbove(board, other, row)) return "surely ahead";
-  return isSurelyAbove(board, row, other) ? "surely behind" : "too close to be sure";
+  return isSurelyAbove(board, row, other) ? "surely behind" : "too close to tell";
 }
 
 function summary(board, row, rivals) {

@@ -30,7 +30,9 @@ export function drawRuler(range) {
   const width = ruler.clientWidth - 2 * room;
   const toPercent = linear(range, [0, 100]);
   const x = (value) => `${toPercent(value).toFixed(2)}%`;
-  const ticks = roundTicks(range, Math.max(2, Math.floor(width / PIXELS_A_TICK)));
+  const most = Math.max(2, Math.floor(width / PIXELS_A_TICK));
+  // One tick gives no scale.
+  const ticks = [most, most + 2].map((count) => roundTicks(range, count)).find(({ length }) => length > 1) ?? [];
   const labelled = spacedTicks(ticks, tickLabel, linear(range, [room, room + width]), ruler.clientWidth);
   const label = (tick) => svg("text", { x: x(tick), y: 16, "text-anchor": "middle" }, tickLabel(tick));
   ruler.replaceChildren(ruler.firstChild, svg("svg", { "aria-hidden": true }, labelled.map(label)));
@@ -46,7 +48,7 @@ export function tableRow(board, row, extras, axis) {
   const inWords = extras.map(({ words }) => words(row)).join(" · ");
   return html(
     "tr",
-    { "data-row": row },
+    { "data-row": row, "data-extra": inWords },
     html("td", { class: "rank" }, movement(board, row), String(board.rank[row] || "–"), ranks),
     html("th", { class: "item", scope: "row", "data-extra": inWords }, name, marks(board, row)),
     html("td", { class: "score" }, rounded(score, decimals), doubt),
