@@ -8,18 +8,20 @@
 #[path = "../../src/input/formats/parquet/encodings.rs"]
 mod encodings;
 
+use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 
 use skewrank::input::{ReadOptions, assert_readers_agree, assert_stream_agrees, read_bytes};
 
 /// Each reader with a file name and an opening that lead to it.
-const READERS: [(&str, &str, &str); 7] = [
+const READERS: [(&str, &str, &str); 8] = [
     ("text", "f.csv", ""),
     ("cross", "f.csv", ",A,B"),
     ("json", "f.json", ""),
     ("market", "f.mtx", "%%MatrixMarket matrix "),
     ("pgn", "f.pgn", "[Event \"x\"]"),
     ("preflib", "f.toi", ""),
+    ("ods", "f.ods", "<office:document-content><table:table table:name=\"S\">"),
     ("pages", "", ""),
 ];
 
@@ -51,9 +53,26 @@ fn options(flags: u8, role: u8) -> ReadOptions {
         6 => options.filters = vec!["4>=2024".into()],
         7 => options.place = column(2),
         8 => (options.contest, options.place) = (vec!["1".into()], column(3)),
+        9 => options.order = vec!["1-3".into()],
+        10 => options.ballots = vec!["2-4".into()],
+        11 => options.team_separator = Some("+".into()),
+        12 => options.unique = column(4),
+        13 => options.items = Some(["1+2".into(), "3+4".into()]),
+        14 => (options.contest, options.team, options.place) = (vec!["1".into()], column(4), column(3)),
+        15 => (options.cluster, options.voter) = (column(4), column(5)),
         _ => {}
     }
     options
+}
+
+fn open_document(content: &[u8]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, bytes) in [("mimetype", &b"application/vnd.oasis.opendocument.spreadsheet"[..]), ("content.xml", content)] {
+        archive.start_file(name, stored).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 /// The bytes as a page of Parquet strings, in both encodings.
@@ -75,6 +94,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         return decode_page(rest, flags.into(), usize::from(role) * usize::from(piece));
     }
     let file = [opening.as_bytes(), rest].concat();
+    let file = if reader == "ods" { open_document(&file) } else { file };
     let options = options(flags, role);
     let _ = read_bytes(name, &file, &options);
     let piece = 8 + 2 * usize::from(piece);

@@ -63,7 +63,7 @@ test("the policy refuses scripts and sources that are not the page's own", () =>
         });
       });
       document.body.append(Object.assign(document.createElement("script"), { text: "document.title = 'changed'" }));
-      document.body.append(Object.assign(document.createElement("img"), { src: "league.csv" }));
+      document.body.append(Object.assign(document.createElement("img"), { src: URL.createObjectURL(new Blob()) }));
       fetch("data:,").catch(() => {});
       return done;
     });

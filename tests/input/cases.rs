@@ -25,6 +25,7 @@ fn a_row_may_be_a_whole_contest() {
         "event,Bronze,Silver,Gold; vault,Cedar,Ash,Birch",
         "voter,choice1,choice2,choice3,choice4; v1,Birch,Ash,Cedar,",
         "Timestamp,Ash,Birch,Cedar; 1/14/2025 9:22:40,2,1,3",
+        "Timestamp,Ash,Birch,Cedar,Dill; 1/14/2025 9:22:40,2.0,1.0,3.0,",
         "Timestamp,Trees [Ash],Trees [Birch],Trees [Cedar]; 1/14/2025 9:22:40,2nd choice,1st choice,3rd choice",
         "Voter,Trees [Ash],Trees [Birch],Trees [Cedar]; Ann,2nd choice,1st choice,3rd choice",
     ] {
@@ -49,11 +50,20 @@ fn values_point_to_columns_whose_names_are_unknown() {
     assert_advice_works(noughts, "", "--items PlayerX,PlayerO", "winner,loser; Ash,Birch; Cedar,Birch");
     let cup = "copa,local,rival,fase,marcador; Oro,Ash,Birch,final,2 - 1; Oro,Birch,Cedar,grupo,0 - 3";
     assert!(said(cup, "").contains("--items local,rival"));
-    assert_advice_works(cup, "--items local,rival", "--scores marcador", "local,rival,margin; Ash,Birch,1; Birch,Cedar,-3");
+    assert_advice_works(
+        cup,
+        "--items local,rival",
+        "--scores marcador",
+        "local,rival,margin; Ash,Birch,1; Birch,Cedar,-3",
+    );
     let series = "Cup,Blue Team,Blue_Games_Score,Orange Team,Orange_Games_Score; x,Ash,4,Birch,1";
     assert_advice_works(series, "", "--scores Blue_Games_Score,Orange_Games_Score", "a,b,margin; Ash,Birch,3");
     assert_read("year,0_team,1_team,winner_id; 2013,Ash,Birch,0; 2013,Birch,Cedar,1", "Ash>Birch 1; Birch>Cedar -1");
     assert_read("key,red1,red2,blue1,blue2,red_score,blue_score; q1,11,12,13,14,9,5", "11+12>13+14 4");
+    assert_read(
+        "Cup,Blue Team Name,Blue Player Tag,Orange Team Name,Winner,No; x,Ash,p,Elm,Ash,1; x,Elm,q,Fir,Fir,2",
+        "Ash>Elm 1; Elm>Fir -1",
+    );
     // Beside two teams, such numbers are the scores of the halves.
     assert_read("home,away,home1,home2,away1,away2,home_score,away_score; 7,8,1,2,0,0,3,0", "7>8 3");
 }

@@ -8,7 +8,7 @@ use super::teams::group_of;
 use super::{Layout, Reading, Standing, words};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
-use crate::input::cells::{is_winner_label, ordinal};
+use crate::input::cells::{is_winner_label, ordinal, parse_number};
 use crate::{Error, Result};
 
 /// With two entrants a row, the table is one of pairs.
@@ -114,9 +114,9 @@ impl Contests {
         for &column in free.iter().take(MOST_GROUPED) {
             let cells = header.cells(column)?;
             let is_id = header.keys[column].ends_with("id") || words::VOTERS.contains(&&header.keys[column][..]);
-            if checks::all(&cells, |cell| ordinal(cell).is_some()) && !is_id {
+            if checks::all(&cells, |cell| whole_place(cell).is_some()) && !is_id {
                 columns.push(column);
-                places.push(cells.iter().map(|cell| ordinal(cell)).collect::<Vec<_>>());
+                places.push(cells.iter().map(|cell| whole_place(cell)).collect::<Vec<_>>());
             } else if checks::is_text(&cells) {
                 texts.push(column);
             }
@@ -186,6 +186,11 @@ fn item_of(header: &Header, columns: &[usize], column: usize) -> String {
         _ if header.names[column].is_empty() => (column + 1).to_string(),
         _ => header.names[column].clone(),
     }
+}
+
+/// pandas writes 2.0 in a column that has empty cells.
+fn whole_place(cell: &str) -> Option<f64> {
+    ordinal(cell).or_else(|| parse_number(cell).filter(|number| number.fract() == 0.0))
 }
 
 fn transposed(columns: &[Vec<Option<f64>>]) -> Vec<Vec<Option<f64>>> {

@@ -4,7 +4,7 @@ use super::checks::{self, Contents};
 use super::entrants::advice_on_places;
 use super::header::Header;
 use super::sides::{Kind, Pair, item_pairs, pairs_with_one_stem};
-use super::teams::{SideColumns, find_teams, require_whole_group};
+use super::teams::{SideColumns, find_teams, group_of, require_whole_group};
 use super::words;
 use crate::diagnostics::{Setting, message};
 use crate::input::cells::is_number;
@@ -152,10 +152,13 @@ fn by_common_stem(header: &mut Header) -> Result<[usize; 2]> {
 /// The only two columns of text, or else the only two that draw on one stock of names.
 fn likely_items(header: &mut Header) -> Result<Option<[usize; 2]>> {
     let mut texts = header.holding(header.free(), |cells| checks::is_text(cells) && !checks::are_venues(cells))?;
+    texts.retain(|&column| group_of(header, column).len() <= 2);
     if texts.len() > 2 {
         texts.retain(|column| !header.named(words::WINNER).contains(column));
         let cells = texts.iter().map(|&column| header.cells(column)).collect::<Result<Vec<_>>>()?;
-        let share_a_name = |one: usize, other: usize| checks::present(&cells[one]).any(|name| cells[other].iter().any(|cell| cell == name));
+        let share_a_name = |one: usize, other: usize| {
+            checks::present(&cells[one]).any(|name| cells[other].iter().any(|cell| cell == name))
+        };
         let has_partner = |&one: &usize| (0..cells.len()).any(|other| other != one && share_a_name(one, other));
         texts = (0..cells.len()).filter(has_partner).map(|place| texts[place]).collect();
     }

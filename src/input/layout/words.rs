@@ -62,8 +62,19 @@ pub(super) const WIN_FLAGS: &[&str] =
     &["win", "won", "winner", "winnermodel", "teamwin", "teamwon", "playerwin", "playerwon", "modelwins", "votes"];
 /// With a side's marker, these are true where that side won.
 pub(super) const CHOSEN_FLAGS: &[&str] = &["wins", "selected", "chosen", "preferred", "better", "picked"];
-pub(super) const MORE_RESULTS: &[&str] =
-    &["winnerid", "verdict", "judgment", "judgement", "vote", "chosen", "selected", "picked", "better", "matchwinner", "wl"];
+pub(super) const MORE_RESULTS: &[&str] = &[
+    "winnerid",
+    "verdict",
+    "judgment",
+    "judgement",
+    "vote",
+    "chosen",
+    "selected",
+    "picked",
+    "better",
+    "matchwinner",
+    "wl",
+];
 /// A number in such a column may be the position of the winner, and not the first item's score.
 pub(super) const CHOICE: &[&str] = &[
     "winner",

@@ -3,7 +3,7 @@
 use super::records::{BLANKS, Record, Records, next_line};
 use crate::Error;
 use crate::input::ReadOptions;
-use crate::input::cells::{is_number, is_score_pair, split_versus, ordinal};
+use crate::input::cells::{is_number, is_score_pair, ordinal, split_versus};
 use crate::input::encoding::{decode, without_mark};
 use crate::input::layout::is_header;
 
@@ -80,7 +80,9 @@ impl Preview {
             let fits = preview.width > 1 && !preview.cells_end_in_commas();
             let agreeing = preview.records.iter().filter(|record| record.cells.len() == preview.width).count();
             let is_regular = fits && agreeing * 2 >= preview.records.len();
+            // Cut at its spaces, a long header may well have known words in it.
             let has_header = fits
+                && (is_regular || preview.separator != BLANKS)
                 && preview.header(options).is_some_and(|k| preview.records[k].cells.len().abs_diff(preview.width) <= 1);
             let has_outcomes = is_regular && preview.width > 2 && preview.ends_in_numbers();
             let is_marked = preview.separator != BLANKS
@@ -155,7 +157,9 @@ impl Preview {
                 && record.cells.iter().filter(|cell| ordinal(cell).is_some() && !is_number(cell)).count() > 1
         };
         let mut candidates = candidates.take(PREVIEW_RECORDS / 4).enumerate();
-        candidates.position(|(place, record)| could_be(record) && !is_ballot(place, record) && is_header(&record.cells, options))
+        candidates.position(|(place, record)| {
+            could_be(record) && !is_ballot(place, record) && is_header(&record.cells, options)
+        })
     }
 
     /// For a preview without records: refuses a text whose rows all look like comments.
