@@ -29,7 +29,6 @@ pub(crate) use records::Record;
 pub(crate) use rows::{Contest, Covariate, Rows, sign};
 pub(crate) use source::{Account, Skip, Skipped, Source};
 pub use source::{Notice, Outcome};
-#[cfg(feature = "files")]
 pub(crate) use visible::for_terminal;
 pub(crate) use visible::quoted;
 #[cfg(feature = "files")]

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::escape::for_terminal;
+use crate::comparisons::for_terminal;
 use crate::{Error, Result};
 
 const BUFFER: usize = 64 << 10;

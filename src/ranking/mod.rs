@@ -112,6 +112,7 @@ pub struct Ranking {
     /// By component, the mean and the variance of the scores.
     spreads: OnceLock<Vec<(f64, f64)>>,
     /// The days of the first comparison and the last.
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the page shows it"))]
     span: Option<[f64; 2]>,
     /// The table of the model that this one updates.
     earlier: Option<league::Earlier>,

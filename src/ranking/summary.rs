@@ -73,6 +73,7 @@ impl Report {
         text
     }
 
+    #[cfg(feature = "files")]
     pub(crate) fn reading_messages(&self) -> impl Iterator<Item = Message> {
         self.input.readings.iter().cloned()
     }

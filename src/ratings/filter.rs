@@ -40,6 +40,7 @@ struct Pending {
 }
 
 /// How a date changed what is believed of an item.
+#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only a history reads it"))]
 pub(crate) struct Step<'a> {
     pub day: f64,
     pub visit: &'a Visit,

@@ -48,6 +48,10 @@ export const rowsOf = (words, ...more) => JSON.parse(skewrank(`${words} --format
 /** Hands the command's page to `use`. It fails on any complaint in the console, and on any request. */
 export async function withPage(command, use, options = DESKTOP) {
   skewrank(`${command} -o page.html`);
+  if (BROWSER === "firefox" && options.javaScriptEnabled === false) {
+    // Firefox's driver cannot turn scripts off. One of an unknown type is not run.
+    write("page.html", read("page.html").replace('<script type="module">', '<script type="text/plain">'));
+  }
   const address = pathToFileURL(join(folder, "page.html")).href;
   const context = await (await browserFor(options)).newContext(options);
   const page = await context.newPage();
@@ -60,13 +64,25 @@ export async function withPage(command, use, options = DESKTOP) {
     await page.goto(address);
     if (options.javaScriptEnabled !== false) await page.locator("th[aria-sort]").waitFor();
     if (options.colorScheme) {
-      assert.ok(await page.evaluate((theme) => matchMedia(`(prefers-color-scheme: ${theme})`).matches, options.colorScheme));
+      assert.ok(
+        await page.evaluate((theme) => matchMedia(`(prefers-color-scheme: ${theme})`).matches, options.colorScheme),
+      );
     }
     await use(page, faults);
   } finally {
     await context.close();
     assert.deepEqual(faults, []);
   }
+}
+
+/** Firefox's driver cannot show the print styles, so there the rules' conditions are swapped. */
+export function asPrinted(page) {
+  if (BROWSER !== "firefox") return page.emulateMedia({ media: "print" });
+  return page.evaluate(() => {
+    for (const { media } of [...document.styleSheets[0].cssRules].filter((rule) => rule.media)) {
+      media.mediaText = media.mediaText.replace(/print|screen/, (medium) => (medium === "print" ? "screen" : "print"));
+    }
+  });
 }
 
 export const shownNames = (page) => page.locator("#rows .item .name").allTextContents();

@@ -191,13 +191,17 @@ test("the keyboard alone searches and sorts", () =>
   }));
 
 test("a printer gets more than one screen's rows, in dark ink", () =>
-  withPage("rank ero.csv", async (page) => {
-    await page.emulateMedia({ media: "print", colorScheme: "dark" });
-    await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
-    assert.deepEqual([(await shownNames(page)).length, await page.isVisible("#search")], [400, false]);
-    const ink = await page.evaluate(() => getComputedStyle(document.body).color.match(/\d+/g));
-    assert.ok(ink.every((channel) => channel < 80));
-  }));
+  withPage(
+    "rank ero.csv",
+    async (page) => {
+      await harness.asPrinted(page);
+      await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+      assert.deepEqual([(await shownNames(page)).length, await page.isVisible("#search")], [400, false]);
+      const ink = await page.evaluate(() => getComputedStyle(document.body).color.match(/\d+/g));
+      assert.ok(ink.every((channel) => channel < 80));
+    },
+    { ...DESKTOP, colorScheme: "dark" },
+  ));
 
 for (const [device, options] of Object.entries({ desktop: DESKTOP, phone: PHONE })) {
   for (const colorScheme of ["light", "dark"]) {
