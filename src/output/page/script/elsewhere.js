@@ -30,11 +30,11 @@ function inOtherGroups(boards, query, open) {
   return html("p", { class: "controls" }, heading, hits.slice(0, MOST_LINKED).map(link));
 }
 
-/** `found` are the matches in view. `open(board)` switches to one of the `otherGroups`. */
+/** `found` are the matches in view, or null if all rows were searched. `open(board)` switches to one of the `otherGroups`. */
 export function elsewhere(board, query, found, otherGroups, open) {
   const { names, unlisted, unnamed, rows } = board;
   const [shown, active] = [new Set(found), rows && new Set(rows)];
-  const missed = found.length < names.length ? matching(names, query).filter((row) => !shown.has(row)) : [];
+  const missed = found ? matching(names, query).filter((row) => !shown.has(row)) : [];
   const isActive = (row) => active?.has(row) ?? true;
   const idle = missed.filter((row) => !isActive(row));
   const unknown = `Another ${counted(unnamed, "ranked item")} did not fit on this page, and cannot be searched.`;

@@ -111,7 +111,8 @@ export class Leaderboard {
     const query = byId("search").value;
     this.found = matching(board.names, query, members);
     this.isSearch = this.found !== members;
-    byId("elsewhere").replaceChildren(...(this.isSearch ? this.lookElsewhere(board, query, this.found) : []));
+    const found = members.length < board.names.length ? this.found : null;
+    byId("elsewhere").replaceChildren(...(this.isSearch ? this.lookElsewhere(board, query, found) : []));
     const start = (Number.parseInt(recall("page"), 10) - 1) * PAGE_ROWS;
     this.start = start > 0 && start < this.found.length ? start : 0;
     this.draw();
