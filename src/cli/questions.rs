@@ -5,7 +5,7 @@ type Flag = (&'static str, &'static str);
 
 const QUESTIONS: [(&str, &[Flag]); 8] = [
     (
-        "Which columns? (most files need none of these)",
+        "Which columns to read (most files need none of these)",
         &[
             ("items", "The two items, or teams as in A1+A2,B1+B2"),
             ("margin", "By how much the first item won"),
@@ -25,7 +25,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "Which rows count?",
+        "Which rows count",
         &[
             ("filters", "Keep only these rows; also <, >= and so on"),
             ("by", "Rank each value's rows on their own"),
@@ -37,7 +37,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "Who is best today?",
+        "Who is best today",
         &[
             ("date", "Follow each score through time"),
             ("save", "Keep the model, for predictions and updates"),
@@ -48,7 +48,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "How are the scores fitted?",
+        "How the scores are fitted",
         &[
             ("method", "The paper's are normalized and unnormalized"),
             ("home", "Fit an edge for the first item"),
@@ -64,7 +64,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "How sure is it?",
+        "How sure it is",
         &[
             ("intervals", "Add 95% intervals for score and rank"),
             ("cluster", "Rows with one value here are not independent"),
@@ -75,7 +75,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "What does the table show?",
+        "What the table shows",
         &[
             ("top", "Only the first K rows"),
             ("record", "Wins, draws and losses too"),
@@ -86,7 +86,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "Where does it go?",
+        "Where it goes",
         &[
             ("output", "To a file: .csv, .json, .parquet, .html and more"),
             ("report", "Counts, warnings and times, as JSON"),
@@ -97,7 +97,7 @@ const QUESTIONS: [(&str, &[Flag]); 8] = [
         ],
     ),
     (
-        "Is the file read wrongly?",
+        "If the file is misread",
         &[
             ("separator", ""),
             ("decimal", ""),
@@ -141,7 +141,7 @@ mod tests {
     fn every_flag_answers_a_question_and_the_short_help_fits_two_screens() {
         let mut rank = crate::cli::Cli::command().find_subcommand("rank").unwrap().clone().term_width(100);
         for flag in rank.get_arguments().filter(|flag| !flag.is_positional()) {
-            assert!(flag.get_help_heading().is_some_and(|heading| heading.contains('?')), "{flag}");
+            assert!(super::QUESTIONS.iter().any(|(question, _)| flag.get_help_heading() == Some(question)), "{flag}");
         }
         assert!(rank.render_help().to_string().lines().count() <= 60);
     }
