@@ -17,15 +17,14 @@ export function extrasOf({ comparisons, record, lastSeen }) {
   }
   if (record) {
     const counts = (row) => record.map((column) => grouped(column[row]));
-    const verbs = ["won", "drew", "lost"];
-    const told = (row) => counts(row).map((count, kind) => `${verbs[kind]}\u00a0${count}`);
+    const told = (row) => counts(row).map((count, kind) => `${"WDL"[kind]}${count}`);
     extras.push({
       key: "wins",
       title: "W–D–L",
       orders: ["Fewest wins", "Most wins"],
       value: (row) => record[0][row],
       text: (row) => counts(row).join("–"),
-      words: (row) => told(row).join(", "),
+      words: (row) => told(row).join(" "),
     });
   }
   if (lastSeen) {
