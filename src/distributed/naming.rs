@@ -12,10 +12,10 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::world::{ROOT, World};
-use crate::comparisons::{Names, canonical_integer, check_item_count, normalize_name};
+use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name};
 use crate::input::gather::twins;
 use crate::parallel::SharedJoin;
-use crate::{Comparisons, Notice, Result};
+use crate::{Comparisons, Result};
 
 /// Ends each name in a message. UTF-8 never holds this byte.
 const END: u8 = 0xff;
@@ -166,15 +166,16 @@ fn unpack(message: &[u8]) -> impl Iterator<Item = &str> {
     texts.map(|text| str::from_utf8(&text[..text.len() - 1]).expect("it was packed from text"))
 }
 
-/// The notices for names that may be one item, in a single reader's order.
-pub(super) fn twin_notices(names: &Names, ignore_case: bool) -> Vec<Notice> {
+/// Adds the notices for names that may be one item, in a single reader's order.
+pub(super) fn note_twins(names: &Names, ignore_case: bool, source: &mut Source) {
     if names.integers().is_some() {
-        return Vec::new();
+        return;
     }
     let spelled: Vec<Cow<str>> = (0..names.len() as u32).map(|id| names.get(id)).collect();
     let compared: Vec<Cow<str>> = spelled.iter().map(|text| normalize_name(text, ignore_case)).collect();
     // Most names have no plainer spelling, and then nothing is looked up.
     let known: LazyCell<HashSet<&str>, _> = LazyCell::new(|| compared.iter().map(|text| &**text).collect());
     let alike = twins::look_alikes(&compared, |name| known.contains(name));
-    alike.into_iter().chain(twins::case_twins(&spelled)).chain(twins::placeholders(&spelled)).collect()
+    alike.into_iter().for_each(|notice| source.assume(notice.message().coded("look-alike-names")));
+    source.add_notices(twins::case_twins(&spelled).into_iter().chain(twins::placeholders(&spelled)));
 }

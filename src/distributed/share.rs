@@ -62,7 +62,7 @@ pub(super) fn read(world: &World, files: &[PathBuf], options: &ReadOptions) -> R
             source.assume(assumption.clone());
         }
     }
-    source.add_notices(naming::twin_notices(&names, options.ignore_case));
+    naming::note_twins(&names, options.ignore_case, &mut source);
     source.note_skipped(all_skipped(&summaries, files));
     let total = summaries.iter().map(|summary| summary.rows).sum();
     source.require_rows(total)?;
