@@ -8,8 +8,8 @@ use pyo3::types::{PyDict, PyInt};
 use skewrank::input::{ReadOptions, parse_duration_days, parse_size};
 use skewrank::{Options, PriorFamily, Scale, Solver};
 
+use crate::fit::Ranking;
 use crate::messages::exception;
-use crate::ranking::Ranking;
 
 /// A type that a keyword can have.
 pub trait Value: for<'py> FromPyObjectOwned<'py> {

@@ -1,6 +1,7 @@
 //! `skewrank._native`: the library behind plain arrays and dictionaries. `skewrank/_native.pyi` gives the types.
 
 mod experiments;
+mod fit;
 mod groups;
 mod history;
 mod keywords;

@@ -6,16 +6,13 @@ use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
 use skewrank::{ErrorKind, Estimate, MethodScore, Prediction};
 
+pub use crate::fit::Ranking;
 use crate::keywords::Keywords;
 use crate::messages::{as_keyword, exception};
 use crate::page::page;
 use crate::reading::Comparisons;
 use crate::table::Table;
 use crate::work;
-
-/// A fit, from which Python takes only what its caller asks for.
-#[pyclass(frozen, module = "skewrank._native")]
-pub struct Ranking(pub skewrank::Ranking);
 
 #[pyfunction]
 pub fn rank(comparisons: &mut Comparisons, keywords: Keywords<'_>) -> PyResult<Ranking> {

@@ -10,6 +10,7 @@
 //! # Ok::<(), skewrank::Error>(())
 //! ```
 
+mod cell;
 #[cfg(feature = "cli")]
 pub(crate) mod chart;
 #[cfg(feature = "cli")]
@@ -25,8 +26,8 @@ pub(crate) mod sweep_file;
 pub(crate) mod threshold;
 mod trial;
 
+pub use cell::Cell;
 pub use named_method::NamedMethod;
-pub use plan::Cell;
 pub(crate) use plan::Plan;
 pub use regime::Regime;
 pub use threshold::{Threshold, ThresholdSearch};

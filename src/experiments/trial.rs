@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
+use super::cell::CellKey;
 use super::named_method::{Attempt, Kind, attempt};
-use super::plan::CellKey;
 use super::{Cell, NamedMethod};
 use crate::comparisons::Rows;
 use crate::fit::{Fitted, fit};

@@ -1,5 +1,7 @@
 //! Results as tables, CSV, TSV, JSON, Parquet and a web page, written whole or not at all.
 
+#[cfg(feature = "cli")]
+mod cells;
 pub(crate) mod escape;
 pub(crate) mod file;
 mod groups;

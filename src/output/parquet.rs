@@ -10,7 +10,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
 
-use super::table::{Cell, Table};
+use super::cells::{Cell, Table};
 
 /// Readers share out a file by its groups of rows.
 const ROWS_A_GROUP: usize = 1 << 17;

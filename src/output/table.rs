@@ -1,10 +1,10 @@
 //! Rows of cells in each output format.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+pub(crate) use super::cells::{Cell, Table};
 use super::escape::{for_terminal, push_cell};
 use crate::ranking::rounded;
 
@@ -32,29 +32,6 @@ pub(crate) enum Format {
     /// Typed columns
     Parquet,
 }
-
-pub(crate) enum Cell<'a> {
-    Text(Cow<'a, str>),
-    Count(u64),
-    Number(f64),
-    Truth(bool),
-    Missing,
-}
-
-impl From<Option<f64>> for Cell<'_> {
-    fn from(number: Option<f64>) -> Self {
-        number.map_or(Self::Missing, Self::Number)
-    }
-}
-
-pub(crate) struct Table<'a> {
-    pub columns: Vec<&'a str>,
-    pub len: usize,
-    pub row: Box<RowSource<'a>>,
-}
-
-/// Appends the cells of the given row.
-type RowSource<'a> = dyn Fn(usize, &mut Vec<Cell<'a>>) + Sync + 'a;
 
 impl<'a> Table<'a> {
     /// With a first column that has each row's group, if there are any.

@@ -1,7 +1,5 @@
 //! The ways in which a voter may vote, and from the evidence for each, the voter's weight.
 
-use super::judge::Judgement;
-
 /// Follows the scores on the share `faithful` of the votes, or opposes them if that is -1. The other votes go to the
 /// first item with the chance `first`.
 pub(super) struct Habit {
@@ -60,4 +58,18 @@ pub(super) fn weights(judgements: &[Judgement]) -> Vec<f64> {
         shares.sum::<f64>() * (1.0 - judgement.partisan)
     };
     judgements.iter().map(weight).collect()
+}
+
+/// What a voter's votes show.
+pub(super) struct Judgement {
+    /// Of the votes under each habit, over the largest of them.
+    pub likelihoods: [f64; HABITS.len()],
+    /// The chance that the voter has a stake in one item.
+    pub partisan: f64,
+    /// The likeliest such item, if it is one that the voter favours.
+    pub stake: Option<u32>,
+    /// The share of the decided votes that went to the others' favourite.
+    pub agreement: Option<f64>,
+    /// The share of them that went to the first item, less the share that the others expect.
+    pub side_bias: Option<f64>,
 }

@@ -5,7 +5,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::habits::HABITS;
+use super::habits::{HABITS, Judgement};
 use crate::comparisons::{Outcome, Rows, sign};
 use crate::fit::Fitted;
 use crate::methods::likelihood::exponential::logistic;
@@ -20,20 +20,6 @@ const FACTORS: usize = 128;
 /// One voter in a hundred is expected to have a stake in some item, worth about 2 in its log-odds.
 const PARTISAN_ODDS: f64 = 0.01;
 const STAKE_VARIANCE: f64 = 4.0;
-
-/// What a voter's votes show.
-pub(super) struct Judgement {
-    /// Of the votes under each habit, over the largest of them.
-    pub likelihoods: [f64; HABITS.len()],
-    /// The chance that the voter has a stake in one item.
-    pub partisan: f64,
-    /// The likeliest such item, if it is one that the voter favours.
-    stake: Option<u32>,
-    /// The share of the decided votes that went to the others' favourite.
-    pub agreement: Option<f64>,
-    /// The share of them that went to the first item, less the share that the others expect.
-    pub side_bias: Option<f64>,
-}
 
 impl Judgement {
     /// The item that the voter probably votes for whatever its merit.

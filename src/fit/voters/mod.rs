@@ -17,7 +17,8 @@ use crate::matrix;
 use crate::parallel::SharedJoin;
 use crate::parallel::vector;
 use crate::{Method, Options, PriorFamily, Result};
-use judge::{Judge, Judgement};
+use habits::Judgement;
+use judge::Judge;
 
 /// Judging has settled when no weight changes by more than this, which moves no score by a tenth of its error.
 const SETTLED: f64 = 0.05;

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::tags::Tags;
-use super::{place, store, teams};
-use crate::comparisons::{Entrants, Groups, Names, RowLabels, Skip, Skipped, quoted};
+use super::{place, store};
+use crate::comparisons::{Entrants, Groups, Names, RowLabels, Skip, Skipped, UNPLACED, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::ReadOptions;
 use crate::input::layout::Standing;
-use crate::{Comparisons, Error, Result};
+use crate::{Comparisons, Error, Outcome, Result};
 
 /// By chance, the first item wins this many games in a row once in a million tables.
 const TELLING_RUN: usize = 20;
@@ -168,7 +168,7 @@ impl Gathered {
         let entrants = std::mem::replace(rows, pairs.rows);
         if let Some(sides) = sides {
             if standing == Standing::Points {
-                teams::read_points_as_margins(&mut self.comparisons, &entrants.margin);
+                read_points_as_margins(&mut self.comparisons, &entrants.margin);
             }
             self.expand_sides(&sides);
         }
@@ -208,5 +208,19 @@ impl Gathered {
         comparisons.groups =
             options.by.as_ref().map(|_| tags.labels(|tag| &tag.group)).map(|(names, of_row)| Groups { names, of_row });
         comparisons
+    }
+}
+
+/// Where every contest is one pair of sides, their `points` give a margin, as they do in a table with a row a game.
+/// The points are negated, since they stood for places.
+fn read_points_as_margins(Comparisons { rows, source, .. }: &mut Comparisons, points: &[f64]) {
+    let margins = (0..rows.len()).map(|row| points[rows.second[row] as usize] - points[rows.first[row] as usize]);
+    let margins: Vec<f64> = margins.collect();
+    let are_duels =
+        rows.contest.as_ref().is_some_and(|contests| contests.windows(2).all(|two| two[0].number != two[1].number));
+    if are_duels && margins.iter().all(|margin| margin.abs() < UNPLACED / 2.0) {
+        rows.margin = margins;
+        source.outcome = Outcome::Margins;
+        source.add_reading("each contest has two sides, so the difference of their points is its margin");
     }
 }

@@ -7,7 +7,7 @@ use crate::comparisons::{Lineups, Names, Rows, Skip, Skipped, UNPLACED, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::cells::{LOST, WON};
 use crate::input::layout::Standing;
-use crate::{Comparisons, Error, Outcome, Result, matrix};
+use crate::{Comparisons, Error, Result, matrix};
 
 /// Signs that people put between the players of a side.
 const SEPARATORS: [&str; 5] = ["+", "/", "&", ";", "|"];
@@ -120,20 +120,6 @@ impl Gathered {
             .for_each(|row| lineups.push([rows.first[row], rows.second[row]].map(|side| &sides[side as usize][..])));
         rows.items = names.len();
         rows.set_lineups(lineups);
-    }
-}
-
-/// Where every contest is one pair of sides, their `points` give a margin, as they do in a table with a row a game.
-/// The points are negated, since they stood for places.
-pub(super) fn read_points_as_margins(Comparisons { rows, source, .. }: &mut Comparisons, points: &[f64]) {
-    let margins = (0..rows.len()).map(|row| points[rows.second[row] as usize] - points[rows.first[row] as usize]);
-    let margins: Vec<f64> = margins.collect();
-    let are_duels =
-        rows.contest.as_ref().is_some_and(|contests| contests.windows(2).all(|two| two[0].number != two[1].number));
-    if are_duels && margins.iter().all(|margin| margin.abs() < UNPLACED / 2.0) {
-        rows.margin = margins;
-        source.outcome = Outcome::Margins;
-        source.add_reading("each contest has two sides, so the difference of their points is its margin");
     }
 }
 

@@ -6,9 +6,8 @@ use super::clusters::{self, Clusters};
 use super::fit::Fit;
 use super::loss::Loss;
 use super::noise;
-use super::posterior::{LARGE, Origin};
+use super::posterior::{Errors, LARGE, Origin};
 use crate::Result;
-use crate::methods::ItemInterval;
 use crate::methods::intervals::{Bounds, RankRanges};
 use crate::methods::statistics::Noise;
 use crate::parallel::SharedJoin;
@@ -18,13 +17,6 @@ use crate::solver::dense::{Cholesky, Triangle};
 
 /// Up to this many items, the whole covariance costs less than samples.
 const EXACT_UP_TO: usize = 64;
-
-/// How unsure a fit is of its scores.
-pub(super) struct Errors {
-    pub intervals: Vec<ItemInterval>,
-    /// By item, a vector of length 1. The dot product of two is the correlation of those items' errors.
-    pub loadings: Option<Vec<Vec<f32>>>,
-}
 
 /// What either way of finding the errors gives.
 struct Spread {

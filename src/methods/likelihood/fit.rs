@@ -1,11 +1,11 @@
 //! From a problem to its solution: choose the prior, minimize, and say how sure the result is.
 
 use super::clusters::Clusters;
-use super::errors::Errors;
 use super::loss::Loss;
 use super::minimize::{ROUGH, minimize, step};
 use super::noise;
 use super::objective::Objective;
+use super::posterior::Errors;
 use super::posterior::Posterior;
 use super::prior::{self, Choice, weights};
 use crate::comparisons::Effect;

@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::methods::ItemInterval;
 use crate::methods::Options;
 use crate::parallel::SharedJoin;
 use crate::parallel::{CounterRng, SingleProcess, vector};
@@ -25,6 +26,13 @@ const COLUMN_TOL: f64 = 1e-6;
 
 /// From this many entries one sample keeps all threads busy, and running several would only cost memory.
 pub(crate) const LARGE: usize = 1 << 19;
+
+/// How unsure a fit is of its scores.
+pub(super) struct Errors {
+    pub intervals: Vec<ItemInterval>,
+    /// By item, a vector of length 1. The dot product of two is the correlation of those items' errors.
+    pub loadings: Option<Vec<Vec<f32>>>,
+}
 
 /// What errors are measured from, since comparisons say nothing of a level.
 pub(crate) trait Origin: Sync {
