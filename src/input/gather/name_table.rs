@@ -4,6 +4,7 @@
 //! question, and the slot is requested well before it is read.
 
 use std::hash::BuildHasher;
+use std::hint::select_unpredictable;
 
 use foldhash::fast::RandomState;
 
@@ -15,6 +16,15 @@ pub(super) const INLINE: usize = 24;
 const FIRST_SLOTS: usize = 1 << 7;
 /// Below this many slots the table grows fourfold, which saves copies.
 const LARGE: usize = 1 << 19;
+
+/// The most names in one call of [`NameTable::find_all`]. A byte counts them.
+pub(super) const BATCH: usize = 256;
+
+/// In place of a number that takes [`NameTable::find`].
+pub(super) const UNSETTLED: u32 = u32::MAX;
+
+/// Some processors drop a request while about this many are under way, so each is made again so many names ahead.
+const AHEAD: usize = 20;
 
 /// Three words of the name, then its length over its number. An empty slot is zero.
 type Slot = [u64; 4];
@@ -104,10 +114,9 @@ pub(super) struct Probe {
 }
 
 impl Probe {
-    /// Whether the name is not empty, and fits in a slot.
     #[inline(always)]
-    pub fn is_short(&self) -> bool {
-        (1..=INLINE).contains(&self.name.length)
+    pub fn is_empty(&self) -> bool {
+        self.name.length == 0
     }
 
     /// The bytes that a lookup must be given beside this: all of a long name, and none of a short one.
@@ -161,33 +170,44 @@ impl NameTable {
         Probe { name, hash: self.hash(name.words, name.length) }
     }
 
-    /// Starts to fetch a name's slot.
-    #[inline(always)]
-    pub fn request(&self, probe: &Probe) {
-        self.fetch(self.home(probe.hash));
-    }
-
     /// The first of the two slots in a name's cache line.
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
         hash as usize & self.mask & !1
     }
 
-    #[inline(always)]
-    fn fetch(&self, slot: usize) {
-        prefetch(self.words.as_ptr().wrapping_add(self.padding + 4 * slot));
-    }
-
-    /// Without a branch: the number of a short name in its own cache line, and whether it is there.
-    /// If not, the next line is requested.
-    #[inline(always)]
-    pub fn check_first_slot(&self, probe: &Probe) -> (u32, bool) {
-        let home = self.home(probe.hash);
-        let [one, other] = self.words[self.padding..].as_chunks::<4>().0.as_chunks::<2>().0[home / 2];
-        let (is_one, is_other) = (probe.name.is_in(one), probe.name.is_in(other));
-        let is_there = (is_one | is_other) & (probe.name.length <= INLINE);
-        self.fetch(home + 2 * usize::from(!is_there));
-        (std::hint::select_unpredictable(is_one, one[3], other[3]) as u32, is_there)
+    /// The numbers of up to a [`BATCH`] of names. A new name is [`UNSETTLED`], and so is a long one; but their slots
+    /// are then in cache.
+    ///
+    /// Each pass looks one cache line further for the names that are left, and takes no branch on what it finds.
+    pub fn find_all(&self, probes: &[Probe]) -> [u32; BATCH] {
+        let lines = self.words[self.padding..].as_chunks::<4>().0.as_chunks::<2>().0;
+        let mut numbers = [UNSETTLED; BATCH];
+        let mut pending: [u8; BATCH] = std::array::from_fn(|k| k as u8);
+        let mut count = probes.len();
+        let mut offset = 0;
+        while count > 0 {
+            let line_of =
+                |k: u8| &lines[(probes[usize::from(k)].hash as usize / 2).wrapping_add(offset) & (lines.len() - 1)];
+            // Requests in a row overlap their address translations.
+            pending[..count].iter().for_each(|&k| prefetch(line_of(k)));
+            let mut left = 0;
+            for at in 0..count {
+                prefetch(line_of(pending[(at + AHEAD).min(count - 1)]));
+                let k = pending[at];
+                let name = &probes[usize::from(k)].name;
+                let [one, other] = *line_of(k);
+                let (is_one, is_other) = (name.is_in(one), name.is_in(other));
+                let number = select_unpredictable(is_one, one[3], other[3]) as u32;
+                numbers[usize::from(k)] =
+                    select_unpredictable((is_one | is_other) & name.is_whole(), number, UNSETTLED);
+                pending[left % BATCH] = k;
+                left += usize::from(!is_one & !is_other & (other[3] != 0));
+            }
+            count = left;
+            offset += 1;
+        }
+        numbers
     }
 
     /// The name's number, or else the free slot for it. `long` is the name itself, needed only beyond [`INLINE`].
@@ -252,5 +272,26 @@ impl NameTable {
         };
         let [p, q, r, s] = self.seeds;
         fold(fold(a ^ p, c ^ q) ^ length as u64 ^ s, b ^ r)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_batch_finds_each_short_name_that_is_there_and_leaves_the_rest_unsettled() {
+        let name = |number: usize| format!("{number:x>0$}", 1 + number % (INLINE + 4)).into_bytes();
+        let mut table = NameTable::new();
+        // The table is met at every load, up to its fullest.
+        for known in 0..1500 {
+            let asked: Vec<usize> = (0..known % (BATCH + 1)).map(|k| k * 7919 % (known + 20)).collect();
+            let probes: Vec<_> = asked.iter().map(|&number| table.probe(&name(number))).collect();
+            for (&number, found) in asked.iter().zip(table.find_all(&probes)) {
+                let is_settled = number < known && name(number).len() <= INLINE;
+                assert_eq!(found, if is_settled { number as u32 } else { UNSETTLED });
+            }
+            assert_eq!(table.number(&table.probe(&name(known)), &name(known)), known as u32);
+        }
     }
 }

@@ -5,24 +5,26 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use foldhash::fast::RandomState;
-use hashbrown::hash_table::{Entry, HashTable};
+use hashbrown::hash_table::HashTable;
 use rayon::prelude::*;
 
+use super::name_table::{BATCH, NameTable, UNSETTLED};
 use super::seen::{SPELLED, SeenNames};
 use super::twins::{case_twins, look_alikes, placeholders};
 use crate::Result;
 use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
 use crate::diagnostics::{Setting, message};
 use crate::input::encoding::decode;
-use crate::parallel::SharedJoin;
 use crate::parallel::cpu::with_wide_vectors;
+use crate::parallel::{SharedJoin, join};
 
 /// Fewer lookups than this are not worth a task of their own.
 const NAMES_A_TASK: usize = 4096;
 
 #[derive(Clone, Copy)]
 enum Item {
-    Integer(i64),
+    /// The position among the integers that were spelled out.
+    Integer(u32),
     /// The position among the names that are not integers.
     Text(u32),
 }
@@ -65,34 +67,54 @@ impl Numbering {
 /// Distinct texts, numbered as they arrive.
 struct Distinct<'a> {
     texts: Vec<Cow<'a, str>>,
-    table: HashTable<u32>,
+    /// Nearly every text is a spelling in this table, whose number then needs no second lookup.
+    spellings: &'a NameTable,
+    of_spelling: Vec<Option<u32>>,
+    others: HashTable<u32>,
     hasher: RandomState,
 }
 
 impl<'a> Distinct<'a> {
-    fn with_capacity(count: usize) -> Self {
+    fn new(spellings: &'a NameTable) -> Self {
         Self {
-            texts: Vec::with_capacity(count),
-            table: HashTable::with_capacity(count),
+            texts: Vec::with_capacity(spellings.len()),
+            spellings,
+            of_spelling: vec![None; spellings.len()],
+            others: HashTable::new(),
             hasher: RandomState::default(),
         }
     }
 
-    fn contains(&self, text: &str) -> bool {
-        self.table.find(self.hasher.hash_one(text), |&k| self.texts[k as usize] == text).is_some()
+    fn spelling(&self, text: &str) -> Option<u32> {
+        let name = Some(text.as_bytes()).filter(|name| !name.is_empty())?;
+        self.spellings.find(&self.spellings.probe(name), name).ok()
     }
 
-    /// The text's number, and whether it is new.
-    fn add(&mut self, text: Cow<'a, str>) -> (u32, bool) {
-        let Self { texts, table, hasher } = self;
-        let hash = |text: &str| hasher.hash_one(text);
-        match table.entry(hash(&text), |&k| texts[k as usize] == text, |&k| hash(&texts[k as usize])) {
-            Entry::Occupied(found) => (*found.get(), false),
-            Entry::Vacant(free) => {
-                texts.push(text);
-                (*free.insert(texts.len() as u32 - 1).get(), true)
-            }
+    fn contains(&self, text: &str) -> bool {
+        match self.spelling(text) {
+            Some(spelling) => self.of_spelling[spelling as usize].is_some(),
+            None => self.others.find(self.hasher.hash_one(text), |&k| self.texts[k as usize] == text).is_some(),
         }
+    }
+
+    /// The text's number, and whether it is new. `likely` is the spelling that it may be.
+    fn add(&mut self, text: Cow<'a, str>, likely: Option<u32>) -> (u32, bool) {
+        let is_text = |&spelling: &u32| self.spellings.name(spelling as usize) == text.as_bytes();
+        let spelling = likely.filter(is_text).or_else(|| self.spelling(&text));
+        let Self { texts, of_spelling, others, hasher, .. } = self;
+        let next = texts.len() as u32;
+        let hash = |text: &str| hasher.hash_one(text);
+        let number = match spelling {
+            Some(spelling) => *of_spelling[spelling as usize].get_or_insert(next),
+            None => {
+                let entry = others.entry(hash(&text), |&k| texts[k as usize] == text, |&k| hash(&texts[k as usize]));
+                *entry.or_insert(next).get()
+            }
+        };
+        if number == next {
+            texts.push(text);
+        }
+        (number, number == next)
     }
 }
 
@@ -104,9 +126,11 @@ pub(super) fn number_items(
     source: &mut Source,
 ) -> Result<(Numbering, Names)> {
     threads.iter().try_for_each(|seen| check_item_count(seen.table.len()))?;
-    let homes = homes(threads);
+    let fullest = (0..threads.len()).max_by_key(|&thread| threads[thread].table.len()).unwrap_or(0);
+    let homes = homes(threads, fullest);
     let mut items: Vec<Vec<Option<Item>>> = threads.iter().map(|seen| vec![None; seen.table.len()]).collect();
-    let mut distinct = Distinct::with_capacity(items.iter().map(Vec::len).max().unwrap_or(0));
+    let no_names = NameTable::new();
+    let mut distinct = Distinct::new(threads.get(fullest).map_or(&no_names, |seen| &seen.table));
     let mut shown = Vec::new();
     let mut integers = Vec::new();
     let mut legacy = None;
@@ -120,9 +144,9 @@ pub(super) fn number_items(
             let name = normalized(&spelling, ignore_case);
             if let Some(integer) = canonical_integer(&name) {
                 integers.push(integer);
-                return Item::Integer(integer);
+                return Item::Integer(integers.len() as u32 - 1);
             }
-            let (position, is_new) = distinct.add(name);
+            let (position, is_new) = distinct.add(name, (home as usize == fullest).then_some(number_there));
             if is_new && ignore_case {
                 shown.push(normalized(&spelling, false));
             }
@@ -139,6 +163,7 @@ pub(super) fn number_items(
             .coded("encoding"),
         );
     }
+    let spelled_integers = integers.clone();
     let numbers = merge_numbers(threads, &mut integers);
     source.about_twins.start = source.notices().len();
     let alike = look_alikes(&distinct.texts, |name| match canonical_integer(name) {
@@ -149,7 +174,9 @@ pub(super) fn number_items(
     let texts = if ignore_case { shown } else { distinct.texts };
     check_item_count(integers.len() + texts.len())?;
     let id = |item: &Option<Item>| match *item {
-        Some(Item::Integer(integer)) => integers.partition_point(|&other| other < integer) as u32,
+        Some(Item::Integer(position)) => {
+            integers.partition_point(|&other| other < spelled_integers[position as usize]) as u32
+        }
         Some(Item::Text(position)) => integers.len() as u32 + position,
         None => unreachable!("every name arrived in some piece"),
     };
@@ -163,9 +190,13 @@ pub(super) fn number_items(
     let names = if texts.is_empty() {
         Names::from_integers(integers)
     } else {
-        source.add_notices(if ignore_case { None } else { case_twins(&texts) });
+        let twins = || if ignore_case { None } else { case_twins(&texts) };
+        let spelled_out = integers.iter().map(|integer| Cow::Owned(integer.to_string()));
+        let names = || Names::from_texts(spelled_out.chain(texts.iter().map(|text| Cow::Borrowed(&**text))));
+        let (twins, names) = if texts.len() < NAMES_A_TASK { (twins(), names()) } else { join(twins, names) };
+        source.add_notices(twins);
         source.add_notices(placeholders(&texts));
-        Names::from_texts(integers.iter().map(|integer| Cow::Owned(integer.to_string())).chain(texts))
+        names
     };
     source.about_twins.end = source.notices().len();
     Ok((Numbering { numbers, shift, spelled }, names))
@@ -180,19 +211,22 @@ fn normalized<'a>(spelling: &Cow<'a, str>, ignore_case: bool) -> Cow<'a, str> {
 
 /// For each thread's names: their (thread, number) in the fullest table if they are there, or else in their own.
 /// Most threads meet most names, and this keeps the serial work from growing with the number of threads.
-fn homes(threads: &[SeenNames]) -> Vec<Vec<(u32, u32)>> {
-    let fullest = (0..threads.len()).max_by_key(|&thread| threads[thread].table.len()).unwrap_or(0);
+fn homes(threads: &[SeenNames], fullest: usize) -> Vec<Vec<(u32, u32)>> {
     let of_thread = |(thread, seen): (usize, &SeenNames)| {
         let (own, table) = (&seen.table, &threads[fullest].table);
-        let home = |number| {
-            let name = own.name(number);
-            let there = if thread == fullest { None } else { table.find(&table.probe(name), name).ok() };
-            there.map_or((thread as u32, number as u32), |there| (fullest as u32, there))
+        let mut homes: Vec<_> = (0..own.len() as u32).map(|number| (thread as u32, number)).collect();
+        let look_up = |homes: &mut [(u32, u32)]| {
+            let name = |home: &(u32, u32)| own.name(home.1 as usize);
+            let probes: Vec<_> = homes.iter().map(|home| table.probe(name(home))).collect();
+            for ((home, probe), number) in homes.iter_mut().zip(&probes).zip(table.find_all(&probes)) {
+                let there = if number == UNSETTLED { table.find(probe, name(home)).ok() } else { Some(number) };
+                *home = there.map_or(*home, |there| (fullest as u32, there));
+            }
         };
-        match thread == fullest {
-            true => (0..own.len()).map(home).collect(),
-            false => (0..own.len()).into_par_iter().with_min_len(NAMES_A_TASK).shared_join().map(home).collect(),
+        if thread != fullest {
+            homes.par_chunks_mut(BATCH).with_min_len(NAMES_A_TASK / BATCH).shared_join().for_each(look_up);
         }
+        homes
     };
     threads.iter().enumerate().map(of_thread).collect()
 }

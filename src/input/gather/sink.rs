@@ -1,6 +1,6 @@
 //! Where one thread puts the rows of one piece of a table.
 
-use super::name_table::{INLINE, Probe, ShortName};
+use super::name_table::{BATCH, INLINE, Probe, ShortName, UNSETTLED};
 use super::seen::{KnownLabels, SPELLED, SeenNames};
 use super::store::ColumnSlices;
 use super::tally::Tally;
@@ -11,8 +11,6 @@ use crate::{Error, Outcome};
 
 /// Stands for the key in the row above, whose lookup may still be waiting.
 const AS_ABOVE: u32 = u32::MAX;
-/// Lookups that wait while their slots are fetched.
-const BATCH: usize = 128;
 
 /// The rows of a piece that are not filled yet.
 pub(in crate::input) struct Room<'a> {
@@ -28,8 +26,9 @@ pub(in crate::input) struct Sink<'a> {
     /// The lines so far that gave no row; and their count when the last jump was noted.
     lag: u64,
     noted_lag: u64,
-    /// Each with twice its row plus its side.
-    waiting: [(Probe, usize); BATCH],
+    /// The names that are still to be looked up, and for each twice its row plus its side.
+    waiting: [Probe; BATCH],
+    waiting_places: [usize; BATCH],
     waiting_count: usize,
     long_names: Vec<u8>,
     any_repeated: bool,
@@ -50,6 +49,7 @@ impl<'a> Sink<'a> {
             lag: 0,
             noted_lag: 0,
             waiting: [Default::default(); BATCH],
+            waiting_places: [0; BATCH],
             waiting_count: 0,
             long_names: Vec::new(),
             any_repeated: false,
@@ -90,9 +90,10 @@ impl<'a> Sink<'a> {
             for (probe, k) in probes.iter_mut().zip(start..start + keys.len()) {
                 *probe = table.probe_short(name(k));
             }
-            probes[..keys.len()].iter().for_each(|probe| table.request(probe));
-            for (key, probe) in keys.iter_mut().zip(&probes).filter(|(_, probe)| probe.is_short()) {
-                if let Ok(number) = table.find(probe, &[]) {
+            let numbers = table.find_all(&probes[..keys.len()]);
+            for ((key, probe), number) in keys.iter_mut().zip(&probes).zip(numbers) {
+                // An empty name matches a free slot.
+                if number != UNSETTLED && !probe.is_empty() {
                     *key = SPELLED | number;
                 }
             }
@@ -127,7 +128,8 @@ impl<'a> Sink<'a> {
 
     #[inline(always)]
     fn wait(&mut self, side: usize, probe: Probe) {
-        self.waiting[self.waiting_count % BATCH] = (probe, 2 * self.tally.rows + side);
+        self.waiting[self.waiting_count % BATCH] = probe;
+        self.waiting_places[self.waiting_count % BATCH] = 2 * self.tally.rows + side;
         self.waiting_count += 1;
         if self.waiting_count == BATCH {
             self.look_up();
@@ -352,21 +354,16 @@ impl<'a> Sink<'a> {
 
     #[inline(never)]
     fn look_up(&mut self) {
-        // Requests in a row overlap their address translations, which would each hold up the reading of a line.
-        self.waiting[..self.waiting_count].iter().for_each(|(probe, _)| self.seen.table.request(probe));
-        let mut missed = [0; BATCH];
-        let mut misses = 0;
-        for (k, (probe, place)) in self.waiting[..self.waiting_count].iter().enumerate() {
-            let (number, is_found) = self.seen.table.check_first_slot(probe);
-            self.slices.items[place % 2][place / 2] = SPELLED | number;
-            missed[misses % BATCH] = k as u8;
-            misses += usize::from(!is_found);
-        }
+        let probes = &self.waiting[..self.waiting_count];
+        let numbers = self.seen.table.find_all(probes);
         let mut long_names = &self.long_names[..];
-        for (probe, place) in missed[..misses].iter().map(|&k| &self.waiting[usize::from(k)]) {
-            let long;
-            (long, long_names) = long_names.split_at(probe.long_bytes());
-            self.slices.items[place % 2][place / 2] = SPELLED | self.seen.table.number(probe, long);
+        for ((probe, &place), mut number) in probes.iter().zip(&self.waiting_places).zip(numbers) {
+            if number == UNSETTLED {
+                let long;
+                (long, long_names) = long_names.split_at(probe.long_bytes());
+                number = self.seen.table.number(probe, long);
+            }
+            self.slices.items[place % 2][place / 2] = SPELLED | number;
         }
         self.waiting_count = 0;
         self.long_names.clear();
