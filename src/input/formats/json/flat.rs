@@ -4,17 +4,16 @@
 
 use std::ops::Range;
 
+use super::template::Template;
+use super::tokens::{Literal, SHORT, after, skip_spaces, value_end};
 use crate::input::cells::has_doubtful_point;
-use crate::input::search::{find_non_digit, find_stop};
 
-/// Keys and values of up to this many bytes are compared and copied in one step, with the bytes that follow them.
-const SHORT: usize = 32;
+/// A template takes as long to make as this many lines to read, so it waits until they have come in a row.
+const LINES_BEFORE_TEMPLATE: usize = 4;
 
 struct Column {
     /// With its quotes.
-    key: Vec<u8>,
-    /// Its first 16 bytes, and a mask for those that it has.
-    start: [u128; 2],
+    key: Literal,
     /// Whether a string such as "1.234" is left to the general reader.
     is_watched: bool,
 }
@@ -23,18 +22,15 @@ impl Column {
     fn new((key, is_watched): (&str, bool)) -> Self {
         // A key that has to be escaped gets a spelling that no text has.
         let is_plain = !key.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\');
-        let key = if is_plain { format!("\"{key}\"").into_bytes() } else { vec![0xff] };
-        let start =
-            key.iter().take(16).rfold([0; 2], |[word, mask], &byte| [word << 8 | u128::from(byte), mask << 8 | 0xff]);
-        Self { key, start, is_watched }
+        Self { key: Literal::new(if is_plain { format!("\"{key}\"").into_bytes() } else { vec![0xff] }), is_watched }
     }
 
+    /// The end of the value that starts at `at`, if this path can take it.
     #[inline(always)]
-    fn starts(&self, text: &[u8]) -> bool {
-        match text.first_chunk() {
-            Some(word) if self.key.len() <= 16 => u128::from_le_bytes(*word) & self.start[1] == self.start[0],
-            _ => text.starts_with(&self.key),
-        }
+    fn value_end(&self, text: &[u8], at: usize) -> Option<usize> {
+        let end = value_end(text, at)?;
+        let is_doubtful = || str::from_utf8(&text[at + 1..end - 1]).is_ok_and(has_doubtful_point);
+        (!(self.is_watched && text[at] == b'"' && is_doubtful())).then_some(end)
     }
 }
 
@@ -52,30 +48,40 @@ impl Flat {
     /// Appends a row for each of the first lines that it can take, and returns their bytes and their number.
     pub fn convert(&self, text: &[u8], rows: &mut Vec<u8>) -> (usize, usize) {
         let mut cells = vec![0..0; self.columns.len()];
+        let mut template = None;
         let (mut at, mut lines) = (0, 0);
         while let Some((next, width)) = self.split(text, at, &mut cells) {
+            if lines == LINES_BEFORE_TEMPLATE && !self.pads {
+                template = Template::of(text, at..next, &cells, |column| !self.columns[column].is_watched);
+            }
             for cell in &mut cells[..width] {
-                let cell = std::mem::take(cell);
-                let (value, end) = (&text[cell.clone()], rows.len() + cell.len());
-                match text[cell.start..].first_chunk::<SHORT>() {
-                    _ if value == b"null" => {}
-                    Some(bytes) if value.len() <= SHORT => {
-                        rows.extend_from_slice(bytes);
-                        rows.truncate(end);
-                    }
-                    _ => rows.extend_from_slice(value),
-                }
-                if self.pads && str::from_utf8(value).is_ok_and(has_doubtful_point) {
-                    rows.push(b'0');
-                }
-                rows.push(b',');
+                self.push(text, std::mem::take(cell), rows);
             }
             rows.pop();
             rows.push(b'\n');
-            at = next;
-            lines += 1;
+            let (end, alike) = template.as_ref().map_or((next, 0), |template| template.convert(text, next, rows));
+            at = end;
+            lines += 1 + alike;
         }
         (at, lines)
+    }
+
+    /// Appends a cell, and a comma.
+    #[inline(always)]
+    fn push(&self, text: &[u8], cell: Range<usize>, rows: &mut Vec<u8>) {
+        let (value, end) = (&text[cell.clone()], rows.len() + cell.len());
+        match text[cell.start..].first_chunk::<SHORT>() {
+            _ if value == b"null" => {}
+            Some(bytes) if value.len() <= SHORT => {
+                rows.extend_from_slice(bytes);
+                rows.truncate(end);
+            }
+            _ => rows.extend_from_slice(value),
+        }
+        if self.pads && str::from_utf8(value).is_ok_and(has_doubtful_point) {
+            rows.push(b'0');
+        }
+        rows.push(b',');
     }
 
     /// Sets the `cells` of the line at `start`. Returns where the next line starts, and how many cells there are.
@@ -85,15 +91,12 @@ impl Flat {
         let (mut column, mut width) = (0, 0);
         loop {
             at = skip_spaces(text, at);
-            let has_key = |column: &usize| self.columns.get(*column).is_some_and(|column| column.starts(&text[at..]));
+            let after_key = |column: usize| Some((column, self.columns.get(column)?.key.skip(text, at)?));
             // Keys nearly always come in the same order.
-            if !has_key(&column) {
-                column = (0..self.columns.len()).find(has_key)?;
-            }
-            at = skip_spaces(text, after(text, at + self.columns[column].key.len(), b':')?);
-            let end = value_end(text, at)?;
-            let is_doubtful = || str::from_utf8(&text[at + 1..end - 1]).is_ok_and(has_doubtful_point);
-            if !cells[column].is_empty() || (self.columns[column].is_watched && text[at] == b'"' && is_doubtful()) {
+            (column, at) = after_key(column).or_else(|| (0..self.columns.len()).find_map(after_key))?;
+            at = skip_spaces(text, after(text, at, b':')?);
+            let end = self.columns[column].value_end(text, at)?;
+            if !cells[column].is_empty() {
                 return None;
             }
             cells[column] = at..end;
@@ -112,41 +115,64 @@ impl Flat {
     }
 }
 
-#[inline(always)]
-fn skip_spaces(text: &[u8], mut at: usize) -> usize {
-    while text.get(at) == Some(&b' ') {
-        at += 1;
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::select;
+
+    use super::*;
+
+    const ODD_VALUES: &[&str] = &[
+        "null",
+        "true",
+        "false",
+        "nul",
+        "1e5",
+        "-",
+        "01",
+        "1.",
+        "-0.5",
+        "\"\"",
+        "\"1.234\"",
+        "\"a\\\"b\"",
+        "\"a\tb\"",
+        "\"é,\"",
+        "\"open",
+        "[1]",
+        "{}",
+        "",
+    ];
+
+    fn line() -> impl Strategy<Value = String> {
+        let value = || {
+            prop_oneof![
+                60 => "\"[a-c ]{0,12}\"|-?[1-9][0-9]{0,5}(\\.[0-9]{1,9})?",
+                1 => "\"[a-c]{28,33}\"|[1-9]{30,34}",
+                1 => select(ODD_VALUES).prop_map(String::from),
+            ]
+        };
+        ([value(), value(), value()], 0..60).prop_map(|([a, b, c], form)| match form {
+            0 => format!("{{\"b\":{b},\"a\":{a},\"a key of many letters\":{c}}}\n"),
+            1 => format!("{{\"a\":{a},\"b\":{b}}}\n"),
+            2 => format!("{{ \"a\": {a}, \"b\": {b}, \"a key of many letters\": {c} }}\r\n"),
+            _ => format!("{{\"a\":{a},\"b\":{b},\"a key of many letters\":{c}}}\n"),
+        })
     }
-    at
-}
 
-/// The place after `byte`, if only spaces come before it.
-#[inline(always)]
-fn after(text: &[u8], at: usize, byte: u8) -> Option<usize> {
-    let at = skip_spaces(text, at);
-    (*text.get(at)? == byte).then_some(at + 1)
-}
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
-#[inline(always)]
-fn value_end(text: &[u8], at: usize) -> Option<usize> {
-    let word = |word: &[u8]| text[at..].starts_with(word).then_some(at + word.len());
-    match text.get(at)? {
-        b'"' => {
-            let close = find_stop(text, at + 1, [b'"', b'\\'], b' ');
-            (*text.get(close)? == b'"').then_some(close + 1)
+        #[test]
+        fn lines_give_together_what_each_gives_alone(
+            lines in prop::collection::vec(line(), 0..100), is_watched: bool, pads in prop::bool::weighted(0.1),
+        ) {
+            let flat = Flat::new([("a", false), ("b", is_watched), ("a key of many letters", false)].into_iter(), pads);
+            let mut expected = Vec::new();
+            let taken = lines.iter().take_while(|line| flat.convert(line.as_bytes(), &mut expected).1 == 1).count();
+            let mut rows = Vec::new();
+            let counts = flat.convert(lines.concat().as_bytes(), &mut rows);
+            prop_assert_eq!(counts, (lines[..taken].concat().len(), taken));
+            prop_assert_eq!(rows, expected);
         }
-        b'n' => word(b"null"),
-        b't' => word(b"true"),
-        b'f' => word(b"false"),
-        first => number_end(text, at + usize::from(*first == b'-')),
     }
-}
-
-/// For a number without its sign. An exponent is left where it is, so its line is declined.
-#[inline(always)]
-fn number_end(text: &[u8], start: usize) -> Option<usize> {
-    let digits_end = |from: usize| Some(find_non_digit(text, from)).filter(|&end| end > from);
-    let whole_end = digits_end(start)?;
-    (text[start] != b'0' || whole_end == start + 1).then_some(())?;
-    if text.get(whole_end) == Some(&b'.') { digits_end(whole_end + 1) } else { Some(whole_end) }
 }

@@ -4,6 +4,8 @@ mod flat;
 pub(super) mod lines;
 mod records;
 mod syntax;
+mod template;
+mod tokens;
 
 use std::borrow::Cow;
 
