@@ -2,19 +2,14 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::labels::RowLabels;
 use super::lineups::Lineups;
 use super::source::Outcome;
-use crate::parallel::SharedJoin;
 use crate::parallel::pages;
 use crate::parallel::vector::{self, copy};
 
 /// Old comparisons keep a trace of weight, so that they still link their items.
 const FAINTEST_DECAY: f64 = 1e-12;
-
-const DAYS_A_TASK: usize = 1 << 16;
 
 /// The contest that a pair was part of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
@@ -151,7 +146,7 @@ impl Rows {
     /// Each row's weight, halved for every half-life by which it is older than the newest. `None` without dates.
     pub fn decayed_weights(&self, half_life_days: f64) -> Option<Vec<f64>> {
         let day = self.day.as_ref()?;
-        let newest = day.par_iter().with_min_len(DAYS_A_TASK).shared_join().copied().reduce(|| f64::MIN, f64::max);
+        let [_, newest] = vector::range(day).unwrap_or_default();
         let mut weights = pages::zeroed(self.len());
         vector::for_blocks(&mut weights, |rows, weights| {
             // Logs are in order of date, so most rows have the decay of the row above.

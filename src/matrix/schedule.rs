@@ -26,6 +26,16 @@ pub(super) struct Schedule {
     plans: Vec<Plan>,
 }
 
+/// A thread's turn at a tile, which is a row group and a column group.
+pub(super) struct Turn {
+    pub thread: usize,
+    pub tile: [usize; 2],
+    /// The tile that the thread is likely to take next.
+    pub next: [usize; 2],
+    /// Whether its tile before this one had other columns.
+    pub has_new_column: bool,
+}
+
 #[derive(Clone, Copy)]
 struct Place {
     row: usize,
@@ -79,12 +89,20 @@ impl Schedule {
         self.plans[self.plans.len() - 1].parallelism
     }
 
-    /// Calls `work(thread, tile, the tile after it)` for every tile, on up to `threads` threads.
-    /// A tile is a row group and a column group.
-    pub fn run(&self, threads: usize, work: impl Fn(usize, [usize; 2], [usize; 2]) + Sync) {
+    /// Calls `work` for every tile, on up to `threads` threads.
+    pub fn run(&self, threads: usize, work: impl Fn(Turn) + Sync) {
         let run = |thread: usize, tiles: Range<usize>| {
             let groups = |number: usize| [self.tiles[number].row, self.tiles[number].column];
-            tiles.clone().for_each(|number| work(thread, groups(number), groups((number + 1).min(tiles.end - 1))));
+            for number in tiles.clone() {
+                let has_new_column =
+                    number == tiles.start || self.tiles[number - 1].column != self.tiles[number].column;
+                work(Turn {
+                    thread,
+                    tile: groups(number),
+                    next: groups((number + 1).min(tiles.end - 1)),
+                    has_new_column,
+                });
+            }
         };
         if threads < 2 {
             return run(0, 0..self.tiles.len());
@@ -220,7 +238,7 @@ mod tests {
         for groups in (1..24).chain([30, 41]) {
             let [alone, in_blocks, shared] = [1, 2, 5].map(|threads| {
                 let met: Vec<_> = (0..groups).map(|_| Mutex::new(Vec::new())).collect();
-                let note = |_, [row, column]: [usize; 2], _| {
+                let note = |Turn { tile: [row, column], .. }| {
                     let mut held = met[row].try_lock().expect("no other tile has this group");
                     held.push(column);
                     std::thread::yield_now();
@@ -249,7 +267,6 @@ mod tests {
     #[test]
     #[should_panic(expected = "a bug in one tile")]
     fn a_panic_leaves_no_thread_waiting() {
-        pool()
-            .install(|| Schedule::new(12, |_, _| 1).run(5, |_, tile, _| assert!(tile != [1, 0], "a bug in one tile")));
+        pool().install(|| Schedule::new(12, |_, _| 1).run(5, |turn| assert!(turn.tile != [1, 0], "a bug in one tile")));
     }
 }

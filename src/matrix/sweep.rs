@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::sync::Mutex;
 
 use super::pattern::{Pattern, Tile};
-use super::schedule::lock;
-use crate::parallel::cpu::{CACHE_LINE, prefetch_all};
+use super::schedule::{Turn, lock};
+use crate::parallel::cpu::{CACHE_LINE, fetch_all, prefetch_all};
 use crate::parallel::vector::{for_blocks, take_front};
 use crate::parallel::{Communicator, pages};
 
@@ -41,17 +41,21 @@ struct Group<'a, S> {
     holder: Option<usize>,
 }
 
-impl<'a, S> Group<'a, S> {
+impl<'a, S: Copy> Group<'a, S> {
     fn new(states: &'a mut [S]) -> Self {
         Self { states, holder: None }
     }
 
-    /// States that another core has in its cache come over much faster in order than as the `tile` asks for them,
-    /// unless it asks for few.
-    fn take(&mut self, thread: usize, tile: &Tile) -> &[Cell<S>] {
-        if self.holder != Some(thread) && tile.entries.len() * CACHE_LINE >= size_of_val(self.states) {
+    /// States that are in another core's cache, or further off, come much faster in order than as the `tile` asks for
+    /// them, unless it asks for few. It asks for columns at random, so it waits for those that `are_new_columns`.
+    fn take(&mut self, thread: usize, tile: &Tile, are_new_columns: bool) -> &[Cell<S>] {
+        if tile.entries.len() * CACHE_LINE >= size_of_val(self.states) {
+            if are_new_columns {
+                fetch_all(self.states);
+            } else if self.holder != Some(thread) {
+                prefetch_all(self.states);
+            }
             self.holder = Some(thread);
-            prefetch_all(self.states);
         }
         Cell::from_mut(self.states).as_slice_of_cells()
     }
@@ -60,16 +64,16 @@ impl<'a, S> Group<'a, S> {
 impl Pattern {
     /// Calls `work` on every tile that has entries. `states` has one element an item.
     /// Other threads may be waiting for `work`, so it must start no parallel work of its own.
-    pub fn sweep<S: Send>(&self, states: &mut [S], work: impl Fn(&Tile, Endpoints<S>) + Sync) {
+    pub fn sweep<S: Copy + Send>(&self, states: &mut [S], work: impl Fn(&Tile, Endpoints<S>) + Sync) {
         assert_eq!(states.len(), self.items());
         // The schedule lets one tile at a time have a group, so nobody waits for these locks.
         let groups: Vec<_> = states.chunks_mut(self.group_size()).map(Group::new).map(Mutex::new).collect();
-        self.schedule.run(self.threads(), |thread, [row, column], next| {
+        self.schedule.run(self.threads(), |Turn { thread, tile: [row, column], next, has_new_column }| {
             let tile = self.tile_before([row, column], next);
             let mut high = lock(&groups[row]);
             let mut low = (row != column).then(|| lock(&groups[column]));
-            let rows = high.take(thread, &tile);
-            let columns = low.as_mut().map_or(rows, |low| low.take(thread, &tile));
+            let rows = high.take(thread, &tile, has_new_column && row == column);
+            let columns = low.as_mut().map_or(rows, |low| low.take(thread, &tile, has_new_column));
             work(&tile, Endpoints { rows, columns });
         });
     }
@@ -110,7 +114,7 @@ impl Pattern {
 
     /// Like [`sweep`](Self::sweep), and hands `work` the tile's part of `per_entry`, unless that is empty.
     /// Returns the sum of what `work` returns.
-    pub fn sweep_into<S: Send>(
+    pub fn sweep_into<S: Copy + Send>(
         &self,
         states: &mut [S],
         mut per_entry: &mut [f64],

@@ -10,8 +10,7 @@ use super::solution::Solution;
 use super::spec::{Reads, Spec, Units};
 use super::{margin_units, spanning_tree};
 use crate::Result;
-use crate::matrix::Graph;
-use crate::parallel::cpu::with_wide_vectors;
+use crate::matrix::{Graph, HermitianProduct};
 use crate::parallel::vector::{self, inverse_or_zero};
 use crate::parallel::{CounterRng, SingleProcess, pages};
 use crate::solver::Convergence;
@@ -59,9 +58,9 @@ fn root_degrees(graph: &Graph) -> Vec<f64> {
 /// phi = the top eigenvector of D^-1/2 (A o exp(i pi H / 2M)) D^-1/2. On clean data it is D^1/2 exp(i pi x / 2M).
 fn top_eigenvector(problem: &Problem, radians_per_margin: f64, root_degree: &[f64]) -> Result<RealPair> {
     let Problem { graph, options, .. } = *problem;
-    let phases = phases(&graph.margin, radians_per_margin);
+    let phases = HermitianProduct::new(&graph.pattern, &graph.margin, radians_per_margin);
     let inverse_root = vector::from_fn(graph.len(), |i| 1.0 / root_degree[i]);
-    let mut s = ScaledHermitian::new(&graph.pattern, &phases, &inverse_root);
+    let mut s = ScaledHermitian::new(phases, &inverse_root);
     let basis = BasisSizes::default();
     let parameters =
         Parameters { symmetry: Symmetry::Hermitian, solver: options.solver, basis, limits: options.limits() };
@@ -84,40 +83,6 @@ fn top_eigenvector(problem: &Problem, radians_per_margin: f64, root_degree: &[f6
     let mean_margin = |i: usize| graph.totals[i].net * inverse_or_zero(graph.totals[i].weight);
     let angles = vector::from_fn(graph.len(), |i| radians_per_margin * mean_margin(i));
     eigen::top_pair_near(&mut s, |perturbation| guess(&angles, perturbation), parameters)
-}
-
-/// The cosine and the sine of each margin's angle.
-fn phases(margins: &[f64], radians_per_margin: f64) -> Vec<[f64; 2]> {
-    let mut phases = pages::zeroed::<[f64; 2]>(margins.len());
-    vector::update([phases.as_flattened_mut()], |range, [part]| {
-        let pairs = part.as_chunks_mut().0.iter_mut().zip(&margins[range.start / 2..]);
-        with_wide_vectors(
-            #[inline(always)]
-            || pairs.for_each(|(phase, margin)| *phase = cos_and_sin(radians_per_margin * margin)),
-        );
-        []
-    });
-    phases
-}
-
-/// Taylor's series, exact to rounding up to [`LARGEST_ANGLE`]. Unlike a library call, it vectorizes.
-#[inline(always)]
-fn cos_and_sin(angle: f64) -> [f64; 2] {
-    const TERMS: usize = 11;
-    /// (-1)^k / (2k)! and (-1)^k / (2k + 1)!
-    const SERIES: [[f64; 2]; TERMS] = {
-        let mut series = [[1.0; 2]; TERMS];
-        let mut k = 1;
-        while k < TERMS {
-            let even = -series[k - 1][1] / (2 * k) as f64;
-            series[k] = [even, even / (2 * k + 1) as f64];
-            k += 1;
-        }
-        series
-    };
-    let square = angle * angle;
-    let [cos, sin] = SERIES.iter().rfold([0.0; 2], |[cos, sin], term| [cos * square + term[0], sin * square + term[1]]);
-    [cos, sin * angle]
 }
 
 /// The angles of phi, turned so that their mean direction is 0.
@@ -150,18 +115,4 @@ fn unwrapped(graph: &Graph, angles: Vec<f64>) -> Vec<f64> {
 fn evenness(items: usize, psi: impl Fn(usize) -> Complex64 + Sync) -> f64 {
     let [sum, squares] = vector::sum(items, |i| [psi(i).norm_sqr().sqrt(), psi(i).norm_sqr()]);
     sum * inverse_or_zero((squares * items as f64).sqrt())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_series_match_the_library_over_their_whole_range() {
-        for step in -1000..=1000 {
-            let angle = LARGEST_ANGLE * f64::from(step) / 1000.0;
-            let [cos, sin] = cos_and_sin(angle);
-            assert!((cos - angle.cos()).abs() < 5e-16 && (sin - angle.sin()).abs() < 5e-16, "{angle}");
-        }
-    }
 }

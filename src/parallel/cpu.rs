@@ -34,6 +34,12 @@ pub(crate) fn prefetch_all<T>(values: &[T]) {
     (0..size_of_val(values)).step_by(CACHE_LINE).for_each(|offset| prefetch(values.as_ptr().wrapping_byte_add(offset)));
 }
 
+/// Brings all of `values` into cache, in order. It loads them, since a long run of requests may be dropped.
+pub(crate) fn fetch_all<T: Copy>(values: &[T]) {
+    let step = CACHE_LINE / size_of::<T>().clamp(1, CACHE_LINE);
+    values.iter().step_by(step).for_each(|&value| _ = std::hint::black_box(value));
+}
+
 /// Like [`prefetch`], for data that is read once and should not push anything else out of cache.
 #[inline(always)]
 pub(crate) fn prefetch_once<T>(address: *const T) {

@@ -131,7 +131,17 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
 
 /// The smallest absolute value and the largest, or infinity and 0 if there is none.
 pub(crate) fn range_of_sizes(values: &[f64]) -> [f64; 2] {
-    const EMPTY: [f64; 2] = [f64::INFINITY, 0.0];
+    let [least, most] = range_by(values, f64::abs);
+    [least, most.max(0.0)]
+}
+
+/// The lowest value and the highest, if there is one.
+pub(crate) fn range(values: &[f64]) -> Option<[f64; 2]> {
+    (!values.is_empty()).then(|| range_by(values, |value| value))
+}
+
+fn range_by(values: &[f64], size: impl Fn(f64) -> f64 + Copy + Send + Sync) -> [f64; 2] {
+    const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
     let smaller = |least: f64, size: f64| if size < least { size } else { least };
     let larger = |most: f64, size: f64| if size > most { size } else { most };
     let join = |one: [f64; 2], other: [f64; 2]| [smaller(one[0], other[0]), larger(one[1], other[1])];
@@ -139,20 +149,42 @@ pub(crate) fn range_of_sizes(values: &[f64]) -> [f64; 2] {
         let (groups, rest) = block.as_chunks::<LANES>();
         let widen = move |[least, most]: [[f64; LANES]; 2], group: &[f64; LANES]| {
             prefetch(group.as_ptr().wrapping_add(AHEAD));
-            let least = std::array::from_fn(|lane| smaller(least[lane], group[lane].abs()));
-            [least, std::array::from_fn(|lane| larger(most[lane], group[lane].abs()))]
+            let least = std::array::from_fn(|lane| smaller(least[lane], size(group[lane])));
+            [least, std::array::from_fn(|lane| larger(most[lane], size(group[lane])))]
         };
         let [least, most] = with_wide_vectors(
             #[inline(always)]
             move || groups.iter().fold(EMPTY.map(|bound| [bound; LANES]), widen),
         );
         let lanes = (0..LANES).map(|lane| [least[lane], most[lane]]);
-        lanes.chain(rest.iter().map(|value| [value.abs(); 2])).fold(EMPTY, join)
+        lanes.chain(rest.iter().map(|&value| [size(value); 2])).fold(EMPTY, join)
     };
     if values.len() < PARALLEL_FROM {
         return of_block(values);
     }
     values.par_chunks(BLOCK).shared_join().map(of_block).reduce(|| EMPTY, join)
+}
+
+/// A sum of products in independent lanes, for a dot product whose vectors come in many short parts.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Dot([f64; LANES]);
+
+impl Dot {
+    /// It has wide vectors if its caller does.
+    #[inline(always)]
+    pub fn add(&mut self, a: &[f64], b: &[f64]) {
+        let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut lanes = self.0;
+        for (a, b) in a_groups.iter().zip(b_groups) {
+            lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
+        }
+        self.0 = lanes;
+        self.0[0] += a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>();
+    }
+
+    pub fn total(self) -> f64 {
+        self.0.iter().sum()
+    }
 }
 
 /// The dot product on one thread, in independent lanes so that it vectorizes.
@@ -167,6 +199,21 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
     });
     a_rest.iter().zip(b_rest).fold(lanes.iter().sum(), |sum, (a, b)| sum + a * b)
+}
+
+/// The imaginary part of a* b, like [`dot`]. A complex number is two entries, the real part first.
+pub(crate) fn imaginary_dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    with_wide_vectors(|| {
+        for (a, b) in a_groups.iter().zip(b_groups) {
+            for lane in 0..LANES {
+                lanes[lane] += a[lane] * b[lane ^ 1];
+            }
+        }
+    });
+    (0..a_rest.len()).for_each(|lane| lanes[lane] += a_rest[lane] * b_rest[lane ^ 1]);
+    lanes.as_chunks().0.iter().map(|[plus, minus]| plus - minus).sum()
 }
 
 /// The sum on one thread, in independent lanes so that it vectorizes.

@@ -44,16 +44,16 @@ impl Draws {
         if chosen.iter().all(|&row| rows.drawn_share(row, outcome) == Some(0.0)) {
             return Self::Never;
         }
-        if rows.drawn_weight(outcome).is_none() {
-            return Self::Unknown;
-        }
+        let Some(drawn) = rows.drawn_weight(outcome) else { return Self::Unknown };
 
         let decayed = half_life_days.and_then(|days| rows.decayed_weights(days));
         let weight = |row: usize| decayed.as_ref().map_or(rows.weight_of(row), |decayed| decayed[row]);
-        let [drawn, total] = vector::sum(rows.len(), |row| {
-            let share = rows.drawn_share(row, outcome).unwrap_or(0.0);
-            [weight(row) * share, weight(row)]
-        });
+        let [drawn, total] = match &decayed {
+            None => [drawn, rows.weight.as_deref().map_or(rows.len() as f64, vector::total)],
+            Some(weights) => vector::sum(rows.len(), |row| {
+                [weights[row] * rows.drawn_share(row, outcome).unwrap_or(0.0), weights[row]]
+            }),
+        };
         let mut sample = matrix::select(rows, &chosen, rows.items, |item| item);
         sample.weight = Some(chosen.iter().map(|&row| weight(row)).collect());
         Self::Seen { share: drawn / total, sample: Box::new(sample) }

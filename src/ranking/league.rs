@@ -29,10 +29,6 @@ impl Earlier {
     }
 }
 
-pub(super) fn span(days: &[f64]) -> Option<[f64; 2]> {
-    days.iter().map(|&day| [day; 2]).reduce(|[first, last], [day, _]| [first.min(day), last.max(day)])
-}
-
 /// An item's results, counted with their weights.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -177,7 +177,7 @@ impl Ranking {
         }
         let comparisons = rows.comparisons();
         let needs_records = options.record || options.active_within_days.is_some() || rows.len() <= league::FEW_ROWS;
-        let span = rows.day.as_deref().and_then(league::span);
+        let span = rows.day.as_deref().and_then(vector::range);
         let records = needs_records.then(|| rows.records(source.outcome, Vec::new()));
         let draws = Draws::new(&rows, source.outcome, options.half_life_days);
         #[cfg(feature = "files")]

@@ -10,7 +10,8 @@ use super::loss::{self, Loss, LossTerms};
 use crate::matrix::{Endpoints, Graph, Product, Tile};
 use crate::methods::Problem;
 use crate::parallel::cpu::{prefetch_all, with_wide_vectors};
-use crate::parallel::{pages, vector};
+use crate::parallel::vector::{self, Dot};
+use crate::parallel::{Communicator, pages};
 use crate::solver::dense::Triangle;
 
 /// The entries whose losses are evaluated together.
@@ -45,6 +46,8 @@ pub(super) struct Border {
     pub curvature: Triangle,
     /// The sums of descent * z.
     pub descent: Vec<f64>,
+    /// Whether the curvatures were the weights, so that only the descent changes with the scores.
+    pub is_constant: bool,
 }
 
 impl Terms {
@@ -55,7 +58,9 @@ impl Terms {
         }
         let graph = problem.graph;
         let scores = &*problem.comm.gather(scores);
-        let entries = if matches!(loss, Loss::Gaussian) { 0 } else { graph.margin.len() };
+        let is_gaussian = matches!(loss, Loss::Gaussian);
+        self.border.is_constant &= is_gaussian;
+        let entries = if is_gaussian { 0 } else { graph.margin.len() };
         if self.curvature.len() != entries {
             self.curvature = pages::zeroed(entries);
         }
@@ -64,6 +69,7 @@ impl Terms {
             Loss::Logistic => Sweep { graph, scores, effects, loss: loss::logistic }.run(problem, is_stiff, self),
             Loss::Mixture(law) => Sweep { graph, scores, effects, loss: loss::mixed(law) }.run(problem, is_stiff, self),
         }
+        self.border.is_constant = is_gaussian;
     }
 
     /// The Gaussian terms without effects, from the graph's totals and a plain product, which scores of 0 do not need.
@@ -92,17 +98,6 @@ impl Terms {
     }
 }
 
-/// The terms of up to [`BATCH`] entries.
-struct Batch {
-    curvature: [f64; BATCH],
-    descent: [f64; BATCH],
-    misfit: [f64; BATCH],
-}
-
-impl Batch {
-    const EMPTY: Self = Self { curvature: [0.0; BATCH], descent: [0.0; BATCH], misfit: [0.0; BATCH] };
-}
-
 /// `loss(gap, margin, weight)` at all items' scores, in a form that vectorizes.
 struct Sweep<'a, F> {
     graph: &'a Graph,
@@ -115,19 +110,18 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Sweep<'_, F> {
     fn run(&self, problem: &Problem, is_stiff: bool, terms: &mut Terms) {
         let Problem { graph, comm, .. } = *problem;
         let count = problem.fitted_effects().len();
-        terms.border = Border::default();
-        for start in (0..count).step_by(MOST_SUMS - OWN_SUMS) {
-            let group = start..count.min(start + MOST_SUMS - OWN_SUMS);
-            match group.len() {
-                1 => self.with_border::<{ OWN_SUMS + 1 }>(group, terms),
-                _ => self.with_border::<MOST_SUMS>(group, terms),
+        terms.border.descent.clear();
+        if count == 0 || terms.border.is_constant {
+            self.sweep::<OWN_SUMS>(comm, 0..count, terms);
+        } else {
+            terms.border = Border::default();
+            for start in (0..count).step_by(MOST_SUMS - OWN_SUMS) {
+                let group = start..count.min(start + MOST_SUMS - OWN_SUMS);
+                match group.len() {
+                    1 => self.sweep::<{ OWN_SUMS + 1 }>(comm, group, terms),
+                    _ => self.sweep::<MOST_SUMS>(comm, group, terms),
+                }
             }
-        }
-        if count == 0 {
-            let mut sums = pages::zeroed(graph.items());
-            let work = |tile: &Tile, sums: Endpoints<_>, noted: &mut [f64]| self.add_terms(tile, sums, noted);
-            [terms.misfit] = comm.total([graph.pattern.sweep_into(&mut sums, &mut terms.curvature, work)]);
-            terms.take(&comm.reduce_scatter(sums));
         }
         if is_stiff {
             terms.descent = graph.pattern.exact_net_sums(comm, |a, b, entry| {
@@ -137,103 +131,105 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Sweep<'_, F> {
         }
     }
 
-    /// Adds each entry's loss to both its items, and notes its curvature if `curvatures` is not empty.
-    /// Returns the tile's misfit.
-    fn add_terms(&self, tile: &Tile, sums: Endpoints<[f64; OWN_SUMS]>, curvatures: &mut [f64]) -> f64 {
-        let mut curvatures = curvatures.chunks_mut(BATCH);
-        let mut terms = Batch::EMPTY;
-        let mut misfit = 0.0;
-        // Hidden from the compiler, the signs keep both sums of an item in one vector.
-        let signs = std::hint::black_box([1.0, -1.0]);
-        for batch in tile.batches(BATCH) {
-            let noted = curvatures.next().unwrap_or_default();
-            prefetch_all(noted);
-            self.evaluate(&batch, &mut terms);
-            let Batch { curvature, descent, .. } = &terms;
-            with_wide_vectors(
-                #[inline(always)]
-                || {
-                    // The remainder spares a bounds check.
-                    batch.for_each_place(
-                        #[inline(always)]
-                        move |k, place| sums.add(place, [curvature[k % BATCH], descent[k % BATCH]], signs),
-                    )
-                },
-            );
-            misfit += vector::total(&terms.misfit[..batch.entries.len()]);
-            noted.copy_from_slice(&terms.curvature[..noted.len()]);
-        }
-        misfit
-    }
-
-    /// Sets the items' terms, and appends the covariates in `group` to the border.
-    fn with_border<const SUMS: usize>(&self, group: Range<usize>, terms: &mut Terms) {
+    /// Sets the items' terms, and appends the covariates in `group` to the border: to its descent, and if there are
+    /// `SUMS` for them, to the rest.
+    fn sweep<const SUMS: usize>(&self, comm: &dyn Communicator, group: Range<usize>, terms: &mut Terms) {
         let mut sums: Vec<[f64; SUMS]> = pages::zeroed(self.graph.items());
         let tiles = Mutex::new(Vec::new());
         let work = |tile: &Tile, sums: Endpoints<[f64; SUMS]>, noted: &mut [f64]| {
-            let (totals, misfit) = self.add_bordered_terms(tile, sums, noted, group.clone());
-            tiles.lock().expect("no thread panics here").push((tile.entries.start, totals));
+            let mut dots: Vec<_> = group.clone().map(|number| CovariateDots::new(number, SUMS > OWN_SUMS)).collect();
+            let misfit = with_wide_vectors(
+                #[inline(always)]
+                || self.add_terms(tile, sums, noted, &mut dots),
+            );
+            if !dots.is_empty() {
+                tiles.lock().expect("no thread panics here").push((tile.entries.start, dots));
+            }
             misfit
         };
-        terms.misfit = self.graph.pattern.sweep_into(&mut sums, &mut terms.curvature, work);
+        [terms.misfit] = comm.total([self.graph.pattern.sweep_into(&mut sums, &mut terms.curvature, work)]);
+        let sums = comm.reduce_scatter(sums);
         terms.take(&sums);
 
         // In the order of the tiles, whichever thread finished first.
         let mut tiles = tiles.into_inner().expect("no thread panics here");
         tiles.sort_unstable_by_key(|&(start, _)| start);
         for (lane, number) in group.enumerate() {
-            let mut row = vec![0.0; number + 2];
-            tiles.iter().for_each(|(_, totals)| vector::add_scaled(&mut row, 1.0, &totals[lane]));
-            terms.border.descent.extend(row.pop());
-            terms.border.curvature.push(row);
-            terms.border.coupling.push(vector::from_fn(sums.len(), |i| sums[i][OWN_SUMS + lane]));
+            let dots = || tiles.iter().map(|(_, dots)| &dots[lane]);
+            terms.border.descent.push(dots().map(|dots| dots.descent.total()).sum());
+            if SUMS > OWN_SUMS {
+                let entry = |other: usize| dots().map(|dots| dots.curvature[other].total()).sum();
+                terms.border.curvature.push((0..=number).map(entry).collect());
+                terms.border.coupling.push(vector::from_fn(sums.len(), |i| sums[i][OWN_SUMS + lane]));
+            }
         }
     }
 
-    /// Like [`add_terms`](Self::add_terms), and adds curvature * z for each covariate z in `group`.
-    /// Returns for each its row of the sums of curvature * z * z', and after that the sum of descent * z;
-    /// and the misfit.
-    fn add_bordered_terms<const SUMS: usize>(
+    /// Adds each entry's terms to both its items and to the `dots`, and notes its curvature if `curvatures` is not
+    /// empty. Returns the tile's misfit.
+    #[inline(always)]
+    fn add_terms<const SUMS: usize>(
         &self,
         tile: &Tile,
         sums: Endpoints<[f64; SUMS]>,
         curvatures: &mut [f64],
-        group: Range<usize>,
-    ) -> (Vec<Vec<f64>>, f64) {
-        let covariates = &self.graph.covariates;
-        let signs = std::array::from_fn(|lane| if lane == 1 || lane >= OWN_SUMS { -1.0 } else { 1.0 });
-        let mut totals: Vec<_> = group.clone().map(|number| vec![0.0; number + 2]).collect();
+        dots: &mut [CovariateDots],
+    ) -> f64 {
         let mut curvatures = curvatures.chunks_mut(BATCH);
+        // The curvatures, the descents, and then curvature * z for each covariate z.
         let mut terms = [[0.0; BATCH]; SUMS];
-        let mut losses = Batch::EMPTY;
+        let mut misfits = [0.0; BATCH];
         let mut misfit = 0.0;
+        // Hidden from the compiler, the signs keep an item's sums in one vector.
+        let signs = std::hint::black_box(std::array::from_fn(|lane| if lane == 0 { 1.0 } else { -1.0 }));
         for batch in tile.batches(BATCH) {
             let len = batch.entries.len();
-            let values = |number: usize| &covariates[number][batch.entries.clone()];
-            let (own, coupled) = terms.split_at_mut(OWN_SUMS);
-            self.evaluate(&batch, &mut losses);
-            own.copy_from_slice(&[losses.curvature, losses.descent]);
-            misfit += vector::total(&losses.misfit[..len]);
-            for ((number, coupled), totals) in group.clone().zip(coupled).zip(&mut totals) {
-                coupled
-                    .iter_mut()
-                    .zip(&own[0])
-                    .zip(values(number))
-                    .for_each(|((term, curvature), z)| *term = curvature * z);
-                (0..=number).for_each(|other| totals[other] += vector::dot(&coupled[..len], values(other)));
-                totals[number + 1] += vector::dot(&own[1][..len], values(number));
+            let noted = curvatures.next().unwrap_or_default();
+            prefetch_all(noted);
+            let [curvature, descent, coupled @ ..] = &mut terms[..] else { unreachable!("an item has its own sums") };
+            self.evaluate(&batch, curvature, descent, &mut misfits);
+            misfit += vector::total(&misfits[..len]);
+            noted.copy_from_slice(&curvature[..noted.len()]);
+
+            let values = |number: usize| &self.graph.covariates[number][batch.entries.clone()];
+            for (lane, dots) in dots.iter_mut().enumerate() {
+                let z = values(dots.number);
+                // The processor does not follow so many arrays in such short steps.
+                let coming = &self.graph.covariates[dots.number][batch.entries.end..];
+                prefetch_all(&coming[..BATCH.min(coming.len())]);
+                dots.descent.add(&descent[..len], z);
+                let Some(coupled) = coupled.get_mut(lane) else { continue };
+                for ((term, curvature), z) in coupled.iter_mut().zip(&*curvature).zip(z) {
+                    *term = curvature * z;
+                }
+                for (other, dot) in dots.curvature.iter_mut().enumerate() {
+                    dot.add(&coupled[..len], values(other));
+                }
             }
             let terms = &terms;
-            batch.for_each_place(move |k, place| {
-                sums.add(place, std::array::from_fn(|lane| terms[lane][k % BATCH]), signs)
-            });
-            curvatures.next().into_iter().for_each(|noted| noted.copy_from_slice(&terms[0][..noted.len()]));
+            // The remainder spares a bounds check.
+            batch.for_each_place(
+                #[inline(always)]
+                move |k, place| {
+                    let mut own = [0.0; SUMS];
+                    for lane in 0..SUMS {
+                        own[lane] = terms[lane][k % BATCH];
+                    }
+                    sums.add(place, own, signs);
+                },
+            );
         }
-        (totals, misfit)
+        misfit
     }
 
     #[inline(always)]
-    fn evaluate(&self, batch: &Tile, Batch { curvature, descent, misfit }: &mut Batch) {
+    fn evaluate(
+        &self,
+        batch: &Tile,
+        curvature: &mut [f64; BATCH],
+        descent: &mut [f64; BATCH],
+        misfit: &mut [f64; BATCH],
+    ) {
         let (graph, entries) = (self.graph, batch.entries.clone());
         // The gaps wait where their misfits will go.
         let gap = misfit;
@@ -249,5 +245,21 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Sweep<'_, F> {
                 }
             },
         );
+    }
+}
+
+/// One tile's share of the border, for the covariate z with this `number`.
+struct CovariateDots {
+    number: usize,
+    /// Of descent * z.
+    descent: Dot,
+    /// Of curvature * z * z', for each z' up to z; or empty.
+    curvature: Vec<Dot>,
+}
+
+impl CovariateDots {
+    fn new(number: usize, has_curvature: bool) -> Self {
+        let curvature = vec![Dot::default(); if has_curvature { number + 1 } else { 0 }];
+        Self { number, descent: Dot::default(), curvature }
     }
 }

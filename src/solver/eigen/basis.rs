@@ -91,18 +91,15 @@ impl<'a> Basis<'a> {
     }
 
     /// Puts w = S q_j in the place of q_(j+1), less its `known` terms, each a vector and its coefficient.
-    /// Returns this process's sums from the [`subtraction`].
+    /// Returns this process's sums from the [`subtraction`]. Those of a complex w are with q_j and not with the sketch,
+    /// since its diagonal term is still to be taken off.
     pub fn multiply(&mut self, operator: &mut dyn Operator, known: &[(usize, f64)]) -> [f64; 3] {
         let (kept, later) = self.vectors.split_at_mut(self.len + 1);
         let (w, later) = later.split_first_mut().expect("a full basis is restarted");
         let untouched = later.first_mut().filter(|_| !self.is_restarted).map_or(&mut [][..], |coming| coming);
-        let subtract = subtraction(kept, known, self.field, &self.sketch);
+        let partner = if self.field == Field::Complex { &*kept[self.len] } else { &self.sketch };
+        let subtract = subtraction(kept, known, self.field, partner);
         pages::touch_during(untouched, || operator.apply_then(kept[self.len], w, &subtract))
-    }
-
-    /// The real part of q_j* w.
-    pub fn diagonal(&self, comm: &dyn Communicator) -> f64 {
-        comm.dot(self.vectors[self.len], self.vectors[self.len + 1])
     }
 
     /// Takes more `known` terms off w, and returns the sums anew.
@@ -210,16 +207,16 @@ impl<'a> Basis<'a> {
     }
 }
 
-/// The step that takes the `known` terms off a block of w. It returns w . w and the dot product with the `sketch`.
+/// The step that takes the `known` terms off a block of w. It returns w . w and the dot product with its `partner`.
 fn subtraction<'a>(
     kept: &'a [&mut [f64]],
     known: &'a [(usize, f64)],
     field: Field,
-    sketch: &'a [f64],
+    partner: &'a [f64],
 ) -> impl Fn(Range<usize>, &mut [f64]) -> [f64; 3] + Sync {
     move |range, w| {
         known.iter().for_each(|&(i, coefficient)| add_scaled(w, -coefficient, &kept[i][range.clone()]));
-        let [re, im] = field.dot(&sketch[range], w);
+        let [re, im] = field.dot(&partner[range], w);
         [dot(w, w), re, im]
     }
 }
@@ -230,8 +227,7 @@ impl Field {
         if self == Self::Real {
             return [dot(a, b), 0.0];
         }
-        let pairs = a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0);
-        [dot(a, b), pairs.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum()]
+        [dot(a, b), vector::imaginary_dot(a, b)]
     }
 
     /// `y -= (re + i im) x`, on one thread.

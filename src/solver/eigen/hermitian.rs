@@ -38,9 +38,9 @@ impl Factorization for Hermitian<'_> {
         // w = S q_j - beta_(j-1) q_(j-1)
         let known: Vec<_> =
             self.projection[j].iter().copied().enumerate().filter(|&(_, coefficient)| coefficient != 0.0).collect();
-        self.basis.multiply(operator, &known);
+        let sums = self.basis.multiply(operator, &known);
         // alpha_j = q_j* w
-        let alpha = self.basis.diagonal(operator.comm());
+        let [_, alpha, _] = operator.comm().total(sums);
         self.set(j, j, alpha);
         // w -= alpha_j q_j, beta_j = norm(w), and q_(j+1) = w / beta_j
         let sums = self.basis.subtract(&[(j, alpha)]);

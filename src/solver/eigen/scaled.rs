@@ -52,8 +52,8 @@ pub(crate) struct ScaledHermitian<'a> {
 }
 
 impl<'a> ScaledHermitian<'a> {
-    pub fn new(pattern: &'a Pattern, values: &'a [[f64; 2]], scale: &'a [f64]) -> Self {
-        Self { a: HermitianProduct::new(pattern, values), scale }
+    pub fn new(a: HermitianProduct<'a>, scale: &'a [f64]) -> Self {
+        Self { a, scale }
     }
 }
 
@@ -63,9 +63,11 @@ impl Operator for ScaledHermitian<'_> {
     }
 
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        let (x, scale) = (x.as_chunks::<2>().0, self.scale);
-        let scaled = |item: usize, number: [f64; 2]| number.map(|part| scale[item] * part);
-        self.a.apply(|item| scaled(item, x[item]), y.as_chunks_mut().0, scaled);
+        self.apply_then(x, y, NO_STEP);
+    }
+
+    fn apply_then(&mut self, x: &[f64], y: &mut [f64], step: BlockStep) -> [f64; 3] {
+        self.a.apply_then(self.scale, x, y, step)
     }
 
     fn comm(&self) -> &dyn Communicator {

@@ -9,7 +9,7 @@ use super::hermitian::Hermitian;
 use super::*;
 use crate::Progress;
 use crate::comparisons::Rows;
-use crate::matrix::{Graph, Matrix};
+use crate::matrix::{Graph, HermitianProduct, Matrix};
 use crate::parallel::vector::{add_scaled, dot};
 use crate::parallel::{CounterRng, SingleProcess};
 use crate::solver::{Limits, Operator, StopReason};
@@ -163,20 +163,20 @@ fn a_small_basis_finds_the_same_pair() {
     assert!(small.convergence.products > usual.convergence.products);
 }
 
-/// Each entry is exp(i margin).
-fn phases(graph: &Graph) -> Vec<[f64; 2]> {
-    graph.margin.iter().map(|angle| [angle.cos(), angle.sin()]).collect()
+/// Each entry is exp(i margin), with the margins scaled so that the largest is `angle`.
+fn phases(graph: &Graph, angle: f64) -> HermitianProduct<'_> {
+    HermitianProduct::new(&graph.pattern, &graph.margin, angle / crate::parallel::vector::largest(&graph.margin))
 }
 
 #[test]
 fn a_ring_with_a_flux_has_top_eigenvalue_cos_flux_over_n() {
     for (solver, sizes) in [(Solver::Lanczos, &[3, 4, 5, 31, 32, 33, 34, 200][..]), (Solver::Power, &[3, 4, 12])] {
         for &items in sizes {
-            let ring = graph(items, (0..items).map(|a| (a, (a + 1) % items, if a == 0 { 2.0 } else { 0.0 })));
-            let (values, scale) = (phases(&ring), vec![0.5f64.sqrt(); items]);
+            let ring = graph(items, (0..items).map(|a| (a, (a + 1) % items, f64::from(a < 2))));
+            let scale = vec![0.5f64.sqrt(); items];
             let limits = Limits { tol: 1e-10, max_products: 50_000, patience: None, progress: &Progress::default() };
             let parameters = Parameters { symmetry: Symmetry::Hermitian, solver, basis: BasisSizes::default(), limits };
-            let mut operator = ScaledHermitian::new(&ring.pattern, &values, &scale);
+            let mut operator = ScaledHermitian::new(phases(&ring, 1.0), &scale);
             let pair = top_pair(&mut operator, random(2 * items), parameters).unwrap();
             assert!(pair.convergence.converged, "{solver:?}, {items}: {:?}", pair.convergence);
             assert!((pair.value - (2.0 / items as f64).cos()).abs() < 1e-10, "{solver:?}, {items}");
@@ -188,8 +188,8 @@ fn a_ring_with_a_flux_has_top_eigenvalue_cos_flux_over_n() {
 fn the_hermitian_lanczos_identity_holds_before_and_after_a_restart() {
     let (items, capacity) = (120, 24);
     let graph = noisy(7, items);
-    let (values, scale) = (phases(&graph), vec![0.25; items]);
-    let mut operator = ScaledHermitian::new(&graph.pattern, &values, &scale);
+    let scale = vec![0.25; items];
+    let mut operator = ScaledHermitian::new(phases(&graph, 1.5), &scale);
     let mut storage = vec![0.0; 2 * items * (capacity + 1)];
     let basis = Basis::new(&SingleProcess, Field::Complex, random(2 * items), &mut storage, capacity, 1e-10);
     let mut lanczos = Hermitian::new(basis);
