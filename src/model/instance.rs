@@ -11,7 +11,7 @@ use super::{Model, Theory, adaptive, memory};
 use crate::comparisons::Rows;
 use crate::parallel::SharedJoin;
 use crate::parallel::cpu::prefetch;
-use crate::parallel::pages;
+use crate::parallel::{pages, vector};
 use crate::{Progress, Result};
 
 /// Blocks of about this many comparisons stay in the cache.
@@ -53,6 +53,8 @@ impl Instance {
         let &Model { eta, noise, wins, graph, seed, trial, .. } = model;
         let stream = |purpose| Stream::new(seed, purpose, trial, 0);
         let (pairs, labels) = Pairs::new(model, &truth, p, stream);
+        // On huge pages, since the partners' scores are read all over.
+        let truth = vector::copy(&truth);
         let mut instance =
             Self { largest: largest_magnitude(&truth), truth, p, eta, noise, wins, seed, trial, pairs, labels };
         if let Pairs::Played(_) = instance.pairs {

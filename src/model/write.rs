@@ -139,10 +139,11 @@ impl Writer<'_> {
         Ok(format!("%%MatrixMarket matrix coordinate real skew-symmetric\n{n} {n} {entries}"))
     }
 
+    #[inline(always)]
     fn push_item(&self, text: &mut Vec<u8>, item: u32, separator: u8) {
         match self.names {
             Some(names) => push_cell(text, &names[item as usize], separator, false),
-            None => text.extend_from_slice(itoa::Buffer::new().format(item + 1).as_bytes()),
+            None => push_whole(text, u64::from(item) + 1),
         }
         text.push(separator);
     }
@@ -153,12 +154,49 @@ impl Writer<'_> {
 }
 
 /// The shortest text that reads back as the same number, and the line's end.
+#[inline(always)]
 fn push_last_number(text: &mut Vec<u8>, number: f64) {
     let whole = number as i64;
     if whole as f64 == number && number.abs() <= EXACT_INTEGERS {
-        text.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
+        // The sign is taken back and not branched on, since it is a toss.
+        text.push(b'-');
+        text.truncate(text.len() - usize::from(whole >= 0));
+        push_whole(text, whole.unsigned_abs());
     } else {
         text.extend_from_slice(zmij::Buffer::new().format(number).as_bytes());
     }
     text.push(b'\n');
+}
+
+/// Up to eight digits are made in one word, and appended with no branch on their count.
+#[inline(always)]
+fn push_whole(text: &mut Vec<u8>, number: u64) {
+    if number >= 100_000_000 {
+        return text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+    // Each step splits every group of digits in two, with the leading half in the lower bytes.
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 5243) >> 19) & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (twos - 10 * tens) << 8;
+    let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    text.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * leading_zeros)).to_le_bytes());
+    text.truncate(text.len() - leading_zeros as usize);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_numbers_are_spelled_as_the_library_spells_them() {
+        let near_powers = (0..16).flat_map(|power| [-1, 0, 1].map(|step| 10i64.pow(power) + step));
+        let every_four_digits = (0..10_000).flat_map(|four| [four, four * 10_001, four * 10_000 + 9_999]);
+        for number in near_powers.chain(every_four_digits).flat_map(|number| [number, -number]) {
+            let mut text = b"x".to_vec();
+            push_last_number(&mut text, number as f64);
+            assert_eq!(text, format!("x{number}\n").as_bytes());
+        }
+    }
 }
