@@ -47,6 +47,26 @@ const NOT_CONVERGED: u8 = 3;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    general: General,
+}
+
+/// The same with one command, since setting up the flags of all takes as long as ranking a small file.
+#[derive(Parser)]
+struct RankCli {
+    #[command(subcommand)]
+    command: RankCommand,
+    #[command(flatten)]
+    general: General,
+}
+
+#[derive(Subcommand)]
+enum RankCommand {
+    Rank(rank::Args),
+}
+
+#[derive(clap::Args)]
+struct General {
     /// Threads to use [default: all cores]; the result does not depend on it
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
     threads: Option<u16>,
@@ -73,9 +93,21 @@ enum Command {
     Man(manual::ManArgs),
 }
 
+impl Cli {
+    /// Help and errors come from the parser that knows all commands.
+    fn of(arguments: &[OsString]) -> std::result::Result<Self, clap::Error> {
+        if arguments.get(1).is_some_and(|name| name == "rank")
+            && let Ok(RankCli { command: RankCommand::Rank(args), general }) = RankCli::try_parse_from(arguments)
+        {
+            return Ok(Self { command: Command::Rank(args), general });
+        }
+        Self::try_parse_from(arguments)
+    }
+}
+
 /// Runs the command line and returns its exit status.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = match Cli::try_parse_from(arguments) {
+    let cli = match Cli::of(&arguments.into_iter().collect::<Vec<_>>()) {
         Ok(cli) => cli,
         Err(error) => {
             let _ = error.print();
@@ -86,14 +118,14 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     crate::parallel::pages::reuse_middling_arrays();
     // The calling thread works too, which saves a wake-up for every parallel step.
     let _ = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
+        .num_threads(cli.general.threads.map_or(0, usize::from))
         .use_current_thread()
         .build_global();
     signals::install();
     dispatch(cli).unwrap_or_else(|error| fail(&error))
 }
 
-fn dispatch(Cli { command, quiet, .. }: Cli) -> Result<u8> {
+fn dispatch(Cli { command, general: General { quiet, .. } }: Cli) -> Result<u8> {
     match command {
         #[cfg(feature = "mpi")]
         Command::Rank(args) if args.distributed => distributed::run(&args, quiet),

@@ -6,23 +6,24 @@ use crate::output::file::remove_unfinished;
 #[cfg(unix)]
 pub(super) fn install() {
     use libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::iterator::Signals;
 
     crate::input::install_guard();
     // SAFETY: ignoring a signal has no precondition. A write beyond `ulimit -f` then fails like any other.
     unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
     let wanted = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
-    let (sender, installed) = std::sync::mpsc::channel();
-    // The handlers are set by the thread that serves them, so that they are never set without it.
-    let _ = std::thread::Builder::new().spawn(move || {
-        let signals = signal_hook::iterator::Signals::new(wanted);
-        let _ = sender.send(());
-        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+    let (sender, receiver) = std::sync::mpsc::channel::<Signals>();
+    let server = std::thread::Builder::new().spawn(move || {
+        if let Some(signal) = receiver.recv().ok().and_then(|mut signals| signals.forever().next()) {
             super::program::stop_all();
             remove_unfinished();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
-    let _ = installed.recv();
+    // The handlers are never set without the thread that serves them.
+    if let Ok(signals) = server.and_then(|_| Signals::new(wanted)) {
+        let _ = sender.send(signals);
+    }
 }
 
 /// `nohup` and a shell's `&` start a command with some signals ignored, and those must stay so.

@@ -72,8 +72,10 @@ pub(crate) fn reuse_middling_arrays() {
         libc::mallopt(libc::M_MMAP_THRESHOLD, MIDDLING as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * MIDDLING as i32);
     }
-    let mut blocks: [Vec<u8>; BLOCKS] = Default::default();
-    for block in &mut blocks {
+    let mut blocks: [Vec<u8>; 1 + BLOCKS] = Default::default();
+    // The smallest free block is used first. On small pages, it spares a small job the clearing of a huge one.
+    let _ = blocks[0].try_reserve_exact(HUGE_PAGE);
+    for block in &mut blocks[1..] {
         if block.try_reserve_exact(MIDDLING - SMALLEST_PAGE).is_ok() {
             advise_huge(block.spare_capacity_mut());
         }
