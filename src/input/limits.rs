@@ -122,9 +122,13 @@ impl RowLimit {
         }
     }
 
+    /// The system may refuse rows that seemed to fit, since the rest of the reader takes memory too.
     pub fn shortage(&self, rows: usize, expected: Option<usize>) -> Error {
-        let (need, room) = (self.need(rows, expected), size_text(self.room() as f64));
-        Error::data(format!("{need}, but there is memory for {room}"))
+        let lack = match self.fits(rows) {
+            true => "which is more than the system has left".to_owned(),
+            false => format!("but there is memory for {}", size_text(self.room() as f64)),
+        };
+        Error::data(format!("{}, {lack}", self.need(rows, expected)))
             .with_help(message!("keep fewer rows with {}, or use a machine with more memory", Setting::Where))
     }
 
@@ -179,4 +183,18 @@ pub(super) const MOST_SHEET_CELLS: usize = 1 << 23;
 pub(super) fn too_many_cells() -> Error {
     Error::data(format!("the sheets span more cells than the limit of {MOST_SHEET_CELLS}"))
         .with_help("save the workbook as xlsx")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shortage_names_the_room_only_where_the_rows_exceed_it() {
+        let mut limit = RowLimit::new(16, &ReadOptions::default());
+        limit.room = OnceLock::from(751_000_000);
+        let message = |rows: usize| limit.shortage(rows, None).to_string();
+        assert!(message(46_700_000).contains("need 747 MB, which is more than the system has left"));
+        assert!(message(47_000_000).contains("need 752 MB, but there is memory for 751 MB"));
+    }
 }
