@@ -56,11 +56,11 @@ impl<'py> Keywords<'py> {
         self.optional(name)?.ok_or_else(|| PyTypeError::new_err(format!("{name} must be {}, not None", T::DESCRIPTION)))
     }
 
-    /// Overwrites `field` if the keyword is given.
     pub fn has(&self, name: &str) -> PyResult<bool> {
         self.0.contains(name)
     }
 
+    /// Overwrites `field` if the keyword is given.
     pub fn update<T: Value>(&self, name: &str, field: &mut T) -> PyResult<()> {
         if let Some(value) = self.optional(name)? {
             *field = value;

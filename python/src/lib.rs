@@ -10,6 +10,7 @@ mod messages;
 mod model;
 mod own_methods;
 mod page;
+mod pool;
 mod ranking;
 mod reading;
 mod scores;
@@ -34,6 +35,8 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::{
         experiments::{generate, sweep, threshold},
@@ -49,4 +52,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::pool::end_before_forks(module.py())
+    }
 }

@@ -10,15 +10,12 @@ use skewrank::Progress;
 
 use crate::keywords::Keywords;
 use crate::messages::exception;
+use crate::pool::Pool;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 const MOST_THREADS: usize = 1024;
-/// That of a main thread, on which the command line does the same work.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Does `job` on as many threads as the keyword `threads` says, while the caller's thread watches for signals.
-///
-/// The pool ends with the call. A lasting one would hang the child of a `fork`, which inherits none of its threads.
 pub fn run<T: Send>(keywords: &Keywords<'_>, job: impl FnOnce(Progress) -> skewrank::Result<T> + Send) -> PyResult<T> {
     run_until(keywords, &Arc::default(), job)
 }
@@ -33,12 +30,11 @@ pub fn run_until<T: Send>(
     if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
         return Err(PyValueError::new_err(format!("threads must be from 1 to {MOST_THREADS}, or None for all cores")));
     }
-    let outcome = keywords.py().detach(|| {
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES);
-        builder.build_scoped(rayon::ThreadBuilder::run, |pool| watch(pool, stopped, job))
-    });
-    let outcome = outcome.map_err(|cause| PyOSError::new_err(format!("cannot start a thread: {cause}; lower threads")));
-    outcome??.map_err(exception)
+    let pool = Pool::take(threads)
+        .map_err(|cause| PyOSError::new_err(format!("cannot start a thread: {cause}; lower threads")))?;
+    let outcome = keywords.py().detach(|| watch(&pool.threads, stopped, job));
+    pool.keep();
+    outcome?.map_err(exception)
 }
 
 /// The outer error is a signal handler's, such as `KeyboardInterrupt`.

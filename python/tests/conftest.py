@@ -1,6 +1,7 @@
 """What several test files need: the sample data, and the command that the wheel installs."""
 
 import io
+import signal
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -39,3 +40,9 @@ def command(executable):
         return pd.read_csv(io.BytesIO(done.stdout))
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -42,7 +42,6 @@ def watch(frame, event, function):
 inside = []
 ids = np.arange(50_000)
 chain = ids, ids + 1, np.ones(len(ids))
-signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=interrupt, daemon=True).start()
 sys.setprofile(watch)
 try:
@@ -88,6 +87,47 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     print(pool.apply(skewrank.rank, [instance]).items == own.items)
 """
     assert python(script) == "True\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the threads from /proc")
+def test_threads_are_kept_between_calls_and_end_before_a_fork(python):
+    script = """
+import os, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import skewrank
+
+def others(count):
+    # A thread that has ended stays listed for a moment.
+    while len(found := set(os.listdir("/proc/self/task")) - {str(os.getpid())}) > count:
+        time.sleep(0.01)
+    return found
+
+games = [("Ash", "Birch", 1), ("Birch", "Cedar", 2)]
+skewrank.rank(games, threads=3)
+first = others(3)
+skewrank.rank(games, threads=3)
+print(len(first), others(3) == first)
+skewrank.rank(games, threads=2)
+print(len(others(2)))
+if os.fork() == 0:
+    os._exit(0)
+print(len(others(0)), skewrank.rank(games, threads=2).items)
+"""
+    assert python(script) == "3 True\n2\n0 ['Ash', 'Birch', 'Cedar']\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="calls the C library's fork")
+def test_a_fork_that_python_does_not_see_leaves_the_child_able_to_rank(python):
+    script = """
+import ctypes, os, skewrank
+games = [("Ash", "Birch", 1), ("Birch", "Cedar", 2)]
+skewrank.rank(games)
+if ctypes.PyDLL(None).fork() == 0:
+    print(skewrank.rank(games).items, flush=True)
+    os._exit(0)
+os.wait()
+"""
+    assert python(script) == "['Ash', 'Birch', 'Cedar']\n"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the caught signals from /proc")
