@@ -3,12 +3,13 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::process::{Child, Command, ExitStatus};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use crate::experiments::NamedMethod;
 use crate::input::{parse_number, records_in};
 use crate::metrics::ScoreFile;
+use crate::parallel::lock;
 use crate::{Error, Result};
 
 /// No table of scores needs more for each item, or for its header and the messages beside it.
@@ -138,10 +139,6 @@ fn scores(output: &[u8], n: usize) -> std::result::Result<Vec<f64>, String> {
     Ok(scores)
 }
 
-fn running() -> MutexGuard<'static, Vec<u32>> {
-    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// A program that is stopped, with all that it started, when this is dropped.
 struct Process(Child);
 
@@ -149,7 +146,7 @@ impl Process {
     fn start(command: &mut Command) -> io::Result<Self> {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
-        let mut running = running();
+        let mut running = lock(&RUNNING);
         let child = command.spawn()?;
         running.push(child.id());
         Ok(Self(child))
@@ -158,7 +155,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        running().retain(|&id| id != self.0.id());
+        lock(&RUNNING).retain(|&id| id != self.0.id());
         stop_group(self.0.id());
         let _ = self.0.kill();
         let _ = self.0.wait();
@@ -167,7 +164,7 @@ impl Drop for Process {
 
 /// Stops the programs under way, and lets no other start or be recorded as failed. For a process that is about to exit.
 pub(super) fn stop_all() {
-    let running = running();
+    let running = lock(&RUNNING);
     running.iter().copied().for_each(stop_group);
     std::mem::forget(running);
 }

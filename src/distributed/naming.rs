@@ -175,7 +175,8 @@ pub(super) fn note_twins(names: &Names, ignore_case: bool, source: &mut Source) 
     let compared: Vec<Cow<str>> = spelled.iter().map(|text| normalize_name(text, ignore_case)).collect();
     // Most names have no plainer spelling, and then nothing is looked up.
     let known: LazyCell<HashSet<&str>, _> = LazyCell::new(|| compared.iter().map(|text| &**text).collect());
-    let alike = twins::look_alikes(&compared, |name| known.contains(name));
-    alike.into_iter().for_each(|notice| source.assume(notice.message().coded("look-alike-names")));
+    if let Some(alike) = twins::look_alikes(&compared, |name| known.contains(name)) {
+        source.assume(alike);
+    }
     source.add_notices(twins::case_twins(&spelled).into_iter().chain(twins::placeholders(&spelled)));
 }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Instant;
 
 use crate::comparisons::{Rows, for_terminal, quoted};
 use crate::matrix::Components;
+use crate::parallel::lock;
 use crate::{Error, Method, Result};
 
 /// A row of a sweep's file stays short.
@@ -98,7 +99,7 @@ pub(super) fn distinct<'m, 'a>(methods: &'m [NamedMethod<'a>]) -> Result<Vec<&'m
 
 /// Only the call is timed, and not the wait for an earlier one.
 pub(super) fn attempt(function: &Mutex<Box<Function<'_>>>, rows: &Rows, components: &Components) -> Attempt {
-    let mut function = function.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut function = lock(function);
     let started = Instant::now();
     let returned = catch_unwind(AssertUnwindSafe(|| function(&rows.first, &rows.second, &rows.margin, rows.items)));
     let seconds = started.elapsed().as_secs_f64();

@@ -9,11 +9,11 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::cuts::{self, MOST_GROUP_BITS, split_index};
-use super::schedule::{Schedule, lock};
+use super::schedule::Schedule;
 use super::tiler::Tiler;
 use super::traversal::{Ahead, for_entries};
-use crate::parallel::SharedJoin;
 use crate::parallel::vector::take_front;
+use crate::parallel::{SharedJoin, lock};
 
 /// The fewest entries worth a task.
 pub(super) const TASK_ENTRIES: usize = 1 << 14;

@@ -7,11 +7,11 @@
 //! or single tiles, of which more can run at once. Each group's order is the same in every case.
 
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use crate::parallel::SharedJoin;
+use crate::parallel::{SharedJoin, lock};
 
 /// The most groups on a side of the smallest block, whose tiles go column by column.
 const SMALLEST_BLOCK: usize = 5;
@@ -192,10 +192,6 @@ impl Drop for Running<'_> {
             }
         }
     }
-}
-
-pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Two smaller triangles, which share no group, and the square between them. The side is a power of 2.

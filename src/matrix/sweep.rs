@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::sync::Mutex;
 
 use super::pattern::{Pattern, Tile};
-use super::schedule::{Turn, lock};
+use super::schedule::Turn;
 use crate::parallel::cpu::{CACHE_LINE, fetch_all, prefetch_all};
 use crate::parallel::vector::{for_blocks, take_front};
-use crate::parallel::{Communicator, pages};
+use crate::parallel::{Communicator, lock, pages};
 
 /// The states of a tile's rows and of its columns. On the diagonal they are the same.
 pub(crate) struct Endpoints<'a, S> {

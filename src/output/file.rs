@@ -3,9 +3,10 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use crate::comparisons::for_terminal;
+use crate::parallel::lock;
 use crate::{Error, Result};
 
 const BUFFER: usize = 64 << 10;
@@ -15,14 +16,10 @@ const MOST_LINKS: usize = 40;
 /// The temporary files that have not been renamed yet.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Deletes the temporary files of the writes under way, and lets no write go on. For a process that is about to exit.
 #[cfg(feature = "cli")]
 pub(crate) fn remove_unfinished() {
-    let unfinished = unfinished();
+    let unfinished = lock(&UNFINISHED);
     unfinished.iter().for_each(|path| _ = fs::remove_file(path));
     std::mem::forget(unfinished);
 }
@@ -179,7 +176,7 @@ fn replace(file: &Path, may_copy: bool, write: impl FnOnce(&mut dyn Write) -> io
     let old = fs::metadata(file).ok();
     let mut is_beside = true;
     let temporary = {
-        let mut unfinished = unfinished();
+        let mut unfinished = lock(&UNFINISHED);
         let temporary = match builder.tempfile_in(file.parent().unwrap_or(file)) {
             // A file may be writable where its folder is not.
             Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied && old.is_some() && may_copy => {
@@ -198,7 +195,7 @@ fn replace(file: &Path, may_copy: bool, write: impl FnOnce(&mut dyn Write) -> io
     let written =
         buffered(temporary.as_file(), write).and_then(|()| if replaces { sync(temporary.as_file()) } else { Ok(()) });
     // While this is held, a signal waits.
-    let mut unfinished = unfinished();
+    let mut unfinished = lock(&UNFINISHED);
     unfinished.retain(|path| *path != name);
     written?;
     if can_rename {

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod cells;
+mod columns;
 pub(crate) mod escape;
 pub(crate) mod file;
 mod groups;

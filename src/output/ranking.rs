@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::columns::item_columns;
 use super::table::{Cell, Table};
 use crate::{GroupRankings, Prediction, Ranking};
 
@@ -28,15 +29,8 @@ fn weighted_count(count: f64) -> Cell<'static> {
 
 /// The first `top` items.
 pub(crate) fn items(ranking: &Ranking, top: usize, intervals: bool, record: bool) -> Table<'_> {
-    let mut columns = vec!["rank", "item", "score", "comparisons", "component"];
-    if intervals {
-        columns.extend(["score_low", "score_high", "rank_low", "rank_high"]);
-    }
-    let has_dates = record && ranking.has_dates();
-    if record {
-        columns.extend(["wins", "draws", "losses"].into_iter().chain(has_dates.then_some("last_played")));
-        columns.push("provisional");
-    }
+    let columns = item_columns(ranking, intervals, record);
+    let has_dates = ranking.has_dates();
     let count = |count: usize| Cell::Count(count as u64);
     let row = Box::new(move |place, cells: &mut Vec<_>| {
         ranking.prefetch(place + ROWS_AHEAD);

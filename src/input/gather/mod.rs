@@ -11,6 +11,7 @@ mod repeats;
 mod rounds;
 mod seen;
 mod sink;
+mod spellings;
 mod store;
 mod tags;
 mod tally;

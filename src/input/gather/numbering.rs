@@ -1,33 +1,16 @@
 //! From each thread's keys to the final ids: whole numbers in ascending order, then other names as they first appear.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
 use std::ops::Range;
 
-use foldhash::fast::RandomState;
-use hashbrown::hash_table::HashTable;
-use rayon::prelude::*;
-
-use super::name_table::{BATCH, NameTable, UNSETTLED};
 use super::seen::{SPELLED, SeenNames};
+use super::spellings::{Item, NAMES_A_TASK, Spellings};
 use super::twins::{case_twins, look_alikes, placeholders};
 use crate::Result;
-use crate::comparisons::{Names, Source, canonical_integer, check_item_count, normalize_name, quoted};
+use crate::comparisons::{Names, Source, canonical_integer, check_item_count};
 use crate::diagnostics::{Setting, message};
-use crate::input::encoding::decode;
 use crate::parallel::cpu::with_wide_vectors;
-use crate::parallel::{SharedJoin, join};
-
-/// Fewer lookups than this are not worth a task of their own.
-const NAMES_A_TASK: usize = 4096;
-
-#[derive(Clone, Copy)]
-enum Item {
-    /// The position among the integers that were spelled out.
-    Integer(u32),
-    /// The position among the names that are not integers.
-    Text(u32),
-}
+use crate::parallel::join;
 
 /// The ids of the keys.
 pub(super) struct Numbering {
@@ -64,61 +47,7 @@ impl Numbering {
     }
 }
 
-/// Distinct texts, numbered as they arrive.
-struct Distinct<'a> {
-    texts: Vec<Cow<'a, str>>,
-    /// Nearly every text is a spelling in this table, whose number then needs no second lookup.
-    spellings: &'a NameTable,
-    of_spelling: Vec<Option<u32>>,
-    others: HashTable<u32>,
-    hasher: RandomState,
-}
-
-impl<'a> Distinct<'a> {
-    fn new(spellings: &'a NameTable) -> Self {
-        Self {
-            texts: Vec::with_capacity(spellings.len()),
-            spellings,
-            of_spelling: vec![None; spellings.len()],
-            others: HashTable::new(),
-            hasher: RandomState::default(),
-        }
-    }
-
-    fn spelling(&self, text: &str) -> Option<u32> {
-        let name = Some(text.as_bytes()).filter(|name| !name.is_empty())?;
-        self.spellings.find(&self.spellings.probe(name), name).ok()
-    }
-
-    fn contains(&self, text: &str) -> bool {
-        match self.spelling(text) {
-            Some(spelling) => self.of_spelling[spelling as usize].is_some(),
-            None => self.others.find(self.hasher.hash_one(text), |&k| self.texts[k as usize] == text).is_some(),
-        }
-    }
-
-    /// The text's number, and whether it is new. `likely` is the spelling that it may be.
-    fn add(&mut self, text: Cow<'a, str>, likely: Option<u32>) -> (u32, bool) {
-        let is_text = |&spelling: &u32| self.spellings.name(spelling as usize) == text.as_bytes();
-        let spelling = likely.filter(is_text).or_else(|| self.spelling(&text));
-        let Self { texts, of_spelling, others, hasher, .. } = self;
-        let next = texts.len() as u32;
-        let hash = |text: &str| hasher.hash_one(text);
-        let number = match spelling {
-            Some(spelling) => *of_spelling[spelling as usize].get_or_insert(next),
-            None => {
-                let entry = others.entry(hash(&text), |&k| texts[k as usize] == text, |&k| hash(&texts[k as usize]));
-                *entry.or_insert(next).get()
-            }
-        };
-        if number == next {
-            texts.push(text);
-        }
-        (number, number == next)
-    }
-}
-
-/// `arrivals` lists, in the order of the input, which thread met which of its names for the first time.
+/// The `arrivals` are as for [`Spellings::new`].
 pub(super) fn number_items(
     threads: &[SeenNames],
     arrivals: impl Iterator<Item = (usize, Range<usize>)>,
@@ -126,34 +55,8 @@ pub(super) fn number_items(
     source: &mut Source,
 ) -> Result<(Numbering, Names)> {
     threads.iter().try_for_each(|seen| check_item_count(seen.table.len()))?;
-    let fullest = (0..threads.len()).max_by_key(|&thread| threads[thread].table.len()).unwrap_or(0);
-    let homes = homes(threads, fullest);
-    let mut items: Vec<Vec<Option<Item>>> = threads.iter().map(|seen| vec![None; seen.table.len()]).collect();
-    let no_names = NameTable::new();
-    let mut distinct = Distinct::new(threads.get(fullest).map_or(&no_names, |seen| &seen.table));
-    let mut shown = Vec::new();
-    let mut integers = Vec::new();
-    let mut legacy = None;
-    for (thread, number) in arrivals.flat_map(|(thread, numbers)| numbers.map(move |number| (thread, number))) {
-        let (home, number_there) = homes[thread][number];
-        let item = *items[home as usize][number_there as usize].get_or_insert_with(|| {
-            let spelling = decode(threads[thread].table.name(number));
-            if let (Cow::Owned(name), None) = (&spelling, &legacy) {
-                legacy = Some(quoted(name));
-            }
-            let name = normalized(&spelling, ignore_case);
-            if let Some(integer) = canonical_integer(&name) {
-                integers.push(integer);
-                return Item::Integer(integers.len() as u32 - 1);
-            }
-            let (position, is_new) = distinct.add(name, (home as usize == fullest).then_some(number_there));
-            if is_new && ignore_case {
-                shown.push(normalized(&spelling, false));
-            }
-            Item::Text(position)
-        });
-        items[thread][number] = Some(item);
-    }
+    let Spellings { items, integers: spelled_integers, distinct, shown, legacy } =
+        Spellings::new(threads, arrivals, ignore_case);
     if let Some(name) = legacy {
         source.assume(
             message!(
@@ -163,15 +66,17 @@ pub(super) fn number_items(
             .coded("encoding"),
         );
     }
-    let spelled_integers = integers.clone();
+    let mut integers = spelled_integers.clone();
     let numbers = merge_numbers(threads, &mut integers);
     source.about_twins.start = source.notices().len();
     let alike = look_alikes(&distinct.texts, |name| match canonical_integer(name) {
         Some(integer) => integers.binary_search(&integer).is_ok(),
         None => distinct.contains(name),
     });
-    alike.into_iter().for_each(|notice| source.assume(notice.message().coded("look-alike-names")));
-    let texts = if ignore_case { shown } else { distinct.texts };
+    if let Some(alike) = alike {
+        source.assume(alike);
+    }
+    let texts = shown.unwrap_or(distinct.texts);
     check_item_count(integers.len() + texts.len())?;
     let id = |item: &Option<Item>| match *item {
         Some(Item::Integer(position)) => {
@@ -187,48 +92,23 @@ pub(super) fn number_items(
         }
         _ => None,
     };
-    let names = if texts.is_empty() {
-        Names::from_integers(integers)
-    } else {
-        let twins = || if ignore_case { None } else { case_twins(&texts) };
-        let spelled_out = integers.iter().map(|integer| Cow::Owned(integer.to_string()));
-        let names = || Names::from_texts(spelled_out.chain(texts.iter().map(|text| Cow::Borrowed(&**text))));
-        let (twins, names) = if texts.len() < NAMES_A_TASK { (twins(), names()) } else { join(twins, names) };
-        source.add_notices(twins);
-        source.add_notices(placeholders(&texts));
-        names
-    };
+    let names = names(integers, &texts, ignore_case, source);
     source.about_twins.end = source.notices().len();
     Ok((Numbering { numbers, shift, spelled }, names))
 }
 
-fn normalized<'a>(spelling: &Cow<'a, str>, ignore_case: bool) -> Cow<'a, str> {
-    match spelling {
-        Cow::Borrowed(spelling) => normalize_name(spelling, ignore_case),
-        Cow::Owned(spelling) => Cow::Owned(normalize_name(spelling, ignore_case).into_owned()),
+/// The names in order of id. Some that may be one item, or none, are noted.
+fn names(integers: Vec<i64>, texts: &[Cow<str>], ignore_case: bool, source: &mut Source) -> Names {
+    if texts.is_empty() {
+        return Names::from_integers(integers);
     }
-}
-
-/// For each thread's names: their (thread, number) in the fullest table if they are there, or else in their own.
-/// Most threads meet most names, and this keeps the serial work from growing with the number of threads.
-fn homes(threads: &[SeenNames], fullest: usize) -> Vec<Vec<(u32, u32)>> {
-    let of_thread = |(thread, seen): (usize, &SeenNames)| {
-        let (own, table) = (&seen.table, &threads[fullest].table);
-        let mut homes: Vec<_> = (0..own.len() as u32).map(|number| (thread as u32, number)).collect();
-        let look_up = |homes: &mut [(u32, u32)]| {
-            let name = |home: &(u32, u32)| own.name(home.1 as usize);
-            let probes: Vec<_> = homes.iter().map(|home| table.probe(name(home))).collect();
-            for ((home, probe), number) in homes.iter_mut().zip(&probes).zip(table.find_all(&probes)) {
-                let there = if number == UNSETTLED { table.find(probe, name(home)).ok() } else { Some(number) };
-                *home = there.map_or(*home, |there| (fullest as u32, there));
-            }
-        };
-        if thread != fullest {
-            homes.par_chunks_mut(BATCH).with_min_len(NAMES_A_TASK / BATCH).shared_join().for_each(look_up);
-        }
-        homes
-    };
-    threads.iter().enumerate().map(of_thread).collect()
+    let twins = || if ignore_case { None } else { case_twins(texts) };
+    let spelled_out = integers.iter().map(|integer| Cow::Owned(integer.to_string()));
+    let names = || Names::from_texts(spelled_out.chain(texts.iter().map(|text| Cow::Borrowed(&**text))));
+    let (twins, names) = if texts.len() < NAMES_A_TASK { (twins(), names()) } else { join(twins, names) };
+    source.add_notices(twins);
+    source.add_notices(placeholders(texts));
+    names
 }
 
 /// Adds the numbers that were their own keys to `integers`, sorts them, and returns [`Numbering::numbers`].

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -20,7 +20,7 @@ use crate::comparisons::Lineups;
 use crate::comparisons::Source;
 use crate::input::ReadOptions;
 use crate::input::limits::RowLimit;
-use crate::parallel::SharedJoin;
+use crate::parallel::{SharedJoin, lock};
 
 /// A whole number is its own key below 16 times the rows, so that a gap between ids never costs much memory.
 const KEYS_A_ROW: usize = 16;
@@ -64,6 +64,7 @@ pub(super) struct Reader<'a> {
     /// Each piece's, with the thread whose keys they hold.
     pub lineups: Vec<(usize, Lineups)>,
     pub placings: Vec<super::entries::Placing>,
+    /// At least one.
     pub threads: Vec<SeenNames>,
     pub runs: Vec<Run>,
     /// In the order of the input: a thread, and the numbers of the names that it met for the first time.
@@ -87,7 +88,7 @@ impl<'a> Reader<'a> {
             ledger: Ledger::new(source),
             lineups: Vec::new(),
             placings: Vec::new(),
-            threads: Vec::new(),
+            threads: vec![SeenNames::new()],
             runs: Vec::new(),
             arrivals: Vec::new(),
             tags: TagNumbering::default(),
@@ -179,7 +180,7 @@ impl<'a> Reader<'a> {
         let queue = Mutex::new(tasks.iter_mut().zip(slices).enumerate());
         let first_stop = AtomicUsize::new(usize::MAX);
         let work = |(thread, seen): (usize, &mut SeenNames)| {
-            let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let next = || lock(&queue).next();
             while let Some((k, (task, slices))) = next().filter(|(k, _)| *k < first_stop.load(Relaxed)) {
                 options.progress.report("reading", *done).inspect_err(|_| first_stop.store(0, Relaxed))?;
                 let mut sink = Sink::new(slices, seen);

@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::Notice;
 use crate::comparisons::{normalize_name, quoted};
+use crate::diagnostics::{Message, message};
 
 pub(crate) fn case_twins(texts: &[Cow<str>]) -> Option<Notice> {
     if texts.iter().all(|text| text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase())) {
@@ -35,7 +36,7 @@ pub(crate) fn case_twins(texts: &[Cow<str>]) -> Option<Notice> {
 }
 
 /// Finds the names whose plainer spelling is an item too, or is that of another name.
-pub(crate) fn look_alikes(texts: &[Cow<str>], is_item: impl Fn(&str) -> bool) -> Option<Notice> {
+pub(crate) fn look_alikes(texts: &[Cow<str>], is_item: impl Fn(&str) -> bool) -> Option<Message> {
     let mut first_spelling = HashMap::new();
     let mut found = texts.iter().filter_map(|text| {
         let plain = plainer(text)?;
@@ -48,9 +49,8 @@ pub(crate) fn look_alikes(texts: &[Cow<str>], is_item: impl Fn(&str) -> bool) ->
         more => format!(" (and {more} more)"),
     };
     let (text, plain) = (quoted(text), quoted(&plain));
-    Some(Notice::Assumed(format!(
-        "{plain} and {text}{more} are ranked as two items; if they are one, spell them alike"
-    )))
+    let advice = message!("{plain} and {text}{more} are ranked as two items; if they are one, spell them alike");
+    Some(advice.coded("look-alike-names"))
 }
 
 /// Finds the names that stand for no item, or for an unknown one.

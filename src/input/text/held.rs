@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::stretch::Stretch;
 use crate::diagnostics::{Setting, message};
 use crate::input::gather::Stop;
 use crate::input::limits::MemoryLimit;
 use crate::input::stream::Windows;
+use crate::parallel::lock;
 
 /// A window, and its place in the whole text.
 #[derive(Default)]
@@ -39,10 +40,6 @@ pub(super) struct Held<'a> {
     source: Mutex<Box<dyn Windows + 'a>>,
     limit: MemoryLimit,
     pub is_packed: bool,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Held<'a> {

@@ -11,7 +11,7 @@ use crate::matrix::{Endpoints, Graph, Product, Tile};
 use crate::methods::Problem;
 use crate::parallel::cpu::{prefetch_all, with_wide_vectors};
 use crate::parallel::vector::{self, Dot};
-use crate::parallel::{Communicator, pages};
+use crate::parallel::{Communicator, lock, pages};
 use crate::solver::dense::Triangle;
 
 /// The entries whose losses are evaluated together.
@@ -143,7 +143,7 @@ impl<F: Fn(f64, f64, f64) -> LossTerms + Sync> Sweep<'_, F> {
                 || self.add_terms(tile, sums, noted, &mut dots),
             );
             if !dots.is_empty() {
-                tiles.lock().expect("no thread panics here").push((tile.entries.start, dots));
+                lock(&tiles).push((tile.entries.start, dots));
             }
             misfit
         };

@@ -20,6 +20,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use flate2::{Compression, write::GzEncoder};
 use serde::Serialize;
 
+use super::columns::item_columns;
 use crate::comparisons::for_terminal;
 use crate::ranking::{counted, grouped};
 use crate::{GroupRankings, Ranking};
@@ -101,15 +102,7 @@ impl<'a> Page<'a> {
     }
 
     fn csv_header(&self, ranking: &Ranking) -> String {
-        let mut header = "rank,item,score,comparisons,component".to_owned();
-        if ranking.half_widths().is_some() {
-            header += ",score_low,score_high,rank_low,rank_high";
-        }
-        if self.record {
-            header += if ranking.has_dates() { ",wins,draws,losses,last_played" } else { ",wins,draws,losses" };
-            header += ",provisional";
-        }
-        header
+        item_columns(ranking, ranking.half_widths().is_some(), self.record).join(",")
     }
 
     pub fn of_groups(&self, groups: &GroupRankings) -> String {
