@@ -69,6 +69,11 @@ impl Read for ContentReader<'_> {
         let count = (&self.content[self.position..]).read(buffer)?;
         self.content.release(self.position..self.position + count);
         self.position += count;
+        // A long stream may follow, which needs the memory.
+        if self.position == self.content.len() {
+            self.content = Content::Borrowed(&[]);
+            self.position = 0;
+        }
         Ok(count)
     }
 }

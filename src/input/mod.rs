@@ -29,6 +29,7 @@ mod layout;
 mod limits;
 mod mapping;
 mod options;
+mod pipe;
 mod records;
 mod search;
 mod stream;
@@ -61,6 +62,7 @@ use self::folder::Part;
 use self::gather::{Table, gather};
 use self::large_file::LargeFile;
 use self::layout::Mirrors;
+use self::pipe::{Pipe, is_pipe};
 use self::stream::Stream;
 use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};
@@ -86,6 +88,11 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
     }
     let parts = folder::expand(paths)?;
     let paths: Vec<&Path> = parts.iter().map(|part| &*part.path).collect();
+    if let [path] = paths[..]
+        && is_pipe(path)
+    {
+        return read_pipe(path, options);
+    }
     let read = |options: &ReadOptions| read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options);
     let mut comparisons = mapping::watching(&paths, || {
         if paths.iter().any(|path| is_pipe(path)) {
@@ -104,6 +111,17 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
         comparisons.source.assume(message!("{name} is named twice, so its rows count twice").coded("repeated-file"));
     }
     Ok(comparisons)
+}
+
+fn read_pipe(path: &Path, options: &ReadOptions) -> Result<Comparisons> {
+    let name = name_of(path);
+    match Pipe::new(&name, path, options).map_err(|error| error.at(for_terminal(&name)))? {
+        Pipe::Short(bytes) => read_bytes(&name, &bytes, options),
+        Pipe::Long(stream) => {
+            let table = formats::open_stream(&name, stream, &[], options)?;
+            read_some(vec![(name, table)], options)
+        }
+    }
 }
 
 /// JSON Lines are read by what their first records show. Where a later one changes that, they are read again, whole.
@@ -221,11 +239,6 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(encoding::decode(encoding::without_mark(&content.map_err(|error| error.at(for_terminal(&name)))?)).into_owned())
 }
 
-/// Whether the path can be read only once, and only from its start.
-fn is_pipe(path: &Path) -> bool {
-    path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file())
-}
-
 fn name_of(path: &Path) -> Cow<'_, str> {
     if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() }
 }
@@ -236,8 +249,8 @@ fn load(path: &Path, options: &ReadOptions) -> Result<Content<'static>> {
 }
 
 fn stream(path: &Path, options: &ReadOptions) -> Result<Stream<'static>> {
-    let stream = match path.as_os_str() == "-" {
-        true => Stream::of_standard_input(options),
+    let stream = match is_pipe(path) {
+        true => pipe::open(path).and_then(|pipe| Stream::new(pipe, None, options)),
         false => open_file(path).and_then(|file| Stream::of_file(file, options)),
     };
     stream.map_err(|error| error.at(for_terminal(&name_of(path))))

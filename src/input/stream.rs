@@ -74,17 +74,10 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn of_standard_input(options: &ReadOptions) -> Result<Self> {
-        #[cfg(target_os = "linux")]
-        widen_pipe(&io::stdin());
-        Self::new(io::stdin(), None, options)
-    }
-
+    /// The `file` must be a regular one.
     pub fn of_file(file: File, options: &ReadOptions) -> Result<Self> {
-        let metadata = file.metadata().map_err(failed)?;
-        #[cfg(target_os = "linux")]
-        widen_pipe(&file);
-        Self::new(file, metadata.is_file().then_some(metadata.len()), options)
+        let size = file.metadata().map_err(failed)?.len();
+        Self::new(file, Some(size), options)
     }
 
     pub fn of_content(content: Content<'a>, options: &ReadOptions) -> Result<Self> {
@@ -233,13 +226,4 @@ impl<R: Read> Read for Counted<R> {
         self.taken.fetch_add(count as u64, Relaxed);
         Ok(count)
     }
-}
-
-/// With the usual 64 KiB, the writer would wait while a window is parsed.
-#[cfg(target_os = "linux")]
-fn widen_pipe(pipe: &impl std::os::fd::AsRawFd) {
-    /// The most that Linux grants without privileges.
-    const PIPE: libc::c_int = 1 << 20;
-    // SAFETY: this only sets the size of a buffer in the kernel. On anything but a pipe it fails, and does no harm.
-    unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETPIPE_SZ, PIPE) };
 }

@@ -7,7 +7,7 @@ use crate::fit::Fitted;
 /// With fewer comparisons a score is provisional. Rating bodies ask for between 5 and 30 games.
 pub(crate) const SETTLED_FROM: f64 = 10.0;
 
-/// The records of this many rows take under a millisecond, so a page has them unasked.
+/// The records of this many rows take about a millisecond, so a page has them unasked.
 pub(super) const FEW_ROWS: usize = 100_000;
 
 /// The places in an earlier table.

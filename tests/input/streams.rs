@@ -56,6 +56,18 @@ fn a_pipe_gives_the_ranking_the_warnings_and_the_lines_of_a_file() {
 }
 
 #[test]
+fn advice_is_tried_on_a_pipe_of_under_2_mib() {
+    let workspace = Workspace::new();
+    let offers_the_winner = |rows: usize| {
+        workspace.write("f.csv", log("a,b,margin,winner\n", rows, |_| "x,y,1,q".into()));
+        let pipe = workspace.shell("cat f.csv | skewrank rank -");
+        assert!(pipe.stderr.contains("--margin margin"), "{}", pipe.stderr);
+        pipe.stderr.contains("--winner winner")
+    };
+    assert!(!offers_the_winner(262_000) && offers_the_winner(263_000));
+}
+
+#[test]
 fn one_row_settles_a_doubt_that_is_many_windows_away() {
     for (settling, doubtful) in [(LONG - 1, 0), (LONG / 2, LONG - 1)] {
         let margin = |row| {
@@ -144,20 +156,25 @@ fn input_that_cannot_fit_is_refused_with_its_size() {
 }
 
 #[test]
-fn a_key_that_comes_late_is_read_from_a_file_and_named_for_a_pipe() {
+fn a_key_that_comes_late_is_read_from_a_file_and_a_short_pipe_and_named_for_a_long_one() {
     let workspace = Workspace::new();
     let record = |late: &'static str| {
         move |row| {
             format!("{{\"winner\": \"p{}\", \"loser\": \"q\"{}}}", row % 9, if row == 150_000 { late } else { "" })
         }
     };
-    workspace.write("idle.jsonl", log("", 160_000, record(", \"remark\": 1")));
+    // A pipe of JSON is held up to 16 MiB, which is about 540,000 of these records.
+    let [short, long] = [530_000, 550_000];
+    workspace.write("idle.jsonl", log("", long, record(", \"remark\": 1")));
     assert_eq!(workspace.shell("cat idle.jsonl | skewrank rank -").stdout, workspace.output("rank idle.jsonl"));
 
-    let text = log("", 160_000, record(", \"draw\": true"));
+    let text = log("", short, record(", \"draw\": true"));
     assert_eq!(read(&text).unwrap().iter().filter(|row| row.2 == 0.0).count(), 1);
-    workspace.write("f.jsonl", text);
-    let pipe = workspace.shell("cat f.jsonl | skewrank rank -");
+    workspace.write("short.jsonl", text);
+    assert_eq!(workspace.shell("cat short.jsonl | skewrank rank -").stdout, workspace.output("rank short.jsonl"));
+
+    workspace.write("long.jsonl", log("", long, record(", \"draw\": true")));
+    let pipe = workspace.shell("cat long.jsonl | skewrank rank -");
     assert!(pipe.status == Some(1) && pipe.stderr.contains("\"draw\""), "{}", pipe.stderr);
 }
 

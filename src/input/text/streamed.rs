@@ -21,7 +21,7 @@ const PIECE: usize = 128 << 10;
 
 /// The help of an error that reading the whole file would avoid.
 const UNFORESEEN: &str =
-    "a pipe is read by what its first records show; save it as a file, or make those like the rest";
+    "a long pipe is read by what its first records show; save it as a file, or make those like the rest";
 
 /// Marks the error for something that the front of a stream did not lead to expect.
 pub(in crate::input) fn unforeseen(error: Error) -> Error {
