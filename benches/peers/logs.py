@@ -131,7 +131,7 @@ def main() -> None:
 
     parts = arguments.only or ["pipe", "pgn", "votes", "dates"]
     if "pipe" in parts:
-        for name in ["300k", "shuffled", "mixed-names"]:
+        for name in ["300k", "shuffled", "mixed-names", "mixed-names.jsonl"]:
             path, flags = workloads.file(name), ("--method", "normalized")
             compare(f"{name} in a pipe", rank(path, *flags, piped=True), "the file", rank(path, *flags))
     if "pgn" in parts:

@@ -31,6 +31,7 @@ mod mapping;
 mod options;
 mod pipe;
 mod records;
+mod replay;
 mod search;
 mod stream;
 mod text;
@@ -62,8 +63,8 @@ use self::folder::Part;
 use self::gather::{Table, gather};
 use self::large_file::LargeFile;
 use self::layout::Mirrors;
-use self::pipe::{Pipe, is_pipe};
-use self::stream::Stream;
+use self::pipe::{Pipe, is_pipe, name_of};
+use self::stream::{SNIFFED, Stream};
 use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};
 use crate::parallel::SharedJoin;
@@ -72,8 +73,8 @@ use crate::{Comparisons, Error, Result};
 /// A text that stays in its file keeps that open, and macOS allows a process 256 open files.
 const MOST_OPEN_FILES: usize = 128;
 
-/// The bytes by which a large file is told to be a stream, before it is mapped.
-const SNIFFED: usize = 64 << 10;
+/// A path to read, with its pipe if it is one.
+type Input<'a> = (&'a Part, Option<&'a Pipe>);
 
 /// A file's name, and its table unless it holds nothing.
 type Opened<'a> = (Cow<'a, str>, Option<Box<dyn Table + 'a>>);
@@ -88,20 +89,20 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
     }
     let parts = folder::expand(paths)?;
     let paths: Vec<&Path> = parts.iter().map(|part| &*part.path).collect();
-    if let [path] = paths[..]
-        && is_pipe(path)
-    {
-        return read_pipe(path, options);
-    }
-    let read = |options: &ReadOptions| read_some(open_all(&parts.iter().collect::<Vec<_>>(), options)?, options);
+    let pipes = Pipe::open_all(&paths, options)?;
+    let inputs: Vec<Input> = parts.iter().zip(pipes.iter().map(Option::as_ref)).collect();
+    let read_once = |options: &ReadOptions| read_some(open_all(&inputs, options)?, options);
+    let rewind = || pipes.iter().flatten().all(Pipe::rewind);
+    let read = |options: &ReadOptions| or_whole(read_once, rewind, options);
+    let size = |(part, pipe): &Input| match pipe {
+        Some(pipe) => pipe.size(),
+        None => Some(part.path.metadata().map_or(0, |found| found.len())),
+    };
     let mut comparisons = mapping::watching(&paths, || {
-        if paths.iter().any(|path| is_pipe(path)) {
-            return read(options);
-        }
-        let read = |options: &ReadOptions| or_whole(read, options);
-        let bytes: u64 = paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum();
-        read(options)
-            .map_err(|error| if bytes <= advice::MOST_BYTES { advice::tried(error, options, &read) } else { error })
+        read(options).map_err(|error| match inputs.iter().map(size).sum() {
+            Some(0..=advice::MOST_BYTES) => advice::tried(error, options, &read),
+            _ => error,
+        })
     })?;
     let mut seen = HashSet::new();
     if let Some(path) =
@@ -113,21 +114,16 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Compari
     Ok(comparisons)
 }
 
-fn read_pipe(path: &Path, options: &ReadOptions) -> Result<Comparisons> {
-    let name = name_of(path);
-    match Pipe::new(&name, path, options).map_err(|error| error.at(for_terminal(&name)))? {
-        Pipe::Short(bytes) => read_bytes(&name, &bytes, options),
-        Pipe::Long(stream) => {
-            let table = formats::open_stream(&name, stream, &[], options)?;
-            read_some(vec![(name, table)], options)
-        }
-    }
-}
-
 /// JSON Lines are read by what their first records show. Where a later one changes that, they are read again, whole.
-fn or_whole(read: impl Fn(&ReadOptions) -> Result<Comparisons>, options: &ReadOptions) -> Result<Comparisons> {
+fn or_whole(
+    read: impl Fn(&ReadOptions) -> Result<Comparisons>,
+    rewind: impl Fn() -> bool,
+    options: &ReadOptions,
+) -> Result<Comparisons> {
     match read(options) {
-        Err(error) if text::is_unforeseen(&error) => read(&ReadOptions { holds_json_whole: true, ..options.clone() }),
+        Err(error) if text::is_unforeseen(&error) && rewind() => {
+            read(&ReadOptions { holds_json_whole: true, ..options.clone() })
+        }
         read => read,
     }
 }
@@ -136,8 +132,8 @@ fn or_whole(read: impl Fn(&ReadOptions) -> Result<Comparisons>, options: &ReadOp
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Comparisons> {
     options.check()?;
     let open = |options: &ReadOptions| formats::open(name, Content::Borrowed(bytes), &[], options);
-    let read =
-        |options: &ReadOptions| or_whole(|options| read_some(vec![(name.into(), open(options)?)], options), options);
+    let read_once = |options: &ReadOptions| read_some(vec![(name.into(), open(options)?)], options);
+    let read = |options: &ReadOptions| or_whole(read_once, || true, options);
     read(options).map_err(|error| {
         if bytes.len() as u64 <= advice::MOST_BYTES { advice::tried(error, options, &read) } else { error }
     })
@@ -172,7 +168,8 @@ pub(crate) fn read_share(
     let read = |options: &ReadOptions| {
         let mut opened = Vec::new();
         if files.len() >= parts {
-            opened = open_all(&files.iter().skip(part).step_by(parts).collect::<Vec<_>>(), options)?;
+            let inputs: Vec<Input> = files.iter().skip(part).step_by(parts).map(|file| (file, None)).collect();
+            opened = open_all(&inputs, options)?;
         } else {
             for (number, file) in files.iter().enumerate() {
                 opened.extend(open_share(file, options, (part, parts), number == part)?);
@@ -206,7 +203,7 @@ pub(crate) fn read_share(
         // A row's mirror may be in another share.
         read_opened(opened, &ReadOptions { keep_mirrors: true, is_share: true, ..options.clone() })
     };
-    mapping::watching(&paths, || or_whole(read, options))
+    mapping::watching(&paths, || or_whole(read, || true, options))
 }
 
 /// One share of a plain text. Any other file is read whole, by one process.
@@ -239,10 +236,6 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(encoding::decode(encoding::without_mark(&content.map_err(|error| error.at(for_terminal(&name)))?)).into_owned())
 }
 
-fn name_of(path: &Path) -> Cow<'_, str> {
-    if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() }
-}
-
 fn load(path: &Path, options: &ReadOptions) -> Result<Content<'static>> {
     let content = open_file(path).and_then(|file| Content::of_file(file, options));
     content.map_err(|error| error.at(for_terminal(&name_of(path))))
@@ -263,9 +256,7 @@ fn open_one<'a>(file: &'a Part, may_stay_open: bool, options: &ReadOptions) -> R
     let large = LargeFile::open(path, stream::HEAD).filter(|_| may_stay_open);
     let is_streamed = |large: &LargeFile| formats::is_streamed(&name, &large.read(0..SNIFFED), options);
     let table = match large {
-        _ if is_pipe(path) || large.as_ref().is_some_and(is_streamed) => {
-            formats::open_stream(&name, stream(path, options)?, partitions, options)?
-        }
+        Some(large) if is_streamed(&large) => formats::open_stream(&name, stream(path, options)?, partitions, options)?,
         Some(large)
             if !mapping::suits(large.len())
                 && let Some(table) = formats::open_in_file(&name, path, options) =>
@@ -277,22 +268,22 @@ fn open_one<'a>(file: &'a Part, may_stay_open: bool, options: &ReadOptions) -> R
     Ok((name, table))
 }
 
-fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
-    let is_standard_input = |file: &&&Part| file.path.as_os_str() == "-";
-    let has_several_pipes = files.iter().filter(|file| is_pipe(&file.path)).count() > 1;
-    let open = |file: &&'a Part| {
-        let name = name_of(&file.path);
-        if is_standard_input(&file)
-            && files.iter().find(is_standard_input).is_some_and(|first| !std::ptr::eq(*first, *file))
-        {
-            return Ok((name, None));
+fn open_pipe<'a>(path: &'a Path, pipe: &'a Pipe, options: &ReadOptions) -> Result<Opened<'a>> {
+    let name = name_of(path);
+    let table = match pipe {
+        Pipe::Held(content) => formats::open(&name, Content::Borrowed(content), &[], options)?,
+        Pipe::Long(replay) => {
+            let stream = Stream::new(replay, None, options).map_err(|error| error.at(for_terminal(&name)))?;
+            formats::open_stream(&name, stream, &[], options)?
         }
-        // One writer may feed them all, and would wait for ever on a pipe that is left unread.
-        if has_several_pipes && is_pipe(&file.path) {
-            let content = stream(&file.path, options)?.into_content(&name)?;
-            return formats::open(&name, content, &file.partitions, options).map(|table| (name, table));
-        }
-        open_one(file, files.len() <= MOST_OPEN_FILES, options)
+    };
+    Ok((name, table))
+}
+
+fn open_all<'a>(files: &[Input<'a>], options: &ReadOptions) -> Result<Vec<Opened<'a>>> {
+    let open = |&(file, pipe): &Input<'a>| match pipe {
+        Some(pipe) => open_pipe(&file.path, pipe, options),
+        None => open_one(file, files.len() <= MOST_OPEN_FILES, options),
     };
     // Collected first, so that the error is that of the first faulty file at any thread count.
     let opened: Vec<Result<Opened>> = match files {
@@ -300,7 +291,8 @@ fn open_all<'a>(files: &[&'a Part], options: &ReadOptions) -> Result<Vec<Opened<
         _ => files.par_iter().shared_join().map(open).collect(),
     };
     // Spark and others write a part for each task, whether it had rows or not.
-    let is_idle_part = |(opened, file): &(Result<Opened>, &&Part)| file.is_in_folder && matches!(opened, Ok((_, None)));
+    let is_idle_part =
+        |(opened, (file, _)): &(Result<Opened>, &Input)| file.is_in_folder && matches!(opened, Ok((_, None)));
     opened.into_iter().zip(files).filter(|entry| !is_idle_part(entry)).map(|(opened, _)| opened).collect()
 }
 

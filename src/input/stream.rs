@@ -16,6 +16,8 @@ use crate::{Error, Progress, Result};
 
 /// The start of a stream, by which its format is told. It nearly always holds the first records.
 pub(super) const HEAD: usize = 2 << 20;
+/// The bytes that tell whether an input has to be unpacked or converted, before it is opened.
+pub(super) const SNIFFED: usize = 64 << 10;
 
 /// A window has this much for each thread: a few pieces each, and little enough to stay in the shared cache.
 const WINDOW_A_THREAD: usize = 1 << 20;

@@ -181,3 +181,12 @@ fn epoch_times_have_one_unit_for_the_whole_column() {
     let ranking = workspace.output("rank f.csv --date at --half-life 2y --prior 0");
     assert!((workspace::numbers(&ranking, "score")[0] - 1.5).abs() < 1e-9, "{ranking}");
 }
+
+#[test]
+fn json_lines_under_a_comment_or_a_fence_are_refused_as_json_whatever_their_name() {
+    let record = "{\"winner\": \"A\", \"loser\": \"B\"}\n";
+    for remark in ["// exported\n", "# exported\r\n\r\n# today\r\n", "```json\n"] {
+        assert_refused(read(format!("{remark}{record}{record}")), &["f.csv:1:", "not valid JSON"]);
+    }
+    assert_eq!(read("# exported\n{\"version\": 1}\nwinner,loser\nA,B\nB,C\n").unwrap().len(), 2);
+}

@@ -27,6 +27,13 @@ fn packed(text: &str) -> Vec<u8> {
     zstd::encode_all(text.as_bytes(), 1).unwrap()
 }
 
+/// No smaller than the text, so that it makes a long pipe.
+fn stored_in_gzip(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+    std::io::Write::write_all(&mut encoder, text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
 fn votes(rows: usize, items: usize) -> String {
     log("left,right,winner\n", rows, |row| {
         let draw = scrambled(row);
@@ -155,27 +162,70 @@ fn input_that_cannot_fit_is_refused_with_its_size() {
     }
 }
 
+/// About 6 MB of JSON Lines, in which the record at `place` has `more` in it.
+fn records_with(more: &str, place: usize) -> String {
+    log("", 160_000, |row| {
+        let more = if row == place { more } else { "" };
+        format!(r#"{{"a": "p{}", "b": "q", "margin": {}{more}}}"#, row % 9, scrambled(row) % 7)
+    })
+}
+
+/// About 9.5 MB of JSON Lines, with one draw near the end.
+fn wins_with_a_late_key() -> String {
+    log("", 160_000, |row| {
+        let more = if row == 150_000 { r#", "draw": true"# } else { "" };
+        format!(r#"{{"winner": "p{}", "loser": "q", "id": "{}"{more}}}"#, row % 9, scrambled(row) * scrambled(row + 1))
+    })
+}
+
 #[test]
-fn a_key_that_comes_late_is_read_from_a_file_and_a_short_pipe_and_named_for_a_long_one() {
+fn a_record_that_changes_the_reading_does_so_in_a_pipe_as_in_a_file() {
     let workspace = Workspace::new();
-    let record = |late: &'static str| {
-        move |row| {
-            format!("{{\"winner\": \"p{}\", \"loser\": \"q\"{}}}", row % 9, if row == 150_000 { late } else { "" })
-        }
-    };
-    // A pipe of JSON is held up to 16 MiB, which is about 540,000 of these records.
-    let [short, long] = [530_000, 550_000];
-    workspace.write("idle.jsonl", log("", long, record(", \"remark\": 1")));
-    assert_eq!(workspace.shell("cat idle.jsonl | skewrank rank -").stdout, workspace.output("rank idle.jsonl"));
+    let wins = wins_with_a_late_key();
+    assert_eq!(read(&wins).unwrap().iter().filter(|row| row.2 == 0.0).count(), 1);
+    // The string is met while much of the pipe is unread, and a key only at its end.
+    let string = records_with("}\n{\"a\": \"x\", \"b\": \"q\", \"margin\": \"1.234\"", 40_000);
+    let idle = records_with(r#", "remark": 1"#, 150_000);
+    for content in [wins.clone().into_bytes(), stored_in_gzip(&wins), string.into_bytes(), idle.into_bytes()] {
+        workspace.write("f", content);
+        let pipe = workspace.shell("cat f | skewrank rank - --method row-sums");
+        assert_eq!(pipe.stdout, workspace.output("rank f --method row-sums"), "{}", pipe.stderr);
+    }
+}
 
-    let text = log("", short, record(", \"draw\": true"));
-    assert_eq!(read(&text).unwrap().iter().filter(|row| row.2 == 0.0).count(), 1);
-    workspace.write("short.jsonl", text);
-    assert_eq!(workspace.shell("cat short.jsonl | skewrank rank -").stdout, workspace.output("rank short.jsonl"));
+#[test]
+fn a_late_key_is_read_whichever_of_several_inputs_are_pipes() {
+    let workspace = Workspace::new();
+    workspace.write("f.jsonl", wins_with_a_late_key());
+    workspace.write("g.csv", log("winner,loser\n", 500_000, |row| format!("q,p{}", scrambled(row) % 9)));
+    let files = workspace.output("rank f.jsonl g.csv");
+    for script in [
+        "cat f.jsonl | skewrank rank - g.csv",
+        "cat g.csv | skewrank rank f.jsonl -",
+        "cat f.jsonl | (cat g.csv | skewrank rank /dev/fd/3 -) 3<&0",
+    ] {
+        let pipes = workspace.shell(script);
+        assert_eq!(pipes.stdout, files, "{script}: {}", pipes.stderr);
+    }
+}
 
-    workspace.write("long.jsonl", log("", long, record(", \"draw\": true")));
-    let pipe = workspace.shell("cat long.jsonl | skewrank rank -");
-    assert!(pipe.status == Some(1) && pipe.stderr.contains("\"draw\""), "{}", pipe.stderr);
+#[test]
+fn a_pipe_without_room_for_its_copy_is_refused_only_if_it_needs_one() {
+    let workspace = Workspace::new();
+    let late = wins_with_a_late_key();
+    workspace.write("even.jsonl", late.replace(r#", "draw": true"#, ""));
+    workspace.write("late.jsonl", &late);
+    assert!((8 << 20..10_000_000).contains(&late.len()), "{}", late.len());
+    assert_eq!(workspace.shell("cat late.jsonl | skewrank rank - --max-memory 10M").status, Some(0));
+    for command in
+        ["skewrank rank - --max-memory 8M", "TMPDIR=absent skewrank rank -", "(ulimit -f 1000; skewrank rank -)"]
+    {
+        let even = workspace.shell(&format!("cat even.jsonl | {command}"));
+        assert_eq!(even.stdout, workspace.output("rank even.jsonl"), "{command}: {}", even.stderr);
+        let late = workspace.shell(&format!("cat late.jsonl | {command}"));
+        assert_eq!((late.status, &*late.stdout), (Some(1), ""), "{command}");
+        assert!(late.stderr.contains("\"draw\"") && late.stderr.contains("save it as a file"), "{}", late.stderr);
+    }
 }
 
 #[test]

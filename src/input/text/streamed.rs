@@ -20,8 +20,8 @@ use crate::{Error, Result};
 const PIECE: usize = 128 << 10;
 
 /// The help of an error that reading the whole file would avoid.
-const UNFORESEEN: &str =
-    "a long pipe is read by what its first records show; save it as a file, or make those like the rest";
+const UNFORESEEN: &str = "the input must be read again, but a pipe's copy outgrew the limit on memory or the \
+    temporary folder; save it as a file, or make the first records like the rest";
 
 /// Marks the error for something that the front of a stream did not lead to expect.
 pub(in crate::input) fn unforeseen(error: Error) -> Error {

@@ -34,7 +34,8 @@ pub(in crate::input) fn is_json(file: &str, text: &[u8]) -> bool {
     let (open, rest) = match text {
         [open @ (b'[' | b'{'), rest @ ..] => (open, rest),
         // A comment or a code fence should be refused as bad JSON, not as bad CSV.
-        [b'/' | b'`', ..] => return is_named,
+        [b'/' | b'`', ..] => return is_named || has_records_under_remarks(text),
+        [b'#', ..] => return has_records_under_remarks(text),
         _ => return false,
     };
     let is_list = |line: &[u8]| serde_json::from_slice::<&RawValue>(line).is_ok();
@@ -44,6 +45,14 @@ pub(in crate::input) fn is_json(file: &str, text: &[u8]) -> bool {
             (b'{', Some(b'"' | b'}')) | (b'[', Some(b'{' | b'[' | b']' | b'"'))
         )
         || is_list(&text[..next_line(text, 0)])
+}
+
+/// Two records are asked for, since one could be the title row of a table.
+fn has_records_under_remarks(text: &[u8]) -> bool {
+    let is_remark = |line: &&[u8]| matches!(line, [] | [b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..]);
+    let is_record = |line: &&[u8]| serde_json::from_slice::<&RawValue>(line).is_ok_and(is_object);
+    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    lines.skip_while(is_remark).take(2).filter(is_record).count() == 2
 }
 
 struct Opened<'t> {
