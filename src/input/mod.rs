@@ -51,6 +51,7 @@ pub use limits::parse_size;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use mapping::install_guard;
 pub use options::ReadOptions;
+pub(crate) use pipe::name_of;
 use rayon::prelude::*;
 pub(crate) use records::{Record, read_records};
 #[cfg(feature = "cli")]
@@ -63,7 +64,7 @@ use self::folder::Part;
 use self::gather::{Table, gather};
 use self::large_file::LargeFile;
 use self::layout::Mirrors;
-use self::pipe::{Pipe, is_pipe, name_of};
+use self::pipe::{Pipe, is_pipe};
 use self::stream::{SNIFFED, Stream};
 use crate::comparisons::for_terminal;
 use crate::diagnostics::{Setting, message};

@@ -25,7 +25,7 @@ pub(super) fn is_pipe(path: &Path) -> bool {
     is_standard_input(path) || path.metadata().is_ok_and(|found| !found.is_file())
 }
 
-pub(super) fn name_of(path: &Path) -> Cow<'_, str> {
+pub(crate) fn name_of(path: &Path) -> Cow<'_, str> {
     if is_standard_input(path) { "standard input".into() } else { path.to_string_lossy() }
 }
 

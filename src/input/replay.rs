@@ -73,10 +73,8 @@ impl TemporaryCopy {
 /// Writing beyond `ulimit -f` raises a signal, which would end a program that uses the library.
 #[cfg(unix)]
 fn is_allowed_size(length: usize) -> bool {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: the call only fills in `limit`.
-    let is_known = unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit) } == 0;
-    is_known && libc::rlim_t::try_from(length).is_ok_and(|length| length <= limit.rlim_cur)
+    let Some(limit) = crate::parallel::rlimit::soft_limit(libc::RLIMIT_FSIZE) else { return false };
+    libc::rlim_t::try_from(length).is_ok_and(|length| length <= limit)
 }
 
 #[cfg(not(unix))]

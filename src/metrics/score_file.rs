@@ -6,7 +6,7 @@ use super::ItemScores;
 use super::score_cells::{DecimalMark, is_ambiguous};
 use crate::comparisons::{for_terminal, quoted};
 use crate::diagnostics::{Setting, message};
-use crate::input::{Record, parse_number, read_records};
+use crate::input::{Record, name_of, parse_number, read_records};
 use crate::output::escape::unescape_cell;
 use crate::{Error, Result};
 
@@ -44,8 +44,7 @@ impl ScoreFile {
     /// `columns` gives the item and the score, each as a header name or a number from 1. Without it, they are
     /// found by their usual names, or are the only two columns.
     pub fn read(path: &Path, columns: Option<&[String; 2]>, ignore_case: bool) -> Result<Self> {
-        let file = if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() };
-        Self::of_records(&read_records(path)?, &for_terminal(&file), columns, ignore_case)
+        Self::of_records(&read_records(path)?, &for_terminal(&name_of(path)), columns, ignore_case)
     }
 
     pub(crate) fn of_records(

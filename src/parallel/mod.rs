@@ -8,6 +8,8 @@ mod join;
 mod lock;
 pub(crate) mod memory;
 pub(crate) mod pages;
+#[cfg(all(feature = "files", unix))]
+pub(crate) mod rlimit;
 pub(crate) mod vector;
 
 pub(crate) use communicator::{Communicator, SingleProcess};

@@ -58,12 +58,7 @@ pub(crate) fn reuse_middling_arrays() {
     const MIDDLING: usize = 12 << 20;
     /// So many blocks are set aside for them. They take addresses at once, and memory only when they are touched.
     const BLOCKS: usize = 8;
-    let is_unlimited = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-        // SAFETY: this only fills in `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur == libc::RLIM_INFINITY
-    };
+    let is_unlimited = |resource| super::rlimit::soft_limit(resource) == Some(libc::RLIM_INFINITY);
     if !is_unlimited(libc::RLIMIT_AS) || !is_unlimited(libc::RLIMIT_DATA) {
         return;
     }

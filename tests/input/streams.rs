@@ -27,9 +27,8 @@ fn packed(text: &str) -> Vec<u8> {
     zstd::encode_all(text.as_bytes(), 1).unwrap()
 }
 
-/// No smaller than the text, so that it makes a long pipe.
-fn stored_in_gzip(text: &str) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+fn in_gzip(text: &str, level: flate2::Compression) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), level);
     std::io::Write::write_all(&mut encoder, text.as_bytes()).unwrap();
     encoder.finish().unwrap()
 }
@@ -96,9 +95,7 @@ fn a_stream_that_is_cut_or_corrupt_names_its_place_and_writes_nothing() {
     let workspace = Workspace::new();
     let text = log("a,b,margin\n", LONG, |row| format!("p{},q{},1", scrambled(row) % 5000, row % 49));
     let whole = packed(&text);
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    std::io::Write::write_all(&mut gzip, text.as_bytes()).unwrap();
-    let mut with_wrong_sum = gzip.finish().unwrap();
+    let mut with_wrong_sum = in_gzip(&text, flate2::Compression::fast());
     *with_wrong_sum.iter_mut().nth_back(5).unwrap() ^= 1;
     let cases = [
         (&whole[..whole.len() * 9 / 10], "cut short", 780_000..830_000),
@@ -186,7 +183,9 @@ fn a_record_that_changes_the_reading_does_so_in_a_pipe_as_in_a_file() {
     // The string is met while much of the pipe is unread, and a key only at its end.
     let string = records_with("}\n{\"a\": \"x\", \"b\": \"q\", \"margin\": \"1.234\"", 40_000);
     let idle = records_with(r#", "remark": 1"#, 150_000);
-    for content in [wins.clone().into_bytes(), stored_in_gzip(&wins), string.into_bytes(), idle.into_bytes()] {
+    // No smaller than the text, so that it makes a long pipe.
+    let stored = in_gzip(&wins, flate2::Compression::none());
+    for content in [wins.into_bytes(), stored, string.into_bytes(), idle.into_bytes()] {
         workspace.write("f", content);
         let pipe = workspace.shell("cat f | skewrank rank - --method row-sums");
         assert_eq!(pipe.stdout, workspace.output("rank f --method row-sums"), "{}", pipe.stderr);
